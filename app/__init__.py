@@ -1,0 +1,1 @@
+"""Fluidshop. This package is internal: the public surface is HTTP, the command line, settings and files."""

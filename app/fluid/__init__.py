@@ -1,0 +1,1 @@
+"""The fluid relaxation, the bounds that build on it, and the exact cycle."""

@@ -1,0 +1,1 @@
+"""Shops, instances and schedules, and the check that a schedule is feasible."""

@@ -1,0 +1,1 @@
+"""The methods that make schedules. `registry` lists them, and `solving` runs one."""

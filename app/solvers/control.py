@@ -1,0 +1,78 @@
+"""What a method is told while it works, and what it tells back."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+from app.solvers.placement import Placement
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A method's schedule. `lower_bound` is in ticks, and is any bound that the method itself has proved."""
+
+    placement: Placement
+    details: Mapping[str, Any] = field(default_factory=dict)
+    lower_bound: int = 0
+
+    @property
+    def makespan(self) -> int:
+        return int(self.placement.makespan)
+
+
+class Control:
+    """A method's seed, its deadline, whether to stop, and where to report a better schedule."""
+
+    def __init__(
+        self,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        cancelled: Callable[[], bool] = lambda: False,
+        on_better: Callable[[Solution], None] = lambda _: None,
+    ) -> None:
+        self.time_limit = time_limit
+        self.seed = seed
+        self.cancelled = cancelled
+        self.best: Solution | None = None
+        self._on_better = on_better
+        self._started = perf_counter()
+
+    def elapsed(self) -> float:
+        return perf_counter() - self._started
+
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed())
+
+    def should_stop(self) -> bool:
+        return self.elapsed() >= self.time_limit or self.cancelled()
+
+    def report(self, solution: Solution) -> None:
+        """Offer a schedule, which is kept if it is the best so far. Its arrays must not change afterwards."""
+        if self.best is None or solution.makespan < self.best.makespan:
+            self.best = solution
+            self._on_better(solution)
+
+
+class Budget:
+    """How much of a search is spent: by iterations where a number is given, so that a run repeats, else by time."""
+
+    def __init__(self, control: Control, max_iterations: int | None) -> None:
+        self.control = control
+        self.max_iterations = max_iterations
+        self.iterations = 0
+
+    def spend(self, iterations: int = 1) -> None:
+        self.iterations += iterations
+
+    def over(self) -> bool:
+        return self.control.should_stop() or (self.max_iterations is not None and self.progress() >= 1)
+
+    def progress(self) -> float:
+        """Return the share that is spent, from 0 to 1."""
+        if self.max_iterations is None:
+            spent, whole = self.control.elapsed(), self.control.time_limit
+        else:
+            spent, whole = self.iterations, self.max_iterations
+        return 1.0 if spent >= whole else spent / whole

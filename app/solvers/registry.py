@@ -1,0 +1,40 @@
+"""Every method, by name. The API, the command line, the page and the tests all read this."""
+
+from app.shop.errors import InputError
+from app.shop.limits import MAX_HORIZON, Limits
+from app.shop.model import Instance
+from app.solvers import dispatching
+from app.solvers.method import AnyMethod, Options
+
+_ALL: tuple[AnyMethod, ...] = (
+    dispatching.FIFO,
+    dispatching.SPT,
+    dispatching.MWKR,
+)
+METHODS = {method.name: method for method in _ALL}
+DEFAULT_METHOD = _ALL[0].name
+
+
+def admit(instance: Instance, method: AnyMethod, options: Options, limits: Limits) -> None:
+    """Raise an InputError if this run could not be carried out."""
+    operations = instance.operation_count
+    if operations > limits.max_operations:
+        message = (
+            f"The instance has {operations:,} operations, and a run of any method may have {limits.max_operations:,}. "
+            "Its fluid bound and its cycle are still available."
+        )
+        raise InputError.at("too_many_operations", "instance", message)
+    if not method.holds(instance):
+        most = method.max_operations
+        cause = f"at most {most:,} operations" if most and operations > most else "no shop as large as this one"
+        able = next(other.name for other in METHODS.values() if other.holds(instance))
+        message = f'The method "{method.name}" holds {cause}, and the instance has {operations:,}. Use "{able}".'
+        raise InputError.at("too_large_for_method", "method", message)
+    if instance.horizon > MAX_HORIZON:
+        shop = instance.shop
+        message = (
+            f"The times of all operations could sum to {shop.to_decimal(instance.horizon):,}. With {shop.decimals} "
+            f"decimal places that passes 2^53, and could not be kept exact. Use fewer decimals or a larger time unit."
+        )
+        raise InputError.at("horizon_too_large", "instance", message)
+    options.check_against(instance)
