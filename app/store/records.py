@@ -1,0 +1,149 @@
+"""What the store answers with. Times in a shop's schedule are in the shop's own unit, unless a name says ticks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
+
+from app.shop.errors import Notice
+from app.shop.model import TimeUnit
+
+Record = TypeVar("Record")
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+@dataclass(frozen=True)
+class Page(Generic[Record]):
+    """Some records, newest first, and how many there are in all."""
+
+    data: Sequence[Record]
+    count: int
+
+
+@dataclass(frozen=True)
+class ShopRecord:
+    id: str
+    name: str | None
+    time_unit: TimeUnit | None
+    machine_count: int
+    job_type_count: int
+    warnings: tuple[Notice, ...]
+    created_at: datetime
+
+
+@dataclass(frozen=True)
+class InstanceRecord:
+    id: str
+    shop_id: str
+    name: str | None
+    shop_name: str | None
+    time_unit: TimeUnit | None
+    multiplicities: Mapping[str, int]
+    job_count: int
+    operation_count: int
+    fluid_bound: float
+    warnings: tuple[Notice, ...]
+    created_at: datetime
+
+
+@dataclass(frozen=True)
+class ResultRecord:
+    """The figures of a run's best stored schedule."""
+
+    makespan: int | float
+    fluid_bound: float
+    fluid_gap_percent: float
+    lower_bound: int | float
+    optimal: bool
+    solve_seconds: float
+    details: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """`result` is there as soon as a schedule is, whatever the status. `revision` numbers the run's latest event."""
+
+    id: str
+    instance_id: str
+    instance_name: str | None
+    time_unit: TimeUnit | None
+    method: str
+    status: Status
+    time_limit: float
+    seed: int
+    options: Mapping[str, Any]
+    attempts: int
+    revision: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    result: ResultRecord | None
+    warnings: tuple[Notice, ...]
+    error: Failure | None
+
+
+@dataclass(frozen=True)
+class EventRecord:
+    """A change of status or, with the four figures, a better makespan. A run's events count from 1."""
+
+    number: int
+    kind: Literal["status", "makespan"]
+    status: Status
+    created_at: datetime
+    makespan: int | float | None = None
+    lower_bound: int | float | None = None
+    fluid_gap_percent: float | None = None
+    solve_seconds: float | None = None
+
+
+class Revision(NamedTuple):
+    status: Status
+    number: int
+
+
+class Idempotency(NamedTuple):
+    """A client's key, and any text that is the same exactly when its request is."""
+
+    key: str
+    fingerprint: str
+
+
+class Submission(NamedTuple):
+    run: RunRecord
+    replayed: bool
+
+
+@dataclass(frozen=True)
+class SolveTimes:
+    """A histogram. `buckets` holds (seconds, runs that took at most that long), and ends with infinity."""
+
+    buckets: Sequence[tuple[float, int]]
+    total_seconds: float
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Figures of the whole database, whichever process did the work. Deleting a run leaves `solve_times` as it is."""
+
+    queue_depth: int
+    oldest_queued_seconds: float
+    runs: Mapping[tuple[str, Status], int]
+    solve_times: Mapping[str, SolveTimes]
