@@ -1,0 +1,29 @@
+"""How large a model CP-SAT can hold. This needs no OR-Tools, so that a run can be refused before it is queued."""
+
+import numpy as np
+
+from app.shop.flat import FlatShop
+
+MAX_OPERATIONS = 20_000
+MAX_INTERVALS = 120_000
+# CP-SAT refuses a model whose variables' ranges, or the terms of one constraint, could sum past 64 bits.
+MAX_SUM = 2**62
+
+
+def grain_of(shop: FlatShop) -> int:
+    """Return the largest number of ticks that divides every time. Some optimal schedule keeps to its multiples."""
+    return int(np.gcd.reduce(shop.time))
+
+
+def serial_makespan(shop: FlatShop) -> int:
+    """Return how long the operations take one after another, each on its fastest machine."""
+    return sum(copies * time for copies, time in zip(shop.copies.tolist(), shop.shortest.tolist(), strict=True))
+
+
+def fits(shop: FlatShop) -> bool:
+    if not shop.step_count:
+        return True
+    intervals = int(shop.copies[shop.step].sum())
+    # Each operation has a start and an end, and presolve may add as many variables again.
+    ranges = 4 * (shop.operation_count + 1) * (serial_makespan(shop) // grain_of(shop))
+    return shop.operation_count <= MAX_OPERATIONS and intervals <= MAX_INTERVALS and ranges < MAX_SUM
