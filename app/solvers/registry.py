@@ -3,10 +3,11 @@
 from app.shop.errors import InputError
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import dispatching
+from app.solvers import dispatching, tctr
 from app.solvers.method import AnyMethod, Options
 
 _ALL: tuple[AnyMethod, ...] = (
+    tctr.TCTR,
     dispatching.FIFO,
     dispatching.SPT,
     dispatching.MWKR,
