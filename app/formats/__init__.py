@@ -1,0 +1,1 @@
+"""Files and documents: reading shops from them, and writing schedules to them."""
