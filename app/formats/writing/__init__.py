@@ -1,0 +1,1 @@
+"""Shops and schedules as documents, tables and charts."""
