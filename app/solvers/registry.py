@@ -3,11 +3,13 @@
 from app.shop.errors import InputError
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import dispatching, tctr
+from app.solvers import dispatching, hga, j_alns, tctr
 from app.solvers.method import AnyMethod, Options
 
 _ALL: tuple[AnyMethod, ...] = (
     tctr.TCTR,
+    j_alns.J_ALNS,
+    hga.HGA,
     dispatching.FIFO,
     dispatching.SPT,
     dispatching.MWKR,
