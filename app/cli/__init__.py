@@ -1,0 +1,5 @@
+"""The command line. Each command imports what it needs only when it runs, so that `--help` answers at once."""
+
+from app.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,113 @@
+"""A file of any format to an instance. The content tells the format; the file's name only names the instance."""
+
+import re
+from dataclasses import replace
+from typing import Literal, get_args
+
+from app.formats.reading.benchmark_text import read_benchmark
+from app.formats.reading.benchmark_tokens import looks_like_benchmark
+from app.formats.reading.documents import parse_json, read_instance, read_shop
+from app.formats.reading.drafts import Draft
+from app.formats.reading.encodings import decode
+from app.formats.reading.fields import read_optional_name
+from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
+from app.formats.reading.values import as_count
+from app.shop.limits import Limits
+from app.shop.model import Instance, Shop
+
+FileFormat = Literal["json", "csv", "tsv", "xlsx", "flexible", "job-shop", "taillard"]
+
+MOST_NAME_CHARACTERS = 200
+
+_ZIP = b"PK\x03\x04"
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password. Save it as .xlsx, without a password",
+    b"%PDF-": "a PDF. Give the table itself, as XLSX or CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+}
+_JSON = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"]|$))')
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+
+# A shop, its quantities if the file has any, and the instance's name if it has one.
+_Contents = tuple[Shop, tuple[int, ...] | None, str | None]
+
+
+def read_file(
+    data: bytes,
+    limits: Limits,
+    *,
+    filename: str | None = None,
+    format: FileFormat | None = None,
+    copies: int | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Return the file's instance, with every warning. `copies` is for a file without quantities, and is 1 by default."""
+    _admit(data, limits, format, copies)
+    findings = Findings()
+    shop, quantities, name = _read(data, limits, format, encoding, findings)
+    title = _title(filename)
+    shop = replace(shop, name=shop.name or title, warnings=tuple(dict.fromkeys(findings.warnings + shop.warnings)))
+    warnings = shop.warnings
+    if quantities is None:
+        quantities = (1 if copies is None else copies,) * len(shop.job_types)
+    elif copies is not None:
+        warnings += (Place("copies").notice("copies_unused", 'the file has quantities, so "copies" was not used'),)
+    return Instance(shop, quantities, name or shop.name, warnings)
+
+
+def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) -> None:
+    if format is not None and format not in get_args(FileFormat):
+        text = f"there is no format {quoted(format)}. Use {listed(get_args(FileFormat), 'or')}"
+        raise Place("format").error("unknown_format", text)
+    try:
+        as_count(copies or 0, limits.max_copies, code="too_many_copies")
+    except BadValueError as cause:
+        raise Place("copies").refusal("the number of copies", cause) from None
+    if len(data) > limits.max_body_bytes:
+        raise Place().error("body_too_large", f"the file is larger than the limit, {limits.max_body_bytes:,} bytes")
+    for signature, advice in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise Place().error("unknown_format", f"the file is {advice}")
+    if format is not None and data.startswith(_ZIP) != (format == "xlsx"):
+        what = "not an XLSX workbook" if format == "xlsx" else f"a workbook or an archive, not {quoted(format)}"
+        raise Place("format").error("invalid_file", f"the file is {what}")
+
+
+def _read(
+    data: bytes, limits: Limits, format: FileFormat | None, encoding: str | None, findings: Findings
+) -> _Contents:
+    draft = Draft(findings)
+    # WORKBOOK
+    text = decode(data, findings, encoding)
+    if not text or text.isspace():
+        raise Place().error("invalid_file", "the file is empty")
+    if _MARKUP.match(text):
+        raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
+    if format == "json" or (format is None and _JSON.match(text)):
+        return _read_json(parse_json(text), limits)
+    if format in ("flexible", "job-shop", "taillard"):
+        read_benchmark(text, limits, draft, format)
+        return draft.finish(), None, None
+    # TABLE
+    read_benchmark(text, limits, draft)
+    return draft.finish(), None, None
+
+
+def _read_json(document: object, limits: Limits) -> _Contents:
+    if (
+        isinstance(document, dict)
+        and "job_types" not in document
+        and {"shop", "shop_id", "multiplicities"} & {*document}
+    ):
+        if document.keys() <= {"shop", "name"}:  # no quantities, so `copies` gives them
+            name = read_optional_name(document, Place())
+            return read_shop(document["shop"], limits, location="shop"), None, name
+        instance = read_instance(document, limits)
+        return instance.shop, instance.multiplicities, instance.name
+    return read_shop(document, limits), None, None
+
+
+def _title(filename: str | None) -> str | None:
+    """Return a file's name without its folder and extension."""
+    name = re.split(r"[/\\]", filename or "")[-1]
+    return printable(name.rpartition(".")[0] or name)[:MOST_NAME_CHARACTERS].strip() or None
