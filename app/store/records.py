@@ -3,13 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from enum import StrEnum
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from app.shop.errors import Notice
-from app.shop.model import TimeUnit
+from app.shop.model import Instance, TimeUnit
+from app.shop.schedule import Schedule
+from app.store.packing import Packed
 
 Record = TypeVar("Record")
+# A Decimal only where a float could lose a digit.
+Time = int | float | Decimal
 
 
 class Status(StrEnum):
@@ -62,10 +67,10 @@ class InstanceRecord:
 class ResultRecord:
     """The figures of a run's best stored schedule."""
 
-    makespan: int | float
+    makespan: Time
     fluid_bound: float
     fluid_gap_percent: float
-    lower_bound: int | float
+    lower_bound: Time
     optimal: bool
     solve_seconds: float
     details: Mapping[str, Any]
@@ -108,8 +113,8 @@ class EventRecord:
     kind: Literal["status", "makespan"]
     status: Status
     created_at: datetime
-    makespan: int | float | None = None
-    lower_bound: int | float | None = None
+    makespan: Time | None = None
+    lower_bound: Time | None = None
     fluid_gap_percent: float | None = None
     solve_seconds: float | None = None
 
@@ -129,6 +134,61 @@ class Idempotency(NamedTuple):
 class Submission(NamedTuple):
     run: RunRecord
     replayed: bool
+
+
+class StoredSchedule(NamedTuple):
+    """A run's best schedule, and the run as it was at the same moment. `fluid_bound` is in ticks."""
+
+    run: RunRecord
+    instance: Instance
+    schedule: Schedule
+    fluid_bound: float
+
+
+class NewInstance(NamedTuple):
+    """An instance to store, with its fluid bound in ticks. Without a `shop_id`, its shop is stored too."""
+
+    instance: Instance
+    fluid_bound: float
+    shop_id: str | None = None
+
+
+class Parameters(NamedTuple):
+    time_limit: float
+    seed: int
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The right to work on a run, for as long as `lease` is the run's, and all that a solver needs for it."""
+
+    run_id: str
+    lease: str
+    attempt: int
+    method: str
+    parameters: Parameters
+    shop: Packed
+    multiplicities: tuple[int, ...]
+    operation_count: int
+
+
+class Mark(NamedTuple):
+    """A makespan and the bound at the time, in ticks."""
+
+    makespan: int
+    lower_bound: int
+    solve_seconds: float
+
+
+@dataclass(frozen=True)
+class Found:
+    """A schedule that has passed the check, and the better and better makespans that led to it since the last one."""
+
+    schedule: Packed
+    mark: Mark
+    details: Mapping[str, Any]
+    earlier: Sequence[Mark] = ()
 
 
 @dataclass(frozen=True)

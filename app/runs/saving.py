@@ -1,0 +1,99 @@
+"""Sends a search's better schedules to be stored, at a rate that does not slow it."""
+
+import json
+import threading
+from collections.abc import Callable, Mapping
+from time import perf_counter, thread_time
+from typing import Any
+
+from app.runs.messages import SECONDS_PER_OPERATION
+from app.solvers.solving import Progress, Result
+from app.store.packing import pack_schedule
+from app.store.records import Found, Mark
+
+# Between two saves, the search has this many times as long as one takes, and never less than LEAST_SECONDS.
+REST = 20
+LEAST_SECONDS = 0.2
+# The first one may come sooner, since until then there is nothing to show or to fall back on.
+FIRST_REST, FIRST_SECONDS = 8, 0.05
+# A solver that is this late, besides the time to finish a schedule, may be about to be killed.
+LATE_SECONDS = 0.5
+# The most makespans that are kept for one save. Past that, every other one is dropped.
+MOST_MARKS = 64
+
+
+class Saver:
+    """It works in a thread of its own, so a solver that hangs after a report still has that schedule saved."""
+
+    def __init__(self, send: Callable[[Found], None], operations: int, time_limit: float) -> None:
+        self._send, self._time_limit, self._began = send, time_limit, perf_counter()
+        self._cost = operations * SECONDS_PER_OPERATION
+        self._changed, self._closed = threading.Condition(), False
+        self._latest: Progress | None = None
+        self._marks: list[Mark] = []
+        self._due = self._after(max(FIRST_SECONDS, FIRST_REST * self._cost))
+        self.error: Exception | None = None
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    def offer(self, progress: Progress) -> None:
+        with self._changed:
+            if self._latest is None:
+                self._changed.notify()
+            if len(self._marks) == MOST_MARKS:
+                del self._marks[1::2]
+            self._latest = progress
+            self._marks.append(Mark(int(progress.makespan), int(progress.lower_bound), self._elapsed()))
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+        self._thread.join()
+
+    def last(self, result: Result) -> Found:
+        """Return the final result, with the makespans that no save has carried. Call `close` first."""
+        return _found(result, self._marks)
+
+    def unsaved(self) -> Found | None:
+        """Return the best schedule of a search that broke off, if it was not sent. Call `close` first."""
+        return _found(self._latest.result(), self._marks) if self._latest else None
+
+    def _elapsed(self) -> float:
+        return perf_counter() - self._began
+
+    def _after(self, rest: float) -> float:
+        """A save that would still be under way at the time limit is put off: the final result is about to come."""
+        if self._elapsed() + rest + self._cost < self._time_limit:
+            return self._elapsed() + rest
+        return max(self._time_limit + LATE_SECONDS + 3 * self._cost, self._elapsed() + max(LEAST_SECONDS, self._cost))
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                while not self._closed and (self._latest is None or self._elapsed() < self._due):
+                    self._changed.wait(self._due - self._elapsed() if self._latest else None)
+                if self._closed or self._latest is None:
+                    return
+                progress, marks, self._latest, self._marks = self._latest, self._marks, None, []
+            began = thread_time()
+            try:
+                self._send(_found(progress.result(), marks))
+            except Exception as error:
+                self.error = error
+                return
+            del progress
+            self._cost = thread_time() - began
+            self._due = self._after(max(LEAST_SECONDS, REST * self._cost))
+
+
+def _found(result: Result, marks: list[Mark]) -> Found:
+    mark = Mark(result.makespan, int(result.lower_bound), result.solve_seconds)
+    earlier = [each for each in marks if each.makespan >= mark.makespan]
+    return Found(pack_schedule(result.schedule), mark, _as_json(result.details), earlier)
+
+
+def _as_json(details: Mapping[str, Any]) -> dict[str, Any]:
+    """Details may hold NumPy's values and infinities, which no answer could carry."""
+    text = json.dumps(dict(details), default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value))
+    return dict(json.loads(text, parse_constant=lambda _: None))

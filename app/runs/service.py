@@ -1,0 +1,182 @@
+"""All that Fluidshop does for a client, as plain calls. Each may block, and any thread may make them."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from app.runs.analysis import Analysis
+from app.runs.attempt import CANCEL_SECONDS, handing_in_seconds
+from app.runs.broker import Publisher
+from app.runs.logs import RunLog
+from app.runs.pool import Pool
+from app.runs.recovery import Recovery
+from app.settings import Settings
+from app.shop.errors import InputError
+from app.shop.model import Instance
+from app.solvers.method import AnyMethod, Options
+from app.solvers.registry import admit
+from app.store.catalogue import Catalogue
+from app.store.database import Database
+from app.store.migrating import migrate
+from app.store.packing import unpack_schedule
+from app.store.queue import Queue
+from app.store.records import (
+    Idempotency,
+    InstanceRecord,
+    NewInstance,
+    Parameters,
+    RunRecord,
+    Statistics,
+    StoredSchedule,
+    Submission,
+)
+from app.store.runs import Runs
+from app.store.statistics import is_up, read_statistics
+
+# A worker that has not ended a cancelled run this long after it should have is taken to be gone.
+CANCEL_MARGIN_SECONDS = 0.5
+CANCEL_POLL_SECONDS = 0.02
+# A chart asks for one schedule again and again, so the latest is kept unpacked, if it is no larger than this.
+KEPT_OPERATIONS = 2_000_000
+
+
+class Readiness(NamedTuple):
+    database: bool
+    workers: bool
+
+    @property
+    def ready(self) -> bool:
+        return self.database and self.workers
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self._limits = settings.limits
+        self._listeners: list[Callable[[str], None]] = []
+        self._database = Database(settings.database_url, settings.database_timeout_seconds)
+        self._catalogue = catalogue = Catalogue(self._database)
+        self._runs = runs = Runs(self._database, settings.max_queued_runs)
+        self._queue = Queue(self._database, settings.lease_seconds, self._announce)
+        self._publisher = Publisher(settings) if settings.broker_url else None
+        self._pool = Pool(settings.model_copy(update={"workers": 0}) if self._publisher else settings, self._queue)
+        self._recovery = Recovery(self._queue, self._pool.wake)
+        self._analysis = Analysis(settings.max_solver_memory_bytes)
+        self._kept: StoredSchedule | None = None
+
+        # What needs no decision here is answered by the part that has it.
+        self.add_shop, self.get_shop, self.load_shop = catalogue.add_shop, catalogue.get_shop, catalogue.load_shop
+        self.list_shops, self.list_instances = catalogue.list_shops, catalogue.list_instances
+        self.get_instance, self.load_instance = catalogue.get_instance, catalogue.load_instance
+        self.delete_shop, self.delete_instance = catalogue.delete_shop, catalogue.delete_instance
+        self.get_run, self.list_runs, self.replay = runs.get, runs.page, runs.replay
+        self.events, self.revisions = runs.events, runs.revisions
+        self.fluid, self.cycle = self._analysis.fluid, self._analysis.cycle
+
+    def start(self) -> None:
+        """Migrate the database and start the workers. They warm up in the background: see `readiness`."""
+        migrate(self._database)
+        self._pool.start()
+        self._recovery.start()
+        if self._publisher:
+            self._publisher.start()
+
+    def stop_taking_runs(self) -> None:
+        self._pool.close()
+
+    def stop(self) -> None:
+        """Give unfinished runs back to the queue, and end every process and thread."""
+        self._pool.stop()
+        self._analysis.stop()
+        self._recovery.stop()
+        if self._publisher:
+            self._publisher.stop()
+        self._database.close()
+
+    def readiness(self) -> Readiness:
+        return Readiness(is_up(self._database), self._pool.warm)
+
+    def statistics(self) -> Statistics:
+        return read_statistics(self._database)
+
+    def on_change(self, listener: Callable[[str], None]) -> None:
+        """Have this called, from any thread, with the id of each run that this process changes."""
+        self._listeners.append(listener)
+
+    def add_instance(self, instance: Instance, shop_id: str | None = None) -> InstanceRecord:
+        """Store an instance of a stored shop or, without `shop_id`, its shop as well."""
+        return self._catalogue.add_instance(NewInstance(instance, self.fluid(instance).bound, shop_id))
+
+    def submit(
+        self,
+        instance: Instance | str,
+        method: AnyMethod,
+        options: Options | None = None,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        shop_id: str | None = None,
+        idempotency: Idempotency | None = None,
+    ) -> Submission:
+        """Queue a run of a stored instance, given by its id, or of a new one. It is committed when this returns."""
+        if idempotency and (run := self.replay(idempotency)):
+            return Submission(run, replayed=True)
+        options = options or method.options()
+        parameters = Parameters(self._time_limit(method, time_limit), seed, options.model_dump(mode="json"))
+        admit(self.load_instance(instance) if isinstance(instance, str) else instance, method, options, self._limits)
+        subject = instance if isinstance(instance, str) else NewInstance(instance, self.fluid(instance).bound, shop_id)
+        submission = self._runs.add(subject, method.name, parameters, idempotency)
+        if not submission.replayed:
+            RunLog(submission.run.id).info("queued: method=%s instance=%s", method.name, submission.run.instance_id)
+            if self._publisher:
+                self._publisher.publish(submission.run.id)
+            self._pool.wake()
+        return submission
+
+    def cancel_run(self, id: str) -> RunRecord:
+        """Stop a run, and return it once it has ended. It keeps its best schedule."""
+        if (run := self.get_run(id)).status.ended:
+            return run
+        if not self._queue.cancel(id).ended:
+            self._pool.look_at(id)
+            operations = self.get_instance(run.instance_id).operation_count
+            deadline = time.monotonic() + CANCEL_SECONDS + CANCEL_MARGIN_SECONDS + handing_in_seconds(operations)
+            while time.monotonic() < deadline:
+                time.sleep(CANCEL_POLL_SECONDS)
+                if (run := self.get_run(id)).status.ended:
+                    return run
+            self._queue.cancel(id, at_once=True)
+        RunLog(id).info("cancelled")
+        return self.get_run(id)
+
+    def delete_run(self, id: str) -> None:
+        """Delete a run, with its schedule and events. If it is running, its solver is stopped."""
+        self._runs.delete(id)
+        RunLog(id).info("deleted")
+        self._pool.look_at(id)
+        self._announce(id)
+
+    def schedule(self, run_id: str) -> StoredSchedule:
+        """Return the run's best schedule so far. Callers share its arrays, which are read-only."""
+        run, kept = self.get_run(run_id), self._kept
+        if kept and kept.run == run:
+            return kept
+        run, packed, fluid_bound = self._runs.schedule(run_id)
+        schedule = unpack_schedule(packed)
+        for column in (schedule.machine, schedule.start, schedule.end):
+            column.flags.writeable = False
+        stored = StoredSchedule(run, self.load_instance(run.instance_id), schedule, fluid_bound)
+        self._kept = stored if len(schedule) <= KEPT_OPERATIONS else None
+        return stored
+
+    def _time_limit(self, method: AnyMethod, asked: float | None) -> float:
+        most = self._limits.max_time_limit
+        if asked is not None and not 0 <= asked <= most:
+            message = f"The time limit is {asked:g} seconds, and may be from 0 to {most:,g}."
+            raise InputError.at("time_limit_too_long", "time_limit", message)
+        return min(method.default_time_limit, most) if asked is None else asked
+
+    def _announce(self, run_id: str) -> None:
+        for listener in self._listeners:
+            with suppress(RuntimeError):  # at shutdown, its event loop closes before the last runs are given back
+                listener(run_id)

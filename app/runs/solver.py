@@ -1,0 +1,104 @@
+"""The solver process. It warms up, then solves one claim after another, and never touches the database."""
+
+import gc
+import json
+import traceback
+from contextlib import suppress
+
+from app.runs.messages import Done, Ready, Stop, WarmUp
+from app.runs.parent import Parent
+from app.runs.saving import Saver
+from app.shop.errors import InputError
+from app.shop.model import Instance
+from app.solvers.method import NoScheduleError
+from app.solvers.registry import METHODS
+from app.solvers.solving import InvalidSolutionError, solve, warm_up
+from app.store.packing import unpack_shop
+from app.store.records import Claim, Failure
+
+LONGEST_REASON = 1_000
+
+
+class Solver:
+    def __init__(self) -> None:
+        self._stopped_lease: str | None = None
+        self._warm: set[str] = set()
+        self._parent = Parent(self._note_stop)
+
+    def serve(self) -> None:
+        while True:
+            match self._parent.receive():
+                case WarmUp(methods):
+                    self._warm_up(*methods or METHODS)
+                    self._parent.send(Ready())
+                case Claim() as claim:
+                    self._parent.send(self._answer(claim))
+
+    def _note_stop(self, message: object) -> bool:
+        if isinstance(message, Stop):
+            self._stopped_lease = message.lease
+        return isinstance(message, Stop)
+
+    def _warm_up(self, *names: str) -> None:
+        if cold := [name for name in names if name not in self._warm]:
+            warm_up(*(METHODS[name] for name in cold))
+            self._warm.update(cold)
+            gc.collect()
+            gc.freeze()  # or a full collection, in the middle of some run, walks all of the compiler's objects
+
+    def _answer(self, claim: Claim) -> Done:
+        if claim.method not in METHODS:
+            return Done(failure=Failure("unknown_method", f'The worker has no method "{claim.method}". Upgrade it.'))
+        try:
+            return self._solve(claim)
+        except Exception as error:
+            return Done(failure=_failure(error, claim), trace=traceback.format_exc())
+
+    def _solve(self, claim: Claim) -> Done:
+        method, (time_limit, seed, given) = METHODS[claim.method], claim.parameters
+        instance = Instance(unpack_shop(claim.shop), claim.multiplicities)
+        options = method.options.model_validate_json(json.dumps(given))
+        self._warm_up(method.name)
+        self._parent.send(Ready())
+        saver = Saver(self._parent.send, claim.operation_count, time_limit)
+        try:
+            result = solve(
+                instance,
+                method,
+                options,
+                time_limit=time_limit,
+                seed=seed,
+                cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
+                on_progress=saver.offer,
+            )
+        except Exception:
+            saver.close()
+            with suppress(Exception):  # the first error is the one to report
+                if unsaved := saver.unsaved():
+                    self._parent.send(unsaved)
+            raise
+        saver.close()
+        if saver.error:
+            raise saver.error
+        return Done(saver.last(result))
+
+
+def _failure(error: Exception, claim: Claim) -> Failure:
+    match error:
+        case NoScheduleError():
+            return Failure(
+                "no_schedule_in_time",
+                f'The method "{claim.method}" found no schedule in {claim.parameters.time_limit:g} s. '
+                'Give it longer, or use "auto".',
+            )
+        case MemoryError():
+            return Failure("out_of_memory", "The solver ran out of memory.")
+        case InputError():
+            return Failure(error.code, str(error))
+        case InvalidSolutionError():
+            return Failure("invalid_schedule", str(error))
+    return Failure("solver_error", f"The solver raised {type(error).__name__}: {error}"[:LONGEST_REASON])
+
+
+if __name__ == "__main__":
+    Solver().serve()

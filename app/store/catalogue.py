@@ -1,0 +1,200 @@
+"""Shops and instances."""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, bindparam, delete, func, select
+
+from app.shop.model import Instance, Shop
+from app.store.columns import new_id, now
+from app.store.database import Database
+from app.store.errors import InUseError, NotFoundError
+from app.store.packing import Packed, pack_notices, pack_shop, unpack_notices, unpack_shop
+from app.store.records import InstanceRecord, NewInstance, Page, ShopRecord
+from app.store.tables import instances, runs, shops
+
+Values = dict[str, Any]
+
+_SHOPS = select(shops.c.id, shops.c.created_at, shops.c.summary)
+_INSTANCE = select(instances).where(instances.c.id == bindparam("id"))
+WHOLE_INSTANCE = (
+    select(instances.c.summary, instances.c.demand, shops.c.format, shops.c.data)
+    .join_from(instances, shops)
+    .where(instances.c.id == bindparam("id"))
+)
+
+
+class Catalogue:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add_shop(self, shop: Shop) -> ShopRecord:
+        values = _shop_values(shop)
+        with self._database.writing() as connection:
+            connection.execute(shops.insert(), values)
+        return _shop_record(values)
+
+    def get_shop(self, id: str) -> ShopRecord:
+        with self._database.reading() as connection:
+            return _shop_record(found(connection.execute(_SHOPS.where(shops.c.id == id)).first(), "shop", id))
+
+    def load_shop(self, id: str) -> Shop:
+        with self._database.reading() as connection:
+            row = connection.execute(select(shops.c.format, shops.c.data).where(shops.c.id == id)).first()
+        return unpack_shop(Packed(**found(row, "shop", id)))
+
+    def list_shops(self, *, limit: int, offset: int = 0) -> Page[ShopRecord]:
+        with self._database.reading() as connection:
+            rows = newest(connection, _SHOPS, shops, [], limit, offset)
+            return Page([_shop_record(row) for row in rows], count(connection, shops))
+
+    def delete_shop(self, id: str, *, cascade: bool = False) -> None:
+        with self._database.writing() as connection:
+            _lock(connection, shops, "shop", id)
+            its_instances = select(instances.c.id).where(instances.c.shop_id == id)
+            if users := len(connection.execute(its_instances.with_for_update()).all()):
+                _require_cascade(cascade, "shop", users, "instance")
+                connection.execute(delete(runs).where(runs.c.instance_id.in_(its_instances)))
+                connection.execute(delete(instances).where(instances.c.shop_id == id))
+            connection.execute(delete(shops).where(shops.c.id == id))
+
+    def add_instance(self, new: NewInstance) -> InstanceRecord:
+        rows = InstanceRows(new)
+        with self._database.writing() as connection:
+            rows.insert(connection)
+        return _instance_record(rows.instance)
+
+    def get_instance(self, id: str) -> InstanceRecord:
+        with self._database.reading() as connection:
+            return _instance_record(found(connection.execute(_INSTANCE, {"id": id}).first(), "instance", id))
+
+    def load_instance(self, id: str) -> Instance:
+        with self._database.reading() as connection:
+            row = found(connection.execute(WHOLE_INSTANCE, {"id": id}).first(), "instance", id)
+        shop, summary = unpack_shop(Packed(row["format"], row["data"])), row["summary"]
+        multiplicities = tuple(copies for _, copies in row["demand"])
+        return Instance(shop, multiplicities, summary["name"], unpack_notices(summary["warnings"]))
+
+    def list_instances(self, *, limit: int, offset: int = 0, shop_id: str | None = None) -> Page[InstanceRecord]:
+        filters = [] if shop_id is None else [instances.c.shop_id == shop_id]
+        with self._database.reading() as connection:
+            rows = newest(connection, select(instances), instances, filters, limit, offset)
+            return Page([_instance_record(row) for row in rows], count(connection, instances, *filters))
+
+    def delete_instance(self, id: str, *, cascade: bool = False) -> None:
+        with self._database.writing() as connection:
+            _lock(connection, instances, "instance", id)
+            if users := count(connection, runs, runs.c.instance_id == id):
+                _require_cascade(cascade, "instance", users, "run")
+                connection.execute(delete(runs).where(runs.c.instance_id == id))
+            connection.execute(delete(instances).where(instances.c.id == id))
+
+
+class InstanceRows:
+    """The rows of a new instance. They are made ahead of the transaction, since a large shop is slow to pack."""
+
+    def __init__(self, new: NewInstance) -> None:
+        instance, shop = new.instance, new.instance.shop
+        self._shop = _shop_values(shop) if new.shop_id is None else None
+        self.instance: Values = {
+            "id": new_id(),
+            "shop_id": self._shop["id"] if self._shop else new.shop_id,
+            "created_at": now(),
+            "demand": [[job_type.name, copies] for job_type, copies in instance.demand],
+            "summary": {
+                "name": instance.name,
+                "shop_name": shop.name,
+                "time_unit": shop.time_unit,
+                "decimals": shop.decimals,
+                "operation_count": instance.operation_count,
+                "fluid_bound": new.fluid_bound,
+                "warnings": pack_notices(instance.warnings),
+                "shop_warnings": pack_notices(notice for notice in shop.warnings if notice not in instance.warnings),
+            },
+        }
+
+    def insert(self, connection: Connection) -> None:
+        if self._shop:
+            connection.execute(shops.insert(), self._shop)
+        else:
+            _lock(connection, shops, "shop", self.instance["shop_id"], shared=True)
+        connection.execute(instances.insert(), self.instance)
+
+
+def found(row: Row[Any] | None, kind: str, id: str) -> Values:
+    if row is None:
+        raise NotFoundError(kind, id)
+    return row._asdict()
+
+
+def count(connection: Connection, table: Table, *filters: ColumnElement[bool]) -> int:
+    return connection.execute(select(func.count()).select_from(table).where(*filters)).scalar_one()
+
+
+def newest(
+    connection: Connection,
+    query: Select[Any],
+    table: Table,
+    filters: list[ColumnElement[bool]],
+    limit: int,
+    offset: int,
+) -> list[Values]:
+    """Return a page. Its ids are chosen first, so the rows that are passed over are never read or joined."""
+    order = table.c.created_at.desc(), table.c.id.desc()
+    limit_value, offset_value = (bindparam(None, value, literal_execute=True) for value in (limit, offset))
+    ids = select(table.c.id).where(*filters).order_by(*order).limit(limit_value).offset(offset_value).correlate(None)
+    return [row._asdict() for row in connection.execute(query.where(table.c.id.in_(ids)).order_by(*order))]
+
+
+def _lock(connection: Connection, table: Table, kind: str, id: str, *, shared: bool = False) -> None:
+    """Lock a row, so that deleting it and making something that refers to it cannot cross."""
+    query = select(table.c.id).where(table.c.id == id).with_for_update(read=shared)
+    found(connection.execute(query).first(), kind, id)
+
+
+def _require_cascade(cascade: bool, kind: str, users: int, user_kind: str) -> None:
+    if not cascade:
+        raise InUseError(
+            f"The {kind} has {users:,} {user_kind}{'s' * (users > 1)}. "
+            f"Use cascade=true to delete the {kind} with all that refers to it."
+        )
+
+
+def _shop_values(shop: Shop) -> Values:
+    summary = {
+        "name": shop.name,
+        "time_unit": shop.time_unit,
+        "machine_count": len(shop.machines),
+        "job_type_count": len(shop.job_types),
+        "warnings": pack_notices(shop.warnings),
+    }
+    return {"id": new_id(), "created_at": now(), "summary": summary, **pack_shop(shop)._asdict()}
+
+
+def _shop_record(row: Values) -> ShopRecord:
+    summary = row["summary"]
+    return ShopRecord(
+        id=row["id"],
+        name=summary["name"],
+        time_unit=summary["time_unit"],
+        machine_count=summary["machine_count"],
+        job_type_count=summary["job_type_count"],
+        warnings=unpack_notices(summary["warnings"]),
+        created_at=row["created_at"],
+    )
+
+
+def _instance_record(row: Values) -> InstanceRecord:
+    summary = row["summary"]
+    return InstanceRecord(
+        id=row["id"],
+        shop_id=row["shop_id"],
+        name=summary["name"],
+        shop_name=summary["shop_name"],
+        time_unit=summary["time_unit"],
+        multiplicities=dict(row["demand"]),
+        job_count=sum(copies for _, copies in row["demand"]),
+        operation_count=summary["operation_count"],
+        fluid_bound=summary["fluid_bound"] / 10 ** summary["decimals"],
+        warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"]),
+        created_at=row["created_at"],
+    )

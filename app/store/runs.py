@@ -1,0 +1,211 @@
+"""Runs as clients see them: adding, reading, listing and deleting. `queue` has every change of status."""
+
+import hashlib
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import bindparam, delete, exc, func, select
+
+from app.shop.schedule import fluid_gap_percent
+from app.store.catalogue import InstanceRows, Values, count, found, newest
+from app.store.columns import new_id, now
+from app.store.database import Database
+from app.store.errors import KeyReusedError, NoScheduleYetError, NotFoundError, QueueFullError
+from app.store.packing import Packed, unpack_notices
+from app.store.records import (
+    EventRecord,
+    Failure,
+    Idempotency,
+    NewInstance,
+    Page,
+    Parameters,
+    ResultRecord,
+    Revision,
+    RunRecord,
+    Status,
+    Submission,
+    Time,
+)
+from app.store.tables import events, instances, runs, schedules, totals
+
+# Both databases limit how many values one statement may take.
+IDS_AT_ONCE = 500
+# What SQLite and PostgreSQL call the unique index of keys, when it refuses a row.
+_KEY_INDEX_NAMES = ("runs.idempotency_key", "ix_runs_by_key")
+
+_RUNS = select(runs, instances.c.summary).join_from(runs, instances)
+_RUN = _RUNS.where(runs.c.id == bindparam("id"))
+_BY_KEY = _RUNS.where(runs.c.idempotency_key == bindparam("key"))
+_WITH_SCHEDULE = _RUN.add_columns(schedules.c.format, schedules.c.data).outerjoin_from(runs, schedules)
+_SUMMARY = select(instances.c.summary).where(instances.c.id == bindparam("id")).with_for_update(read=True)
+_QUEUE_DEPTH = select(func.count()).where(runs.c.status == Status.QUEUED)
+_TOTAL = select(totals.c.total).where(totals.c.name == "runs")
+_REVISIONS = select(runs.c.id, runs.c.status, runs.c.revision).where(runs.c.id.in_(bindparam("ids")))
+_EVENTS = (
+    select(events).where(events.c.run_id == bindparam("id"), events.c.number > bindparam("after")).order_by("number")
+)
+
+
+class Runs:
+    def __init__(self, database: Database, max_queued: int) -> None:
+        self._database, self._max_queued = database, max_queued
+
+    def add(
+        self, instance: str | NewInstance, method: str, parameters: Parameters, idempotency: Idempotency | None = None
+    ) -> Submission:
+        """Queue a run, and store its instance if that is new. A key that is known gives its run, and stores nothing."""
+        rows = instance if isinstance(instance, str) else InstanceRows(instance)
+        while True:
+            try:
+                return Submission(self._insert(rows, method, parameters, idempotency), replayed=False)
+            except exc.IntegrityError as error:
+                if idempotency is None or not any(name in str(error.orig) for name in _KEY_INDEX_NAMES):
+                    raise
+            if run := self.replay(idempotency):  # or else that run was deleted just now, and the key is free again
+                return Submission(run, replayed=True)
+
+    def _insert(
+        self, instance: str | InstanceRows, method: str, parameters: Parameters, idempotency: Idempotency | None
+    ) -> RunRecord:
+        with self._database.writing() as connection:
+            if isinstance(instance, str):
+                id = instance
+                summary = found(connection.execute(_SUMMARY, {"id": id}).first(), "instance", id)["summary"]
+            else:
+                instance.insert(connection)
+                id, summary = instance.instance["id"], instance.instance["summary"]
+            values: Values = dict.fromkeys(runs.c.keys()) | {
+                "id": new_id(),
+                "instance_id": id,
+                "method": method,
+                "status": Status.QUEUED,
+                "parameters": parameters._asdict(),
+                "attempts": 0,
+                "revision": 1,
+                "cancel_requested": False,
+                "created_at": now(),
+                "idempotency_key": idempotency and _digest(idempotency.key),
+                "fingerprint": idempotency and _digest(idempotency.fingerprint),
+            }
+            connection.execute(runs.insert(), values)
+            # That insert holds the lock on the total of runs, so no other can slip in beside this count.
+            if connection.execute(_QUEUE_DEPTH).scalar_one() > self._max_queued:
+                raise QueueFullError(f"The queue is full, at {self._max_queued:,} runs. Try again later.")
+            event = {"run_id": values["id"], "number": 1, "status": Status.QUEUED, "created_at": values["created_at"]}
+            connection.execute(events.insert(), event)
+        return _record(values | {"summary": summary})
+
+    def replay(self, idempotency: Idempotency) -> RunRecord | None:
+        """Return the run that this key made, if any."""
+        with self._database.reading() as connection:
+            row = connection.execute(_BY_KEY, {"key": _digest(idempotency.key)}).first()
+        if row and row.fingerprint != _digest(idempotency.fingerprint):
+            raise KeyReusedError(f"This Idempotency-Key made the run {row.id}, from another request. Use a new key.")
+        return _record(row._asdict()) if row else None
+
+    def get(self, id: str) -> RunRecord:
+        with self._database.reading() as connection:
+            return _record(found(connection.execute(_RUN, {"id": id}).first(), "run", id))
+
+    def page(
+        self,
+        *,
+        limit: int,
+        offset: int = 0,
+        instance_id: str | None = None,
+        status: Status | None = None,
+        method: str | None = None,
+    ) -> Page[RunRecord]:
+        wanted = {"instance_id": instance_id, "status": status, "method": method}
+        filters = [runs.c[name] == value for name, value in wanted.items() if value is not None]
+        with self._database.reading() as connection:
+            rows = newest(connection, _RUNS, runs, filters, limit, offset)
+            total = count(connection, runs, *filters) if filters else connection.execute(_TOTAL).scalar_one()
+        return Page([_record(row) for row in rows], total)
+
+    def delete(self, id: str) -> None:
+        with self._database.writing() as connection:
+            if not connection.execute(delete(runs).where(runs.c.id == id)).rowcount:
+                raise NotFoundError("run", id)
+
+    def schedule(self, id: str) -> tuple[RunRecord, Packed, float]:
+        """Return a run, its best schedule and its fluid bound in ticks, all of one moment."""
+        with self._database.reading() as connection:
+            row = found(connection.execute(_WITH_SCHEDULE, {"id": id}).first(), "run", id)
+        run = _record(row)
+        if row["data"] is None:
+            ended = f"The run has {'failed' if run.error else 'been cancelled'}, and has no schedule."
+            raise NoScheduleYetError(ended if run.status.ended else f"The run is {run.status}, with no schedule yet.")
+        return run, Packed(row["format"], row["data"]), row["summary"]["fluid_bound"]
+
+    def events(self, id: str, after: int = 0) -> list[EventRecord]:
+        with self._database.reading() as connection:
+            run = found(connection.execute(_RUN, {"id": id}).first(), "run", id)
+            rows = connection.execute(_EVENTS, {"id": id, "after": max(0, min(after, run["revision"]))}).all()
+        return [_event(row._asdict(), run["summary"]) for row in rows]
+
+    def revisions(self, ids: Sequence[str]) -> dict[str, Revision]:
+        """Return how far each of these runs has come. One that does not exist is left out."""
+        with self._database.reading() as connection:
+            return {
+                row.id: Revision(Status(row.status), row.revision)
+                for first in range(0, len(ids), IDS_AT_ONCE)
+                for row in connection.execute(_REVISIONS, {"ids": ids[first : first + IDS_AT_ONCE]})
+            }
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
+
+
+def _time(ticks: int, summary: Values) -> Time:
+    per_unit: int = 10 ** summary["decimals"]
+    if ticks % per_unit == 0:
+        return ticks // per_unit
+    return ticks / per_unit if ticks < 10**sys.float_info.dig else (Decimal(ticks) / per_unit).normalize()
+
+
+def _figures(ticks: Values, summary: Values) -> dict[str, Any]:
+    return {
+        "makespan": _time(ticks["makespan"], summary),
+        "lower_bound": _time(ticks["lower_bound"], summary),
+        "fluid_gap_percent": fluid_gap_percent(ticks["makespan"], summary["fluid_bound"]),
+        "solve_seconds": ticks["solve_seconds"],
+    }
+
+
+def _event(row: Values, summary: Values) -> EventRecord:
+    if row["makespan"] is None:
+        return EventRecord(row["number"], "status", Status(row["status"]), row["created_at"])
+    return EventRecord(row["number"], "makespan", Status(row["status"]), row["created_at"], **_figures(row, summary))
+
+
+def _record(row: Values) -> RunRecord:
+    summary, figures, parameters = row["summary"], row["figures"], row["parameters"]
+    result = figures and ResultRecord(
+        **_figures(figures, summary),
+        fluid_bound=summary["fluid_bound"] / 10 ** summary["decimals"],
+        optimal=figures["makespan"] == figures["lower_bound"],
+        details=figures["details"],
+    )
+    return RunRecord(
+        id=row["id"],
+        instance_id=row["instance_id"],
+        instance_name=summary["name"],
+        time_unit=summary["time_unit"],
+        method=row["method"],
+        status=Status(row["status"]),
+        time_limit=parameters["time_limit"],
+        seed=parameters["seed"],
+        options=parameters["options"],
+        attempts=row["attempts"],
+        revision=row["revision"],
+        created_at=row["created_at"],
+        started_at=row["started_at"],
+        finished_at=row["finished_at"],
+        result=result,
+        warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"] + (row["warnings"] or [])),
+        error=row["error"] and Failure(**row["error"]),
+    )

@@ -1,0 +1,96 @@
+"""The tables. A change here, or in the keys of a document, needs a migration in `alembic/versions`."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, MetaData, Table
+
+from app.store.columns import Document, Moment, Word
+
+metadata = MetaData()
+
+shops = Table(
+    "shops",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("created_at", Moment, nullable=False),
+    Column("summary", Document, nullable=False),  # what a list shows
+    Column("format", Integer, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    Index("ix_shops_by_age", "created_at", "id"),
+)
+
+instances = Table(
+    "instances",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("shop_id", Word(36), ForeignKey("shops.id"), nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("summary", Document, nullable=False),  # all that its runs show of it and of its shop
+    Column("demand", Document, nullable=False),  # a [name, copies] pair for each job type
+    Index("ix_instances_by_age", "created_at", "id"),
+    Index("ix_instances_by_shop", "shop_id", "created_at", "id"),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("instance_id", Word(36), ForeignKey("instances.id"), nullable=False),
+    Column("method", Word(64), nullable=False),
+    Column("status", Word(16), nullable=False),
+    Column("parameters", Document, nullable=False),  # time limit, seed and options
+    Column("attempts", Integer, nullable=False),
+    Column("revision", Integer, nullable=False),  # the number of its latest event
+    Column("cancel_requested", Boolean, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("started_at", Moment),
+    Column("finished_at", Moment),
+    Column("lease", Word(36)),  # new for each claim, and set exactly while the run is running
+    Column("lease_ends", Double),  # by the DatabaseClock
+    Column("idempotency_key", Word(64)),  # this and the next are SHA-256 digests
+    Column("fingerprint", Word(64)),
+    Column("figures", Document),  # of its row in `schedules`, in ticks
+    Column("warnings", Document),
+    Column("error", Document),
+    Index("ix_runs_by_age", "created_at", "id"),
+    Index("ix_runs_by_status", "status", "created_at", "id"),
+    Index("ix_runs_by_instance", "instance_id", "created_at", "id"),
+    Index("ix_runs_by_method", "method", "status"),
+    Index("ix_runs_by_key", "idempotency_key", unique=True),
+)
+
+schedules = Table(
+    "schedules",
+    metadata,
+    Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("format", Integer, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("status", Word(16), nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("makespan", BigInteger),  # this and the next two are null in a change of status
+    Column("lower_bound", BigInteger),
+    Column("solve_seconds", Double),
+)
+
+# A histogram for each method. A run counts in the first bucket that holds it.
+solve_times = Table(
+    "solve_times",
+    metadata,
+    Column("method", Word(64), primary_key=True),
+    Column("at_most_seconds", Double, primary_key=True),
+    Column("runs", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+)
+
+# Triggers keep the number of runs here, because PostgreSQL would read the whole table to count it for each list.
+totals = Table(
+    "totals",
+    metadata,
+    Column("name", Word(64), primary_key=True),
+    Column("total", BigInteger, nullable=False),
+)

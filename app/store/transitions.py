@@ -1,0 +1,106 @@
+"""What can happen to a run. Each change is made under the lock on its row, together with its events."""
+
+from dataclasses import asdict
+
+from sqlalchemy import Connection, Row, bindparam, delete, select, update
+
+from app.shop.errors import Notice
+from app.store.catalogue import Values
+from app.store.columns import now
+from app.store.packing import pack_notices
+from app.store.records import Failure, Found, Mark, Status
+from app.store.statistics import count_solve_time
+from app.store.tables import events, runs, schedules
+
+MOST_ATTEMPTS = 3
+
+LOCK = select(runs).with_for_update(key_share=True)
+_UPDATE = update(runs).where(runs.c.id == bindparam("run"))
+_DROP_SCHEDULE = delete(schedules).where(schedules.c.run_id == bindparam("run"))
+
+
+class LockedRun:
+    """A run that was read through LOCK. Changes gather here, until `write`."""
+
+    def __init__(self, connection: Connection, row: Row[tuple[object, ...]]) -> None:
+        self.values: Values = row._asdict()
+        self._connection, self._before = connection, dict(self.values)
+        self._events: list[Values] = []
+
+    @property
+    def status(self) -> Status:
+        return Status(self.values["status"])
+
+    def write(self) -> None:
+        if changed := {name: value for name, value in self.values.items() if value != self._before[name]}:
+            self._connection.execute(_UPDATE, {"run": self.values["id"], **changed})
+        if self._events:
+            self._connection.execute(events.insert(), self._events)
+
+    def start(self, lease: str, lease_ends: float) -> None:
+        started_at = max(now(), self.values["created_at"])  # the server's clock may be ahead of this one
+        attempts = self.values["attempts"] + 1
+        self.values.update(lease=lease, lease_ends=lease_ends, attempts=attempts, started_at=started_at)
+        self._become(Status.RUNNING)
+
+    def keep(self, found: Found) -> None:
+        """Store a schedule, unless an earlier attempt left a better one. Its bound holds either way."""
+        stored = self.values["figures"]
+        best, bound = (stored["makespan"], stored["lower_bound"]) if stored else (None, 0)
+        for mark in (*found.earlier, found.mark):
+            bound = max(bound, mark.lower_bound)
+            if best is None or mark.makespan < best:
+                best = mark.makespan
+                self._note(mark._replace(lower_bound=bound))
+        details = found.details
+        if found.mark.makespan == best:
+            if stored:
+                self._connection.execute(_DROP_SCHEDULE, {"run": self.values["id"]})
+            self._connection.execute(schedules.insert(), {"run_id": self.values["id"], **found.schedule._asdict()})
+        else:
+            details = stored["details"]
+        self.values["figures"] = found.mark._replace(makespan=best or 0, lower_bound=bound)._asdict()
+        self.values["figures"]["details"] = details
+
+    def overrun(self, seconds: float, warning: Notice, failure: Failure) -> None:
+        """End a run whose solver had to be stopped. It succeeds if it has a schedule, from any attempt."""
+        if figures := self.values["figures"]:
+            self.values.update(figures=figures | {"solve_seconds": seconds}, warnings=pack_notices([warning]))
+        self.end(None if figures else failure)
+
+    def end(self, failure: Failure | None = None) -> None:
+        """A client that asked to cancel is told that the run was cancelled, however the solver came to stop."""
+        status = Status.CANCELLED if self.values["cancel_requested"] else Status.FAILED if failure else Status.SUCCEEDED
+        if failure and status is Status.FAILED:
+            self.values["error"] = asdict(failure)
+        finished_at = max(now(), self.values["started_at"] or self.values["created_at"])
+        self.values.update(lease=None, lease_ends=None, finished_at=finished_at)
+        self._become(status)
+        if figures := self.values["figures"]:
+            count_solve_time(self._connection, self.values["method"], figures["solve_seconds"])
+
+    def give_back(self) -> None:
+        """Queue it again, as if this attempt had not been made."""
+        if self.values["cancel_requested"]:
+            return self.end()
+        self.values["attempts"] -= 1
+        return self._queue_again()
+
+    def lose_attempt(self, failure: Failure) -> None:
+        if self.values["cancel_requested"] or self.values["attempts"] >= MOST_ATTEMPTS:
+            self.end(Failure(failure.code, f"{failure.message} That was the last of {MOST_ATTEMPTS} attempts."))
+        else:
+            self._queue_again()
+
+    def _queue_again(self) -> None:
+        self.values.update(lease=None, lease_ends=None, started_at=None)
+        self._become(Status.QUEUED)
+
+    def _become(self, status: Status) -> None:
+        self.values["status"] = status
+        self._note(None)
+
+    def _note(self, mark: Mark | None) -> None:
+        self.values["revision"] += 1
+        event = {"run_id": self.values["id"], "number": self.values["revision"], "status": self.status}
+        self._events.append(event | {"created_at": now()} | (mark._asdict() if mark else dict.fromkeys(Mark._fields)))
