@@ -3,16 +3,19 @@
 from app.shop.errors import InputError
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import dispatching, hga, j_alns, tctr
+from app.solvers import cp_sat, dispatching, event_dp, hga, j_alns, slot_linking, tctr
 from app.solvers.method import AnyMethod, Options
 
 _ALL: tuple[AnyMethod, ...] = (
     tctr.TCTR,
     j_alns.J_ALNS,
     hga.HGA,
+    cp_sat.CP_SAT,
     dispatching.FIFO,
     dispatching.SPT,
     dispatching.MWKR,
+    slot_linking.SLOT_LINKING,
+    event_dp.EVENT_DP,
 )
 METHODS = {method.name: method for method in _ALL}
 DEFAULT_METHOD = _ALL[0].name

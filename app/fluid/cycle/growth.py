@@ -11,7 +11,8 @@ from app.shop.arrays import Ints
 from app.shop.errors import InputError
 from app.shop.model import Instance, Shop
 
-# No cycle has more slots than this, whatever is asked for.
+# The defaults keep a cycle to this many slots where they can. None has more than MAX_SLOTS, whatever is asked for.
+DEFAULT_SLOTS = 100_000
 MAX_SLOTS = 250_000
 # A growth vector is small while no count in it is above this.
 SMALL_COUNT = 100
@@ -88,9 +89,9 @@ def nearest_small_growth(instance: Instance) -> tuple[int, ...]:
     copies = np.array(instance.multiplicities, np.int64) * has_work
     lengths = np.array([len(job_type.steps) for job_type in instance.shop.job_types], np.int64)
 
-    def cost(growth: Ints) -> tuple[bool, int]:
+    def cost(growth: Ints) -> tuple[int, int]:
         repeats = (copies[growth > 0] // growth[growth > 0]).min()
-        return bool(growth @ lengths > MAX_SLOTS), int((growth + copies - repeats * growth).sum())
+        return max(DEFAULT_SLOTS, int(growth @ lengths)), int((growth + copies - repeats * growth).sum())
 
     largest = int(copies.max())
     vectors = (np.rint(copies / largest * top).astype(np.int64) for top in range(1, min(largest, SMALL_COUNT) + 1))
@@ -100,7 +101,7 @@ def nearest_small_growth(instance: Instance) -> tuple[int, ...]:
 def _default_growth(instance: Instance) -> tuple[int, ...]:
     divisor = math.gcd(*instance.multiplicities)
     reduced = Instance(instance.shop, tuple(copies // divisor for copies in instance.multiplicities))
-    small = max(reduced.multiplicities) <= SMALL_COUNT and reduced.operation_count <= MAX_SLOTS
+    small = max(reduced.multiplicities) <= SMALL_COUNT and reduced.operation_count <= DEFAULT_SLOTS
     return reduced.multiplicities if small else nearest_small_growth(instance)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import perf_counter
 
-from app.fluid.cycle.growth import MAX_SLOTS, Family, family_of
+from app.fluid.cycle.growth import DEFAULT_SLOTS, MAX_SLOTS, Family, family_of
 from app.fluid.cycle.linking import Cycle
 from app.fluid.cycle.scaling import exact_cycle, smaller_cycles
 from app.fluid.cycle.simplex import ExactFluid, solve_exactly
@@ -13,7 +13,6 @@ from app.shop.errors import InputError
 from app.shop.flat import FlatShop, flatten
 from app.shop.model import Instance
 
-DEFAULT_SLOTS = 100_000
 # Someone is waiting for the answer, and the time that an LP takes cannot be told from its size.
 MAX_SECONDS = 10
 
@@ -33,7 +32,7 @@ class CyclePlan(Stitching):
 def plan_cycle(instance: Instance, growth: Sequence[int] | None = None, max_scale: int | None = None) -> CyclePlan:
     """Return the exact cycle or, if its scale is above `max_scale`, the fastest smaller one that is found."""
     family = family_of(instance, growth)
-    limit, unit, seconds_left = scale_limit(family, max_scale), flatten(family.unit), countdown()
+    limit, unit, seconds_left = scale_limit(family, max_scale), flatten(family.unit), countdown(MAX_SECONDS)
     try:
         fluid = solve_exactly(unit, seconds_left)
     except TimeoutError:
@@ -48,7 +47,7 @@ def plan_cycle(instance: Instance, growth: Sequence[int] | None = None, max_scal
 def best_cycle(unit: FlatShop, fluid: ExactFluid, max_scale: int, seconds: float) -> Cycle:
     if fluid.scale <= max_scale:
         return exact_cycle(unit, fluid)
-    return smaller_cycles(unit, fluid, max_scale, seconds)[-1]
+    return next(smaller_cycles(unit, fluid, max_scale, seconds))
 
 
 def scale_limit(family: Family, max_scale: int | None) -> int:
@@ -61,7 +60,7 @@ def scale_limit(family: Family, max_scale: int | None) -> int:
     return min(max_scale, MAX_SLOTS // slots)
 
 
-def countdown() -> Callable[[], float]:
-    """Start the time that a cycle may take, and return a function that tells what is left of it."""
-    deadline = perf_counter() + MAX_SECONDS
+def countdown(seconds: float) -> Callable[[], float]:
+    """Start counting down, and return a function that tells how many seconds are left."""
+    deadline = perf_counter() + seconds
     return lambda: deadline - perf_counter()

@@ -1,6 +1,7 @@
 """From a fluid allocation to the whole amounts of a period: exactly, or as nearly as a smaller scale allows."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from app.shop.flat import FlatShop, with_copies
 # The scales that are tried share this many numbers held at once, and this many comparisons.
 MEMORY = 2_000_000
 COMPARISONS = 20_000_000
+# Thousands of scales may each beat all smaller ones. A cycle is built only if it is this much smaller than the last.
+SHRINKAGE = 0.9
 
 
 def exact_cycle(unit: FlatShop, fluid: ExactFluid) -> Cycle:
@@ -21,8 +24,8 @@ def exact_cycle(unit: FlatShop, fluid: ExactFluid) -> Cycle:
     return link_slots(unit, fluid.scale, counts)
 
 
-def smaller_cycles(unit: FlatShop, fluid: ExactFluid, max_scale: int, seconds: float) -> list[Cycle]:
-    """Return cycles of rising scale, each faster than every one before it.
+def smaller_cycles(unit: FlatShop, fluid: ExactFluid, max_scale: int, seconds: float) -> Iterator[Cycle]:
+    """Yield the fastest cycle that is found, and then ever smaller and slower ones.
 
     Only the machines with a price must be loaded exactly. The others get all the room that can be left them, so that
     a scale that makes the priced amounts whole will usually attain the fluid rate.
@@ -39,9 +42,9 @@ def smaller_cycles(unit: FlatShop, fluid: ExactFluid, max_scale: int, seconds: f
     return rounded_cycles(unit, amounts, max_scale, math.lcm(*critical))
 
 
-def rounded_cycles(unit: FlatShop, amounts: Floats, max_scale: int, promising: int = 1) -> list[Cycle]:
-    """Round the amounts at many scales, the multiples of `promising` among them, and return each cycle that is faster
-    than all smaller ones.
+def rounded_cycles(unit: FlatShop, amounts: Floats, max_scale: int, promising: int = 1) -> Iterator[Cycle]:
+    """Round the amounts at many scales, the multiples of `promising` among them. Yield cycles that are faster than all
+    smaller ones, the fastest first.
     """
     used = np.add.reduceat((amounts > 0).astype(np.int64), unit.first_option[:-1])
     split = np.flatnonzero(used > 1)
@@ -53,19 +56,21 @@ def rounded_cycles(unit: FlatShop, amounts: Floats, max_scale: int, promising: i
 
     periods, split_counts = _round(unit, amounts, split, scales)
     rates = periods / scales
-    cycles = []
-    for index in np.flatnonzero(rates < np.minimum.accumulate(np.r_[np.inf, rates[:-1]])):
+    small_enough = math.inf
+    for index in np.flatnonzero(rates < np.minimum.accumulate(np.r_[np.inf, rates[:-1]]))[::-1]:
+        if scales[index] > small_enough:
+            continue
+        small_enough = scales[index] * SHRINKAGE
         counts = np.where(amounts > 0, unit.copies[unit.step] * scales[index], 0)
         for step, by_scale in split_counts.items():
             counts[unit.first_option[step] : unit.first_option[step + 1]] = by_scale[index]
-        cycles.append(link_slots(unit, int(scales[index]), counts))
-    return cycles
+        yield link_slots(unit, int(scales[index]), counts)
 
 
 def _round(unit: FlatShop, amounts: Floats, split: Ints, scales: Ints) -> tuple[Floats, dict[int, Ints]]:
     """Return the period at each scale, and each split step's whole amounts, with a row for each scale.
 
-    Amounts are rounded down. The operations that are then missing go, longest first, to the machine that ends them first.
+    Amounts are rounded down. Each operation that is then missing, longest first, goes to the machine that ends it first.
     """
     loads = np.outer(scales, machine_loads(unit, np.where(np.isin(unit.step, split), 0, np.rint(amounts))))
     options = {int(step): slice(unit.first_option[step], unit.first_option[step + 1]) for step in split}

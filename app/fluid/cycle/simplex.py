@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from app.fluid.cycle.elimination import solve_equations
 from app.fluid.lp import least_peak
 from app.shop.flat import FlatShop
 
-# After this many pivots in a row that move nothing, Bland's rule takes over. It is slow, but cannot go round in circles.
+# After this many pivots in a row that move nothing, Bland's rule takes over. It is slow, but cannot cycle.
 PATIENCE = 50
 
 
 @dataclass(frozen=True)
 class ExactFluid:
-    """A fluid allocation and the prices that prove it optimal: all the work, at those prices, costs its largest load."""
+    """An allocation and the prices that prove it optimal: at those prices, all the work costs its largest load."""
 
     rate: Fraction  # in ticks
     amounts: Mapping[int, Fraction]  # by option, where it is not zero
@@ -71,14 +72,12 @@ class _Simplex:
             values, prices = self.values(basis), self._prices(basis)
             if values is None or prices is None:
                 raise ArithmeticError("A pivot made the basis of the fluid LP singular")
-            costs, divisor = self._costs(prices)
-            saving = [costs[basis.keys[step]] - cost for step, cost in zip(self.step, costs, strict=True)]
-            if max(saving) <= 0:
-                return self._verified(values, prices, costs, divisor)
             # A slack never enters: its reduced cost is its machine's price, and no basis has a negative one.
-            enough = max(saving) if stalled < PATIENCE else 1
-            entering = next(option for option, saved in enumerate(saving) if saved >= enough)
-            stalled = 0 if self._pivot(basis, values, entering) else stalled + 1
+            savings = self._savings(basis, prices)
+            entering = max(savings, default=None) if stalled < PATIENCE else next(savings, None)
+            if entering is None:
+                return self._verified(values, prices)
+            stalled = 0 if self._pivot(basis, values, entering[1]) else stalled + 1
 
     def values(self, basis: Basis) -> dict[int, Fraction] | None:
         """Return the value of every basic variable, or None if these variables are no basis."""
@@ -117,14 +116,24 @@ class _Simplex:
         solved = solve_equations(columns, [-(variable == PEAK) for variable in basis.others], self.check_time)
         return None if solved is None else tuple(solved[machine] for machine in range(self.machine_count))
 
-    def _costs(self, prices: tuple[Fraction, ...]) -> tuple[list[int], int]:
-        """Return each option's priced time as a whole number, and what they must all be divided by."""
+    def _weights(self, prices: tuple[Fraction, ...]) -> tuple[list[int], int]:
+        """Return the prices as whole numbers, and what they must all be divided by."""
         divisor = 1
         for price in set(prices):
             self.check_time()
             divisor = math.lcm(divisor, price.denominator)
-        weights = [price.numerator * (divisor // price.denominator) for price in prices]
-        return [weights[machine] * time for machine, time in zip(self.machine, self.time, strict=True)], divisor
+        return [price.numerator * (divisor // price.denominator) for price in prices], divisor
+
+    def _costs(self, weights: list[int]) -> Iterator[dict[int, int]]:
+        """Yield each step's priced times, by option. One can have thousands of digits, so they are never all held."""
+        for first, last in pairwise(self.first_option):
+            self.check_time()
+            yield {option: weights[self.machine[option]] * self.time[option] for option in range(first, last)}
+
+    def _savings(self, basis: Basis, prices: tuple[Fraction, ...]) -> Iterator[tuple[int, int]]:
+        """Yield every option that costs less than its step's key, after the amount that it saves."""
+        for key, costs in zip(basis.keys, self._costs(self._weights(prices)[0]), strict=True):
+            yield from ((costs[key] - cost, option) for option, cost in costs.items() if cost < costs[key])
 
     def _pivot(self, basis: Basis, values: dict[int, Fraction], entering: int) -> bool:
         """Raise an option until a basic variable falls to zero, and swap the two. Return whether anything moved."""
@@ -145,9 +154,7 @@ class _Simplex:
         basis.others.remove(leaving)
         return room > 0
 
-    def _verified(
-        self, values: dict[int, Fraction], prices: tuple[Fraction, ...], costs: list[int], divisor: int
-    ) -> ExactFluid:
+    def _verified(self, values: dict[int, Fraction], prices: tuple[Fraction, ...]) -> ExactFluid:
         """Check the answer by LP duality alone, with no trust in the pivots that led to it."""
         amounts = {option: amount for option, amount in values.items() if 0 <= option < self.first_slack and amount}
         loads, done = [Fraction()] * self.machine_count, [Fraction()] * len(self.copies)
@@ -155,11 +162,10 @@ class _Simplex:
             self.check_time()
             loads[self.machine[option]] += amount * self.time[option]
             done[self.step[option]] += amount
-        least_cost = sum(
-            copies * min(costs[self.first_option[step] : self.first_option[step + 1]])
-            for step, copies in enumerate(self.copies)
-        )
-        feasible = done == self.copies and min(amounts.values()) > 0 and min(prices) >= 0 and sum(prices) == 1
+        weights, divisor = self._weights(prices)
+        by_step = zip(self.copies, self._costs(weights), strict=True)
+        least_cost = sum(copies * min(costs.values()) for copies, costs in by_step)
+        feasible = done == self.copies and min(amounts.values()) > 0 and min(weights) >= 0 and sum(weights) == divisor
         if not feasible or max(loads) * divisor != least_cost:
             raise ArithmeticError("The exact solution of the fluid LP failed its check")
         return ExactFluid(max(loads), amounts, prices)
