@@ -1,0 +1,91 @@
+"""Receiving a request's body: within its limit, and without holding a large one in memory while it arrives."""
+
+from collections.abc import AsyncGenerator, Callable
+from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+from typing import TypeVar
+
+from anyio import to_thread
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import Request
+
+from app.api.problems import ProblemError
+from app.api.threads import Lane, Lanes
+from app.formats.reading.documents import parse_json
+from app.shop.errors import InputError
+
+T = TypeVar("T")
+
+# A body past this size waits in a temporary file, and is read when no other such body is.
+SMALL_BYTES = 2**20
+MOST_FORM_FIELDS = 16
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file, with the other fields of the form that it came in."""
+
+    data: bytes
+    filename: str | None
+    fields: list[tuple[str, str]]
+
+
+class Body:
+    """A body that has not been read yet. The work that is done on it runs in a thread."""
+
+    def __init__(self, request: Request, max_bytes: int, lanes: Lanes) -> None:
+        self._request, self._max_bytes, self._lanes = request, max_bytes, lanes
+
+    async def as_json(self, work: Callable[[object], T], lane: Lane | None = None) -> T:
+        """Give `work` the JSON document, whatever type the client declared: `curl -d` declares a form.
+
+        `lane` is for work that can be large though the body is small.
+        """
+        return await self._as_bytes(lambda data: work(parse_json(data)), lane)
+
+    async def as_file(self, work: Callable[[Upload], T]) -> T:
+        """Give `work` the field `file` of a multipart form, or else the whole body."""
+        if not self._request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+            return await self._as_bytes(lambda data: work(Upload(data, None, [])))
+        parser = MultiPartParser(self._request.headers, self._chunks(), max_files=1, max_fields=MOST_FORM_FIELDS)
+        try:
+            form = await parser.parse()
+        except (MultiPartException, ValueError) as error:
+            raise ProblemError(400, "invalid_form", f"The multipart form cannot be read. {error}") from error
+        try:
+            file = form.get("file")
+            if not isinstance(file, UploadFile):
+                message = 'The form needs a file in its field "file", as curl sends with -F file=@routing.xlsx.'
+                raise InputError.at("missing_field", "file", message)
+            fields = [(name, value) for name, value in form.multi_items() if isinstance(value, str)]
+            return await self._lane(file.size or 0).run(lambda: work(Upload(file.file.read(), file.filename, fields)))
+        finally:
+            await form.close()
+
+    async def _as_bytes(self, work: Callable[[bytes], T], lane: Lane | None = None) -> T:
+        with SpooledTemporaryFile(SMALL_BYTES) as spool:
+            pending = bytearray()
+            async for chunk in self._chunks():
+                pending += chunk
+                if len(pending) > SMALL_BYTES:
+                    await to_thread.run_sync(spool.write, pending)
+                    pending = bytearray()
+            size = spool.tell() + len(pending)
+            spool.seek(0)
+            return await (lane or self._lane(size)).run(lambda: work(spool.read() + pending))
+
+    async def _chunks(self) -> AsyncGenerator[bytes, None]:
+        self._admit(int(self._request.headers.get("content-length", 0)))
+        size = 0
+        async for chunk in self._request.stream():
+            size += len(chunk)
+            self._admit(size)
+            yield chunk
+
+    def _admit(self, size: int) -> None:
+        if size > self._max_bytes:
+            raise ProblemError(413, "body_too_large", f"The body is larger than the limit, {self._max_bytes:,} bytes.")
+
+    def _lane(self, size: int) -> Lane:
+        return self._lanes.large_bodies if size > SMALL_BYTES else self._lanes.small_bodies

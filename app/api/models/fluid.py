@@ -1,0 +1,87 @@
+"""The fluid allocation, in the user's names and the shop's unit."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from app.api.answers import Out
+from app.fluid import lp
+from app.shop.flat import FlatShop, flatten
+from app.shop.model import Instance, TimeUnit
+
+# Past these digits lies the LP solver's rounding error, which would show 60 copies as 59.99999999999999.
+DIGITS = 13
+
+
+class Allotment(Out):
+    """The part of a step's copies that one machine does."""
+
+    job_type: str
+    step: int
+    operation: str | None
+    machine: str
+    copies: float = Field(description="A fluid is divisible, so this need not be whole.")
+    share: float = Field(description="Of the step's copies, from 0 to 1.")
+    load: float
+
+
+class MachineLoad(Out):
+    name: str
+    load: float
+    utilisation: float = Field(description="The load over the fluid bound.")
+    shadow_price: float = Field(description="How much the bound grows with each unit of extra work on this machine.")
+
+
+class Fluid(Out):
+    fluid_bound: float
+    time_unit: TimeUnit | None
+    allocation: list[Allotment]
+    machines: list[MachineLoad]
+    bottlenecks: list[str] = Field(description="The machines with a shadow price, dearest first.")
+
+    @classmethod
+    def for_instance(cls, instance: Instance, fluid: lp.Fluid) -> Self:
+        shop, flat = instance.shop, flatten(instance)
+        machines = [
+            MachineLoad(
+                name=name,
+                load=_tidy(load / shop.ticks_per_unit),
+                utilisation=_tidy(load / fluid.bound) if fluid.bound else 0,
+                shadow_price=_tidy(price),
+            )
+            for name, load, price in zip(shop.machines, fluid.loads, fluid.prices, strict=True)
+        ]
+        return cls(
+            fluid_bound=fluid.bound / shop.ticks_per_unit,
+            time_unit=shop.time_unit,
+            allocation=list(_allocation(instance, flat, fluid)),
+            machines=machines,
+            bottlenecks=[shop.machines[machine] for machine in fluid.bottlenecks],
+        )
+
+
+def _allocation(instance: Instance, flat: FlatShop, fluid: lp.Fluid) -> Iterator[Allotment]:
+    shop, amounts_by_step = instance.shop, iter(np.split(fluid.amounts, flat.first_option[1:-1]))
+    for job_type, copies in instance.demand:
+        for number, step in enumerate(job_type.steps if copies else (), 1):
+            if step.shortest:
+                shared = list(zip(step.times, next(amounts_by_step), strict=True))
+            else:  # the LP leaves this step out: all of it goes to the first machine that takes no time
+                shared = [(min(step.times, key=lambda option: option[1]), copies)]
+            for (machine, ticks), amount in shared:
+                if amount:
+                    yield Allotment(
+                        job_type=job_type.name,
+                        step=number,
+                        operation=step.name,
+                        machine=shop.machines[machine],
+                        copies=_tidy(amount),
+                        share=_tidy(amount / copies),
+                        load=_tidy(float(amount) * ticks / shop.ticks_per_unit),
+                    )
+
+
+def _tidy(value: float) -> float:
+    return float(f"{value:.{DIGITS}g}")

@@ -1,0 +1,54 @@
+"""The parts of the OpenAPI document that FastAPI cannot work out from the routes."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from app.api.guards import OPEN_PATHS
+from app.api.models.runs import Event
+from app.api.problems import Problem
+from app.api.schemas import request_schemas
+from app.settings import Settings
+
+DESCRIPTION = """\
+Schedules many copies of a few job types on alternative machines, and says how far from the best possible each
+schedule can be.
+
+To go from a shop to a result in one request, try **POST /v1/runs** with `wait` set to 60.
+
+Every time is in the shop's own unit. Errors are problem documents (RFC 9457) with a stable `code`.
+Answers may gain fields, and enums may gain values.
+"""
+
+TAGS = [
+    {"name": "runs", "description": "A run is one method at work on one instance."},
+    {"name": "shops", "description": "A shop is machines and job types."},
+    {"name": "instances", "description": "An instance is a shop, and how many copies of each job type to make."},
+    {"name": "methods", "description": "A method is a way to make a schedule."},
+    {"name": "health", "description": "For probes and monitoring."},
+]
+
+
+def complete(app: FastAPI, settings: Settings) -> None:
+    """Make the application's document describe request bodies, errors, events and keys too."""
+    generate = app.openapi
+
+    @cache
+    def document() -> dict[str, Any]:
+        described = generate()
+        _, unrouted = models_json_schema(
+            [(Problem, "serialization"), (Event, "serialization")], ref_template="#/components/schemas/{model}"
+        )
+        components = described["components"]
+        components["schemas"] |= unrouted["$defs"] | request_schemas(settings.limits)
+        components["securitySchemes"] = {
+            "key": {"type": "http", "scheme": "bearer", "description": "One of the server's FLUIDSHOP_API_KEYS."}
+        }
+        described["security"] = [{"key": []}] if settings.api_keys else [{"key": []}, {}]
+        for path in OPEN_PATHS & described["paths"].keys():
+            described["paths"][path]["get"]["security"] = []
+        return described
+
+    app.openapi = document  # type: ignore[method-assign]

@@ -1,0 +1,1 @@
+"""One router for each resource. A route translates, and holds no logic."""

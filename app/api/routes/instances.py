@@ -1,0 +1,113 @@
+"""Instances, and what can be said of one without a run."""
+
+from typing import Annotated, Any, cast
+
+from fastapi import APIRouter, Query
+
+from app.api import examples
+from app.api.answers import Answer
+from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, Limit, Offset, RequestBody
+from app.api.models.checks import Verdict
+from app.api.models.cycle import Cycle
+from app.api.models.fluid import Fluid
+from app.api.models.shops import Instance, InstanceList
+from app.api.problems import BODY_ERRORS, documented
+from app.api.schemas import json_body
+from app.fluid.cycle import parse_growth
+from app.formats.reading.documents import read_instance
+from app.formats.reading.operations import read_operations
+from app.shop.errors import InputError
+from app.store.records import InstanceRecord
+
+router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+Growth = Annotated[
+    str | None,
+    Query(description="The paper's b: a count for each job type, with commas between. By default, as in the order."),
+]
+MaxScale = Annotated[
+    int | None, Query(ge=1, description="The largest scale to build. By default, one of about 100,000 slots.")
+]
+
+
+@router.post(
+    "",
+    status_code=201,
+    response_model=Instance,
+    responses=BODY_ERRORS | documented(404),
+    openapi_extra=json_body("InstanceIn", example=examples.INSTANCE),
+)
+async def create_instance(body: RequestBody, app: App) -> Answer:
+    """Store an instance, of a stored shop or of one that comes with it. It never changes afterwards."""
+
+    def store(document: object) -> Answer:
+        instance = read_instance(document, app.limits, load_shop=app.service.load_shop)
+        return created(app.service.add_instance(instance, cast("dict[str, Any]", document).get("shop_id")))
+
+    return await body.as_json(store)
+
+
+@router.get("", response_model=InstanceList)
+def list_instances(
+    app: App,
+    limit: Limit = DEFAULT_PAGE,
+    offset: Offset = 0,
+    shop_id: Annotated[str | None, Query(description="Only the instances of this shop.")] = None,
+) -> Answer:
+    """Instances, newest first."""
+    return Answer(InstanceList.of(app.service.list_instances(limit=limit, offset=offset, shop_id=shop_id)))
+
+
+@router.get("/{id}", response_model=Instance, responses=documented(404))
+def get_instance(id: Id, app: App) -> Answer:
+    """An instance, without its shop."""
+    return Answer(Instance.of(app.service.get_instance(id)))
+
+
+@router.delete("/{id}", status_code=204, responses=documented(403, 404, 409))
+def delete_instance(id: Id, app: App, cascade: Cascade = False) -> None:
+    """Delete an instance. One that has runs needs `cascade`, which stops and deletes them. Its shop stays."""
+    app.service.delete_instance(id, cascade=cascade)
+
+
+@router.get("/{id}/fluid", response_model=Fluid, responses=documented(404))
+async def get_fluid(id: Id, app: App) -> Answer:
+    """The fluid bound, the allocation that attains it, and the machines that hold it up."""
+
+    def describe() -> Answer:
+        instance = app.service.load_instance(id)
+        return Answer(Fluid.for_instance(instance, app.service.fluid(instance)))
+
+    return await app.lanes.analysis.run(describe)
+
+
+@router.get("/{id}/cycle", response_model=Cycle, responses=documented(404))
+async def get_cycle(id: Id, app: App, growth: Growth = None, max_scale: MaxScale = None) -> Answer:
+    """A repeating schedule at the fluid rate or, where that is too large to build, the best smaller one found."""
+    counts = None if growth is None else parse_growth(growth)
+    return await app.lanes.cycles.run(
+        lambda: Answer(app.service.cycle(app.service.load_instance(id), counts, max_scale))
+    )
+
+
+@router.post(
+    "/{id}/check",
+    response_model=Verdict,
+    responses=BODY_ERRORS | documented(404),
+    openapi_extra=json_body("CheckIn", example=examples.OPERATIONS),
+)
+async def check_schedule(id: Id, body: RequestBody, app: App) -> Answer:
+    """Check a schedule from anywhere. The JSON of one of ours can be sent as it is."""
+
+    def check(document: object) -> Answer:
+        record = app.service.get_instance(id)
+        if record.operation_count > (most := app.limits.max_operations):
+            message = f"The instance has {record.operation_count:,} operations, and a schedule may have {most:,}."
+            raise InputError.at("too_many_operations", "operations", message)
+        return Answer(Verdict.on(*read_operations(document, app.service.load_instance(id)), record.fluid_bound))
+
+    return await body.as_json(check, app.lanes.large_bodies)
+
+
+def created(record: InstanceRecord) -> Answer:
+    return Answer(Instance.of(record), 201, {"Location": f"{router.prefix}/{record.id}"})

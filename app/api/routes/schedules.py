@@ -1,0 +1,70 @@
+"""A run's schedule: as a file, and as the page's chart asks for it."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import WithJsonSchema
+from starlette.responses import StreamingResponse
+
+from app.api.answers import Answer
+from app.api.dependencies import App, Id
+from app.api.models.schedules import Schedule
+from app.api.problems import documented
+from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, Selection, export
+from app.formats.writing.window import MAX_ROWS, MAX_SLICES, copy_path, window
+
+router = APIRouter(prefix="/v1/runs/{id}/schedule", tags=["runs"])
+
+Moment = Annotated[Decimal | None, WithJsonSchema({"type": "number"})]
+From = Annotated[Moment, Query(alias="from", description="Only operations that are not over by this time.")]
+To = Annotated[Moment, Query(alias="to", description="Only operations that start before this time.")]
+Names = Annotated[tuple[str, ...], Query(description="Only these. Give the parameter once for each name.")]
+
+_FILES = {
+    kind: {"schema": {"type": "string", "format": "binary"}} for name, kind in MEDIA_TYPES.items() if name != "json"
+}
+
+
+@router.get("", response_model=Schedule, responses={200: {"content": _FILES}, **documented(404, 409)})
+async def get_schedule(
+    id: Id,
+    app: App,
+    format: ExportFormat = "json",
+    start: From = None,
+    end: To = None,
+    machine: Names = (),
+    job_type: Names = (),
+) -> StreamingResponse:
+    """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
+    selection = Selection(start, end, machine, job_type)
+    file = await app.lanes.exports.run(lambda: export(_report(id, app), format, selection))
+    headers = {} if format == "json" else {"Content-Disposition": file.content_disposition}
+    return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=file.media_type)
+
+
+# These two are the page's own, so they are not part of the interface and may change with it.
+
+
+@router.get("/window", include_in_schema=False)
+async def get_window(
+    id: Id,
+    app: App,
+    start: Annotated[float, Query(alias="from")],
+    end: Annotated[float, Query(alias="to")],
+    first_row: Annotated[int, Query(ge=0)] = 0,
+    rows: Annotated[int, Query(ge=1, le=MAX_ROWS)] = 50,
+    slices: Annotated[int, Query(ge=1, le=MAX_SLICES)] = 400,
+) -> Answer:
+    return await app.lanes.charts.run(lambda: Answer(window(_report(id, app), start, end, first_row, rows, slices)))
+
+
+@router.get("/copy", include_in_schema=False)
+async def get_copy_path(id: Id, app: App, job_type: int, copy: int) -> Answer:
+    return await app.lanes.charts.run(lambda: Answer(copy_path(_report(id, app), job_type, copy)))
+
+
+def _report(run_id: str, app: App) -> Report:
+    run, instance, schedule, fluid_bound = app.service.schedule(run_id)
+    lower_bound = run.result.lower_bound if run.result else None
+    return Report(instance, schedule, fluid_bound / instance.shop.ticks_per_unit, lower_bound, run.method)
