@@ -76,7 +76,7 @@ class Breeder:
         self._flexible = np.flatnonzero(self._choices > 1)
 
     def founders(self, rules: list[Decoded]) -> Iterator[Decoded]:
-        """Yield the rules' individuals, then shuffled jobs or mutated sequences, on the fastest or on random machines."""
+        """Yield the rules' individuals, then shuffled jobs or mutated sequences, on fastest or random machines."""
         yield from rules
         shop, rng = self._decoder.shop, self._rng
         fastest = np.lexsort((shop.time, shop.step))[self._first_choice]
@@ -144,7 +144,7 @@ def solve(problem: Problem, options: HgaOptions, control: Control) -> Solution:
     best = min(rules, key=_makespan)
     newcomers = breeder.founders(rules)
     while best.makespan > problem.lower_bound and not control.should_stop():
-        population = []
+        population: list[Decoded] = []
         for individual in newcomers:
             # Of equals the youngest ranks first, so that the search can drift across a plateau.
             population.insert(0, individual)

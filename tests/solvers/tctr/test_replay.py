@@ -16,9 +16,9 @@ def shuffled_stream(shop, repeats, seed):
 
 
 @pytest.mark.parametrize("placing", Placing)
-@pytest.mark.parametrize("repeats", [1, 2, 7, 8, 15, 456, 1000])
+@pytest.mark.parametrize("repeats", [1, 2, 3, 4, 32, 113, 114, 1024])
 def test_any_stream_replays_as_the_paper_says(placing, repeats):
-    """The longer streams pass 64 and 4,096 symbols, where the set of armed places takes another word."""
+    """The longer streams pass 32 and 1,024 symbols, where the set of armed places takes another word."""
     demand = [90, 31, 1]
     shop = flatten(instance_of(ROUTES, demand))
     symbols, plain = shuffled_stream(shop, repeats, repeats)
