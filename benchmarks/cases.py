@@ -29,6 +29,7 @@ FAMILIES = {
     **{f"Hurink {kind.upper()}": [f"hurink/{kind}data/la{number:02}" for number in range(1, 41)] for kind in "erv"},
 }
 FAMILY_OF = {base: family for family, bases in FAMILIES.items() for base in bases}
+BROAD_CASES = len(FAMILY_OF) * len(PROFILES)
 
 RAY_PROFILES = ("equal", "partial")
 RAY_BASES = (

@@ -1,0 +1,61 @@
+"""One measured run, with warm kernels and no templates left over from the run before."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from time import perf_counter, process_time
+
+from app.shop.errors import InputError
+from app.shop.limits import Limits
+from app.shop.model import Instance
+from app.solvers.method import NoScheduleError
+from app.solvers.problem import Problem
+from app.solvers.registry import METHODS, admit
+from app.solvers.solving import solve, warm_up
+from app.solvers.tctr import templates
+from benchmarks.results import Outcome
+from benchmarks.setups import Setup
+
+
+def measure(instance: Instance, setup: Setup) -> Outcome:
+    if setup.peer is None:
+        _warm_up(setup.method)
+    templates.CACHE.clear()
+    _reset_peak_memory()
+    cpu_started = process_time()
+    outcome = (setup.peer or _solve)(instance, setup)
+    return replace(outcome, cpu_seconds=process_time() - cpu_started, peak_megabytes=_peak_megabytes())
+
+
+@cache
+def _warm_up(method: str) -> None:
+    warm_up(METHODS[method])
+
+
+def _solve(instance: Instance, setup: Setup) -> Outcome:
+    """The time is the service's `solve_seconds`: the LP, the method and the feasibility check."""
+    method = METHODS[setup.method]
+    options = method.options.model_validate(setup.options)
+    started = perf_counter()
+    try:
+        admit(instance, method, options, Limits())
+        result = solve(instance, method, options, time_limit=setup.time_limit, seed=setup.seed)
+    except (InputError, NoScheduleError) as error:
+        seconds, problem = perf_counter() - started, Problem(instance)
+        failure = str(error) or "No schedule in time."
+        return Outcome(None, problem.fluid.bound, problem.lower_bound, seconds, {"failure": failure})
+    return Outcome(result.makespan, result.fluid_bound, result.lower_bound, result.solve_seconds, dict(result.details))
+
+
+def _reset_peak_memory() -> None:
+    with suppress(OSError):  # Linux only
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_megabytes() -> float | None:
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(found[1]) * 1024 / 1e6
+    return None
