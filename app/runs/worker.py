@@ -7,10 +7,9 @@ import socket
 import threading
 import time
 from contextlib import ExitStack
-from typing import Any
 
 from app.runs.broker import TASK, celery_app
-from app.runs.logs import configure_logging
+from app.runs.logs import RunLog, configure_logging
 from app.runs.pool import Pool
 from app.runs.recovery import Recovery
 from app.settings import PREFIX, Settings, SettingsError
@@ -64,8 +63,9 @@ class _Consumer:
         self._app, self._concurrency, self._stopping = celery_app(settings), settings.workers, threading.Event()
         self._thread = threading.Thread(target=self._work, name="celery", daemon=True)
 
-        def solve(run_id: Any) -> None:
-            pool.solve(str(run_id))
+        def solve(run_id: str) -> None:
+            RunLog(run_id).debug("came from the broker")
+            pool.solve(run_id)
 
         self._app.task(name=TASK, shared=False)(solve)
 

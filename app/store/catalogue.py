@@ -2,7 +2,19 @@
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, Table, bindparam, delete, func, select
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Row,
+    Select,
+    Table,
+    bindparam,
+    delete,
+    func,
+    literal,
+    select,
+)
 
 from app.shop.model import Instance, Shop
 from app.store.columns import new_id, now
@@ -120,7 +132,7 @@ class InstanceRows:
         connection.execute(instances.insert(), self.instance)
 
 
-def found(row: Row[Any] | None, kind: str, id: str) -> Values:
+def found(row: "Row[*tuple[Any, ...]] | None", kind: str, id: str) -> Values:
     if row is None:
         raise NotFoundError(kind, id)
     return row._asdict()
@@ -132,7 +144,7 @@ def count(connection: Connection, table: Table, *filters: ColumnElement[bool]) -
 
 def newest(
     connection: Connection,
-    query: Select[Any],
+    query: "Select[*tuple[Any, ...]]",
     table: Table,
     filters: list[ColumnElement[bool]],
     limit: int,
@@ -140,7 +152,8 @@ def newest(
 ) -> list[Values]:
     """Return a page. Its ids are chosen first, so the rows that are passed over are never read or joined."""
     order = table.c.created_at.desc(), table.c.id.desc()
-    limit_value, offset_value = (bindparam(None, value, literal_execute=True) for value in (limit, offset))
+    # As literals, or PostgreSQL may settle on one plan for every offset.
+    limit_value, offset_value = (literal(value, BigInteger, literal_execute=True) for value in (limit, offset))
     ids = select(table.c.id).where(*filters).order_by(*order).limit(limit_value).offset(offset_value).correlate(None)
     return [row._asdict() for row in connection.execute(query.where(table.c.id.in_(ids)).order_by(*order))]
 

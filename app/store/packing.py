@@ -119,4 +119,5 @@ def _unpack_column(data: memoryview, count: int) -> Ints:
     for index, plane in enumerate(planes):
         whole[:, index] = plane
     zigzag = whole.view("<u8").ravel()
-    return (zigzag >> 1).astype(np.int64) ^ -(zigzag & 1).astype(np.int64)
+    signed: Ints = (zigzag >> 1).astype(np.int64) ^ -(zigzag & 1).astype(np.int64)
+    return signed

@@ -1,6 +1,7 @@
 """What can happen to a run. Each change is made under the lock on its row, together with its events."""
 
 from dataclasses import asdict
+from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, delete, select, update
 
@@ -22,7 +23,7 @@ _DROP_SCHEDULE = delete(schedules).where(schedules.c.run_id == bindparam("run"))
 class LockedRun:
     """A run that was read through LOCK. Changes gather here, until `write`."""
 
-    def __init__(self, connection: Connection, row: Row[tuple[object, ...]]) -> None:
+    def __init__(self, connection: Connection, row: "Row[*tuple[Any, ...]]") -> None:
         self.values: Values = row._asdict()
         self._connection, self._before = connection, dict(self.values)
         self._events: list[Values] = []

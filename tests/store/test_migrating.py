@@ -1,0 +1,107 @@
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+from app.shop.check import check_schedule
+from app.store.database import Database
+from app.store.errors import StorageUnavailableError, UnknownFormatError
+from app.store.migrating import migrate
+from app.store.packing import unpack_schedule
+from app.store.records import Idempotency
+from app.store.tables import metadata
+from tests.services import free_port
+from tests.store.stores import Store
+
+MIGRATE_ON_A_SIGNAL = """
+import sys
+from app.store.database import Database
+from app.store.migrating import migrate
+database = Database(sys.argv[1], timeout=60)
+print(flush=True)
+sys.stdin.read()
+migrate(database)
+"""
+
+
+def test_the_migrations_match_the_models(migrated):
+    with migrated.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), metadata) == []
+
+
+def test_several_processes_migrate_at_once(empty_url):
+    command = [sys.executable, "-c", MIGRATE_ON_A_SIGNAL, empty_url]
+    processes = [subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) for _ in range(3)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:
+        process.stdin.close()
+        process.stdout.close()
+    assert [process.wait(180) for process in processes] == [0, 0, 0]
+    with closing(Database(empty_url)) as database:
+        Store(database).submit()
+        assert Store(database).runs.page(limit=1).count == 1
+
+
+def test_a_migration_that_fails_leaves_nothing_behind(empty_url):
+    with closing(Database(empty_url)) as database:
+        with database.writing() as connection:
+            connection.exec_driver_sql("CREATE TABLE events (theirs INTEGER)")
+        with pytest.raises(StorageUnavailableError, match="already exists"):
+            migrate(database)
+        with database.writing() as connection:
+            connection.exec_driver_sql("DROP TABLE events")
+        migrate(database)
+
+
+def test_a_database_of_a_later_version_is_left_alone(empty_url):
+    with closing(Database(empty_url)) as database:
+        migrate(database)
+        with database.writing() as connection:
+            connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        with pytest.raises(UnknownFormatError, match="later version"):
+            migrate(database)
+
+
+def test_a_database_that_cannot_be_opened_is_named_without_its_password(tmp_path):
+    with pytest.raises(StorageUnavailableError, match=r"no-folder.*unable to open"):
+        migrate(Database(f"sqlite:///{tmp_path}/no-folder/a.db"))
+    pytest.importorskip("psycopg")
+    with pytest.raises(StorageUnavailableError, match=r"127\.0\.0\.1.*connection") as refusal:
+        migrate(Database(f"postgresql://user:hunter2@127.0.0.1:{free_port()}/plans"))
+    assert "hunter2" not in str(refusal.value)
+
+
+def test_sqlite_has_a_write_ahead_log_and_foreign_keys(tmp_path):
+    with closing(Database(f"sqlite:///{tmp_path}/a.db")) as database, database.reading() as connection:
+        values = [connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "foreign_keys")]
+    assert values == ["wal", 1]
+
+
+def test_a_database_of_the_first_release_opens(tmp_path):
+    """The file is a dump of what version 0.1 stored. It must never be made again: add another beside it.
+
+    Two brackets are each cut for 4 and milled for 7.5 on one mill: 4 + 2 × 7.5 = 19, over a fluid bound of 15.
+    """
+    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
+        old.executescript((Path(__file__).parent / "stored-by-0.1.sql").read_text())
+    with closing(Database(f"sqlite:///{tmp_path}/old.db")) as database:
+        migrate(database)
+        store = Store(database)
+        page = store.runs.page(limit=10)
+        queued, done = page.data
+        assert (page.count, queued.status, done.status) == (2, "queued", "succeeded")
+        assert (done.result.makespan, done.result.fluid_bound, done.time_unit) == (19, 15, "min")
+        assert [warning.code for warning in done.warnings] == ["rounded"]
+        assert store.history(done.id) == ["queued", "running", 19, "succeeded"]
+        assert store.runs.replay(Idempotency("order-1", "body")) == done
+        instance, schedule = store.catalogue.load_instance(done.instance_id), store.runs.schedule(done.id)[1]
+        assert (instance.shop.machines, instance.multiplicities) == (("Säge", "Mill"), (2,))
+        assert unpack_schedule(schedule).start.tolist() == [0, 40, 40, 115]
+        assert check_schedule(instance, unpack_schedule(schedule)) == []
+        assert store.claim().parameters == (5.0, 7, {"max_iterations": 10})

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from app.shop.schedule import Schedule
+from app.store.errors import UnknownFormatError
+from app.store.packing import BLOCK, pack_schedule, pack_shop, unpack_schedule, unpack_shop
+from tests.shops import random_instance
+
+TICKS = st.integers(0, 2**53)
+
+
+def assert_same_after_packing(schedule):
+    unpacked = unpack_schedule(pack_schedule(schedule))
+    for column in ("machine", "start", "end"):
+        np.testing.assert_array_equal(getattr(unpacked, column), getattr(schedule, column))
+
+
+@given(st.lists(st.tuples(st.integers(0, 2**31 - 1), TICKS, TICKS), max_size=20))
+def test_any_schedule_comes_back_the_same(rows):
+    assert_same_after_packing(Schedule(*np.array(rows, np.int64).reshape(-1, 3).T))
+
+
+@pytest.mark.parametrize("size", [BLOCK - 1, BLOCK, 2 * BLOCK + 1])
+def test_blocks_join_up(size):
+    machine, start, time = np.random.default_rng(0).integers(0, [[300], [2**40], [99]], (3, size))
+    assert_same_after_packing(Schedule(machine, start, start + time))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_shop_comes_back_the_same(seed):
+    shop = random_instance(seed, longest=10**18).shop
+    assert unpack_shop(pack_shop(shop)) == shop
+
+
+def test_a_later_format_is_refused_and_not_misread():
+    with pytest.raises(UnknownFormatError, match="format 2"):
+        unpack_shop(pack_shop(random_instance(0).shop)._replace(format=2))
+    with pytest.raises(UnknownFormatError, match="format 2"):
+        unpack_schedule(pack_schedule(Schedule(*np.zeros((3, 1), np.int64)))._replace(format=2))
