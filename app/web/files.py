@@ -14,5 +14,5 @@ EXAMPLES = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "exa
 @cache
 def examples_json() -> bytes:
     """Return a JSON list of the examples that are bodies for `POST /v1/instances`."""
-    documents = (json.loads(path.read_bytes()) for path in sorted(EXAMPLES.glob("*.json")))
+    documents = (json.loads(path.read_bytes()) for path in sorted(EXAMPLES.rglob("*.json")))
     return json.dumps([document for document in documents if "shop" in document]).encode()

@@ -18,7 +18,7 @@ from app.shop.schedule import identify
 MAX_ROWS = 200
 MAX_SLICES = 2_000
 # Over all rows.
-MOST_SLICES = 12_000
+MOST_SLICES = 16_000
 # A row is summarised once it has more operations than this for each slice.
 DENSEST = 2
 SHARE_DECIMALS = 3

@@ -1,0 +1,55 @@
+// Shows the view that the address names. A view is `async (parameters, signal) => {title, content}`, and its signal
+// is aborted when the user leaves it.
+
+import { ApiError } from "./api.js";
+import { errorState, h, loadingState } from "./dom.js";
+import { comparisonView } from "./views/comparison.js";
+import { historyView } from "./views/history.js";
+import { orderView } from "./views/order.js";
+import { runView } from "./views/run.js";
+import { startView } from "./views/start.js";
+
+const ROUTES = [
+  [/^\/?$/, startView],
+  [/^\/runs$/, historyView],
+  [/^\/runs\/([\w-]+)$/, runView],
+  [/^\/instances\/([\w-]+)$/, orderView],
+  [/^\/instances\/([\w-]+)\/runs$/, comparisonView],
+];
+
+const main = document.querySelector("main");
+let visit = new AbortController();
+
+async function show() {
+  visit.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  const [path, query] = location.hash.slice(1).split("?");
+  for (const link of document.querySelectorAll(".masthead nav a")) {
+    link.ariaCurrent = link.hash === `#${path || "/"}` ? "page" : null;
+  }
+  main.replaceChildren(loadingState("Loading…"));
+  const { title, content } = await open(path, new URLSearchParams(query), signal).catch((error) => ({
+    title: "Error",
+    content: h("div", { class: "stack" }, errorState(error, show), h("a", { href: "#/" }, "Start a new plan")),
+  }));
+  if (signal.aborted) return;
+  document.title = title ? `${title} · Fluidshop` : "Fluidshop";
+  main.replaceChildren(content);
+  main.focus({ preventScroll: true });
+}
+
+async function open(path, query, signal) {
+  const [pattern, view] = ROUTES.find(([pattern]) => pattern.test(path)) ?? [];
+  if (!view) throw new ApiError(404, { detail: "There is no page at this address." });
+  return view({ id: path.match(pattern)[1], query }, signal);
+}
+
+addEventListener("hashchange", () => {
+  scrollTo(0, 0);
+  show();
+});
+// A file dropped beside its target would otherwise replace the page.
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => event.preventDefault());
+show();
