@@ -59,3 +59,18 @@ def serve(
 
     with failing_on(server.StartError):
         server.serve(settings, host, port)
+
+
+@cli.command()
+def worker(workers: Workers = None) -> None:
+    """Solve the runs that are queued on FLUIDSHOP_BROKER_URL, as a Celery worker."""
+    from app.settings import SettingsError, load_settings
+
+    with failing_on(SettingsError, status=BAD_INPUT):
+        settings = load_settings(workers=workers)
+
+        from app.runs.worker import work
+        from app.store.errors import StoreError
+
+        with failing_on(StoreError):
+            work(settings)

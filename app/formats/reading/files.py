@@ -11,6 +11,8 @@ from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
 from app.formats.reading.fields import read_optional_name
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
+from app.formats.reading.tables.delimited import is_table, read_delimited, sample
+from app.formats.reading.tables.layout import read_sheets
 from app.formats.reading.values import as_count
 from app.shop.limits import Limits
 from app.shop.model import Instance, Shop
@@ -41,7 +43,7 @@ def read_file(
     copies: int | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Return the file's instance, with every warning. `copies` is for a file without quantities, and is 1 by default."""
+    """Return the instance, with every warning. `copies` is for a file without quantities, and is 1 by default."""
     _admit(data, limits, format, copies)
     findings = Findings()
     shop, quantities, name = _read(data, limits, format, encoding, findings)
@@ -76,8 +78,10 @@ def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) 
 def _read(
     data: bytes, limits: Limits, format: FileFormat | None, encoding: str | None, findings: Findings
 ) -> _Contents:
-    draft = Draft(findings)
-    # WORKBOOK
+    if data.startswith(_ZIP):
+        from app.formats.reading.tables.workbooks import read_workbook  # openpyxl is slow to import
+
+        return *read_sheets(read_workbook(data, limits, findings), limits, findings), None
     text = decode(data, findings, encoding)
     if not text or text.isspace():
         raise Place().error("invalid_file", "the file is empty")
@@ -85,11 +89,13 @@ def _read(
         raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
     if format == "json" or (format is None and _JSON.match(text)):
         return _read_json(parse_json(text), limits)
-    if format in ("flexible", "job-shop", "taillard"):
-        read_benchmark(text, limits, draft, format)
-        return draft.finish(), None, None
-    # TABLE
-    read_benchmark(text, limits, draft)
+    grammar = format if format in ("flexible", "job-shop", "taillard") else None
+    if not grammar:
+        beginning = sample(text)
+        if format or is_table(beginning) or not looks_like_benchmark(text):
+            return *read_sheets([read_delimited(text, beginning, limits)], limits, findings), None
+    draft = Draft(findings)
+    read_benchmark(text, limits, draft, grammar)
     return draft.finish(), None, None
 
 

@@ -1,0 +1,87 @@
+"""Numbers as people write them, with either decimal mark and with their digits in groups."""
+
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+
+from app.formats.reading.messages import BadValueError, Findings, Place, quoted
+from app.formats.reading.tables.sheets import Duration, Number, Unusable
+from app.formats.reading.values import to_decimal
+
+LONGEST_NUMERAL = 100
+
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in ((".", ", '’"), (",", ". '’"))
+}
+_NUMERAL_PART = re.compile(r"[\d.,]+")
+
+
+def readings(text: str) -> dict[str, Decimal]:
+    """Return the number that the text is with each decimal mark that it could have."""
+    text = text.replace("−", "-").removeprefix("'")  # a spreadsheet's minus, and its mark for text
+    if len(text) > LONGEST_NUMERAL:
+        return {}
+    return {
+        mark: to_decimal(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
+        for mark, pattern in _WITH_MARK.items()
+        if pattern.fullmatch(text)
+    }
+
+
+class Notation:
+    """How one table writes numbers. Only those such as 1,200 depend on it: the rest can be read one way."""
+
+    def __init__(self, cells: Iterable[str], separator: str | None, findings: Findings) -> None:
+        marks = set[str]()
+        for cell in {cell for cell in cells if type(cell) is str and not cell.isdigit()}:
+            if (part := _NUMERAL_PART.search(cell)) and len(possible := readings(part[0])) == 1:
+                marks |= possible.keys()
+        self._shown = marks.pop() if len(marks) == 1 else None
+        self._mixed = len(marks) > 1
+        self._usual = "," if separator == ";" else "."
+        self._separator = separator
+        self._findings = findings
+
+    def number(self, cell: str, place: Callable[[], Place], *, whole: bool = False) -> int | Decimal:
+        """Return a cell's number. `whole` says that a fraction would be wrong, which may settle what 1,200 means."""
+        if isinstance(cell, Number):
+            return cell.value
+        if isinstance(cell, Unusable):
+            raise BadValueError(cell.reason)
+        if cell.isascii() and cell.isdigit() and len(cell) < LONGEST_NUMERAL:
+            return int(cell)
+        possible = {} if isinstance(cell, Duration) else readings(cell)
+        if not possible:
+            raise BadValueError(f"must be a number, not {quoted(cell)}")
+        if len(set(possible.values())) == 1:
+            return next(iter(possible.values()))
+        return self._settle(cell, possible, place, whole)
+
+    def _settle(self, cell: str, possible: dict[str, Decimal], place: Callable[[], Place], whole: bool) -> Decimal:
+        if self._shown:
+            return possible[self._shown]
+        if self._separator == "," and "." in cell and not self._mixed:
+            return possible["."]  # where commas part the columns, a point is a decimal point
+        small, large = sorted(possible.values(), key=Decimal.copy_abs)
+        if whole and (small != small.to_integral_value() or (self._separator == "," and "," in cell)):
+            chosen = large
+        elif not whole and not self._mixed and self._usual in cell:
+            chosen = small
+        else:
+            raise BadValueError(
+                f"is {quoted(cell)}, which could be {_plain(small)} or {_plain(large)}. "
+                "Write it with no thousands mark, and with more or fewer than three decimals",
+                "ambiguous_number",
+            )
+        text = f"{quoted(cell)} was read as {_plain(chosen)}, and not as {_plain(large if chosen is small else small)}"
+        self._findings.warn(place(), "number_assumed", text)
+        return chosen
+
+
+def _plain(number: Decimal) -> str:
+    return f"{number.normalize():f}" if abs(number.adjusted()) < 20 else str(number)

@@ -1,0 +1,87 @@
+"""A sheet of cells, from CSV or from a workbook.
+
+Every cell is text, as a person would see it, because names are text. A workbook knows more about some cells, and the
+subclasses of `str` carry that.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from app.formats.reading.messages import Place, line_place, quoted, shortened
+from app.shop.limits import Limits
+
+# A wide table is mostly empty cells, so it may have many more of those than the shop may have pairs.
+CELLS_PER_PAIR = 40
+LEAST_CELLS = 10**6
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\xad]")
+
+
+class Number(str):
+    __slots__ = ("value",)
+    value: Decimal
+
+
+class Duration(str):
+    __slots__ = ("seconds",)
+    seconds: Decimal
+
+
+class Unusable(str):
+    """A date, an error, or a formula with no result. `reason` goes on from a subject: "is a date"."""
+
+    __slots__ = ("reason",)
+    reason: str
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    """The rows that are not empty. A workbook's sheet has a `name`, and a text file has a `separator`."""
+
+    rows: list[Row] = field(default_factory=list)
+    name: str | None = None
+    separator: str | None = None
+    hidden_rows: list[int] = field(default_factory=list)
+
+    def place(self, row: int, column: int | None = None, title: str = "") -> Place:
+        if self.name is None:
+            if column is None:
+                return line_place(row)
+            where = f"line {row}, column {quoted(title) if title else column + 1}"
+            return Place(where, where)
+        cell = f"{row}:{row}" if column is None else f"{column_letters(column)}{row}"
+        words = f"row {row}" if column is None else f"cell {cell}"
+        return Place(f"{shortened(self.name)}!{cell}", f"sheet {quoted(self.name)}, {words}")
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def tidy(text: str) -> str:
+    """Return a cell's text without the differences that nobody can see: padding, kinds of space, split accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text[:100_000]))
+    return " ".join(text.split())
+
+
+def most_cells(limits: Limits) -> int:
+    return max(LEAST_CELLS, CELLS_PER_PAIR * limits.max_pairs)
+
+
+def admit_cells(count: int, limits: Limits, place: Place) -> None:
+    if count > most_cells(limits):
+        text = f"the table has more than {most_cells(limits):,} cells. A row for each step and machine takes fewer"
+        raise place.error("too_many_values", text)
