@@ -1,0 +1,30 @@
+FROM python:3.11-slim
+
+ENV PATH=/opt/fluidshop/venv/bin:$PATH \
+    NUMBA_CACHE_DIR=/opt/fluidshop/kernels \
+    FLUIDSHOP_DATABASE_URL=sqlite:////var/lib/fluidshop/fluidshop.db \
+    PYTHONUNBUFFERED=1
+
+WORKDIR /opt/fluidshop/source
+COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY alembic alembic
+COPY app app
+COPY examples examples
+COPY docker/healthcheck.py /opt/fluidshop/
+
+# Numba ties a cached kernel to the exact time of its source file, and a layer keeps only whole seconds.
+RUN python -m venv /opt/fluidshop/venv \
+    && /opt/fluidshop/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,celery]" \
+    && find /opt/fluidshop/venv/lib -path "*/site-packages/app/*.py" -exec touch -d @1700000000 {} +
+
+# The cache stays writable: on another kind of processor, the first start compiles the kernels again.
+WORKDIR /var/lib/fluidshop
+RUN python -c "from app.solvers.solving import warm_up; warm_up()" \
+    && chown -R 10001:10001 /opt/fluidshop/kernels /var/lib/fluidshop
+
+USER 10001:10001
+VOLUME /var/lib/fluidshop
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=10s --start-period=10m CMD ["python", "/opt/fluidshop/healthcheck.py", "8000"]
+ENTRYPOINT ["fluidshop"]
+CMD ["serve", "--host", "0.0.0.0", "--port", "8000"]
