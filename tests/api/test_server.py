@@ -1,0 +1,68 @@
+"""Starting, stopping, and a database that does not answer."""
+
+import signal
+import socket
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from app.api.server import StartError, serve
+from app.settings import Settings
+from tests.api.asking import brackets, events, get, long_search, post, problem, shop, stored
+from tests.servers import serving
+
+
+@pytest.fixture
+def settings(tmp_path):
+    yield Settings(database_url=f"sqlite:///{tmp_path / 'fluidshop.db'}", workers=0)
+    assert not list(tmp_path.iterdir()), "A server that cannot listen must not touch the database"
+
+
+def test_beyond_loopback_it_does_not_start_without_a_key(settings):
+    with pytest.raises(StartError, match=r"FLUIDSHOP_API_KEYS.*FLUIDSHOP_ALLOW_NO_AUTH"):
+        serve(settings, "0.0.0.0", 0)
+
+
+def test_a_port_in_use_is_named(settings):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(StartError, match=r"in use.*--port"):
+        serve(settings, port=taken.getsockname()[1])
+
+
+def test_a_client_that_offers_http_2_is_answered_in_http_1(client):
+    """Java's client does so by default."""
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": "AAMAAABkAAQCAAAAAAIAAAAA"}
+    assert post(client, "/v1/shops", shop(), headers=offer)["name"] == "Bracket line"
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=lambda number: number.name)
+def test_a_shutdown_answers_those_who_wait_and_gives_the_run_back(tmp_path, number):
+    with serving(tmp_path) as server, ThreadPoolExecutor(2) as pool:
+        client = server.client
+        path = f"/v1/runs/{post(client, '/v1/runs', long_search(), 202)['id']}"
+        server.wait_for(lambda: get(client, path)["status"] == "running", "took the run")
+        waiting, following = pool.submit(get, client, path, wait=60), pool.submit(client.get, f"{path}/events")
+        server.wait_for(lambda: "fluidshop_waiting_clients 2.0" in client.get("/metrics").text, "had both waiting")
+        children = server.children()
+        server.process.send_signal(number)
+        assert server.process.wait(120) == 0
+        assert waiting.result()["status"] in ("queued", "running")
+        assert next(events(following.result().iter_lines()))["status"] == "queued"
+        assert not any(child.is_running() for child in children)
+        assert "ERROR" not in server.log(), server.log()
+    with closing(sqlite3.connect(tmp_path / "fluidshop.db")) as database:
+        assert database.execute("SELECT status, attempts FROM runs").fetchall() == [("queued", 0)]
+
+
+def test_a_locked_database_is_a_503_and_nothing_is_half_stored(tmp_path):
+    with serving(tmp_path, workers=0, database_timeout_seconds=0.2) as server:
+        client, body = server.client, {"instance": brackets()}
+        with closing(sqlite3.connect(tmp_path / "fluidshop.db", timeout=60)) as other:
+            other.execute("BEGIN EXCLUSIVE")
+            for response in (client.post("/v1/runs", json=body), client.post("/v1/shops", json=shop())):
+                problem(response, 503, "storage_unavailable")
+                assert int(response.headers["retry-after"]) > 0
+            assert client.get("/healthz").status_code == client.get("/metrics").status_code == 200
+        assert stored(client) == {"shops": 0, "instances": 0, "runs": 0}
+        post(client, "/v1/runs", body, 202)
