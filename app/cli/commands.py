@@ -1,10 +1,13 @@
 """The commands and their flags."""
 
+import io
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.cli.failing import BAD_INPUT, failing_on
+from app.cli.failing import BAD_INPUT, failing_on, leaving_on_interrupt
 
 cli = typer.Typer(
     no_args_is_help=True,
@@ -21,6 +24,9 @@ Workers = Annotated[
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
     cli(prog_name="fluidshop")
 
 
@@ -39,6 +45,70 @@ def _fluidshop(
     ] = False,
 ) -> None:
     """Schedule many copies of a few products on alternative machines."""
+
+
+@cli.command()
+def solve(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            readable=False,
+            help="A routing table (XLSX, CSV, TSV), benchmark text or JSON; - for standard input.",
+        ),
+    ],
+    method: Annotated[
+        str | None,
+        typer.Option("--method", "-m", metavar="NAME", help="`fluidshop methods` lists them. [default: auto]"),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", "-t", metavar="SECONDS", help="Each method has its own default.")
+    ] = None,
+    copies: Annotated[
+        int | None, typer.Option(metavar="N", help="Of each job type, for a file without quantities. [default: 1]")
+    ] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            readable=False,
+            help="Write the schedule as .xlsx, .csv, .svg or .json. May be repeated.",
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the method's random choices.")] = 0,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. May be repeated.")
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help="Of FILE, where its content fits two: flexible, job-shop, taillard, csv, tsv, xlsx or json.",
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of FILE, where it is not Unicode and is read wrongly.")
+    ] = None,
+) -> None:
+    """Schedule a file, with no server. Ctrl-C stops early, and keeps the best schedule."""
+    with leaving_on_interrupt():
+        from app.cli.request import Flags
+        from app.cli.solving import solve_file
+
+        flags = Flags(file, file_format, encoding, copies, method, time_limit, seed, option or [], output or [])
+        solve_file(flags, as_json=as_json)
+
+
+@cli.command()
+def methods() -> None:
+    """List the methods and their options."""
+    from app.cli.listing import describe_methods
+
+    print(describe_methods())
 
 
 @cli.command()

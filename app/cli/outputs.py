@@ -1,0 +1,74 @@
+"""Writing a schedule to files, so that neither it nor what a file held before is lost."""
+
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from app.formats.reading.messages import Place, listed
+from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, export
+
+_FORMATS: dict[str, ExportFormat] = {f".{name}": name for name in MEDIA_TYPES}
+
+
+class NotWrittenError(Exception):
+    """A file could not be written. The message says why, and where the schedule went instead."""
+
+
+def check_outputs(paths: list[Path], source: Path) -> None:
+    """Raise an InputError now for a file that could not be written after a long run."""
+    place = Place("--output")
+    for path in paths:
+        if path.suffix.lower() not in _FORMATS:
+            raise place.error("invalid_output", f'the output "{path}" must end in {listed(list(_FORMATS), "or")}')
+        try:
+            target = path.resolve()
+            if target.exists() and source.exists() and target.samefile(source):
+                raise place.error("invalid_output", f'the output "{path}" is the input file. Choose another name')
+            if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+                raise place.error("invalid_output", f'the output "{path}" is read-only, or is not a file')
+            trial = _beside(target)
+            trial.touch(exist_ok=False)
+            trial.unlink()
+        except (OSError, RuntimeError) as error:  # the second is a loop of links
+            cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else _cause(error)
+            raise place.error("invalid_output", f'cannot write "{path}": {cause}') from None
+
+
+def write_output(path: Path, report: Report) -> None:
+    """Replace the file in one step. Where that fails, keep the schedule in the temporary folder."""
+    kind = _FORMATS[path.suffix.lower()]
+    try:
+        _replace(path.resolve(), export(report, kind).pieces)
+    except OSError as error:
+        failure = f'Cannot write "{path}": {_cause(error)}.'
+        try:
+            rescue = Path(tempfile.mkdtemp(prefix="fluidshop-")) / path.name
+            _replace(rescue, export(report, kind).pieces)
+        except OSError:
+            raise NotWrittenError(failure) from None
+        raise NotWrittenError(f'{failure} The schedule is in "{rescue}" instead.') from None
+
+
+def _replace(target: Path, pieces: Iterable[bytes]) -> None:
+    partial = _beside(target)
+    try:
+        with partial.open("xb") as file:
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".fluidshop-{secrets.token_hex(6)}.part")
+
+
+def _cause(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)

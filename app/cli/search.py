@@ -1,0 +1,131 @@
+"""Running a method in a thread, so that this one can show progress, take Ctrl-C and hold the deadline."""
+
+import math
+import sys
+import threading
+from time import monotonic
+
+from numba.core import event
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from app.cli.failing import on_interrupt
+from app.cli.request import Request
+from app.cli.summary import time_text
+from app.shop.schedule import fluid_gap_percent
+from app.solvers.kernels.compiling import CACHE_FOLDER
+from app.solvers.method import AnyMethod, NoScheduleError
+from app.solvers.solving import Progress, Result, solve, warm_up
+
+TICK_SECONDS = 0.1
+
+
+def load_kernels(method: AnyMethod) -> None:
+    """Load the method's kernels, so that the time limit does not pay for that, and say so if they need compiling."""
+    with event.install_listener("numba:compile", _CompileNotice()):
+        warm_up(method)
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            print(f"The first run is compiling the solver, once only, into {CACHE_FOLDER}", file=sys.stderr, flush=True)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+class Search:
+    """One run. A method that overruns its limit, or does not heed Ctrl-C, is left behind: see `abandoned`."""
+
+    def __init__(self, request: Request, grace_seconds: float) -> None:
+        self._request, self._grace = request, grace_seconds
+        self._best: Progress | None = None
+        self._outcome: Result | Exception | None = None
+        self._thread = threading.Thread(target=self._solve, daemon=True)
+        self._started = self._first_at = math.inf
+        self._give_up_at = math.inf
+        self.interrupted = False
+        self.failure: Exception | None = None  # of a method that had reported a schedule before it failed
+
+    @property
+    def abandoned(self) -> bool:
+        return self._outcome is None
+
+    def run(self) -> Result:
+        """Return the best schedule. Raise NoScheduleError if there is none, or else whatever the method raised."""
+        console = Console(stderr=True)
+        live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
+        with on_interrupt(self._interrupt):
+            self._started = monotonic()
+            self._thread.start()
+            try:
+                if console.is_interactive:
+                    live.start()
+                while self._thread.is_alive() and monotonic() < self._deadline():
+                    if live.is_started:
+                        live.update(self._status(), refresh=True)
+                    self._thread.join(TICK_SECONDS)
+            finally:
+                live.stop()
+            return self._result()
+
+    def _solve(self) -> None:
+        request = self._request
+        try:
+            self._outcome = solve(
+                request.instance,
+                request.method,
+                request.options,
+                time_limit=request.time_limit,
+                seed=request.seed,
+                cancelled=lambda: self.interrupted,
+                on_progress=self._note,
+            )
+        except Exception as error:
+            self._outcome = error
+
+    def _note(self, progress: Progress) -> None:
+        self._best = progress
+        self._first_at = min(self._first_at, monotonic())
+
+    def _interrupt(self) -> None:
+        """The first asks the method to stop. The second does not wait for it."""
+        self._give_up_at = monotonic() + (0 if self.interrupted else self._grace)
+        self.interrupted = True
+
+    def _deadline(self) -> float:
+        """Only Ctrl-C cuts a first schedule short."""
+        return min(self._give_up_at, max(self._started + self._request.time_limit, self._first_at) + self._grace)
+
+    def _result(self) -> Result:
+        outcome = self._outcome
+        if isinstance(outcome, Result):
+            return outcome
+        if self._best is None:
+            raise outcome or NoScheduleError
+        self.failure = outcome
+        return self._best.result()
+
+    def _status(self) -> Table:
+        request, best, elapsed = self._request, self._best, monotonic() - self._started
+        text = "making a first schedule"
+        if best:
+            shop = request.instance.shop
+            gap = fluid_gap_percent(best.makespan, best.fluid_bound)
+            text = f"makespan {time_text(shop, best.makespan)}, fluid gap {gap:.3f}%"
+        line = Table.grid(padding=(0, 1))
+        line.add_row(
+            request.method.name,
+            ProgressBar(request.time_limit, elapsed, width=12),
+            f"{elapsed:.1f} s",
+            Text(text),
+            Text("stopping" if self.interrupted else "Ctrl-C stops", style="dim"),
+        )
+        return line

@@ -1,0 +1,93 @@
+"""`fluidshop solve`, from the flags to the files."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli.failing import BAD_INPUT, FAILED, INTERRUPTED, fail, failing_on, leave_now, on_interrupt
+from app.cli.outputs import NotWrittenError, write_output
+from app.cli.request import Flags, Request, read_request
+from app.cli.summary import summary_document, summary_text
+from app.formats.writing.exports import Report
+from app.formats.writing.numbers import dumps
+from app.settings import SettingsError, load_settings
+from app.shop.errors import InputError
+
+if TYPE_CHECKING:
+    from app.cli.search import Search
+    from app.solvers.solving import Result
+
+
+def solve_file(flags: Flags, *, as_json: bool) -> None:
+    with failing_on(SettingsError, status=BAD_INPUT):
+        settings = load_settings()
+    try:
+        request = read_request(flags, settings.limits)
+    except InputError as error:
+        fail("\n       ".join(fault.message for fault in error.faults), BAD_INPUT)
+    for notice in request.instance.warnings:
+        print(f"Warning: {notice.message}", file=sys.stderr)
+
+    from app.cli.search import Search, load_kernels
+
+    load_kernels(request.method)
+    search = Search(request, settings.grace_seconds)
+    try:
+        result = search.run()
+    except Exception as error:
+        status = _explain(error, request, search)
+    else:
+        with on_interrupt(lambda: None):  # one Ctrl-C too many must not cost the schedule
+            status = _deliver(request, result, search, flags.outputs, as_json)
+    if search.abandoned:
+        leave_now(status)
+    raise SystemExit(status)
+
+
+def _deliver(request: Request, result: "Result", search: "Search", outputs: list[Path], as_json: bool) -> int:
+    """Write the files before printing: a pipe that has closed must not stop them. Return the exit status."""
+    shop = request.instance.shop
+    bounds = result.fluid_bound / shop.ticks_per_unit, shop.to_time(result.lower_bound)
+    report = Report(request.instance, result.schedule, *bounds, request.method.name)
+    written, errors = [], []
+    for path in outputs:
+        try:
+            write_output(path, report)
+            written.append(path)
+        except NotWrittenError as error:
+            errors.append(str(error))
+    if search.failure:
+        errors.append(f"{_describe(search.failure, request)} Its best schedule until then is kept.")
+    for message in errors:
+        print(f"Error: {message}", file=sys.stderr)
+
+    status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
+    if as_json:
+        sys.stdout.buffer.write(dumps(summary_document(request, result, report, status)) + b"\n")
+    else:
+        print(summary_text(request, result, report, status), *(f"Wrote {path}" for path in written), sep="\n")
+    sys.stdout.flush()
+    return FAILED if errors else 0
+
+
+def _explain(error: Exception, request: Request, search: "Search") -> int:
+    """Say why there is no schedule, and return the exit status."""
+    if search.interrupted:
+        print("Stopped before there was any schedule.", file=sys.stderr)
+        return INTERRUPTED
+    print(f"Error: {_describe(error, request)}", file=sys.stderr)
+    return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def _describe(error: Exception, request: Request) -> str:
+    from app.solvers.method import NoScheduleError
+
+    method = f'The method "{request.method.name}"'
+    match error:
+        case InputError():
+            return str(error)
+        case NoScheduleError():
+            return f'{method} found no schedule in {request.time_limit:g} s. Give it longer, or use "auto".'
+        case MemoryError():
+            return f"{method} ran out of memory."
+    return f"{method} failed with {type(error).__name__}: {str(error).rstrip('.')}."
