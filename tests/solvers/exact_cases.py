@@ -1,4 +1,4 @@
-"""What the tests of the exact methods share: tiny shops on every kind of clock, and a poor schedule to start from."""
+"""What the tests of the exact methods share: tiny shops on every kind of clock, and poor schedules of them."""
 
 from dataclasses import replace
 
@@ -45,3 +45,11 @@ def serial_placement(shop):
     option = np.repeat(shop.first_option[:-1], shop.copies)
     end = shop.time[option].cumsum()
     return Placement(int(end[-1]), option, end)
+
+
+def random_walk(model, seed):
+    """Yield admissible actions of an event model, at random, until the order is done."""
+    rng, state = np.random.default_rng(seed), model.initial
+    while actions := model.actions(state):
+        yield (action := actions[rng.integers(len(actions))])
+        state, _ = model.transition(state, action)

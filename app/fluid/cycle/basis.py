@@ -48,19 +48,20 @@ def guess_basis(shop: FlatShop, amounts: Floats, prices: Floats) -> Basis:
 
     def link(variable: int, one: int, other: int) -> bool:
         linked = len(others) < shop.machine_count and bool(groups.merge(int(one), int(other)))
-        others.extend([int(variable)] * linked)
+        if linked:
+            others.append(variable)
         return linked
 
-    for option in np.flatnonzero((amounts > 0) & (key != np.arange(first_slack))):
+    for option in np.flatnonzero((amounts > 0) & (key != np.arange(first_slack))).tolist():
         if not link(option, shop.machine[option], shop.machine[key[option]]):
             link(option, shop.machine[option], ground)
     loads = machine_loads(shop, amounts)
-    for machine in np.flatnonzero(loads < loads.max() * (1 - CLOSE)):
+    for machine in np.flatnonzero(loads < loads.max() * (1 - CLOSE)).tolist():
         link(first_slack + machine, machine, ground)
     # The rest of the basis is at zero. Options that cost no more than their keys tie the priced machines together.
     cost = prices[shop.machine] * shop.time
-    for option in np.flatnonzero((cost > 0) & (cost <= cost[key] * (1 + CLOSE))):
+    for option in np.flatnonzero((cost > 0) & (cost <= cost[key] * (1 + CLOSE))).tolist():
         link(option, shop.machine[option], shop.machine[key[option]])
-    for machine in np.argsort(prices, kind="stable"):
+    for machine in np.argsort(prices, kind="stable").tolist():
         link(first_slack + machine, machine, ground)
     return Basis(keys, others)

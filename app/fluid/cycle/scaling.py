@@ -70,7 +70,7 @@ def rounded_cycles(unit: FlatShop, amounts: Floats, max_scale: int, promising: i
 def _round(unit: FlatShop, amounts: Floats, split: Ints, scales: Ints) -> tuple[Floats, dict[int, Ints]]:
     """Return the period at each scale, and each split step's whole amounts, with a row for each scale.
 
-    Amounts are rounded down. Each operation that is then missing, longest first, goes to the machine that ends it first.
+    Amounts are rounded down. Each missing operation, longest first, then goes to the machine that ends it first.
     """
     loads = np.outer(scales, machine_loads(unit, np.where(np.isin(unit.step, split), 0, np.rint(amounts))))
     options = {int(step): slice(unit.first_option[step], unit.first_option[step + 1]) for step in split}

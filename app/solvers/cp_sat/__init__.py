@@ -47,21 +47,18 @@ def solve(problem: Problem, options: CpSatOptions, control: Control) -> Solution
     from app.solvers.cp_sat.search import Effort, search
 
     start = warm_start(problem, control) if options.warm_start else None
-    cap = min(serial_makespan(problem.shop), start.makespan) if start else serial_makespan(problem.shop)
+    serial = serial_makespan(problem.shop)
+    if start and start.makespan <= problem.lower_bound:
+        return Solution(start, {"status": "optimal"})
+    latest = min(int(start.makespan), serial) if start else serial
     work = None if options.max_iterations is None else options.max_iterations / ITERATIONS_PER_UNIT_OF_WORK
-    found = search(
-        problem.shop,
-        Scope(
-            latest=int(cap), order_copies=options.order_copies, hint=start if start and start.makespan == cap else None
-        ),
-        Effort(good_enough=problem.lower_bound, work=work, workers=options.workers),
-        control,
-    )
+    scope = Scope(latest, order_copies=options.order_copies, hint=start if start and start.makespan == latest else None)
+    found = search(problem.shop, scope, Effort(problem.lower_bound, work=work, workers=options.workers), control)
+    if found.lower_bound > latest:
+        raise ArithmeticError("CP-SAT rejected a schedule that is known to exist, so its proofs cannot be trusted here")
     best = found.placement or start
     if best is None:
         raise NoScheduleError('CP-SAT found no schedule in time. Allow it more, or set the option "warm_start".')
-    if found.lower_bound > cap:
-        raise ArithmeticError("CP-SAT rejected a schedule that is known to exist, so its proofs cannot be trusted here")
     return Solution(best, found.details, found.lower_bound)
 
 
@@ -95,7 +92,7 @@ def _can_hold(instance: Instance) -> bool:
 
 
 def _warm_up(problem: Problem) -> None:
-    solve(problem, CpSatOptions(warm_start=True, max_iterations=1), Control())
+    improve(problem.shop, warm_start(problem, Control()), 0, Control(), work=0.001)
 
 
 CP_SAT = Method(

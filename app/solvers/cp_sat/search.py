@@ -14,9 +14,12 @@ from ortools.sat.python import cp_model
 from app.shop.flat import FlatShop
 from app.solvers.control import Control, Solution
 from app.solvers.cp_sat.model import JobModel, Scope
+from app.solvers.cp_sat.size import summed_times
 from app.solvers.placement import Placement
 
 POLL_SECONDS = 0.01
+# The presolve of OR-Tools 9.15 sums some coefficients in 32 bits, and past that it can prove what is false.
+LARGE_NUMBERS = 2**30
 
 
 @dataclass(frozen=True)
@@ -55,14 +58,17 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
 def search(shop: FlatShop, scope: Scope, effort: Effort, control: Control) -> Found:
     """Search the schedules in scope. `scope.earliest` must be a proved bound."""
-    deadline = min(control.time_limit, control.elapsed() + effort.seconds)
+    started = control.elapsed()
+    deadline = min(control.time_limit, started + effort.seconds)
     model = JobModel(shop, scope)
     if model.horizon * model.grain < scope.earliest:
         return Found(None, scope.latest + 1)
     if not model.build(lambda: control.elapsed() >= deadline or control.cancelled()):
         return Found(None, scope.earliest)
 
-    solver = _new_solver(effort, control.seed, max(0.0, deadline - control.elapsed()))
+    # CP-SAT is slow to notice its limit on a large model, by up to about the time that the model took to build.
+    built = control.elapsed()
+    solver = _new_solver(shop, effort, control.seed, max(0.0, deadline - built - (built - started)))
     status = _run(solver, _Listener(model, effort.good_enough), control)
     if status == cp_model.MODEL_INVALID:
         raise ArithmeticError(f"CP-SAT refused the model: {solver.solution_info()}")
@@ -76,7 +82,7 @@ def search(shop: FlatShop, scope: Scope, effort: Effort, control: Control) -> Fo
     return Found(placement, max(scope.earliest, proved), details)
 
 
-def _new_solver(effort: Effort, seed: int, seconds: float) -> cp_model.CpSolver:
+def _new_solver(shop: FlatShop, effort: Effort, seed: int, seconds: float) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.num_workers = effort.workers
@@ -85,6 +91,11 @@ def _new_solver(effort: Effort, seed: int, seconds: float) -> cp_model.CpSolver:
     parameters.catch_sigint_signal = False
     # A gap is measured in floats, and one that is small enough counts as a proof.
     parameters.absolute_gap_limit = 0
+    if summed_times(shop) >= LARGE_NUMBERS:
+        parameters.cp_model_presolve = False
+        # On so fine a clock the search would creep a tick at a time, unless it branches on the order of operations.
+        parameters.linearization_level = 0
+        parameters.use_strong_propagation_in_disjunctive = True
     if effort.work is not None:
         parameters.max_deterministic_time = effort.work
         parameters.interleave_search = effort.workers > 1  # threads that race would not repeat

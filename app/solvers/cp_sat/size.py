@@ -20,10 +20,17 @@ def serial_makespan(shop: FlatShop) -> int:
     return sum(copies * time for copies, time in zip(shop.copies.tolist(), shop.shortest.tolist(), strict=True))
 
 
+def summed_times(shop: FlatShop) -> int:
+    """Return the length of all the model's intervals, in grains. No constraint's coefficients sum to more."""
+    times = zip(shop.copies[shop.step].tolist(), shop.time.tolist(), strict=True)
+    return sum(copies * time for copies, time in times) // grain_of(shop)
+
+
 def fits(shop: FlatShop) -> bool:
     if not shop.step_count:
         return True
     intervals = int(shop.copies[shop.step].sum())
-    # Each operation has a start and an end, and presolve may add as many variables again.
+    # Each operation has a start and an end, and CP-SAT may add as many variables again.
     ranges = 4 * (shop.operation_count + 1) * (serial_makespan(shop) // grain_of(shop))
-    return shop.operation_count <= MAX_OPERATIONS and intervals <= MAX_INTERVALS and ranges < MAX_SUM
+    small = shop.operation_count <= MAX_OPERATIONS and intervals <= MAX_INTERVALS
+    return small and ranges + summed_times(shop) < MAX_SUM

@@ -21,7 +21,7 @@ TIE_RESOLUTION = 1024
 
 Ending = Literal["proved", "max_states", "memory", "stopped"]
 # A bound on every schedule through the node, its priced makespan, the operations not yet started, its number, its clock
-# and its state. So ties go to the node that has wasted least, and then to the one nearest the end. This is a plain tuple
+# and its state. So ties go to the node that has wasted least, and then to the one nearest the end. It is a plain tuple
 # because the garbage collector would keep visiting millions of named ones.
 Node = tuple[int, int, int, int, int, bytes]
 

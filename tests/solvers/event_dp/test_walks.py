@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from app.shop.check import check_schedule
@@ -8,16 +7,10 @@ from app.solvers.event_dp.model import EventModel
 from app.solvers.event_dp.walks import schedule_of, walk_of
 from app.solvers.placement import Placement, assemble
 from tests.shops import controlled, random_instance
+from tests.solvers.exact_cases import random_walk
 
 # Short times make like machines and simultaneous completions common.
 INSTANCES = [random_instance(seed, machines=4, longest=longest) for seed in range(20) for longest in (2, 50)]
-
-
-def random_walk(model, seed):
-    rng, state = np.random.default_rng(seed), model.initial
-    while actions := model.actions(state):
-        yield (action := actions[rng.integers(len(actions))])
-        state, _ = model.transition(state, action)
 
 
 def assert_replays_no_longer(instance, model, placement):
