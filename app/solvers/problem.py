@@ -1,15 +1,21 @@
 """An instance, with what every method needs to know about it."""
 
+import math
 from functools import cached_property
+from time import perf_counter
 
 from app.fluid.bounds import Bounds, prove_bounds
 from app.fluid.lp import Fluid, solve_fluid
 from app.shop.flat import flatten
 from app.shop.model import Instance
 
+# The fluid LP is always solved, since every result needs it. The bounds' own LP must end within this share of the limit.
+BOUNDS_SHARE = 0.4
+
 
 class Problem:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, time_limit: float = math.inf) -> None:
+        self._bounds_due = perf_counter() + BOUNDS_SHARE * time_limit
         self.instance = instance
         self.shop = flatten(instance)
 
@@ -19,7 +25,7 @@ class Problem:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return prove_bounds(self.shop, self.fluid)
+        return prove_bounds(self.shop, self.fluid, self._bounds_due - perf_counter())
 
     @property
     def lower_bound(self) -> int:

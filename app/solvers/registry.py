@@ -3,10 +3,11 @@
 from app.shop.errors import InputError
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import cp_sat, dispatching, event_dp, hga, j_alns, slot_linking, tctr
+from app.solvers import auto, cp_sat, dispatching, event_dp, hga, j_alns, slot_linking, tctr
 from app.solvers.method import AnyMethod, Options
 
 _ALL: tuple[AnyMethod, ...] = (
+    auto.AUTO,
     tctr.TCTR,
     j_alns.J_ALNS,
     hga.HGA,

@@ -85,7 +85,7 @@ def solve(
         on_progress(Progress(solution.makespan, lower_bound(solution), problem.fluid.bound, lambda: finish(solution)))
 
     control = Control(method.default_time_limit if time_limit is None else time_limit, seed, cancelled, on_better)
-    problem = Problem(instance)
+    problem = Problem(instance, control.time_limit)
     if not problem.lower_bound:
         nothing = np.zeros(0, np.int64)
         return finish(Solution(Placement(0, nothing, nothing)))

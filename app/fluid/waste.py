@@ -1,0 +1,77 @@
+"""A bound from machine prices: all the work at those prices, plus what filling and draining the shop must waste.
+
+An operation's *worth* is its least priced time. Prices sum to 1, so the shop delivers at most one unit of worth in a
+unit of time, and any capacity that delivers none is waste. `docs/methods.md` has the proof.
+"""
+
+import numpy as np
+
+from app.fluid.lp import least_by_step
+from app.shop.arrays import Flags, Floats
+from app.shop.flat import FlatShop, mirror
+
+# The first copies of each step are followed one by one: at most this many, and at most so many over all steps.
+MOST_COPIES = 48
+MOST_STARTS = 100_000
+# Slopes are rounded, against the bound, to multiples of this, so that any number of them add up exactly.
+SLOPE_STEP = 2.0**-34
+
+
+class PricedBound:
+    """Bounds on one shop, at any prices."""
+
+    def __init__(self, shop: FlatShop) -> None:
+        self.shop = shop
+        self.sides = [(side, _earliest_starts(side)) for side in (shop, mirror(shop))]
+
+    def at(self, prices: Floats, known: int) -> float:
+        """Return a bound on the makespan, which is already known to be at least `known`."""
+        shop = self.shop
+        worth = least_by_step(shop, prices[shop.machine] * shop.time)
+        opens, closes = (least_heads(side, worth > 0) for side, _ in self.sides)
+        bound = float(shop.copies @ worth + prices @ (opens + closes))
+        for (_, starts), own, other in zip(self.sides, (opens, closes), (closes, opens), strict=True):
+            # The two ends may not overlap, nor may one reach into the idle time that is counted at the other.
+            horizon = min(known / 2, known - other.max())
+            bound += _starved(shop, starts, worth, prices, own, horizon)
+        return bound
+
+
+def least_heads(shop: FlatShop, counted: Flags) -> Floats:
+    """Return, by machine, the least head of the counted steps that it can do, or 0 if there are none."""
+    heads, options = np.full(shop.machine_count, np.inf), counted[shop.step]
+    np.minimum.at(heads, shop.machine[options], shop.head[shop.step[options]].astype(np.float64))
+    return np.where(np.isfinite(heads), heads, 0.0)
+
+
+def _earliest_starts(shop: FlatShop) -> Floats:
+    """Return, by step, times before which its first, second, … start cannot come. Past its copies they are infinite.
+
+    Of any `k + 1` copies, some machine of a step with `w` machines does `k // w` others before the last. That delay,
+    at this step or any before it, comes on top of the head.
+    """
+    earlier = np.arange(max(1, min(MOST_COPIES, MOST_STARTS // shop.step_count, shop.copies.max())) + 1)
+    delay = earlier // np.diff(shop.first_option)[:, None] * shop.shortest[:, None].astype(np.float64)
+    link = shop.previous
+    while len(linked := np.flatnonzero(link >= 0)):  # a running maximum along each route, by doubling
+        delay[linked] = np.maximum(delay[linked], delay[link[linked]])
+        link = np.where(link >= 0, link[link], link)
+    return np.where(earlier < shop.copies[:, None], shop.head[:, None] + delay, np.inf)
+
+
+def _starved(shop: FlatShop, starts: Floats, worth: Floats, prices: Floats, opens: Floats, horizon: float) -> float:
+    """Return the most by which, at any time up to the horizon, the open machines' capacity exceeds the worth on hand.
+
+    Both are piecewise linear: a machine adds a slope when it opens, and an operation a ramp from its earliest start.
+    """
+    worthy = np.flatnonzero(worth > 0)
+    horizon = min(horizon, starts[worthy, -1].min(initial=np.inf))  # later copies are not followed
+    row, copy = np.nonzero(starts[worthy] < horizon)
+    step = worthy[row]
+    begins, rate = starts[step, copy], worth[step] / shop.shortest[step]
+    times = np.concatenate((begins, begins + shop.shortest[step], opens, [horizon]))
+    order = np.argsort(times)
+    rate, prices = np.ceil(rate / SLOPE_STEP) * SLOPE_STEP, np.floor(prices / SLOPE_STEP) * SLOPE_STEP
+    times, slopes = times[order], np.concatenate((-rate, rate, prices, [0.0]))[order]
+    excess = np.cumsum(np.cumsum(slopes)[:-1] * np.diff(times))
+    return float(excess[times[1:] <= horizon].max(initial=0.0))

@@ -1,0 +1,83 @@
+"""The LPs that say which machine does how much: levelling the fluid plan, and splitting it into halves."""
+
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import block_array, csr_array
+
+from app.fluid.lp import NOISE, least_peak, machine_loads
+from app.fluid.rounding import round_amounts
+from app.shop.arrays import Floats, Ints
+from app.shop.flat import NO_STEP
+from app.solvers.auto.workbench import Workbench
+
+LEVELLING_ROUNDS = 3
+# One LP may take this share of the time that remains. If it needs more, the search goes on without it.
+LP_SHARE = 0.3
+# A machine whose load is fixed gets this much more room, as a share, so that the next LP is surely feasible.
+LEEWAY = 1e-9
+# The split may use, for each step, about so many options that the levelled plan does not.
+EXTRA_OPTIONS = 3
+# A lot this small cannot keep a queue at every step.
+SMALL_LOT = 3
+
+
+def level(bench: Workbench) -> Floats:
+    """Return an optimal allocation that loads the other machines as little as it can, once the critical ones are set.
+
+    The LP has many optima, and most of them fill machines that need not be full, which then hold the others up.
+    """
+    shop, bounds = bench.shop, bench.bounds
+    amounts, prices = bounds.amounts, bounds.prices
+    offsets, open_machines = bounds.offsets.copy(), np.diff(shop.first_offer) > 0
+    for _ in range(LEVELLING_ROUNDS):
+        critical = open_machines & (prices > NOISE)
+        peak = (machine_loads(shop, amounts) + offsets)[open_machines].max()
+        offsets[critical] -= peak * (1 + LEEWAY)
+        open_machines &= ~critical
+        offsets[np.diff(shop.first_offer) == 0] = 0
+        if not open_machines.any() or bench.over():
+            break
+        solved = least_peak(shop, offsets, open_machines, LP_SHARE * bench.seconds_left())
+        if solved is None:
+            break
+        amounts, prices = solved
+    return amounts
+
+
+def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
+    """Return quotas for two halves of equal load, with as long a queue between them at every step as can be.
+
+    Those queues keep the machines fed where the halves meet. The variables are each half's shares of a step.
+    """
+    shop, steps = bench.shop, bench.shop.step_count
+    cheap = bench.excess <= NOISE * bench.typical
+    options = np.flatnonzero(
+        (amounts > 0) | cheap & (bench.rng.random(len(cheap)) * cheap.sum() < EXTRA_OPTIONS * steps)
+    )
+    columns, step = np.arange(len(options)), shop.step[options]
+    loads = machine_loads(shop, amounts)
+    peak = (loads + bench.bounds.offsets).max()
+    room = (loads + (peak - bench.bounds.offsets - loads) / 2) / 2 / peak * (1 + LEEWAY)
+
+    share = csr_array((np.ones(len(options)), (step, columns)), (steps, len(options)))
+    work = shop.copies[step] * (shop.time[options] / peak)
+    load = csr_array((work, (shop.machine[options], columns)), (shop.machine_count, len(options)))
+    inner = np.flatnonzero(shop.previous != NO_STEP)
+    queue = csr_array((shop.copies[inner, None] > SMALL_LOT).astype(np.float64))
+    result = linprog(
+        np.r_[np.zeros(2 * len(options)), -1.0],
+        block_array([[load, None, None], [None, load, None], [share[inner] - share[inner - 1], None, queue]]),
+        np.r_[room, room, np.zeros(len(inner))],
+        block_array([[share, share, csr_array((steps, 1))]]),
+        np.ones(steps),
+        bounds=(0, 1),
+        options={"time_limit": LP_SHARE * bench.seconds_left()},
+    )
+    halves = np.array([amounts, amounts]) / 2
+    if result.success:
+        halves[:, options] = np.maximum(result.x[:-1].reshape(2, -1), 0) * shop.copies[step]
+    early = np.minimum(np.floor(np.add.reduceat(halves[0], shop.first_option[:-1]) + 0.501), shop.copies)
+    # No step may do more in the early half than the one before it. Lifting each route above the next restarts the minimum.
+    lift = (shop.job_type[-1] - shop.job_type) * (shop.copies.max() + 1)
+    early = np.minimum.accumulate(early.astype(np.int64) + lift) - lift
+    return round_amounts(shop, halves[0], early), round_amounts(shop, halves[1], shop.copies - early)

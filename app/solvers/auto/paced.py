@@ -1,0 +1,34 @@
+"""Build schedules from the timetable."""
+
+from app.solvers.auto.pacing import Pace, follow, reflected
+from app.solvers.auto.timetable import ROUNDS, Planner, Timetable
+from app.solvers.auto.workbench import MIRRORED, Draft, Workbench
+
+# The ranges that a pace is drawn from. Restraint is in typical times.
+SLACK = 0.5, 4
+RESTRAINT = 0.5, 6
+HASTE = 0.5, 6
+PASSES = 3
+
+
+class Paced:
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.planner = bench, Planner(bench)
+        self.timetable: Timetable | None = None
+        self.rounds = 0
+
+    @property
+    def settled(self) -> bool:
+        return self.rounds >= ROUNDS
+
+    def build(self) -> Draft | None:
+        """Improve the timetable until it is settled, and follow it from either end."""
+        bench = self.bench
+        if self.timetable is None or not self.settled:
+            self.timetable, self.rounds = self.planner.improve(), self.rounds + 1
+        if not bench.affords(PASSES):
+            return None
+        side = int(bench.rng.integers(2))
+        pace = Pace(bench.between(*SLACK), bench.between(*RESTRAINT) * bench.typical, bench.between(*HASTE))
+        sequence = follow(bench.sides[side], reflected(self.timetable) if side == MIRRORED else self.timetable, pace)
+        return bench.justify(bench.place(side, sequence), PASSES)

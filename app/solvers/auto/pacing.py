@@ -1,0 +1,120 @@
+"""Dispatch by the timetable: simulate the shop without delay, and start first what is due first."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.shop.arrays import Floats, Ints
+from app.shop.flat import NO_STEP, FlatShop
+from app.solvers.auto.timetable import POINTS, Timetable
+from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.floor import Floor, call, finish, new_floor, next_ending, start
+
+
+class Pace(NamedTuple):
+    """How closely to follow the timetable."""
+
+    slack: float  # a machine may be so many copies ahead of its planned part of a step
+    restraint: float  # each copy that it is ahead counts as being due this much later
+    haste: float  # and each tick of an option's time as this much later
+
+
+class _Course(NamedTuple):
+    # By step.
+    started: Ints
+    point: Ints  # where its next copy is in the timetable
+    passed: Floats  # the copies before that point
+    # By option.
+    done: Ints
+    planned: Floats  # before that point
+    key: Floats  # infinite while it may not run
+
+
+def reflected(timetable: Timetable) -> Timetable:
+    """Return the same timetable for the mirrored shop."""
+    return Timetable(
+        timetable.span, (timetable.span - timetable.when)[:, ::-1].copy(), timetable.amounts[:, ::-1].copy()
+    )
+
+
+@kernel
+def follow(shop: FlatShop, timetable: Timetable, pace: Pace) -> Ints:
+    """Return the options of all operations in order of start."""
+    steps, options = len(shop.copies), len(shop.step)
+    course = _Course(
+        np.zeros(steps, np.int64),
+        np.zeros(steps, np.int64),
+        np.zeros(steps),
+        np.zeros(options, np.int64),
+        np.zeros(options),
+        np.zeros(options),
+    )
+    floor, sequence = new_floor(shop, shop.copies), np.empty(shop.first_operation[-1], np.int32)
+    for step in range(steps):
+        _look_ahead(shop, timetable, pace, course, step)
+    started = now = 0
+    while started < len(sequence):
+        while floor.call_count[0]:
+            floor.call_count[0] -= 1
+            machine = floor.called[floor.call_count[0]]
+            floor.is_called[machine] = False
+            chosen, least = -1, np.inf
+            for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
+                option = shop.offered[offer]
+                if floor.waiting[shop.step[option]] and course.key[option] < least:
+                    chosen, least = option, course.key[option]
+            if chosen >= 0:
+                step = shop.step[chosen]
+                start(shop, floor, chosen, now)
+                sequence[started] = chosen
+                started += 1
+                course.started[step] += 1
+                course.done[chosen] += 1
+                _look_ahead(shop, timetable, pace, course, step)
+                _call_machines(shop, floor, course, step)
+        now = next_ending(floor)
+        while now >= 0 and next_ending(floor) == now:
+            step = finish(shop, floor)
+            if step != NO_STEP:
+                _call_machines(shop, floor, course, step)
+    return sequence
+
+
+@inlined
+def _call_machines(shop: FlatShop, floor: Floor, course: _Course, step: int) -> None:
+    if floor.waiting[step]:
+        for option in range(shop.first_option[step], shop.first_option[step + 1]):
+            if course.key[option] < np.inf:
+                call(floor, shop.machine[option])
+
+
+@inlined
+def _look_ahead(shop: FlatShop, timetable: Timetable, pace: Pace, course: _Course, step: int) -> None:
+    """Set the keys of a step's options for its next copy. The option that is furthest behind may always run."""
+    first, end, copy = shop.first_option[step], shop.first_option[step + 1], course.started[step] + 0.5
+    while True:
+        point, here = course.point[step], 0.0
+        for option in range(first, end):
+            here += timetable.amounts[option, point]
+        if course.passed[step] + here >= copy or point == POINTS - 1:
+            break
+        course.point[step] += 1
+        course.passed[step] += here
+        for option in range(first, end):
+            course.planned[option] += timetable.amounts[option, point]
+
+    part = min(1.0, (copy - course.passed[step]) / max(here, 1e-9))
+    neighbour = max(point - 1, 0) if part < 0.5 else min(point + 1, POINTS - 1)
+    due = timetable.when[step, point] + abs(part - 0.5) * (
+        timetable.when[step, neighbour] - timetable.when[step, point]
+    )
+    least = np.inf
+    for option in range(first, end):
+        course.key[option] = (
+            course.done[option] + 0.5 - course.planned[option] - part * timetable.amounts[option, point]
+        )
+        least = min(least, course.key[option])
+    for option in range(first, end):
+        ahead = course.key[option]
+        allowed = ahead <= max(least, pace.slack)
+        course.key[option] = due + pace.restraint * ahead + pace.haste * shop.time[option] if allowed else np.inf
