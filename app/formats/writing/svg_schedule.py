@@ -25,7 +25,7 @@ MOST_IN_LEGEND = 24
 # In pixels.
 WIDTH, MARGIN, TOP, RIGHT = 1200, 20, 92, 1120
 CHARACTER = 7
-THINNEST_BAR, THINNEST_SLICE = 1.5, 4
+THINNEST_BAR, THINNEST_SLICE = 1, 8
 LEGEND_COLUMNS, LINE = 6, 20
 
 INK, FAINT, GRID, OTHER_TYPES = "#1b2430", "#566273", "#e1e6ec", "#a9b2be"
@@ -88,7 +88,8 @@ class _Chart:
             f"fluid bound {number(report.fluid_bound, max(2, self.shop.decimals))}{unit} · "
             f"gap {number(report.fluid_gap_percent, 3)}% · {len(report.schedule):,} operations"
         )
-        yield f'<text x="{MARGIN}" y="34" font-size="18" font-weight="600">{_text(report.name or "Schedule", 90)}</text>'
+        title = _text(report.name or "Schedule", 90)
+        yield f'<text x="{MARGIN}" y="34" font-size="18" font-weight="600">{title}</text>'
         yield f'<text x="{MARGIN}" y="56" fill="{FAINT}">{facts}</text>'
         yield f'<text x="{WIDTH - MARGIN}" y="{TOP - 8}" text-anchor="end" fill="{FAINT}">Busy</text>'
 
@@ -115,18 +116,20 @@ class _Chart:
 
     def _rows(self) -> Iterator[str]:
         marks = MOST_MARKS // max(1, len(self.machines))
-        for row, places in enumerate(by_machine(self.report, self.places, self.machines)):
+        lanes = list(by_machine(self.report, self.places, self.machines))
+        counts, pixels = [len(places) for places in lanes], RIGHT - self.left
+        self.summarised = sum(counts) > MOST_MARKS or max(counts, default=0) > pixels / THINNEST_BAR
+        for row, places in enumerate(lanes):
             machine, top = self.report.figures.machines[self.machines[row]], TOP + self.pitch * row
             baseline = top + self.pitch // 2 + 4
             yield f'<text x="{self.left - 8}" y="{baseline}" text-anchor="end">{_text(machine.name, 28)}</text>'
             yield f'<text x="{WIDTH - MARGIN}" y="{baseline}" text-anchor="end">{machine.utilisation:.1%}</text>'
             yield f'<g transform="translate(0 {top + (self.pitch - self.bar) // 2})">'
-            if len(self.places) <= MOST_TOOLTIPS:
+            if len(self.places) <= MOST_TOOLTIPS and not self.summarised:
                 yield from self._named_bars(places)
-            elif len(places) <= min(marks, (RIGHT - self.left) / THINNEST_BAR):
+            elif not self.summarised or len(places) <= min(marks, pixels / THINNEST_SLICE):
                 yield from self._bars(places)
             else:
-                self.summarised = True
                 yield from self._slices(places, marks)
             yield "</g>"
 
@@ -190,11 +193,11 @@ class _Chart:
         if job_types > MOST_IN_LEGEND:
             yield f"Job types not in the legend: {job_types - MOST_IN_LEGEND:,}. Colours repeat."
         if len(self.asked) > MOST_ROWS:
-            yield f"These are the {MOST_ROWS} busiest of {len(self.asked):,} machines. Filter by machine for the others."
+            yield f"The {MOST_ROWS} busiest of {len(self.asked):,} machines. Filter by machine for the others."
         if filters := describe_filter(self.shop, self.kept):
             yield f"Limited to {filters}."
         if self.summarised:
-            yield "Where operations are too dense to draw, height is a job type's share of the time. Grey is other types."
+            yield "In dense rows, height is a job type's share of the time. Grey is the lesser types together."
         if not len(self.places):
             yield "There are no operations to show."
 

@@ -18,9 +18,9 @@ from app.shop.schedule import identify
 MAX_ROWS = 200
 MAX_SLICES = 2_000
 # Over all rows.
-MOST_SLICES = 16_000
-# A row is summarised once it has more operations than this for each slice.
-DENSEST = 2
+MOST_SLICES, MOST_OPERATIONS = 12_000, 24_000
+# A view is too dense once some row has more operations than this for each slice.
+DENSEST = 6
 SHARE_DECIMALS = 3
 # In ticks. No operation is shorter than one.
 NARROWEST = 1e-3
@@ -38,19 +38,21 @@ def window(
     machines = range(len(shop.machines))[first_row : first_row + min(rows, MAX_ROWS)]
     slices = min(slices, MAX_SLICES, MOST_SLICES // max(1, len(machines)))
 
+    in_view = Filter(span.start, span.end, machines if len(machines) < len(shop.machines) else ()).places(report)
+    lanes = list(by_machine(report, in_view, machines))
+    is_dense = sum(map(len, lanes)) > MOST_OPERATIONS or any(len(places) > DENSEST * slices for places in lanes)
+
     def row(machine: int, places: Ints) -> dict[str, Any]:
-        if len(places) <= DENSEST * slices:
+        # Rows change together, which is calmer to look at. Only one with less than an operation a slice gains nothing.
+        if not is_dense or len(places) <= slices:
             return {"machine": machine, "count": len(places), "operations": _operations(report, places)}
         summary = summarise(report, places, left, right, slices)
         return {"machine": machine, "count": len(places), "summary": _summary(summary)}
 
-    in_view = Filter(span.start, span.end, machines if len(machines) < len(shop.machines) else ()).places(report)
     return {
-        "makespan": shop.to_time(report.schedule.makespan),
         "from": left / shop.ticks_per_unit,
         "to": right / shop.ticks_per_unit,
-        "slices": slices,
-        "rows": list(map(row, machines, by_machine(report, in_view, machines))),
+        "rows": list(map(row, machines, lanes)),
     }
 
 

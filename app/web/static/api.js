@@ -46,10 +46,10 @@ export const get = (path, query, signal) => json(address(path, query), { signal 
 export const post = (path, body, signal) =>
   json(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal });
 
-export function upload(file, format, signal) {
+export function upload(file, reading, signal) {
   const body = new FormData();
   body.append("file", file);
-  return json(address("v1/imports", { format }), { method: "POST", body, signal });
+  return json(address("v1/imports", reading), { method: "POST", body, signal });
 }
 
 /** Return an instance and its shop. */

@@ -65,7 +65,13 @@ export function warningList(warnings) {
 }
 
 const messageList = (messages) =>
-  messages.length === 1 ? h("p", null, messages) : h("ul", { tabindex: 0 }, messages.map((text) => h("li", null, text)));
+  messages.length === 1
+    ? h("p", null, messages)
+    : h(
+        "ul",
+        { tabindex: 0 },
+        messages.map((text) => h("li", null, text)),
+      );
 
 /** Return an element that shows what `make` resolves to, and before that or instead a loading or an error state. */
 export function eventually(text, make) {

@@ -3,7 +3,11 @@
 import { h } from "./dom.js";
 
 const HUES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#5b4bb5"];
-const SHADES = [[0, 0], [255, 50], [0, 30]];
+const SHADES = [
+  [0, 0],
+  [255, 50],
+  [0, 30],
+];
 
 const COLOURS = SHADES.flatMap(([grey, percent]) =>
   HUES.map((hue) => {

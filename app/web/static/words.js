@@ -9,7 +9,7 @@ export function number(value, decimals = MOST_DECIMALS) {
 }
 
 /** A mean or a bound, whose last digits say nothing. */
-export const roughly = (value) => number(value, value >= 100 ? 1 : value >= 1 ? 2 : MOST_DECIMALS);
+export const roughly = (value) => number(value, value >= 10 ? 1 : value >= 1 ? 2 : MOST_DECIMALS);
 
 export const withUnit = (text, unit) => (unit ? `${text}\u00a0${unit}` : text);
 
@@ -18,14 +18,15 @@ export const time = (value, unit) => withUnit(number(value), unit);
 export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 
 /** Only a machine that never stands still is 100% busy. */
-export const utilisation = (share) => `${number(share < 1 ? Math.min(100 * share, 99.9) : 100, 1)}%`;
+export const utilisation = (share) => (share < 1 ? `${Math.min(100 * share, 99.9).toFixed(1)}%` : "100%");
 
 export function percent(value) {
   if (value > 0 && value < 0.001) return "under 0.001%";
   return `${number(value, value < 0.1 ? 3 : value < 10 ? 2 : 1)}%`;
 }
 
-export const seconds = (value) => (value < 0.01 ? "under 0.01\u00a0s" : withUnit(number(value, value < 10 ? 2 : 0), "s"));
+export const seconds = (value) =>
+  value < 0.01 ? "under 0.01\u00a0s" : withUnit(number(value, value < 10 ? 2 : 0), "s");
 
 const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1, ms: 0.001 };
 

@@ -10,7 +10,11 @@ import { Source } from "./source.js";
 import { describe, isOperation, targetAt, targetBeside } from "./targets.js";
 
 // In pixels.
-const [THINNEST_ROW, THICKEST_ROW, BUSY_COLUMN, NARROW_CHART, HOVER_REACH] = [22, 44, 68, 520, 3];
+const [THINNEST_ROW, THICKEST_ROW] = [18, 44];
+const WIDEST_NAME = 220;
+const BUSY_COLUMN = 68;
+const NARROW_CHART = 520;
+const HOVER_REACH = 3;
 // A click on a summary zooms in until this many of its slices fill the chart.
 const SLICES_AFTER_CLICK = 12;
 
@@ -24,21 +28,38 @@ export class Chart {
   #shownError = null;
 
   /** `plan` is `{run, order, figures, bottlenecks}`. `onPath` is told of the copy being followed, or of null. */
-  constructor(plan, view, signal, { tallest = 560, onPath = () => {} } = {}) {
+  constructor(plan, view, signal, { tallest = 640, onPath = () => {} } = {}) {
     Object.assign(this, { plan, view, signal, onPath, shop: plan.order.shop });
     const { machines, time_unit: unit } = this.shop;
     const label = `Gantt chart of ${counted(machines.length, "machine")}, done after ${time(plan.figures.makespan, unit)}`;
-    this.pitch = Math.max(THINNEST_ROW, Math.min(THICKEST_ROW, Math.floor((0.75 * tallest) / machines.length)));
+    this.pitch = Math.max(THINNEST_ROW, Math.min(THICKEST_ROW, Math.floor((0.7 * tallest) / machines.length)));
     const fullHeight = AXIS_HEIGHT + this.pitch * machines.length;
     this.height = Math.min(tallest, fullHeight);
-    this.canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": label, style: { height: `${this.height}px` } });
+    this.canvas = h("canvas", {
+      tabindex: 0,
+      role: "application",
+      "aria-label": label,
+      style: { height: `${this.height}px` },
+    });
     const rows = h("div", { style: { height: `${fullHeight}px` } }, this.canvas);
-    this.scroller = h("div", { class: "rows", tabindex: -1, style: { height: `${this.height}px` }, onscroll: () => this.#redraw() }, rows);
+    this.scroller = h(
+      "div",
+      { class: "rows", tabindex: -1, style: { height: `${this.height}px` }, onscroll: () => this.#redraw() },
+      rows,
+    );
     this.tooltip = h("div", { class: "tooltip", role: "tooltip", hidden: true });
     this.spoken = h("div", { class: "unseen", role: "status" });
     this.caption = h("p", { class: "caption faint small" });
     this.problem = h("div");
-    this.element = h("div", { class: "chart", "aria-busy": "true" }, this.scroller, this.tooltip, this.spoken, this.caption, this.problem);
+    this.element = h(
+      "div",
+      { class: "chart", "aria-busy": "true" },
+      this.scroller,
+      this.tooltip,
+      this.spoken,
+      this.caption,
+      this.problem,
+    );
 
     this.painter = new Painter(this.canvas, plan);
     this.source = new Source(plan.run.id, signal, () => this.#redraw());
@@ -64,9 +85,18 @@ export class Chart {
   #layOut() {
     const { height, pitch, view, scroller } = this;
     const width = scroller.clientWidth;
-    const left = Math.min(this.nameWidth, 220, Math.floor(0.3 * width));
+    const left = Math.min(this.nameWidth, WIDEST_NAME, Math.floor(0.3 * width));
     const right = width < NARROW_CHART ? width : width - BUSY_COLUMN;
-    this.frame = new Frame({ width, height, left, right, pitch, view, scrolled: scroller.scrollTop, rowCount: this.shop.machines.length });
+    this.frame = new Frame({
+      width,
+      height,
+      left,
+      right,
+      pitch,
+      view,
+      scrolled: scroller.scrollTop,
+      rowCount: this.shop.machines.length,
+    });
   }
 
   #draw() {
@@ -91,8 +121,12 @@ export class Chart {
     const stretch = `${number(start, decimals)} to ${withUnit(number(end, decimals), this.shop.time_unit)}`;
     const text = [
       this.view.isWhole ? "Showing the whole plan" : `Showing ${stretch}`,
-      lastRow - firstRow + 1 < rowCount ? `, machines ${number(firstRow + 1)} to ${number(lastRow + 1)} of ${number(rowCount)}.` : ".",
-      rows.some((row) => row?.summary) ? " Dense rows show each job type's share of the time: zoom in for single operations." : "",
+      lastRow - firstRow + 1 < rowCount
+        ? `, machines ${number(firstRow + 1)} to ${number(lastRow + 1)} of ${number(rowCount)}.`
+        : ".",
+      rows.some((row) => row?.summary)
+        ? " Dense rows show each job type's share of the time: zoom in for single operations."
+        : "",
       rows.includes(undefined) && !this.source.error ? " Loading…" : "",
     ].join("");
     if (text !== this.caption.textContent) put(this.caption, text);

@@ -17,17 +17,25 @@ export const zoomButtons = (view) =>
 
 export const orderedTypes = ({ copies }) => [...copies.keys()].filter((index) => copies[index]);
 
-export const typeOptions = (order, indices) => indices.map((index) => h("option", { value: index }, order.shop.job_types[index].name));
+export const typeOptions = (order, indices) =>
+  indices.map((index) => h("option", { value: index }, order.shop.job_types[index].name));
 
 /** The types with most copies each get a button. Where there are more, a list holds them all. */
 export function legend(order, view) {
   const ordered = orderedTypes(order);
-  const largest = [...ordered].sort((a, b) => order.copies[b] - order.copies[a]).slice(0, MOST_IN_LEGEND).sort((a, b) => a - b);
+  const largest = [...ordered]
+    .sort((a, b) => order.copies[b] - order.copies[a])
+    .slice(0, MOST_IN_LEGEND)
+    .sort((a, b) => a - b);
   const chips = largest.map((index) =>
-    button([swatch(index), named(order.shop.job_types[index].name)], () => pickOut(view.jobType === index ? null : index), {
-      class: "chip",
-      "aria-pressed": "false",
-    }),
+    button(
+      [swatch(index), named(order.shop.job_types[index].name)],
+      () => pickOut(view.jobType === index ? null : index),
+      {
+        class: "chip",
+        "aria-pressed": "false",
+      },
+    ),
   );
   const list = h(
     "select",
@@ -42,5 +50,10 @@ export function legend(order, view) {
     chips.forEach((chip, place) => (chip.ariaPressed = String(largest[place] === jobType)));
   }
 
-  return h("div", { class: "row tight legend", role: "group", "aria-label": "Job types" }, chips, ordered.length > largest.length && list);
+  return h(
+    "div",
+    { class: "row tight legend", role: "group", "aria-label": "Job types" },
+    chips,
+    ordered.length > largest.length && list,
+  );
 }

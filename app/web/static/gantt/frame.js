@@ -11,7 +11,7 @@ export class Frame {
     this.scale = this.pixels / view.span;
     this.bar = Math.round(pitch * 0.76);
     this.firstRow = Math.min(rowCount - 1, Math.max(0, Math.floor(scrolled / pitch)));
-    this.lastRow = Math.min(rowCount - 1, Math.floor((scrolled + height - AXIS_HEIGHT) / pitch));
+    this.lastRow = Math.min(rowCount - 1, Math.floor((scrolled + height - AXIS_HEIGHT - 1) / pitch));
   }
 
   x(time) {

@@ -86,7 +86,8 @@ function onKey(chart, event) {
     move();
   };
   const [zoomIn, zoomOut] = [ZOOM_STEP, 1 / ZOOM_STEP].map((factor) => moving(() => view.zoom(factor)));
-  const sideways = (direction) => (event.shiftKey ? () => chart.markBeside(direction) : moving(() => view.pan(direction * PAN_STEP)));
+  const sideways = (direction) =>
+    event.shiftKey ? () => chart.markBeside(direction) : moving(() => view.pan(direction * PAN_STEP));
   const paging = (direction) => moving(() => (scroller.scrollTop += direction * 0.8 * scroller.clientHeight));
   const act = {
     "+": zoomIn,

@@ -28,7 +28,9 @@ export class Painter {
     const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const style = getComputedStyle(canvas);
-    const [ink, faint, line, lane] = ["--ink", "--faint", "--line", "--lane"].map((name) => style.getPropertyValue(name));
+    const [ink, faint, line, lane] = ["--ink", "--faint", "--line", "--lane"].map((name) =>
+      style.getPropertyValue(name),
+    );
     Object.assign(this, { frame, theme: { ink, faint, line, lane } });
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, frame.width, frame.height);
@@ -79,7 +81,13 @@ export class Painter {
     pen.fillRect(frame.left, frame.y(machine), frame.pixels, frame.bar);
     this.#text(this.#fit(name, frame.left - 10), frame.left - 8, middle, "right", theme.ink);
     if (frame.right === frame.width) return;
-    this.#text(`${holdsBack ? "◆ " : ""}${utilisation(share)}`, frame.width - 2, middle, "right", holdsBack ? theme.ink : theme.faint);
+    this.#text(
+      `${holdsBack ? "◆ " : ""}${utilisation(share)}`,
+      frame.width - 2,
+      middle,
+      "right",
+      holdsBack ? theme.ink : theme.faint,
+    );
   }
 
   #axis() {
@@ -92,7 +100,8 @@ export class Painter {
       pen.fillStyle = theme.line;
       pen.fillRect(Math.round(x), AXIS_HEIGHT - 4, 1, frame.height);
       const half = pen.measureText(label).width / 2;
-      if (x - half > frame.left - 6 && x + half < Math.min(frame.width, frame.right + 20)) this.#text(label, x, y, "center", theme.faint);
+      if (x - half > frame.left - 6 && x + half < Math.min(frame.width, frame.right + 20))
+        this.#text(label, x, y, "center", theme.faint);
     }
     this.#text(unit ?? "Time", frame.left - 12, y, "right", theme.faint);
     if (frame.right < frame.width) this.#text("Busy", frame.width - 2, y, "right", theme.faint);
@@ -116,7 +125,8 @@ export class Painter {
   #row(machine, [finest, overview], opacity, jobType) {
     if (!finest) return;
     const { frame } = this;
-    const draw = (layer) => (layer.row.operations ? this.#bars : this.#summary).call(this, machine, layer, opacity, jobType);
+    const draw = (layer) =>
+      (layer.row.operations ? this.#bars : this.#summary).call(this, machine, layer, opacity, jobType);
     const [left, right] = frame.edges(finest.from, finest.to);
     if (overview && left > frame.left) this.#within(frame.left, left, () => draw(overview));
     if (overview && right < frame.right) this.#within(right, frame.right, () => draw(overview));
@@ -152,13 +162,24 @@ export class Painter {
     const { frame, pen } = this;
     const height = Math.round(frame.bar * devicePixelRatio);
     const key = `${height} ${picked}`;
-    if (this.#images.get(row)?.key !== key) this.#images.set(row, { key, image: summaryImage(row.summary, height, picked) });
+    if (this.#images.get(row)?.key !== key)
+      this.#images.set(row, { key, image: summaryImage(row.summary, height, picked) });
     const { image } = this.#images.get(row);
-    const [start, end] = [Math.max(from, frame.start), Math.min(to, frame.end)];
+    const [start, end] = [Math.max(from, frame.start), Math.min(to, frame.end, this.plan.figures.makespan)];
     if (start >= end) return;
     const slices = image.width / (to - from);
     pen.globalAlpha = opacity;
-    pen.drawImage(image, (start - from) * slices, 0, (end - start) * slices, height, frame.x(start), frame.y(machine), (end - start) * frame.scale, frame.bar);
+    pen.drawImage(
+      image,
+      (start - from) * slices,
+      0,
+      (end - start) * slices,
+      height,
+      frame.x(start),
+      frame.y(machine),
+      (end - start) * frame.scale,
+      frame.bar,
+    );
     pen.globalAlpha = 1;
   }
 
@@ -205,8 +226,13 @@ function summaryImage({ busy, slice, job_type: jobTypes, share }, height, picked
   }
 
   const opacityOf = (jobType) => (picked === null || picked === jobType ? 1 : FADED);
-  slice.forEach((column, index) => stack(column, share[index], colourOf(jobTypes[index]).levels, opacityOf(jobTypes[index])));
-  busy.forEach((total, column) => total - stacked[column] > 0.01 && stack(column, total - stacked[column], OTHER_TYPES, opacityOf(-1)));
+  slice.forEach((column, index) =>
+    stack(column, share[index], colourOf(jobTypes[index]).levels, opacityOf(jobTypes[index])),
+  );
+  busy.forEach(
+    (total, column) =>
+      total - stacked[column] > 0.01 && stack(column, total - stacked[column], OTHER_TYPES, opacityOf(-1)),
+  );
   const image = new OffscreenCanvas(busy.length, height);
   image.getContext("2d").putImageData(pixels, 0, 0);
   return image;

@@ -21,7 +21,9 @@ export function ganttPanel(plan, signal) {
   const { order } = plan;
   const view = new View(plan.figures.makespan);
   const followed = h("div");
-  const chart = new Chart(plan, view, signal, { onPath: (path) => put(followed, path && pathDetails(path, order.shop, chart)) });
+  const chart = new Chart(plan, view, signal, {
+    onPath: (path) => put(followed, path && pathDetails(path, order.shop, chart)),
+  });
   const columns = ["To", "Mouse", "Keys, in the chart"].map((title, place) => ({ title, cell: (row) => row[place] }));
   const help = h("details", null, h("summary", null, "Mouse and keys"), pagedTable("Mouse and keys", columns, HELP));
   return {
@@ -40,8 +42,19 @@ export function ganttPanel(plan, signal) {
 
 function copyFinder(order, chart) {
   const limit = () => (copy.max = order.copies[jobType.value]);
-  const jobType = h("select", { "aria-label": "Job type to follow", onchange: limit }, typeOptions(order, orderedTypes(order)));
-  const copy = h("input", { type: "number", class: "count", min: 1, value: 1, required: true, "aria-label": "Copy to follow" });
+  const jobType = h(
+    "select",
+    { "aria-label": "Job type to follow", onchange: limit },
+    typeOptions(order, orderedTypes(order)),
+  );
+  const copy = h("input", {
+    type: "number",
+    class: "count",
+    min: 1,
+    value: 1,
+    required: true,
+    "aria-label": "Copy to follow",
+  });
   const onsubmit = async (event) => {
     event.preventDefault();
     const path = await chart.follow({ jobType: Number(jobType.value), copy: copy.valueAsNumber });
@@ -74,7 +87,12 @@ function pathDetails({ job_type: index, copy, machine, start, end }, shop, chart
     h("strong", null, named(jobType.name), `, copy ${number(copy)}`),
     ` takes ${time(end.at(-1) - start[0], unit)} from start to end, and waits for ${time(waiting, unit)} of that.`,
   );
-  const actions = h("div", { class: "row tight" }, button("Zoom to it", () => chart.view.showAround(start[0], end.at(-1))), button("Stop following", stop));
+  const actions = h(
+    "div",
+    { class: "row tight" },
+    button("Zoom to it", () => chart.view.showAround(start[0], end.at(-1))),
+    button("Stop following", stop),
+  );
   return h(
     "section",
     { class: "inset stack", "aria-label": "The path of one copy" },

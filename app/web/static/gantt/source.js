@@ -2,7 +2,7 @@
 
 import { get } from "../api.js";
 
-const SLICE_PIXELS = 5;
+const SLICE_PIXELS = 7;
 const SPARE_ROWS = 4;
 // Slices come in fixed widths, this far apart, and start at multiples of their width. So panning does not reshuffle them.
 const ZOOM_STEP = Math.SQRT2;
@@ -40,7 +40,9 @@ export class Source {
 
   /** Return what is known of a machine's row, as `{row, from, to}`: the finest first. */
   layers(machine) {
-    const layers = [...new Set([this.#detail, this.#overview])].filter((answer) => answer?.rows[machine - answer.firstRow]);
+    const layers = [...new Set([this.#detail, this.#overview])].filter(
+      (answer) => answer?.rows[machine - answer.firstRow],
+    );
     return layers.map(({ rows, firstRow, from, to }) => ({ row: rows[machine - firstRow], from, to }));
   }
 
@@ -55,7 +57,8 @@ export class Source {
   async #ask() {
     const { start, end, extent, width, ...rows } = this.#wanted;
     const spare = (end - start) / 2;
-    const covers = [Math.max(0, start - spare), Math.min(extent, end + spare)];
+    // Rounding can put the view's end a hair past the extent.
+    const covers = [Math.max(0, start - spare), Math.max(end, Math.min(extent, end + spare))];
     const [first, last] = [Math.floor(covers[0] / width), Math.ceil(covers[1] / width)];
     const firstRow = Math.max(0, rows.firstRow - SPARE_ROWS);
     const query = {
@@ -65,8 +68,6 @@ export class Source {
       first_row: firstRow,
       rows: rows.lastRow + SPARE_ROWS + 1 - firstRow,
     };
-    // Rounding must never leave the view a hair outside the answer that was asked for it.
-    covers[1] = Math.max(covers[1], end);
     this.#asking = true;
     try {
       const answer = await get(`v1/runs/${this.runId}/schedule/window`, query, this.signal);

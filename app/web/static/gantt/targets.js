@@ -8,14 +8,23 @@ const MOST_PARTS_NAMED = 5;
 
 function operation({ machine, operations }, index) {
   const { job_type: jobType, copy, step, start, end } = operations;
-  return { machine, jobType: jobType[index], copy: copy[index], step: step[index], start: start[index], end: end[index] };
+  return {
+    machine,
+    jobType: jobType[index],
+    copy: copy[index],
+    step: step[index],
+    start: start[index],
+    end: end[index],
+  };
 }
 
 function slice({ row: { machine, summary }, from, to }, moment) {
   const width = (to - from) / summary.busy.length;
   const column = Math.floor((moment - from) / width);
   if (!(column in summary.busy)) return null;
-  const parts = summary.slice.flatMap((at, index) => (at === column ? [[summary.job_type[index], summary.share[index]]] : []));
+  const parts = summary.slice.flatMap((at, index) =>
+    at === column ? [[summary.job_type[index], summary.share[index]]] : [],
+  );
   parts.sort((a, b) => b[1] - a[1]);
   return { machine, start: from + column * width, end: from + (column + 1) * width, busy: summary.busy[column], parts };
 }
@@ -36,7 +45,8 @@ export function targetAt(layer, moment, reach) {
 /** Return the target after this one on its machine or, with a `direction` of -1, before it. */
 export function targetBeside(layer, target, direction) {
   const middle = (target.start + target.end) / 2;
-  if (layer.row.summary) return slice(layer, middle + (direction * (layer.to - layer.from)) / layer.row.summary.busy.length);
+  if (layer.row.summary)
+    return slice(layer, middle + (direction * (layer.to - layer.from)) / layer.row.summary.busy.length);
   const all = layer.row.operations.start.map((_, index) => operation(layer.row, index));
   const place = all.findIndex((other) => ["jobType", "copy", "step"].every((field) => other[field] === target[field]));
   return place < 0 ? targetAt(layer, middle, Infinity) : (all[place + direction] ?? null);
@@ -57,7 +67,8 @@ export function describe(target, shop) {
     ];
   }
   const decimals = Math.max(0, Math.min(6, 1 - Math.floor(Math.log10(target.end - target.start))));
-  const part = ([jobType, share]) => line(swatch(jobType), named(shop.job_types[jobType].name), ` ${utilisation(share)}`);
+  const part = ([jobType, share]) =>
+    line(swatch(jobType), named(shop.job_types[jobType].name), ` ${utilisation(share)}`);
   return [
     line(h("strong", null, machine), `, ${utilisation(target.busy)} busy`),
     line(`${number(target.start, decimals)} to ${withUnit(number(target.end, decimals), unit)}`),

@@ -11,7 +11,7 @@ export function downloads(run, inView, signal) {
   const problem = h("div");
   const limited = h("input", { type: "checkbox" });
   const download = (format) => () =>
-    save(address(`v1/runs/${run.id}/schedule`, { format, ...(limited.checked && inView()) }), signal);
+    save(address(`v1/runs/${run.id}/schedule`, { format, ...(limited.checked && inView()) }), format, signal);
   return [
     h(
       "div",
@@ -25,15 +25,18 @@ export function downloads(run, inView, signal) {
 }
 
 /** A link streams a file of any size to disk, but cannot carry a key. With one, the file passes through the page. */
-async function save(path, signal) {
+async function save(path, format, signal) {
   if (!currentKey()) return h("a", { href: path, download: "" }).click();
   const response = await request(path, { signal });
   const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: fileName(response.headers.get("Content-Disposition") ?? "") }).click();
+  h("a", {
+    href,
+    download: fileName(response.headers.get("Content-Disposition") ?? "") ?? `schedule.${format}`,
+  }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 function fileName(header) {
   const full = header.match(/filename\*=UTF-8''([^;]+)/i);
-  return full ? decodeURIComponent(full[1]) : (header.match(/filename="([^"]+)"/)?.[1] ?? "schedule");
+  return full ? decodeURIComponent(full[1]) : header.match(/filename="([^"]+)"/)?.[1];
 }

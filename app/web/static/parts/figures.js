@@ -31,6 +31,10 @@ export function jobTypePanel({ job_types: jobTypes, work_in_progress: inProgress
   return panel(
     "Job types",
     pagedTable("Job types", columns, ordered, { nameOf }),
-    h("p", { class: "faint" }, `Copies in progress at one time: ${roughly(inProgress.mean)} on average, and ${number(inProgress.peak)} at most.`),
+    h(
+      "p",
+      { class: "faint" },
+      `Copies in progress at one time: ${roughly(inProgress.mean)} on average, and ${number(inProgress.peak)} at most.`,
+    ),
   );
 }

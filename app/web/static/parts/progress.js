@@ -12,7 +12,8 @@ const MOST_DOTS = 60;
 export function progressPlot(unit, signal) {
   const element = h("div", { class: "plot" });
   let shown;
-  const draw = () => shown?.points.length && element.clientWidth && put(element, plot(shown, element.clientWidth, unit));
+  const draw = () =>
+    shown?.points.length && element.clientWidth && put(element, plot(shown, element.clientWidth, unit));
   watchSize(element, signal, draw);
   return {
     element,

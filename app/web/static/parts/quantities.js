@@ -20,7 +20,11 @@ export function quantityTable({ shop, copies }) {
   function showTotal() {
     const sum = (weight) => typed.reduce((sofar, text, index) => sofar + Number(text) * weight(index), 0);
     const operations = sum((index) => shop.job_types[index].operations.length);
-    const words = `${counted(sum(() => 1), "copy", "copies")} in all, with ${counted(operations, "operation")}.`;
+    const words = `${counted(
+      sum(() => 1),
+      "copy",
+      "copies",
+    )} in all, with ${counted(operations, "operation")}.`;
     put(total, typed.every(isCount) ? words : "A quantity is a whole number, in digits only.");
   }
 
@@ -30,8 +34,18 @@ export function quantityTable({ shop, copies }) {
       target.ariaInvalid = String(!isCount(target.value));
       showTotal();
     };
-    const label = { "aria-label": `Quantity of ${shop.job_types[index].name}`, "aria-invalid": String(!isCount(typed[index])) };
-    return h("input", { class: "count", inputmode: "numeric", form: "run-form", value: typed[index], oninput, ...label });
+    const label = {
+      "aria-label": `Quantity of ${shop.job_types[index].name}`,
+      "aria-invalid": String(!isCount(typed[index])),
+    };
+    return h("input", {
+      class: "count",
+      inputmode: "numeric",
+      form: "run-form",
+      value: typed[index],
+      oninput,
+      ...label,
+    });
   }
 
   function showRows() {
@@ -69,9 +83,21 @@ function route({ operations: steps }, unit) {
   const names = steps.slice(0, MOST_STEPS_NAMED).map(({ name }) => name);
   const outline = names.every(Boolean) && `: ${names.join(" → ")}${steps.length > names.length ? " → …" : ""}`;
   const choices = ({ times }) =>
-    Object.entries(times).map(([machine, taken], place) => [place > 0 && " or ", named(machine), ` (${time(taken, unit)})`]);
+    Object.entries(times).map(([machine, taken], place) => [
+      place > 0 && " or ",
+      named(machine),
+      ` (${time(taken, unit)})`,
+    ]);
   const list = h("ol", { class: "route" });
   const ontoggle = () =>
-    put(list, steps.map((step) => h("li", null, step.name && [h("strong", null, named(step.name)), " on "], choices(step))));
-  return h("details", { ontoggle }, h("summary", null, `${number(steps.length)} step${steps.length > 1 ? "s" : ""}`, outline), list);
+    put(
+      list,
+      steps.map((step) => h("li", null, step.name && [h("strong", null, named(step.name)), " on "], choices(step))),
+    );
+  return h(
+    "details",
+    { ontoggle },
+    h("summary", null, `${number(steps.length)} step${steps.length > 1 ? "s" : ""}`, outline),
+    list,
+  );
 }

@@ -60,7 +60,8 @@ export function runList({ query, columns, empty, footer, deletable }, signal) {
   async function refresh() {
     const page = await get("v1/runs", query, signal);
     // Drawing the same rows again would only take the keyboard's focus from them.
-    if (shown !== (shown = JSON.stringify(page))) {
+    if (shown !== JSON.stringify(page)) {
+      shown = JSON.stringify(page);
       const all = deletable ? [...columns, deleting] : columns;
       put(list, page.data.length ? table("Runs", all, page.data) : emptyState(empty), footer?.(page));
     }
@@ -70,7 +71,9 @@ export function runList({ query, columns, empty, footer, deletable }, signal) {
   async function keepFresh() {
     while (waiting && !signal.aborted) {
       // The rows stay as they were if the server is away, and the next turn asks again.
-      await pause(REFRESH_SECONDS, signal).then(refresh).catch((error) => (waiting = error.mayPass));
+      await pause(REFRESH_SECONDS, signal)
+        .then(refresh)
+        .catch((error) => (waiting = error.mayPass));
     }
   }
 
@@ -89,7 +92,8 @@ export function runsOfOrder(instanceId, signal) {
       query: { instance_id: instanceId, limit: 10 },
       columns: [method, status, done, sooner, took, started],
       empty: "This order has not been planned yet.",
-      footer: ({ count }) => count > 1 && h("a", { href: `#/instances/${instanceId}/runs` }, "Compare them side by side"),
+      footer: ({ count }) =>
+        count > 1 && h("a", { href: `#/instances/${instanceId}/runs` }, "Compare them side by side"),
     },
     signal,
   );

@@ -14,8 +14,26 @@ export function table(label, columns, items) {
     h(
       "table",
       { "aria-label": label },
-      h("thead", null, h("tr", null, columns.map((column) => h("th", { class: classOf(column) }, column.title)))),
-      h("tbody", null, items.map((item) => h("tr", null, columns.map((column, place) => cell(item, column, place))))),
+      h(
+        "thead",
+        null,
+        h(
+          "tr",
+          null,
+          columns.map((column) => h("th", { class: classOf(column) }, column.title)),
+        ),
+      ),
+      h(
+        "tbody",
+        null,
+        items.map((item) =>
+          h(
+            "tr",
+            null,
+            columns.map((column, place) => cell(item, column, place)),
+          ),
+        ),
+      ),
     ),
   );
 }
@@ -46,6 +64,12 @@ export function pagedTable(label, columns, items, { size = 12, nameOf } = {}) {
   }
 
   turnTo(0);
-  const finder = nameOf && h("input", { type: "search", placeholder: "Find…", "aria-label": `Find in ${label}`, oninput: search });
-  return h("div", { class: "stack" }, rows, h("div", { class: "row spread" }, finder ?? h("span"), h("div", { class: "row" }, place, previous, next)));
+  const finder =
+    nameOf && h("input", { type: "search", placeholder: "Find…", "aria-label": `Find in ${label}`, oninput: search });
+  return h(
+    "div",
+    { class: "stack" },
+    rows,
+    h("div", { class: "row spread" }, finder ?? h("span"), h("div", { class: "row" }, place, previous, next)),
+  );
 }

@@ -8,7 +8,8 @@ const MOST_NAMED = 3;
 // Once the proved bound is this far above the fluid bound, the machines' load is not all that sets the end.
 const SMALL_ORDER = 1.1;
 
-const card = (title, ...content) => h("section", { class: "panel card", "aria-label": title }, h("h2", null, title), content);
+const card = (title, ...content) =>
+  h("section", { class: "panel card", "aria-label": title }, h("h2", null, title), content);
 const figure = (text) => h("p", { class: "figure" }, text);
 const remark = (...text) => h("p", { class: "faint" }, text);
 
@@ -17,7 +18,9 @@ export function doneCard({ makespan }, unit, title = "The order is done after") 
   return card(
     title,
     figure(time(makespan, unit)),
-    remark(larger ? `That is ${larger}, with no breaks or shifts.` : "Counted from the start, with no breaks or shifts."),
+    remark(
+      larger ? `That is ${larger}, with no breaks or shifts.` : "Counted from the start, with no breaks or shifts.",
+    ),
   );
 }
 
@@ -40,7 +43,13 @@ export function bottleneckCard(result, machines, bottlenecks) {
   const holding = machines.filter(({ name }) => bottlenecks.has(name)).sort((a, b) => b.utilisation - a.utilisation);
   if (!holding.length) return card(title, figure("Nothing"), remark("No machine has any work to do."));
   const line = (machine) =>
-    h("li", null, named(machine.name), meter(machine.utilisation), h("span", null, `${utilisation(machine.utilisation)} busy`));
+    h(
+      "li",
+      null,
+      named(machine.name),
+      meter(machine.utilisation),
+      h("span", null, `${utilisation(machine.utilisation)} busy`),
+    );
   const others = holding.length - MOST_NAMED;
   return card(
     title,

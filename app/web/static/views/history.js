@@ -27,6 +27,11 @@ export async function historyView({ query }, signal) {
     footer,
     deletable: true,
   };
-  const content = h("div", { class: "stack wide" }, heading("Past runs", "Newest first"), h("div", { class: "panel" }, runList(list, signal)));
+  const content = h(
+    "div",
+    { class: "stack wide" },
+    heading("Past runs", "Newest first"),
+    h("div", { class: "panel" }, runList(list, signal)),
+  );
   return { title: "Past runs", content };
 }

@@ -18,7 +18,11 @@ export async function orderView({ id }, signal) {
     const multiplicities = quantities.read();
     const unchanged = multiplicities.every((count, index) => count === order.copies[index]);
     const changed = { shop_id: shop.id, multiplicities, name: instance.name ?? undefined };
-    const run = await post("v1/runs", { ...settings, ...(unchanged ? { instance_id: id } : { instance: changed }) }, signal);
+    const run = await post(
+      "v1/runs",
+      { ...settings, ...(unchanged ? { instance_id: id } : { instance: changed }) },
+      signal,
+    );
     location.hash = `#/runs/${run.id}`;
   }
 
@@ -31,14 +35,23 @@ export async function orderView({ id }, signal) {
     "details",
     null,
     h("summary", null, counted(shop.machines.length, "machine")),
-    h("p", { class: "faint" }, shop.machines.map((name, place) => [place > 0 && ", ", named(name)])),
+    h(
+      "p",
+      { class: "faint" },
+      shop.machines.map((name, place) => [place > 0 && ", ", named(name)]),
+    ),
   );
   const content = h(
     "div",
     { class: "stack wide" },
     heading(order.name, facts.join(" · ")),
     warningList(instance.warnings),
-    h("div", { class: "with-aside" }, panel("What to make", quantities.content, machines), panel("Plan it", runForm(methods.data, start))),
+    h(
+      "div",
+      { class: "with-aside" },
+      panel("What to make", quantities.content, machines),
+      panel("Plan it", runForm(methods.data, start)),
+    ),
     panel("Runs of this order", runsOfOrder(id, signal)),
   );
   return { title: order.name, content };
@@ -47,7 +60,8 @@ export async function orderView({ id }, signal) {
 function runForm(methods, start) {
   const problem = h("div");
   const summary = h("p", { class: "faint small", id: "method-summary" });
-  const option = (method) => h("option", { value: method.name, selected: method.default }, method.name, method.default && " (recommended)");
+  const option = (method) =>
+    h("option", { value: method.name, selected: method.default }, method.name, method.default && " (recommended)");
   const choice = h("select", { id: "method", "aria-describedby": summary.id, onchange: chosen }, methods.map(option));
   const limit = h("input", { id: "time-limit", type: "number", min: 0.01, step: "any", required: true });
 
@@ -61,7 +75,11 @@ function runForm(methods, start) {
   chosen();
   return h(
     "form",
-    { id: "run-form", class: "stack", onsubmit: action(problem, () => start({ method: choice.value, time_limit: limit.valueAsNumber })) },
+    {
+      id: "run-form",
+      class: "stack",
+      onsubmit: action(problem, () => start({ method: choice.value, time_limit: limit.valueAsNumber })),
+    },
     h("div", { class: "field" }, h("label", { for: choice.id }, "Method"), choice, summary),
     h("div", { class: "field" }, h("label", { for: limit.id }, "Time limit in seconds"), limit),
     h("button", { class: "primary" }, "Run"),

@@ -1,7 +1,19 @@
 // One run: its progress while it works, and then its plan.
 
 import { get, getFigures, getOrder, hasEnded, pause, request, runEvents } from "../api.js";
-import { action, button, emptyState, errorState, eventually, h, heading, loadingState, panel, put, warningList } from "../dom.js";
+import {
+  action,
+  button,
+  emptyState,
+  errorState,
+  eventually,
+  h,
+  heading,
+  loadingState,
+  panel,
+  put,
+  warningList,
+} from "../dom.js";
 import { ganttPanel } from "../gantt/panel.js";
 import { downloads } from "../parts/downloads.js";
 import { jobTypePanel, machinePanel } from "../parts/figures.js";
@@ -76,7 +88,11 @@ async function follow(id, onEvent, setConnected, signal) {
 function liveProgress(run, signal) {
   const plot = progressPlot(run.time_unit, signal);
   const [cards, state, problem] = [h("div", { class: "cards" }), h("div"), h("div")];
-  const offline = h("p", { class: "notice warning", role: "status", hidden: true }, "The server cannot be reached. Trying again…");
+  const offline = h(
+    "p",
+    { class: "notice warning", role: "status", hidden: true },
+    "The server cannot be reached. Trying again…",
+  );
   const points = [];
   let { status } = run;
   let clockStart;
@@ -95,7 +111,11 @@ function liveProgress(run, signal) {
     if (event.makespan != null && !(event.makespan >= points.at(-1)?.makespan)) {
       points.push(event);
       clockStart = performance.now() - 1000 * event.solve_seconds;
-      put(cards, doneCard(event, run.time_unit, "The best plan so far is done after"), soonerCard(event, run.time_unit));
+      put(
+        cards,
+        doneCard(event, run.time_unit, "The best plan so far is done after"),
+        soonerCard(event, run.time_unit),
+      );
     }
     const waiting = status === "queued" ? "Waiting for a free worker…" : !points.length && "Looking for a first plan…";
     put(state, waiting && loadingState(waiting));
@@ -104,12 +124,21 @@ function liveProgress(run, signal) {
   function tick() {
     if (!points.length || status !== "running") return;
     const now = Math.min(run.time_limit, (performance.now() - clockStart) / 1000);
-    plot.show({ points, bound: points.at(-1).lower_bound, now, until: Math.min(run.time_limit, Math.max(2, 1.25 * now)) });
+    plot.show({
+      points,
+      bound: points.at(-1).lower_bound,
+      now,
+      until: Math.min(run.time_limit, Math.max(2, 1.25 * now)),
+    });
   }
 
   take(run);
   const clock = setInterval(tick, CLOCK_MILLISECONDS);
-  const limit = h("span", { class: "faint" }, `It stops by itself after ${number(run.time_limit)} s, or when no better plan is possible.`);
+  const limit = h(
+    "span",
+    { class: "faint" },
+    `It stops by itself after ${number(run.time_limit)} s, or when no better plan is possible.`,
+  );
   return {
     content: [offline, cards, panel("Planning", state, plot.element, h("div", { class: "row" }, stop, limit), problem)],
     take,
@@ -119,7 +148,9 @@ function liveProgress(run, signal) {
 }
 
 function outcome(run, order, signal) {
-  const stopped = run.result ? "This run was stopped early. Below is the best plan that it had found." : "This run was stopped before it had a plan.";
+  const stopped = run.result
+    ? "This run was stopped early. Below is the best plan that it had found."
+    : "This run was stopped before it had a plan.";
   return [
     run.error && errorState({ status: 200, heading: "This run failed", message: run.error.message }),
     run.status === "cancelled" && h("p", { class: "notice" }, stopped),
@@ -129,22 +160,34 @@ function outcome(run, order, signal) {
 }
 
 async function plan(run, order, signal) {
-  if (!order.instance.operation_count) return h("div", { class: "panel" }, emptyState("Every quantity is 0, so there is nothing to plan."));
-  const [figures, fluid] = await Promise.all([getFigures(run, signal), get(`v1/instances/${run.instance_id}/fluid`, {}, signal)]);
+  if (!order.instance.operation_count)
+    return h("div", { class: "panel" }, emptyState("Every quantity is 0, so there is nothing to plan."));
+  const [figures, fluid] = await Promise.all([
+    getFigures(run, signal),
+    get(`v1/instances/${run.instance_id}/fluid`, {}, signal),
+  ]);
   const { result, time_unit: unit } = run;
   const bottlenecks = new Set(fluid.bottlenecks);
   const gantt = ganttPanel({ run, order, figures, bottlenecks }, signal);
   return h(
     "div",
     { class: "stack wide" },
-    h("div", { class: "cards" }, doneCard(result, unit), soonerCard(result, unit), bottleneckCard(result, figures.machines, bottlenecks)),
-    h("section", { class: "panel stack", "aria-label": "Schedule" }, gantt.content, h("hr"), downloads(run, gantt.filters, signal)),
     h(
       "div",
-      { class: "halves" },
-      machinePanel(figures, bottlenecks),
-      h("div", { class: "stack wide" }, jobTypePanel(figures), pastProgress(run, signal)),
+      { class: "cards" },
+      doneCard(result, unit),
+      soonerCard(result, unit),
+      bottleneckCard(result, figures.machines, bottlenecks),
     ),
+    h(
+      "section",
+      { class: "panel stack", "aria-label": "Schedule" },
+      gantt.content,
+      h("hr"),
+      downloads(run, gantt.filters, signal),
+    ),
+    h("div", { class: "halves" }, machinePanel(figures, bottlenecks), jobTypePanel(figures)),
+    pastProgress(run, signal),
   );
 }
 

@@ -2,6 +2,7 @@
 
 import { get, post, upload } from "../api.js";
 import { button, emptyState, errorState, eventually, h, loadingState, named, panel, put } from "../dom.js";
+import { readingOptions } from "../parts/reading.js";
 import { COLUMNS, runList } from "../parts/runs.js";
 import { counted } from "../words.js";
 
@@ -9,25 +10,27 @@ const RECENT_RUNS = 5;
 
 export async function startView(_, signal) {
   const outcome = h("div", { class: "stack" });
-  let latest;
+  const reading = readingOptions(() => lastFile && openFile(lastFile));
+  let latest, lastFile;
 
   /** Store an instance, and go to it. Where the user has chosen again meanwhile, the later choice counts. */
-  async function open(name, store, remedy = async () => null) {
+  async function open(name, store) {
     const attempt = (latest = {});
     put(outcome, loadingState(["Reading ", named(name), "…"]));
     try {
       const { id } = await store();
       if (attempt === latest) location.hash = `#/instances/${id}`;
     } catch (error) {
+      if (attempt !== latest) return;
       error.heading ??= [named(name), " could not be read"];
-      const offer = await remedy(error).catch(() => null);
-      if (attempt === latest) put(outcome, errorState(error), offer);
+      put(outcome, errorState(error));
+      if (error.faults?.some(({ location }) => location === "format")) reading.element.open = true;
     }
   }
 
-  function openFile(file, format) {
-    const askFormat = async (error) => error.code === "ambiguous_format" && formatChoice((chosen) => openFile(file, chosen), signal);
-    open(file.name, () => upload(file, format, signal), askFormat);
+  function openFile(file) {
+    lastFile = file;
+    open(file.name, () => upload(file, reading.chosen(), signal));
   }
 
   function openFiles(files) {
@@ -54,10 +57,13 @@ export async function startView(_, signal) {
       "div",
       { class: "welcome" },
       h("h1", null, "Plan an order"),
-      h("p", { class: "faint" }, "Give Fluidshop your routes and quantities. It finds a plan, and tells you how close to the best possible that is."),
+      h(
+        "p",
+        { class: "faint" },
+        "Give Fluidshop your routes and quantities. It finds a plan, and tells you how close to the best possible that is.",
+      ),
     ),
-    dropZone(openFiles, signal),
-    outcome,
+    h("div", { class: "stack" }, dropZone(openFiles, signal), outcome, reading.element),
     h("section", { class: "stack", "aria-label": "Examples" }, h("h2", null, "Or try an example"), examples),
     panel("Recent runs", runList(recent, signal)),
   );
@@ -79,7 +85,9 @@ function dropZone(openFiles, signal) {
     h(
       "p",
       { class: "faint small" },
-      "A table needs a row for each step and machine, with the columns job type, step, machine, time and quantity.",
+      "No table yet? Fill in ",
+      h("a", { href: "static/routing-template.csv", download: "" }, "this template"),
+      ", with a row for each step and each machine that can do it.",
     ),
     picker,
   );
@@ -95,17 +103,11 @@ function dropZone(openFiles, signal) {
 
 function exampleCard({ name, shop, multiplicities }, choose) {
   const title = name ?? shop.name;
-  const machines = shop.machines ?? shop.job_types.flatMap((type) => type.operations.flatMap(({ times }) => Object.keys(times)));
+  const machines =
+    shop.machines ?? shop.job_types.flatMap((type) => type.operations.flatMap(({ times }) => Object.keys(times)));
   const copies = Object.values(multiplicities).reduce((sum, count) => sum + count, 0);
   const facts = `${counted(copies, "copy", "copies")} of ${counted(shop.job_types.length, "job type")} on ${counted(new Set(machines).size, "machine")}`;
-  return button([h("strong", null, title), h("span", { class: "faint" }, facts)], () => choose(title), { class: "example" });
-}
-
-/** The formats are read from the API's own description, so that the page offers whatever the server reads. */
-async function formatChoice(choose, signal) {
-  const { paths, components } = await get("openapi.json", {}, signal);
-  const values = (schema) =>
-    schema.$ref ? values(components.schemas[schema.$ref.split("/").pop()]) : (schema.enum ?? (schema.anyOf ?? []).flatMap(values));
-  const formats = values(paths["/v1/imports"].post.parameters.find(({ name }) => name === "format").schema);
-  return h("div", { class: "row" }, "Read it as", formats.map((format) => button(format, () => choose(format))));
+  return button([h("strong", null, title), h("span", { class: "faint" }, facts)], () => choose(title), {
+    class: "example",
+  });
 }
