@@ -44,7 +44,7 @@ def _requests() -> Iterator[tuple[str, str, bytes | Iterable[bytes]]]:
         "pairs": {"instance": _grid(MACHINES, Limits.max_pairs // MACHINES + 1, 1)},
         "copies": {"instance": _grid(1, 1, Limits.max_copies + 1)},
         "operations": {"instance": _grid(1, 1, Limits.max_operations + 1)},
-        "a method's operations": {"instance": random_instance(Limits.max_operations), "method": "hga"},
+        "a method's operations": {"instance": random_instance(Limits.max_operations), "method": "cp-sat"},
         "the time limit": {"instance": _grid(1, 1, 1), "time_limit": Limits.max_time_limit + 1},
     }
     for name, run in runs.items():

@@ -36,7 +36,9 @@ class ServerUnderTest(Server):
 
     def cancel_all(self):
         for status in ("queued", "running"):
-            for run in self.client.get("/v1/runs", params={"status": status}).raise_for_status().json()["data"]:
+            for run in (
+                self.client.get("/v1/runs", params={"status": status, "limit": 1_000}).raise_for_status().json()["data"]
+            ):
                 self.client.post(f"/v1/runs/{run['id']}/cancel").raise_for_status()
 
 

@@ -1,6 +1,7 @@
 """Receiving a request's body: within its limit, and without holding a large one in memory while it arrives."""
 
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
 from typing import TypeVar
@@ -10,7 +11,7 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import Request
 
-from app.api.problems import ProblemError
+from app.api.problems import RETRY_SOON, ProblemError
 from app.api.threads import Lane, Lanes
 from app.formats.reading.documents import parse_json
 from app.shop.errors import InputError
@@ -50,7 +51,8 @@ class Body:
             return await self._as_bytes(lambda data: work(Upload(data, None, [])))
         parser = MultiPartParser(self._request.headers, self._chunks(), max_files=1, max_fields=MOST_FORM_FIELDS)
         try:
-            form = await parser.parse()
+            with _needing_disk():
+                form = await parser.parse()
         except (MultiPartException, ValueError) as error:
             raise ProblemError(400, "invalid_form", f"The multipart form cannot be read. {error}") from error
         try:
@@ -64,7 +66,7 @@ class Body:
             await form.close()
 
     async def _as_bytes(self, work: Callable[[bytes], T], lane: Lane | None = None) -> T:
-        with SpooledTemporaryFile(SMALL_BYTES) as spool:
+        with _needing_disk(), SpooledTemporaryFile(SMALL_BYTES) as spool:
             pending = bytearray()
             async for chunk in self._chunks():
                 pending += chunk
@@ -89,3 +91,12 @@ class Body:
 
     def _lane(self, size: int) -> Lane:
         return self._lanes.large_bodies if size > SMALL_BYTES else self._lanes.small_bodies
+
+
+@contextmanager
+def _needing_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        detail = f"The server cannot keep a body this large in a temporary file: {error.strerror}."
+        raise ProblemError(503, "storage_unavailable", detail, headers=RETRY_SOON) from error

@@ -12,7 +12,7 @@ from app.api.watching import Watcher
 from app.runs.service import Service
 from app.shop.limits import Limits
 
-DEFAULT_PAGE, MAX_PAGE = 100, 1_000
+DEFAULT_PAGE, MAX_PAGE = 20, 1_000
 MAX_WAIT_SECONDS = 60
 
 

@@ -12,7 +12,7 @@ from starlette.routing import compile_path
 
 from app.api.observing import CLIENT_LEFT
 from app.api.problems import RETRY_SOON, ProblemError
-from app.api.wording import complaint
+from app.formats.reading.choices import complaint
 from app.runs.errors import AnalysisFailedError
 from app.shop.errors import Fault, InputError
 from app.store import errors as store

@@ -13,6 +13,8 @@ from app.shop.errors import Fault
 MEDIA_TYPE = "application/problem+json"
 RETRY_SOON = {"Retry-After": "5"}
 
+# RFC 9110 renamed these, and Python took up the new names only in 3.13.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _MEANINGS = {
     400: "The request cannot be read, or its `Host` is not allowed.",
     401: "The key is missing or wrong.",
@@ -60,7 +62,7 @@ class ProblemError(Exception):
     def response(self) -> Response:
         document: dict[str, object] = {
             "type": "about:blank",
-            "title": HTTPStatus(self.status).phrase,
+            "title": _TITLES.get(self.status) or HTTPStatus(self.status).phrase,
             "status": self.status,
             "code": self.code,
             "detail": self.detail,

@@ -6,7 +6,7 @@ given twice, and speak in the user's own names.
 
 from typing import Any, get_args
 
-from app.api.submissions import MAX_SEED
+from app.formats.reading.choices import MAX_SEED
 from app.shop.limits import MAX_TIME, Limits
 from app.shop.model import TimeUnit
 from app.solvers.method import AnyMethod

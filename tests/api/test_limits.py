@@ -40,7 +40,7 @@ def grid(machines, steps):
         (lambda: {"instance": grid(1_000, 501)}, "too_many_pairs", "500,000"),
         (lambda: {"instance": brackets(10**12 + 1)}, "too_many_copies", "1,000,000,000,000"),
         (lambda: {"instance": brackets(5_000_001)}, "too_many_operations", "10,000,000"),
-        (lambda: {"instance": brackets(4_000_000), "method": "hga"}, "too_large_for_method", 'Use "'),
+        (lambda: {"instance": brackets(4_000_000), "method": "cp-sat"}, "too_large_for_method", 'Use "'),
         (lambda: {"instance": brackets(), "time_limit": 3_601}, "time_limit_too_long", "3,600"),
         (lambda: {"instance": routed([{"M": 10**12}], copies=[10_000])}, "horizon_too_large", "2^53"),
     ],

@@ -6,6 +6,7 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import psutil
 import pytest
 
 from app.api.server import StartError, serve
@@ -66,3 +67,16 @@ def test_a_locked_database_is_a_503_and_nothing_is_half_stored(tmp_path):
             assert client.get("/healthz").status_code == client.get("/metrics").status_code == 200
         assert stored(client) == {"shops": 0, "instances": 0, "runs": 0}
         post(client, "/v1/runs", body, 202)
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="Only Linux can limit another process's files")
+@pytest.mark.parametrize("part", ["content", "files"])
+def test_no_room_for_a_large_body_is_a_503(server, client, part):
+    process, data = psutil.Process(server.pid), b" " * 2**25
+    limits = process.rlimit(psutil.RLIMIT_FSIZE)
+    process.rlimit(psutil.RLIMIT_FSIZE, (len(data) // 2, limits[1]))
+    try:
+        response = client.post("/v1/imports", **{part: data if part == "content" else {"file": data}})
+    finally:
+        process.rlimit(psutil.RLIMIT_FSIZE, limits)
+    problem(response, 503, "storage_unavailable")

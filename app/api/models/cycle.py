@@ -41,6 +41,6 @@ class Cycle(Out):
     time_unit: TimeUnit | None
     boundary_inventory: dict[str, int] = Field(description="The paper's β: jobs under way between two periods.")
     boundary_queues: list[Queue]
-    additive_bound: float = Field(description="The paper's Γ: the most that filling and draining the cycle can add.")
+    additive_bound: float = Field(description="The paper's Γ: the most by which `makespan` exceeds `repeats` × `rate`.")
     makespan: float = Field(description="Of the whole order, when it is made with this cycle.")
     slots: list[Slot]

@@ -12,7 +12,7 @@ from app.api.dependencies import App, RequestBody
 from app.api.models.shops import Instance
 from app.api.problems import BODY_ERRORS
 from app.api.routes.instances import created
-from app.api.wording import complaint
+from app.formats.reading.choices import complaint
 from app.formats.reading.files import FileFormat, read_file
 from app.formats.reading.messages import Place, quoted, shortened, suggestion
 from app.shop.errors import Fault, InputError
