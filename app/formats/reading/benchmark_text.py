@@ -105,7 +105,8 @@ class _Reading:
         order = sorted(labels, key=labels.__getitem__) or ["times", "machines"]
         for label, end in zip(order, (labels.get(order[1], self.end), self.end), strict=True):
             self.end = end
-            self._name_uneven_line()
+            if labels:
+                self._name_uneven_line()
             read = self.time if label == "times" else self.machine
             steps = range(1, self.machine_count + 1)
             matrices[label] = [[read(f"job {job + 1}, step {step}") for step in steps] for job in range(self.job_count)]
@@ -188,7 +189,7 @@ def read_benchmark(text: str, limits: Limits, draft: Draft, grammar: Grammar | N
                 reading.routes = []
                 failures.append((reading, error))
         if fits:
-            _fill(draft, _only(fits))
+            _fill(draft, _only(fits), asked_for=grammar is not None)
             return
         if any(reading.has_a_line_for_each_job for reading in attempts):
             break  # the header is as it seems, and any other fit would be chance
@@ -248,7 +249,16 @@ def _likeliest(failures: list[tuple[_Reading, InputError]]) -> InputError:
     return error
 
 
-def _fill(draft: Draft, reading: _Reading) -> None:
+def _doubt_revisits(draft: Draft, reading: _Reading) -> None:
+    """A classic job visits each machine once. One that does not may be a flexible job with a mistake in it."""
+    for job, route in enumerate(reading.routes):
+        if len({machine for times in route for machine in times}) < len(route):
+            text = f"the file was read as a classic job shop, although job {job + 1} visits a machine twice"
+            draft.findings.warn(reading.tokens.place(reading.job_ends[job] - 1), "format_assumed", text)
+            return
+
+
+def _fill(draft: Draft, reading: _Reading, asked_for: bool) -> None:
     tokens, count = reading.tokens, reading.machine_count
     first = 0 if 0 in reading.first_use else 1
     if first and count not in reading.first_use:
@@ -260,6 +270,8 @@ def _fill(draft: Draft, reading: _Reading) -> None:
                 text = f"the file has a line for each job, but job {job + 1} does not end with its line"
                 draft.findings.warn(tokens.place(end - 1), "line_breaks", text)
                 break
+    if reading.grammar == "job-shop" and not asked_for:
+        _doubt_revisits(draft, reading)
     draft.add_machines(f"M{number}" for number in range(first, first + count))
     for job, route in enumerate(reading.routes):
         steps = ({machine - first: parts for machine, parts in times.items()} for times in route)

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 
 from charset_normalizer import from_bytes
 
@@ -19,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # A routing table has too few words for statistics, which charset-normalizer relies on. So a Latin code page is taken
-# where its reading keeps to the letters of one language, and the library chooses among the other scripts.
+# where its reading keeps to the letters of one language, and the library only shortlists other scripts.
 _WESTERN = ("äöüß", "àâçéèêëîïôùûœ", "áéíñóúü", "áâãàçéêíóôõú", "àèéìòù", "åäöé", "æøåé")
 _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "čćđšž", "ăâîşţ", "áäčďéíľĺňóôŕšťúýž")
 _LATIN = (
@@ -31,7 +30,15 @@ _LATIN = (
     ("iso8859_2", _CENTRAL),
     ("cp1257", ("ąčęėįšųūž", "āčēģīķļņšūž")),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "big5", "cp949", "koi8_r"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "cp949", "gb18030", "big5", "cp1255", "cp1256", "cp874", "koi8_r"]
+# Text in everyday characters keeps to the first part of these older sets. Another script, misread, does not.
+_EVERYDAY = {
+    "gb18030": ("gb2312", 0xD7),
+    "cp949": ("euc_kr", 0xC8),
+    "cp932": ("shift_jis", 0x98),
+    "big5": ("big5", 0xC6),
+}
+_VOWELS = "аеёиоуыэюяіїєαεηιουωάέήίόύώ"
 _SIGNS = set("\xa0°µ×Øø€£§±²³½¼¾®©™–—·ºª«»‘’“”„…")
 _SIGN_IN_A_WORD = re.compile(r"[^\W\d_][°£§±²³½¼¾®©™ºª«»‘“”„…€][^\W\d_]|[a-z][À-ÖÙ-Þ]|[a-z][³¹]\b|\b£[a-z]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]{0,40}")
@@ -65,13 +72,8 @@ def _decode_as(data: bytes, encoding: str) -> str:
 def _unmarked_wide(data: bytes) -> str | None:
     """Digits and separators are ASCII, so UTF-16 and UTF-32 show in where the zero bytes stand."""
     sample = data[:4096].rstrip(b"\x00")
-    zeros = tuple(sample[offset::4].count(0) > len(sample) / 16 for offset in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)  # type: ignore[arg-type]
+    zeros = "".join("0" if sample[offset::4].count(0) > len(sample) / 16 else "x" for offset in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)
 
 
 def _decode_unmarked(data: bytes, findings: Findings) -> str:
@@ -123,20 +125,23 @@ def _oddities(text: str, languages: tuple[str, ...]) -> float:
 
 def _other_script(sample: bytes) -> str | None:
     matches = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS, threshold=0.5)
-    ranked = sorted(matches, key=lambda match: -_wordlike(str(match), match.encoding))
+    ranked = sorted(
+        matches, key=lambda match: (-_wordlike(str(match), match.encoding), _OTHER_SCRIPTS.index(match.encoding))
+    )
     return str(ranked[0].encoding) if ranked else None
 
 
 def _wordlike(text: str, encoding: str) -> float:
-    """Return the share of words that are all letters, cased as words are, and in everyday characters."""
-    everyday = {"gb18030": "gb2312", "cp949": "euc_kr", "cp932": "shift_jis"}.get(encoding, encoding)
-
-    def plausible(word: str) -> bool:
-        cased = word in (word.lower(), word.upper(), word.capitalize())
-        whole = word.encode(everyday, "ignore").decode(everyday, "ignore") == word
-        return (
-            cased and whole and all(letter.isalpha() and unicodedata.east_asian_width(letter) != "H" for letter in word)
-        )
-
     words = text.split()
-    return sum(map(plausible, words)) / len(words)
+    return sum(_is_word(word, encoding) for word in words) / max(1, len(words))
+
+
+def _is_word(word: str, encoding: str) -> bool:
+    if not word.isalpha() or word not in (word.lower(), word.upper(), word.capitalize()):
+        return False
+    if encoding in _EVERYDAY:
+        subset, last_lead = _EVERYDAY[encoding]
+        codes = [letter.encode(subset, "ignore") for letter in word if not letter.isascii()]
+        return all(len(code) == 2 and code[0] <= last_lead for code in codes)
+    vowels = sum(letter in _VOWELS for letter in word.lower())
+    return encoding not in ("cp1251", "cp1253", "koi8_r") or 4 * vowels >= len(word)

@@ -27,7 +27,8 @@ _OTHER_FILES = {
     b"%PDF-": "a PDF. Give the table itself, as XLSX or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
 }
-_JSON = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"]|$))')
+# The second form is JSON after a comment or a code fence, which is best refused as JSON.
+_JSON = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"]|$))|.{0,4096}?"job_types"\s*:', re.DOTALL)
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 # A shop, its quantities if the file has any, and the instance's name if it has one.

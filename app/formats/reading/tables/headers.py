@@ -1,5 +1,6 @@
 """Finding a table's header, and what each of its columns is for."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -12,6 +13,7 @@ from app.shop.errors import InputError
 Kind = Literal["long", "wide", "quantities"]
 
 MOST_TITLE_ROWS = 100
+_NO_TIME_UNIT = re.compile(r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|no|nr|text)\.?[)\]]?", re.IGNORECASE)
 _EXAMPLE = "A routing table has the columns job_type, step, machine and time, or else one column for each machine"
 
 
@@ -29,11 +31,11 @@ class Table:
         return self.sheet.place(row.number, column, self.header.cell(column))
 
     def column(self, role: Role, findings: Findings, group: str = "") -> int | None:
-        """Return the column for a role, and count it as used. Two that are equally likely must agree."""
+        """Return the best unused column for a role, and count it as used. Two that are equally likely must agree."""
         ranks = {
             column: title.rank
             for column, title in enumerate(map(interpret, self.header.cells))
-            if title.role == role and title.group == group
+            if title.role == role and title.group == group and column not in self.used
         }
         if not ranks:
             return None
@@ -124,7 +126,7 @@ def _first_header(rows: list[Row]) -> tuple[int, Row, Kind] | None:
         if "job_type" not in roles(row.cells):
             continue
         below = rows[index + 1] if index + 1 < len(rows) else None
-        if below and (joined := _joined(row, below)) and (kind := kind_of(joined.cells)):
+        if below and (joined := _with_units(row, below) or _joined(row, below)) and (kind := kind_of(joined.cells)):
             found.append((index + 1, joined, kind))
         elif kind := kind_of(row.cells):
             found.append((index, row, kind))
@@ -137,8 +139,17 @@ def _first_header(rows: list[Row]) -> tuple[int, Row, Kind] | None:
     return found[-1] if found else None
 
 
+def _with_units(row: Row, below: Row) -> Row | None:
+    """Return the header with the units that a row of their own gives, if the row below is one."""
+    units = [interpret(cell).unit if interpret(cell).role == "time" else None for cell in below.cells]
+    if not all(unit or _NO_TIME_UNIT.fullmatch(cell) for cell, unit in zip(below.cells, units, strict=True)):
+        return None
+    titles = zip(row.cells, [*units, *[None] * len(row.cells)], strict=False)
+    return Row(row.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in titles])
+
+
 def _joined(row: Row, below: Row) -> Row | None:
-    """Return a header of two rows as one: "Minutes" over the machines' names, or "Time" over "(min)"."""
+    """Return a header of two rows as one: "Minutes" over the machines' names."""
     keys = [column for column, cell in enumerate(row.cells) if interpret(cell).role in ("job_type", "step", "quantity")]
     if below.number != row.number + 1 or any(below.cell(column) not in ("", row.cells[column]) for column in keys):
         return None
@@ -147,9 +158,7 @@ def _joined(row: Row, below: Row) -> Row | None:
         upper, lower = row.cell(column), below.cell(column)
         if upper:
             unit = interpret(upper).unit or ""
-        if upper and interpret(lower).unit and interpret(lower).role == "time":
-            cells.append(f"{upper} ({lower.strip('()[]')})")
-        elif lower and lower != upper and not (upper and lower.startswith(("(", "["))):
+        if lower and lower != upper:
             cells.append(f"{lower} ({unit})" if unit and not interpret(lower).unit else lower)
         else:
             cells.append(upper)

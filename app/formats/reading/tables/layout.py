@@ -20,6 +20,8 @@ def read_sheets(sheets: list[Sheet], limits: Limits, findings: Findings) -> tupl
     if len(routings) > 1:
         first, second = (table.place(table.header) for table in routings[:2])
         raise second.error("ambiguous_table", f"this is a second routing table, after {first.words}. Keep only one")
+    if not routings[0].rows:
+        raise routings[0].place(routings[0].header).error("invalid_file", "there are no steps under this header")
     for table in tables:
         _refuse_shifted_cells(table)
 

@@ -121,7 +121,7 @@ class WideColumns:
         """A column with a number for every step, where the others have gaps, may well not be a machine."""
         steps = sum(any(self.entries(row)) for row in self._table.rows)
         full = [column for column in self._names if filled[column] == steps]
-        if steps > 3 and 2 * len(full) < len(self._names):
+        if steps > 2 and 2 * len(full) < len(self._names):
             for column in full:
                 text = f"{quoted(self._names[column])} was read as a machine that can do every step"
                 self._findings.warn(self._table.place(self._table.header, column), "column_assumed", text)

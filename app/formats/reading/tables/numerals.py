@@ -10,20 +10,23 @@ from app.formats.reading.values import to_decimal
 
 LONGEST_NUMERAL = 100
 
-_WITH_MARK = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}})(?:[{mark}]\d*)?"
-        rf"|[{mark}]\d+)(?:[eE][+-]?\d+)?",
-        re.ASCII,
-    )
-    for mark, group in ((".", ", '’"), (",", ". '’"))
-}
-_NUMERAL_PART = re.compile(r"[\d.,]+")
+
+def _numeral(mark: str, group: str) -> re.Pattern[str]:
+    plain = rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+    in_threes = rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+"
+    in_lakhs = rf"[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"[+-]?(?:{plain}|(?:{in_threes}|{in_lakhs})(?:[{mark}]\d*)?)", re.ASCII)
+
+
+_WITH_MARK = {".": _numeral(".", ", '’"), ",": _numeral(",", ". '’")}
+# A typeset minus, and the full-width forms of East Asian keyboards.
+_TO_ASCII = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
+_NUMERAL_PART = re.compile(r"[\d.,]+(?:[eE][+-]?\d+)?")
 
 
 def readings(text: str) -> dict[str, Decimal]:
     """Return the number that the text is with each decimal mark that it could have."""
-    text = text.replace("−", "-").removeprefix("'")  # a spreadsheet's minus, and its mark for text
+    text = text.translate(_TO_ASCII).removeprefix("'")  # a spreadsheet's mark for text
     if len(text) > LONGEST_NUMERAL:
         return {}
     return {
@@ -63,19 +66,19 @@ class Notation:
         return self._settle(cell, possible, place, whole)
 
     def _settle(self, cell: str, possible: dict[str, Decimal], place: Callable[[], Place], whole: bool) -> Decimal:
-        if self._shown:
+        if self._shown and not (whole and _is_fraction(possible[self._shown])):
             return possible[self._shown]
-        if self._separator == "," and "." in cell and not self._mixed:
+        if self._separator == "," and "." in cell and not (self._mixed or self._shown):
             return possible["."]  # where commas part the columns, a point is a decimal point
         small, large = sorted(possible.values(), key=Decimal.copy_abs)
-        if whole and (small != small.to_integral_value() or (self._separator == "," and "," in cell)):
+        if whole and not self._shown and (_is_fraction(small) or (self._separator == "," and "," in cell)):
             chosen = large
         elif not whole and not self._mixed and self._usual in cell:
             chosen = small
         else:
             raise BadValueError(
                 f"is {quoted(cell)}, which could be {_plain(small)} or {_plain(large)}. "
-                "Write it with no thousands mark, and with more or fewer than three decimals",
+                f"Write it with no thousands mark{'' if whole else ', and with more or fewer than three decimals'}",
                 "ambiguous_number",
             )
         text = f"{quoted(cell)} was read as {_plain(chosen)}, and not as {_plain(large if chosen is small else small)}"
@@ -83,5 +86,9 @@ class Notation:
         return chosen
 
 
+def _is_fraction(number: Decimal) -> bool:
+    return number != number.to_integral_value()
+
+
 def _plain(number: Decimal) -> str:
-    return f"{number.normalize():f}" if abs(number.adjusted()) < 20 else str(number)
+    return f"{number.normalize():f}"

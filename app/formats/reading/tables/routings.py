@@ -1,6 +1,7 @@
 """A routing table's rows to routes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
@@ -12,7 +13,7 @@ from app.formats.reading.tables.quantities import Quantities
 from app.formats.reading.tables.sheets import Row
 from app.formats.reading.tables.steps import Line, StepColumns
 from app.formats.reading.tables.times import Entry, read_times
-from app.formats.reading.tables.trimmings import is_note, is_total
+from app.formats.reading.tables.trimmings import is_note, is_total, says_total
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.shop.model import TimeUnit
@@ -33,6 +34,7 @@ class Routing:
         cells = (cell for row in table.rows for column, cell in enumerate(row.cells) if cell and column in numeric)
         self.notation = Notation(cells, table.sheet.separator, findings)
         self._steps = StepColumns(table, self.notation, findings)
+        self._step_uses = Counter(row.cell(self._steps.key) for row in table.rows)
         self._lines: dict[str, list[Line]] = {}
         self._current: str | None = None
         self._pairs = 0
@@ -83,6 +85,9 @@ class Routing:
         step = row.cell(self._steps.key)
         if sum(map(bool, row.cells)) == 1 and row.cells[0]:
             return row.cells[0].startswith(("#", "//")) or (self._job_type > 0 and " " in row.cells[0])
+        if says_total(row.cell(self._job_type)) and not self._machines.names_a_machine(row):
+            # A spreadsheet sums the step numbers too, which gives a number that no step has.
+            return not step or self._step_uses[step] == 1
         if step[:1].isdigit() or (step and row.cell(self._job_type)) or self._machines.names_a_machine(row):
             return False
         return is_total(row, self._job_type, self._steps.key, self._steps.label) or is_note(row, *self._table.used)

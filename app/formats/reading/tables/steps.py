@@ -33,7 +33,7 @@ class StepColumns:
             table.used.discard(step)
             step = None
         self.key = operation if step is None else step
-        self.label = None if step is None else operation
+        self.label = table.column("operation", findings) if step is None else operation
         if self.label is None:
             self.label = table.column("description", findings)
 

@@ -20,7 +20,7 @@ _TITLES: dict[Role, tuple[str, ...]] = {
         "part product item article sku pn artikel teil teile produkt sach erzeugnis produit producto prodotto articulo "
         "articolo pieza piece produto",
         "job lot order workorder auftrag component workpiece werkstuck bauteil reference",
-        "material model type typ family assembly",
+        "material model type typ family",
     ),
     "step": (
         "seq sequence opseq operationseq operationsequence stepseq stepsequence steporder oporder operationorder "
@@ -68,14 +68,16 @@ _CLOCK = r"\[?(?:h+\]?:mm(?::ss)?|m+\]?:ss)"
 _UNIT = rf"(?:in )?({'|'.join(sorted(UNITS, key=len, reverse=True))}|{_CLOCK})\.?{_PER_PIECE}"
 _WITH_UNIT = re.compile(rf"(.*?)(?:\s?[(\[]\s?{_UNIT}\s?[)\]]|(?:^|[\s_,/]+){_UNIT})", re.IGNORECASE)
 _BRACKETS = re.compile(r"\s?[(\[][^)\]]*[)\]]$")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _ALTERNATIVE = re.compile(r"(alt(?:ernative|ernate|ernativ)?|ausweich)?(.+?)(\d{0,3})")
 
 # Columns that hold numbers and are not machines. They may stand beside a wide table's machines.
 _EXTRA = re.compile(
-    r"(?:notes?|comments?|remarks?|bemerkung(?:en)?|kommentar|notiz|id|no|nr|row|line|index|unnamed ?\d*|"
+    r"(?:notes?|comments?|remarks?|bemerkung(?:en)?|kommentar|notiz|id|no|nr|row|line|index|"
+    r"(?:unnamed|column|spalte|extra|note) ?\d*|"
     r"rev(?:ision)?|version|status|prio(?:rity|ritat)?|customer|kunde|drawing|tool|operators?|workers?|due|deadline|"
-    r"week|kw|year|shift|yield|scrap|length|width|height|size|stock|extra|sum|summe|total|gesamt|min|max|avg|average|"
-    r"mean|best|fastest|shortest|colou?r|department|plant|batch)(?: (?:no|nr|id|number|code|\d+))?|"
+    r"week|kw|year|shift|yield|scrap|length|width|height|size|stock|sum|summe|total|gesamt|min|max|avg|average|"
+    r"mean|best|fastest|shortest|colou?r|department|plant|batch)(?: (?:no|nr|id|number|code))?|"
     r".*\b(?:set ?up|changeover|rustzeit|rusten|costs?|kosten|price|preis|weight|gewicht|date|datum|termin|total|"
     r"lead time|queue|wait|notes?|comments?)\b.*|"
 )
@@ -118,7 +120,7 @@ _KNOWN = _known_titles()
 def interpret(text: str) -> Title:
     if len(text) > LONGEST_TITLE:
         return Title(bare=text)
-    bare, unit, clock = _split_unit(text.rstrip("*: "))
+    bare, unit, clock = _split_unit(text.translate(_WIDE_BRACKETS).rstrip("*: "))
     if not bare and (unit or clock):
         return Title("time", 4, "", unit, clock, text)
     plain = _BRACKETS.sub("", bare)
