@@ -45,7 +45,8 @@ class Analysis:
             analyst, answer = self._take(), None
             try:
                 analyst.send(work)
-                answer = analyst.receive(MOST_SECONDS)
+                with analyst.capped():
+                    answer = analyst.receive(MOST_SECONDS)
             except ChildLostError as error:
                 message = f"The process for the {what} {error}."
                 if error.out_of_memory:
@@ -69,5 +70,4 @@ class Analysis:
                     return analyst
                 self._all.remove(analyst)
             self._all.add(analyst := Child("app.runs.analyst", self._memory_cap))
-            analyst.settle()
             return analyst

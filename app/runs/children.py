@@ -3,6 +3,7 @@
 A pool library would not do: a solver reports while it works, is asked to stop before it is killed, and stays warm.
 """
 
+import logging
 import os
 import pickle
 import queue
@@ -11,14 +12,17 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import IO, cast
 
 import psutil
 
 from app.runs.errors import ChildLostError
 from app.settings import PREFIX
+
+logger = logging.getLogger(__name__)
 
 MEMORY_POLL_SECONDS = 0.05
 # A child is replaced once it has grown by this much, or by half of its room, so that no run pays for an earlier one.
@@ -37,7 +41,7 @@ class Child:
     """Runs a module with `python -m`."""
 
     def __init__(self, module: str, memory_cap: int) -> None:
-        # It needs no setting, so it is given no secret. It imports from where this process does, and nowhere else.
+        # It needs no setting, and so is given no key. It imports from where this process does, and nowhere else.
         environment = {name: value for name, value in os.environ.items() if not name.upper().startswith(PREFIX)}
         self._process = _starter.submit(
             subprocess.Popen,
@@ -64,9 +68,19 @@ class Child:
         return self._bytes() - self._settled_bytes > min(BLOAT_BYTES, abs(self._memory_cap - self._settled_bytes) / 2)
 
     def settle(self) -> None:
-        """Note that the child is ready for work. The cap holds from here on, since compiling may take more."""
+        """Note how large the child is before any work."""
         self._settled_bytes = self._bytes()
+        if self._settled_bytes > self._memory_cap:
+            logger.warning("%sMAX_SOLVER_MEMORY_BYTES is less than an idle solver takes, so runs will fail", PREFIX)
+
+    @contextmanager
+    def capped(self) -> Iterator[None]:
+        """Within this, the child is killed if it passes its memory cap."""
         self._watched.set()
+        try:
+            yield
+        finally:
+            self._watched.clear()
 
     def send(self, message: object) -> None:
         """This never waits, not even for a child that is frozen."""
@@ -114,7 +128,6 @@ class Child:
             self.kill()
             self._inbox.put(_GONE)
             self._outbox.put(_GONE)
-            self._watched.set()
 
     def _write(self) -> None:
         with suppress(OSError), cast("IO[bytes]", self._process.stdin) as pipe:
@@ -125,9 +138,8 @@ class Child:
 
     def _watch_memory(self) -> None:
         """Resident memory counts. A limit on address space would also charge for threads and untouched pages."""
-        self._watched.wait()
         while self.alive:
-            if self._bytes() > self._memory_cap:
+            if self._watched.wait(1) and self._bytes() > self._memory_cap:
                 self._passed_cap = True
                 self._process.kill()
             time.sleep(MEMORY_POLL_SECONDS)

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 # An idle solver is told of new runs. It also looks in the table this often, for those that nobody told it of.
 POLL_SECONDS = 0.5
-RETRY_SECONDS, RESTART_SECONDS = 1.0, 5.0
+RETRY_SECONDS = 1.0
 SLOW_START_SECONDS = 10
 
 
@@ -99,9 +99,9 @@ class Pool:
                 self._work(slot, solver)
             except Exception as error:
                 self._warm[slot] = False
-                known = isinstance(error, ChildLostError | OSError)
-                logger.error("A solver could not start or go on: %s", error, exc_info=not known)
-                self._closed.wait(RESTART_SECONDS if not self._compiled.is_set() or not known else RETRY_SECONDS)
+                expected = isinstance(error, ChildLostError | OSError)
+                logger.error("A solver is lost, and will be started again: %s", error, exc_info=not expected)
+                self._closed.wait(RETRY_SECONDS)
             finally:
                 if solver:
                     solver.kill()
@@ -169,6 +169,7 @@ class Pool:
         attempt = Attempt(claim, solver, self._queue, self._settings, self._stopping)
         self._attempts[slot] = claim.run_id, attempt
         try:
-            attempt.conduct()
+            with solver.capped():
+                attempt.conduct()
         finally:
             del self._attempts[slot]
