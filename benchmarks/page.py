@@ -53,7 +53,7 @@ _TAKE_REQUESTS = """() => {
   performance.clearResourceTimings();
   return requests.map(({ duration, decodedBodySize }) => [duration, decodedBodySize]);
 }"""
-# The wheel's turn in each frame, across and down. Each zoom is by a factor of about four thousand.
+# The wheel's turn in each frame, across and down. The zoom in is by a factor of about four thousand.
 MOVES = {"zoom in": (0, -10), "pan, close up": (20, 0), "zoom out": (0, 8), "pan, far out": (3, 0)}
 
 
@@ -113,7 +113,8 @@ def move(page: Page, name: str, frames: int) -> str:
     sharp = 1000 * (time.perf_counter() - stopped)
     requests = page.evaluate(_TAKE_REQUESTS) or [(0, 0)]
     return (
-        f"  {name:14} {1000 / statistics.mean(gaps):3.0f} frames/s, 95th percentile {gaps[len(gaps) * 95 // 100]:3.0f} ms, "
+        f"  {name:14} {1000 / statistics.mean(gaps):3.0f} frames/s, "
+        f"95th percentile {gaps[len(gaps) * 95 // 100]:3.0f} ms, "
         f"sharp {sharp:.0f} ms after the last; slowest request {max(taken for taken, _ in requests):.0f} ms, "
         f"largest {max(size for _, size in requests) / 1000:.0f} kB"
     )
@@ -141,7 +142,7 @@ def main() -> None:
             loads = [first_drawing_seconds(browser, url) for _ in range(arguments.loads)]
             print(
                 f"{instance.operation_count:,} operations on {len(instance.shop.machines)} machines: drawn "
-                f"{statistics.median(loads):.2f} s after opening its address (slowest of {len(loads)}: {max(loads):.2f} s)"
+                f"{statistics.median(loads):.2f} s after opening (slowest of {len(loads)}: {max(loads):.2f} s)"
             )
             with opened(browser, url) as page:
                 page.locator("canvas").scroll_into_view_if_needed()

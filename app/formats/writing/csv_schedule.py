@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
-from app.formats.writing.work_list import WorkList, in_order_of_start
+from app.formats.writing.work_list import WorkList, fill, in_order_of_start
 
 HEADER = b"job_type,copy,step,operation,machine,start,end\r\n"
+_LINE = "$job_type,$copy,$step,$operation,$machine,$start,$end\r\n"
 
 # A spreadsheet takes such a cell for a formula, whether or not it is quoted. Some also take the full-width signs.
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f]*[=+\-@＝＋－＠]")
@@ -20,11 +21,7 @@ def write_csv(report: Report, kept: Filter) -> Iterator[bytes]:
     # Without the mark, Excel reads UTF-8 as a local code page. Plain ASCII reads alike in all, and is spared it.
     yield HEADER if work_list.is_ascii else codecs.BOM_UTF8 + HEADER
     for rows in work_list.pieces(in_order_of_start(report, kept)):
-        lines = [
-            f"{job_type},{copy},{step},{operation},{machine},{start},{end}\r\n"
-            for job_type, copy, step, operation, machine, start, end in rows
-        ]
-        yield "".join(lines).encode()
+        yield fill(_LINE, **rows._asdict()).encode()
 
 
 def _cell(name: str | None) -> str:

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from app.formats.writing.numbers import dumps, exact_time
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
-from app.formats.writing.work_list import WorkList, in_order_of_start
+from app.formats.writing.work_list import WorkList, fill, in_order_of_start
 from app.shop.figures import JobTypeFigures
 from app.shop.model import Shop
+
+_OPERATION = (
+    ',\n{"job_type":$job_type,"copy":$copy,"step":$step,"operation":$operation,'
+    '"machine":$machine,"start":$start,"end":$end}'
+)
 
 
 def write_json(report: Report, kept: Filter) -> Iterator[bytes]:
     yield dumps(_figures(report)).removesuffix(b"}") + b',"operations":['
-    separator = "\n"
-    for rows in WorkList(report, lambda name: dumps(name).decode()).pieces(in_order_of_start(report, kept)):
-        lines = [
-            f'{{"job_type":{job_type},"copy":{copy},"step":{step},"operation":{operation},'
-            f'"machine":{machine},"start":{start},"end":{end}}}'
-            for job_type, copy, step, operation, machine, start, end in rows
-        ]
-        yield (separator + ",\n".join(lines)).encode()
-        separator = ",\n"
+    work_list = WorkList(report, lambda name: dumps(name).decode())
+    for number, rows in enumerate(work_list.pieces(in_order_of_start(report, kept))):
+        piece = fill(_OPERATION, **rows._asdict()).encode()
+        yield piece if number else piece.removeprefix(b",")
     yield b"]}\n"
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import numpy as np
 import orjson
 
-from app.shop.arrays import Ints
+from app.shop.arrays import Floats, Ints
 from app.shop.model import Shop
 
 # Any decimal number of fifteen digits comes back from a float as it went in.
@@ -20,14 +20,24 @@ def exact_time(shop: Shop, ticks: int) -> int | float | Decimal:
     return shop.to_decimal(ticks)
 
 
+def whole_texts(numbers: Ints) -> list[str]:
+    return _listed(numbers).split(",")[:-1]
+
+
 def time_texts(shop: Shop, ticks: Ints) -> list[str]:
     """Return ticks in the shop's unit as plain decimal text, with no exponent and no trailing zero."""
     if not shop.decimals:
-        return list(map(str, ticks.tolist()))
-    wholes, rests = np.divmod(ticks.astype(np.int64), shop.ticks_per_unit)
-    distinct, which = np.unique(rests, return_inverse=True)
-    fractions = [f".{rest:0{shop.decimals}d}".rstrip("0") if rest else "" for rest in distinct.tolist()]
-    return [f"{whole}{fractions[index]}" for whole, index in zip(wholes.tolist(), which.tolist(), strict=True)]
+        return whole_texts(ticks)
+    if ticks.max(initial=0) < FLOAT_SAFE and "e" not in (listed := _listed(ticks / shop.ticks_per_unit)):
+        return listed.replace(".0,", ",").split(",")[:-1]
+    digits = (text.zfill(shop.decimals + 1) for text in whole_texts(ticks))
+    return [f"{text[: -shop.decimals]}.{text[-shop.decimals :]}".rstrip("0").removesuffix(".") for text in digits]
+
+
+def _listed(numbers: Ints | Floats) -> str:
+    """Return each number followed by a comma. orjson does this many times faster than Python's own formatting."""
+    text = orjson.dumps(np.ascontiguousarray(numbers), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode()
+    return text and f"{text},"
 
 
 def exact(value: object) -> orjson.Fragment:

@@ -1,6 +1,6 @@
 """A colour for each job type. The page's `palette.js` gives the same."""
 
-# Okabe and Ito's colours, which stay distinct with every common colour blindness, and Paul Tol's indigo.
+# Okabe and Ito's colours, which stay distinct with every common colour blindness, with a violet for their black.
 HUES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#5b4bb5")
 # Further types take the same hues mixed with white or black, as (grey level, percent). Then the colours repeat.
 SHADES = ((0, 0), (255, 50), (0, 30))

@@ -1,6 +1,7 @@
 """A schedule, with all that is written beside it."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 from app.shop.figures import Figures, figures_of
@@ -15,7 +16,7 @@ class Report:
     instance: Instance
     schedule: Schedule
     fluid_bound: float
-    lower_bound: int | float | None = None
+    lower_bound: int | float | Decimal | None = None
     method: str | None = None
 
     @property

@@ -1,10 +1,12 @@
 """A schedule's operations in order of start, a piece at a time, for the formats that list them."""
 
+import re
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from app.formats.writing.numbers import time_texts
+from app.formats.writing.numbers import time_texts, whole_texts
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
 from app.shop.arrays import Ints
@@ -15,8 +17,26 @@ PIECE_ROWS = 4096
 # Long names make pieces shorter, so that one stays near this many characters of names.
 PIECE_CHARACTERS = 2**20
 
-# Job type, copy, step, operation, machine, start and end.
-Row = tuple[str, int, int, str, str, str, str]
+
+class Rows(NamedTuple):
+    """Some operations, as columns of text."""
+
+    job_type: list[str]
+    copy: list[str]
+    step: list[str]
+    operation: list[str]
+    machine: list[str]
+    start: list[str]
+    end: list[str]
+
+
+def fill(template: str, **columns: list[str]) -> str:
+    """Repeat a template for each row, with every `$name` taken from that column. No Python runs for a single row."""
+    parts = re.split(r"\$(\w+)", template)
+    text = parts * len(next(iter(columns.values())))
+    for place in range(1, len(parts), 2):
+        text[place :: len(parts)] = columns[parts[place]]
+    return "".join(text)
 
 
 def in_order_of_start(report: Report, kept: Filter) -> Ints:
@@ -40,20 +60,19 @@ class WorkList:
         self.widest = sum(max(map(len, names), default=0) for names in (job_types, steps, machines))
         self.is_ascii = all(name.isascii() for names in (job_types, steps, machines) for name in names)
 
-    def pieces(self, places: Ints) -> Iterator[Iterator[Row]]:
+    def pieces(self, places: Ints) -> Iterator[Rows]:
         size = min(PIECE_ROWS, 1 + PIECE_CHARACTERS // (1 + self.widest))
         return (self._rows(places[first : first + size]) for first in range(0, len(places), size))
 
-    def _rows(self, places: Ints) -> Iterator[Row]:
+    def _rows(self, places: Ints) -> Rows:
         shop, schedule = self._report.shop, self._report.schedule
         job_type, copy, step = identify(self._report.instance, places)
-        return zip(
+        return Rows(
             self._job_types[job_type].tolist(),
-            (copy + 1).tolist(),
-            (step + 1).tolist(),
+            whole_texts(copy + 1),
+            whole_texts(step + 1),
             self._steps[self._first_step[job_type] + step].tolist(),
             self._machines[schedule.machine[places]].tolist(),
             time_texts(shop, schedule.start[places]),
             time_texts(shop, schedule.end[places]),
-            strict=True,
         )

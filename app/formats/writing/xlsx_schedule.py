@@ -10,9 +10,12 @@ import zipfile
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
+import numpy as np
+
+from app.formats.writing.numbers import whole_texts
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
-from app.formats.writing.work_list import WorkList, in_order_of_start
+from app.formats.writing.work_list import WorkList, fill, in_order_of_start
 from app.formats.writing.xlsx_layout import CELL_CHARACTERS, LAST_COLUMN, empty_workbook
 from app.shop.arrays import Ints
 
@@ -20,6 +23,11 @@ from app.shop.arrays import Ints
 SHEET_ROWS = 2**20 - 1
 # More than a row's tags and numbers can take.
 ROW_BYTES = 400
+
+_ROW = (
+    '<row r="$row"><c r="A$row"$job_type<c r="B$row"><v>$copy</v></c><c r="C$row"><v>$step</v></c>'
+    '<c r="D$row"$operation<c r="E$row"$machine<c r="F$row"><v>$start</v></c><c r="G$row"><v>$end</v></c></row>'
+)
 
 # What XML cannot hold is spelt _xHHHH_, and so is the underscore of any text that already looks like that.
 _UNSPEAKABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -67,18 +75,10 @@ def write_xlsx(report: Report, kept: Filter) -> Iterator[bytes]:
 def _filled(empty: str, work_list: WorkList, places: Ints) -> Iterator[str]:
     head, closing, tail = empty.partition("</sheetData>")
     yield re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{LAST_COLUMN}{len(places) + 1}"', head)
-    row = 1
+    row = 2
     for rows in work_list.pieces(places):
-        lines = []
-        for job_type, copy, step, operation, machine, start, end in rows:
-            row += 1
-            n = str(row)
-            lines.append(
-                f'<row r="{n}"><c r="A{n}"{job_type}<c r="B{n}"><v>{copy}</v></c><c r="C{n}"><v>{step}</v></c>'
-                f'<c r="D{n}"{operation}<c r="E{n}"{machine}'
-                f'<c r="F{n}"><v>{start}</v></c><c r="G{n}"><v>{end}</v></c></row>'
-            )
-        yield "".join(lines)
+        yield fill(_ROW, row=whole_texts(row + np.arange(len(rows.start))), **rows._asdict())
+        row += len(rows.start)
     yield closing + tail
 
 

@@ -1,5 +1,7 @@
 """Schedules to write, made without any solver."""
 
+from decimal import Decimal
+
 import numpy as np
 
 from app.formats.writing.exports import Report, Selection, export
@@ -36,7 +38,7 @@ def bracket_line():
     )
     shop = Shop(("Saw", "Mill", "Idle"), job_types, decimals=2, name="Bracket line", time_unit="min")
     columns = [[0, 1, 0, 1, 0, 1], [0, 400, 400, 1150, 800, 825], [400, 1150, 800, 1900, 825, 825]]
-    return Report(Instance(shop, (2, 0, 1)), Schedule(*np.array(columns)), 15.0, 19, "fifo")
+    return Report(Instance(shop, (2, 0, 1)), Schedule(*np.array(columns)), 15.0, Decimal(19), "fifo")
 
 
 def named(name):

@@ -65,8 +65,11 @@ def test_csv_has_the_columns_of_json():
     )
 
 
-@given(ticks=st.integers(0, 2**53), decimals=st.integers(0, 6))
+@given(ticks=st.integers(0, 2**53) | st.integers(0, 10**15), decimals=st.integers(0, 6))
 @example(ticks=2**53 - 1, decimals=6)
+@example(ticks=10**15 - 1, decimals=6)
+@example(ticks=10**15, decimals=6)
+@example(ticks=10, decimals=6)
 @example(ticks=1, decimals=6)
 @example(ticks=1000, decimals=2)
 def test_times_keep_every_digit(ticks, decimals):

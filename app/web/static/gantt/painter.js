@@ -148,9 +148,10 @@ export class Painter {
     const { frame, pen } = this;
     const [left, right] = frame.edges(start, end).map((x) => Math.round(x * devicePixelRatio) / devicePixelRatio);
     const { fill, ink } = colourOf(jobType);
-    const isWide = (end - start) * frame.scale >= 6;
+    // A hairline parts neighbours. Beside a narrow bar, a whole pixel would look like idle time.
+    const hairline = Math.min(1, ((end - start) * frame.scale) / 24);
     pen.fillStyle = fill;
-    pen.fillRect(left, frame.y(machine), Math.max(1, right - left - (isWide ? 1 : 0)), frame.bar);
+    pen.fillRect(left, frame.y(machine), Math.max(1, right - left - (hairline > 0.2 ? hairline : 0)), frame.bar);
     const from = Math.max(left, frame.left);
     if (right - from < NARROWEST_LABEL || pen.globalAlpha < 1) return;
     const labels = [`${this.plan.order.shop.job_types[jobType].name} #${copy}`, `#${copy}`];

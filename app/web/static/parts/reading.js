@@ -44,7 +44,7 @@ export function readingOptions(onchange) {
       "details",
       null,
       h("summary", null, "If a file is misread"),
-      h("div", { class: "cards inset" }, field("Format", format), field("Encoding", encoding)),
+      h("div", { class: "cards panel" }, field("Format", format), field("Encoding", encoding)),
     ),
     chosen: () => ({ format: format.value || null, encoding: encoding.value || null }),
   };

@@ -7,6 +7,7 @@ import { soonerPercent } from "./runs.js";
 const MOST_NAMED = 3;
 // Once the proved bound is this far above the fluid bound, the machines' load is not all that sets the end.
 const SMALL_ORDER = 1.1;
+const NEARLY = 0.98;
 
 const card = (title, ...content) =>
   h("section", { class: "panel card", "aria-label": title }, h("h2", null, title), content);
@@ -51,6 +52,7 @@ export function bottleneckCard(result, machines, bottlenecks) {
       h("span", null, `${utilisation(machine.utilisation)} busy`),
     );
   const others = holding.length - MOST_NAMED;
+  const close = machines.filter(({ name, busy }) => !bottlenecks.has(name) && busy >= NEARLY * holding.at(-1).busy);
   return card(
     title,
     h("ul", { class: "bottlenecks" }, holding.slice(0, MOST_NAMED).map(line)),
@@ -59,6 +61,7 @@ export function bottleneckCard(result, machines, bottlenecks) {
       result.lower_bound > SMALL_ORDER * result.fluid_bound
         ? "The order is small, so the time that one copy takes to get through also sets the end."
         : "More capacity helps most here.",
+      close.length > 0 && ` ${counted(close.length, "other machine is", "other machines are")} about as busy.`,
     ),
   );
 }
