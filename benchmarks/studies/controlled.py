@@ -34,7 +34,9 @@ def study(runner: Runner, setups: Sequence[Setup], sample: int) -> Report:
         for setup in setups
         if (published := paper.CONTROLLED_MAKESPANS.get(setup.method))
     ]
-    return Report("The controlled case", sections, Plot({"": lines}, "Copies", "Makespan − fluid bound"))
+    return Report(
+        "The controlled case", sections, Plot({"": lines}, "Copies", "Makespan − fluid bound", linear_below=10)
+    )
 
 
 def _cycle_table(instance: Instance) -> str:

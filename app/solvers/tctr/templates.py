@@ -11,8 +11,8 @@ from app.fluid.rounding import round_amounts
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop, with_copies
 from app.solvers.control import Control
+from app.solvers.tctr.levelling import level_loads
 from app.solvers.tctr.options import TctrOptions
-from app.solvers.tctr.relief import relieve_peak
 
 
 class TemplateCache:
@@ -93,5 +93,5 @@ class Templates:
         if key not in self._allocations:
             self._allocations[key] = solve_fluid(with_copies(batch, proportions)).amounts
         template = round_amounts(batch, self._allocations[key], batch.copies)
-        relieve_peak(batch, template)
+        level_loads(batch, template)
         return template

@@ -6,7 +6,7 @@ import pytest
 from app.shop.flat import flatten
 from app.solvers.control import Control
 from app.solvers.tctr import TctrOptions, templates
-from app.solvers.tctr.relief import relieve_peak
+from app.solvers.tctr.levelling import level_loads
 from app.solvers.tctr.templates import TemplateCache, Templates
 from tests.shops import controlled, instance_of, random_instance
 
@@ -49,12 +49,20 @@ def test_templates_hold_the_batch_and_cp_sat_finds_the_least_peak(seed):
     assert peak(shop, exact) == least_peak(shop)
 
 
-def test_relief_swaps_where_no_single_move_helps():
+def test_levelling_swaps_where_no_single_move_helps():
     """Times 5 and 4 on one machine, 3 and 2 on the other. Any move makes 9 or more, and a swap makes 7 and 7."""
     shop = flatten(instance_of([[{0: time, 1: time} for time in (5, 4, 3, 2)]], [1]))
     counts = np.array([1, 0, 1, 0, 0, 1, 0, 1])
-    relieve_peak(shop, counts)
+    level_loads(shop, counts)
     assert peak(shop, counts) == 7
+
+
+def test_levelling_relieves_a_lesser_machine_to_make_room_for_the_peak():
+    """The loads are 6, 4 and 0. A step of 3 fits on the second machine only once its own step has gone to the third."""
+    shop = flatten(instance_of([[{0: 3}, {0: 3, 1: 3}, {1: 4, 2: 3}]], [1]))
+    counts = np.array([1, 1, 0, 1, 0])
+    level_loads(shop, counts)
+    assert peak(shop, counts) == 3
 
 
 def test_a_template_is_shared_only_by_the_same_shop_batch_and_solver():

@@ -1,41 +1,58 @@
-"""Mend a rounded template, by moving and swapping single operations off its most loaded machine."""
+"""Mend a rounded template, by moving and swapping single operations off its most loaded machines."""
 
 import numpy as np
 
-from app.shop.arrays import Ints
+from app.shop.arrays import Flags, Ints
 from app.shop.flat import FlatShop
 from app.solvers.kernels.compiling import inlined, kernel
 
-NO_OPTION = -1
+NO_OPTION = NO_MACHINE = -1
 # Swaps are quadratic in a machine's steps. A count bounds them on huge shops, where a clock would not repeat.
 MAX_TRIALS = 20_000_000
 
 
 @kernel
-def relieve_peak(shop: FlatShop, counts: Ints) -> None:
-    """Change the counts by option in place, while a move or a swap leaves both its machines below the peak.
+def level_loads(shop: FlatShop, counts: Ints) -> None:
+    """Change the counts by option in place, while a move or a swap leaves two machines below the higher one's load.
 
-    Each change lowers the sorted loads, so this ends.
+    The most loaded machine goes first. Where it cannot be relieved, relieving the next may make room for it. Each
+    change lowers the sorted loads, so this ends.
     """
     loads = np.zeros(shop.machine_count, np.int64)
     for option in range(len(counts)):
         loads[shop.machine[option]] += counts[option] * shop.time[option]
-    on_peak = np.full(len(shop.copies), NO_OPTION)  # by step: its option on the most loaded machine
-    trials = 0
+    on_peak = np.full(len(shop.copies), NO_OPTION)  # by step: its option on the machine that is being relieved
+    settled = np.zeros(len(loads), np.bool_)
+    trials, changed = 0, False
     while trials < MAX_TRIALS:
-        peak = 0
-        for machine in range(len(loads)):
-            peak = machine if loads[machine] > loads[peak] else peak
-        for offer in range(shop.first_offer[peak], shop.first_offer[peak + 1]):
-            on_peak[shop.step[shop.offered[offer]]] = shop.offered[offer]
+        peak = _most_loaded(loads, settled)
+        if peak == NO_MACHINE:
+            if not changed:
+                return
+            settled[:], changed = False, False
+            continue
+        offered = shop.offered[shop.first_offer[peak] : shop.first_offer[peak + 1]]
+        for option in offered:
+            on_peak[shop.step[option]] = option
         leaves, arrives, returns, trials = _best_exchange(shop, counts, loads, on_peak, peak, trials + len(loads))
         if leaves == NO_OPTION:
-            return
-        _move(shop, counts, loads, leaves, arrives)
+            settled[peak] = True
+        else:
+            changed = True
+            _move(shop, counts, loads, leaves, arrives)
         if returns != NO_OPTION:
             _move(shop, counts, loads, returns, on_peak[shop.step[returns]])
-        for offer in range(shop.first_offer[peak], shop.first_offer[peak + 1]):
-            on_peak[shop.step[shop.offered[offer]]] = NO_OPTION
+        for option in offered:
+            on_peak[shop.step[option]] = NO_OPTION
+
+
+@inlined
+def _most_loaded(loads: Ints, settled: Flags) -> int:
+    peak = NO_MACHINE
+    for machine in range(len(loads)):
+        if not settled[machine] and (peak == NO_MACHINE or loads[machine] > loads[peak]):
+            peak = machine
+    return peak
 
 
 @inlined
