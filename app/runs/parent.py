@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 
 PR_SET_PDEATHSIG = 1
+# With every core solving, requests and the renewal of leases still come first.
+NICENESS = 5
 
 
 class Parent:
@@ -21,6 +23,8 @@ class Parent:
         # A service manager signals every process. The parent then gives the run back, and kills this one.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+        if sys.platform != "win32":
+            os.nice(NICENESS)
         if sys.platform == "linux":
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
             with suppress(OSError):  # if the machine runs out of memory, this is the process to lose

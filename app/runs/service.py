@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import accumulate
 from typing import NamedTuple
 
 from app.runs.analysis import Analysis
@@ -37,8 +38,8 @@ from app.store.statistics import is_up, read_statistics
 # A worker that has not ended a cancelled run this long after it should have is taken to be gone.
 CANCEL_MARGIN_SECONDS = 0.5
 CANCEL_POLL_SECONDS = 0.02
-# A chart asks for one schedule again and again, so the latest is kept unpacked, if it is no larger than this.
-KEPT_OPERATIONS = 2_000_000
+# A chart asks for its schedule again and again, so the latest few are kept unpacked, up to so many operations in all.
+KEPT_SCHEDULES, KEPT_OPERATIONS = 4, 4_000_000
 
 
 class Readiness(NamedTuple):
@@ -62,7 +63,7 @@ class Service:
         self._pool = Pool(settings.model_copy(update={"workers": 0}) if self._publisher else settings, self._queue)
         self._recovery = Recovery(self._queue, self._pool.wake)
         self._analysis = Analysis(settings.max_solver_memory_bytes)
-        self._kept: StoredSchedule | None = None
+        self._kept: list[StoredSchedule] = []  # replaced and never changed, so it needs no lock
 
         # What needs no decision here is answered by the part that has it.
         self.add_shop, self.get_shop, self.load_shop = catalogue.add_shop, catalogue.get_shop, catalogue.load_shop
@@ -158,15 +159,19 @@ class Service:
 
     def schedule(self, run_id: str) -> StoredSchedule:
         """Return the run's best schedule so far. Callers share its arrays, which are read-only."""
-        run, kept = self.get_run(run_id), self._kept
-        if kept and kept.run == run:
-            return kept
+        run = self.get_run(run_id)
+        for kept in self._kept:
+            if kept.run == run:
+                return kept
         run, packed, fluid_bound = self._runs.schedule(run_id)
         schedule = unpack_schedule(packed)
         for column in (schedule.machine, schedule.start, schedule.end):
             column.flags.writeable = False
         stored = StoredSchedule(run, self.load_instance(run.instance_id), schedule, fluid_bound)
-        self._kept = stored if len(schedule) <= KEPT_OPERATIONS else None
+        if len(schedule) <= KEPT_OPERATIONS:
+            latest = [stored, *(kept for kept in self._kept if kept.run.id != run_id)][:KEPT_SCHEDULES]
+            totals = accumulate(len(kept.schedule) for kept in latest)
+            self._kept = [kept for kept, total in zip(latest, totals, strict=True) if total <= KEPT_OPERATIONS]
         return stored
 
     def _time_limit(self, method: AnyMethod, asked: float | None) -> float:

@@ -7,6 +7,7 @@ import socket
 import threading
 import time
 from contextlib import ExitStack
+from typing import Any
 
 from app.runs.broker import TASK, celery_app
 from app.runs.logs import RunLog, configure_logging
@@ -21,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.1
 RESTART_SECONDS = 5
+BLOCKED_SECONDS = 1
 # How long Celery may take to acknowledge its last messages. Nothing is lost if it cannot.
 GOODBYE_SECONDS = 3
 
@@ -68,6 +70,7 @@ class _Consumer:
             pool.solve(run_id)
 
         self._app.task(name=TASK, shared=False)(solve)
+        self._app.steps["consumer"].add(_unblocking_step())
 
     def start(self) -> None:
         self._thread.start()
@@ -96,3 +99,34 @@ class _Consumer:
             except Exception:  # the pool reads the table meanwhile
                 logger.exception("Celery has stopped, and will be started again")
             self._stopping.wait(RESTART_SECONDS)
+
+
+def _unblocking_step() -> type:
+    """Return a step of Celery's consumer that reconnects it when it waits for nothing.
+
+    An acknowledgement that fails while Redis is away is only logged, and its message counts against the prefetch for
+    good. With all of that used up, the consumer would never read again, nor notice that it had lost its connection.
+    """
+    from celery.bootsteps import StartStopStep
+    from celery.worker import state
+    from redis.exceptions import ConnectionError as RedisConnectionError
+
+    class Unblocking(StartStopStep):  # type: ignore[misc]
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        _timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            self._was_blocked = False
+            self._timer = consumer.timer.call_repeatedly(BLOCKED_SECONDS, self._look, [consumer.task_consumer.channel])
+
+        def stop(self, consumer: Any) -> None:
+            if self._timer:
+                self._timer.cancel()
+
+        def _look(self, channel: Any) -> None:
+            blocked = not state.reserved_requests and not channel.qos.can_consume()
+            if blocked and self._was_blocked:  # twice, since an acknowledgement may be on its way
+                raise RedisConnectionError("An acknowledgement was lost")
+            self._was_blocked = blocked
+
+    return Unblocking

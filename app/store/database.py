@@ -34,7 +34,7 @@ class Database:
         self._engine = _sqlite(parsed, timeout) if self.is_sqlite else _postgresql(parsed, timeout)
         self._timeout = timeout
         # SQLite has one writer, and the others poll for their turn. Threads that wait here are woken at once instead.
-        self._writer = threading.Lock()
+        self._writer, self._commits = threading.Lock(), 0
 
     def close(self) -> None:
         self._engine.dispose()
@@ -57,11 +57,16 @@ class Database:
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
             yield connection
             connection.commit()
+            self._commits += 1
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:
-        if self.is_sqlite and not self._writer.acquire(timeout=self._timeout):
-            raise StorageUnavailableError("The database is locked.")
+        """Wait for as long as the line moves: a database that is busy with our own writes is not locked."""
+        commits = self._commits
+        while self.is_sqlite and not self._writer.acquire(timeout=self._timeout):
+            if commits == self._commits:
+                raise StorageUnavailableError("The database is locked.")
+            commits = self._commits
         try:
             yield
         finally:
@@ -116,7 +121,7 @@ def _postgresql(url: URL, timeout: float) -> Engine:
             connect_args={"autocommit": True} | {name: patience[name] for name in patience.keys() - url.query.keys()},
             pool_size=KEPT_CONNECTIONS,
             max_overflow=MOST_CONNECTIONS - KEPT_CONNECTIONS,
-            pool_timeout=timeout,
+            pool_timeout=2 * timeout,  # longer than any that has a connection waits for a lock
             pool_pre_ping=True,
             hide_parameters=True,
         )

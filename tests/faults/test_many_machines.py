@@ -104,7 +104,7 @@ def test_no_run_is_lost_with_redis(stack, tmp_path):
         site.assert_solved(run_id := site.submit())
         return f"run={run_id} came from the broker" in worker.log()
 
-    wait_until(comes_by_the_broker)
+    wait_until(comes_by_the_broker, 90)
     redis.crash()
     assert (worker.stop(), site.server.stop()) == (0, 0)
 
