@@ -13,8 +13,8 @@ from app.solvers.control import Control
 POLL_SECONDS = 0.02
 
 
-def solve_template(batch: FlatShop, work: float, control: Control) -> Ints | None:
-    """Return the best counts by option found within `work` deterministic seconds, or None if there are none."""
+def solve_template(batch: FlatShop, seconds: float, control: Control) -> Ints | None:
+    """Return the best counts by option found within these seconds, or None if there are none."""
     model = cp_model.CpModel()
     copies, times = batch.copies[batch.step].tolist(), batch.time.tolist()
     counts = [model.new_int_var(0, most, "") for most in copies]
@@ -30,7 +30,7 @@ def solve_template(batch: FlatShop, work: float, control: Control) -> Ints | Non
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = control.seed % 2**31
-    solver.parameters.max_deterministic_time = work
+    solver.parameters.max_time_in_seconds = seconds
     solver.parameters.catch_sigint_signal = False
     if _solve_until_stopped(solver, model, control) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None

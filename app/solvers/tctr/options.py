@@ -32,7 +32,7 @@ class TctrOptions(Options):
         default=2.0,
         gt=0,
         le=600,
-        description="CP-SAT's limit for each template, in its deterministic seconds, so that a run repeats.",
+        description="CP-SAT's seconds for each template. Where it needs them all, two runs may differ.",
     )
     stage: Stage = Field(
         default="full",

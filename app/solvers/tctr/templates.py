@@ -50,7 +50,7 @@ CACHE = TemplateCache(max_bytes=32 * 2**20)
 
 
 class Templates:
-    """Makes the templates of one run. Each is a function of its key alone, so the cache never changes a result."""
+    """Makes the templates of one run. A key holds all that its template depends on, but for CP-SAT's clock."""
 
     def __init__(self, options: TctrOptions, control: Control) -> None:
         self._options, self._control = options, control
