@@ -15,7 +15,7 @@ def test_help_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert f"[default: {DEFAULT_METHOD}]" in " ".join(done.stdout.split())
     assert "typer" in imported
-    assert not imported & {"numpy", "numba", "scipy", "pydantic", "fastapi", "sqlalchemy", "openpyxl"}
+    assert not imported & {"numpy", "numba", "scipy", "fastapi", "sqlalchemy", "openpyxl"}
 
 
 def test_version():

@@ -37,7 +37,7 @@ def test_the_papers_controlled_case_from_standard_input():
 
 
 def test_a_summary_and_every_export(routing):
-    """Only the two mills can share work: 120 housings on one take 900, and 1200 shafts then split 900 to 300."""
+    """The bound is 1800: mill 1 takes 900 shafts, and mill 2 the other 300 (900) and all 120 housings (900)."""
     Path("plan.csv").write_text("last week's")
     done = solve(routing, "-m", "fifo", "-o", "plan.XLSX", "-o", "plan.csv", "-o", "plan.svg", "-o", "plan.json")
     assert done.exit_code == 0

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
@@ -61,8 +62,23 @@ class _Reading:
 
     def _least_pairs(self) -> int:
         """Only numbers that are there count, so that a wrong header is not taken for a large shop."""
-        claimed = self.job_count * (1 if self.grammar == "flexible" else self.machine_count)
-        return min(claimed, len(self.tokens.words) // 2)
+        if self.grammar == "flexible":
+            return self._flexible_pairs() if len(self.tokens.words) > 2 * self.limits.max_pairs else 0
+        return min(self.job_count * self.machine_count, len(self.tokens.words) // 2)
+
+    def _flexible_pairs(self) -> int:
+        """Hop from count to count, which is far faster than reading. A malformed file counts as far as it goes."""
+        words, at, pairs = self.tokens.words, self.header, 0
+        with suppress(ValueError, IndexError):
+            while True:
+                steps, at = int(words[at]), at + 1
+                for _ in range(steps):
+                    choices = int(words[at])
+                    at += 1 + 2 * choices
+                    if choices < 1 or at > len(words):
+                        return pairs
+                    pairs += choices
+        return pairs
 
     def _rows(self, read_row: Callable[[], list[dict[int, int]]]) -> list[list[dict[int, int]]]:
         rows: list[list[dict[int, int]]] = []

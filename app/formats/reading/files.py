@@ -89,7 +89,7 @@ def _read(
     if _MARKUP.match(text):
         raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
     if format == "json" or (format is None and _JSON.match(text)):
-        return _read_json(parse_json(text), limits)
+        return _read_json(parse_json(text, limits), limits)
     grammar = format if format in ("flexible", "job-shop", "taillard") else None
     if not grammar:
         beginning = sample(text)

@@ -1,28 +1,38 @@
 """JSON text to values: decimals stay exact, and a key given twice is an error."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
+from app.formats.reading.drafts import admit_pairs
 from app.formats.reading.messages import Place, line_place, quoted, shortened
 from app.formats.reading.values import to_decimal
+from app.shop.limits import Limits
 
 # A value in memory is some thirty times its text, so a body within the limit on bytes could still fill the memory.
 # A document may have this many of each, or one in so many characters: more than any shop or schedule needs.
 MOST_CONTAINERS, CHARACTERS_PER_CONTAINER = 2_500_000, 48
 MOST_VALUES, CHARACTERS_PER_VALUE = 8_000_000, 11
 _LONGEST_INTEGER = 100
+_STEP = re.compile(r'"times"\s*:\s*\{')
 
 
-def parse_json(data: bytes | bytearray | str) -> object:
-    """Return the document. A number with a point or an exponent is a Decimal, as are NaN and Infinity."""
+def parse_json(data: bytes | bytearray | str, limits: Limits | None = None) -> object:
+    """Return the document. A number with a point or an exponent is a Decimal, as are NaN and Infinity.
+
+    With `limits`, a shop of too many steps is refused before its objects are made.
+    """
     text = data if isinstance(data, str) else _decode(data)
     if not text or text.isspace():
         raise Place().error("invalid_json", "a JSON document is needed, and there is nothing")
     _admit(text)
+    if limits and text.count('"times"') > limits.max_pairs:
+        admit_pairs(sum(1 for _ in islice(_STEP.finditer(text), limits.max_pairs + 1)), limits, Place())
     try:
         try:
             return _load(text, int)

@@ -24,6 +24,7 @@ TAILLARD = "Nb of jobs, Nb of Machines, Time seed\n2 3 11 22 18 18\nTimes\n5 0 7
         ("2 3 2\n2 0 3\n1 5 1\n2 4 2\n1 1 2\n2 0 6\n2 1\n", FLEXIBLE),
         ("# jobs, machines, time\n2 3\n0 5 1 0 2 7\n2 4 0 6 1 8\n", CLASSIC),
         ("instance ab1\n+++++\n2x3 instance (Table 1)\n2 3\n1 5 2 0 3 7\n3 4 1 6 2 8\n+++++\n", CLASSIC),
+        ("jobs\tmachines\n2\t3\n0\t5\t1\t0\t2\t7\n2\t4\t0\t6\t1\t8\n", CLASSIC),
         (TAILLARD, CLASSIC),
         ("2 3\nmachines:\n0 1 2\n2 0 1\ntimes:\n5 0 7\n4 6 8\n", CLASSIC),
         ("2 3\n5 0 7\n4 6 8\n1 2 3\n3 1 2\n", CLASSIC),

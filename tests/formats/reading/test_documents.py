@@ -123,6 +123,12 @@ def test_several_faults_come_in_one_answer_but_not_thousands():
     assert len(refusal(json.dumps({"shop": shop, "multiplicities": [1]})).faults) == 20
 
 
+def test_too_many_steps_are_refused_before_parsing():
+    with pytest.raises(InputError, match="pairs"):
+        parse_json(body() + "broken", Limits(max_pairs=1))
+    assert parse_json(body('{"times": 1}'), Limits(max_pairs=2))
+
+
 def test_limits_hold_exactly():
     assert read(body(), Limits(max_machines=2, max_pairs=2, max_copies=3)).operation_count == 6
     assert refusal(body(), Limits(max_machines=1)).code == "too_many_machines"

@@ -9,14 +9,12 @@ from itertools import islice
 from app.formats.reading.drafts import admit_pairs
 from app.formats.reading.messages import Place, line_place
 from app.formats.reading.tables.headers import MOST_TITLE_ROWS, kind_of, nearest_header, roles
-from app.formats.reading.tables.sheets import Row, Sheet, admit_cells, tidy
+from app.formats.reading.tables.sheets import MANY_ROWS, MOST_COLUMNS, Row, Sheet, admit_cells, tidy
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
 SEPARATORS = ("\t", ";", ",", "|")
 SAMPLE_CHARACTERS = 2**18
-# Past this many lines, they are counted before any is read, so that a table past the limit is refused at once.
-MANY_LINES = 100_000
 
 _DECLARED = re.compile(r'\s{0,100}"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
@@ -42,7 +40,8 @@ def sample(text: str) -> Sheet:
 def is_table(beginning: Sheet) -> bool:
     """Whether a header, whole or not, has rows of cells under it. A comment in benchmark text has none."""
     return any(
-        len(roles(row.cells)) >= 2 and any(len(below.cells) > 2 for below in beginning.rows[index + 1 :][-3:])
+        (len(roles(row.cells)) > 2 or kind_of(row.cells))
+        and any(len(below.cells) > 2 for below in beginning.rows[index + 1 :][-3:])
         for index, row in enumerate(beginning.rows)
         if not row.cells[0].startswith(("# ", "%", "//"))
     )
@@ -62,7 +61,7 @@ def read_delimited(text: str, beginning: Sheet, limits: Limits) -> Sheet:
     end = text.find("\n", len(text.rstrip(f"{separator}\n ")))
     text = text if end < 0 else text[:end]  # a spreadsheet may save a million empty rows
     admit_cells(text.count(separator) + 10 * text.count("\n"), limits, Place())
-    if text.count("\n") > max(MANY_LINES, limits.max_pairs):
+    if text.count("\n") > max(MANY_ROWS, limits.max_pairs):
         lines = sum(1 for _ in islice(_LINE_WITH_A_DIGIT.finditer(text), 2 * limits.max_pairs + MOST_TITLE_ROWS))
         header = next((row.number for row in beginning.rows if kind_of(row.cells)), 0)
         titles = sum(any(map(_LINE_WITH_A_DIGIT.search, row.cells)) for row in beginning.rows if row.number <= header)
@@ -84,6 +83,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         for record in reader:
             if finished:  # the reader only asks past the last line from inside quotes
                 raise line_place(number).error("invalid_file", "a double quote opens here, and is never closed")
+            if len(record) > MOST_COLUMNS:
+                raise line_place(number).error("too_many_values", f"the line has more than {MOST_COLUMNS:,} cells")
             if reader.line_num > number:
                 _refuse_swallowed_rows(record, separator, number)
             cells = [clean(cell) if cell else "" for cell in record]

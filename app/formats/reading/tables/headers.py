@@ -7,12 +7,14 @@ from typing import Literal
 
 from app.formats.reading.messages import Findings, Place, listed, quoted
 from app.formats.reading.tables.sheets import Row, Sheet
-from app.formats.reading.tables.vocabulary import GUESSED, Role, interpret, is_extra
+from app.formats.reading.tables.vocabulary import GUESSED, Role, interpret, is_extra, unit_named
 from app.shop.errors import InputError
 
 Kind = Literal["long", "wide", "quantities"]
 
 MOST_TITLE_ROWS = 100
+MOST_TABLES = 10
+MOST_COLUMNS_FOR_A_ROLE = 20
 _NO_TIME_UNIT = re.compile(r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|no|nr|text)\.?[)\]]?", re.IGNORECASE)
 _EXAMPLE = "A routing table has the columns job_type, step, machine and time, or else one column for each machine"
 
@@ -32,6 +34,7 @@ class Table:
 
     def column(self, role: Role, findings: Findings, group: str = "") -> int | None:
         """Return the best unused column for a role, and count it as used. Two that are equally likely must agree."""
+        noun = role.replace("_", " ")
         ranks = {
             column: title.rank
             for column, title in enumerate(map(interpret, self.header.cells))
@@ -39,16 +42,19 @@ class Table:
         }
         if not ranks:
             return None
+        if len(ranks) > MOST_COLUMNS_FOR_A_ROLE:
+            text = f"{len(ranks):,} columns could be the {noun}. Keep only one"
+            raise self.place(self.header).error("ambiguous_column", text)
         # An empty column, left over from a template, gives way to one that is filled in.
         filled = {column: rank for column, rank in ranks.items() if any(row.cell(column) for row in self.rows)} or ranks
         best, *rivals = (column for column, rank in filled.items() if rank == min(filled.values()))
         for rival in rivals:
             if role not in ("operation", "description") and not self._interchangeable(role, best, rival):
                 titles = listed([self.header.cells[best], self.header.cells[rival]])
-                text = f"the columns {titles} could both be the {role.replace('_', ' ')}. Rename or remove one"
+                text = f"the columns {titles} could both be the {noun}. Rename or remove one"
                 raise self.place(self.header, rival).error("ambiguous_column", text)
         if ranks[best] == GUESSED:
-            findings.warn(self.place(self.header, best), "column_assumed", f"this column was read as the {role}")
+            findings.warn(self.place(self.header, best), "column_assumed", f"this column was read as the {noun}")
         self.used.add(best)
         return best
 
@@ -108,6 +114,8 @@ def find_tables(sheet: Sheet) -> list[Table]:
         if row.cells == tables[-1].header.cells:
             continue  # printed again on each page, or for each product
         if other := _later_header(row):
+            if len(tables) >= MOST_TABLES:
+                raise sheet.place(row.number).error("ambiguous_table", "the sheet has too many headers. Keep only one")
             tables.append(Table(sheet, row, other))
         else:
             tables[-1].rows.append(row)
@@ -141,11 +149,12 @@ def _first_header(rows: list[Row]) -> tuple[int, Row, Kind] | None:
 
 def _with_units(row: Row, below: Row) -> Row | None:
     """Return the header with the units that a row of their own gives, if the row below is one."""
-    units = [interpret(cell).unit if interpret(cell).role == "time" else None for cell in below.cells]
+    units = [unit_named(cell) for cell in below.cells]
     if not all(unit or _NO_TIME_UNIT.fullmatch(cell) for cell, unit in zip(below.cells, units, strict=True)):
         return None
     titles = zip(row.cells, [*units, *[None] * len(row.cells)], strict=False)
-    return Row(row.number, [f"{cell} ({unit})" if cell and unit else cell for cell, unit in titles])
+    cells = [f"{cell} ({unit})" if cell and unit not in (None, interpret(cell).unit) else cell for cell, unit in titles]
+    return Row(row.number, cells)
 
 
 def _joined(row: Row, below: Row) -> Row | None:

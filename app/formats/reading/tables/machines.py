@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 
-from app.formats.reading.drafts import Draft, admit_machines
+from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
 from app.formats.reading.messages import BadValueError, listed, quoted
 from app.formats.reading.tables.headers import Table, machine_columns
-from app.formats.reading.tables.sheets import Row, Unusable
+from app.formats.reading.tables.sheets import MANY_ROWS, Row, Unusable, admit_cells
 from app.formats.reading.tables.times import Entry
 from app.formats.reading.tables.trimmings import says_total
 from app.formats.reading.tables.vocabulary import interpret
@@ -65,14 +66,18 @@ class WideColumns:
         self._table, self._findings = table, draft.findings
         self._names: dict[int, str] = {}
         filled, timed = Counter[int](), Counter[int]()
-        for row in table.rows:
-            for column, cell in _filled(row):
-                filled[column] += 1
-                timed[column] += _like_a_time(cell)
+        admit_cells(len(table.rows) * max(len(row.cells) for row in table.rows), limits, table.place(table.header))
+        for column, cells in enumerate(zip_longest(*(row.cells for row in table.rows), fillvalue="")):
+            for cell, count in Counter(cells).items():
+                if cell.lower() not in _CANNOT:
+                    filled[column] += count
+                    timed[column] += count * _like_a_time(cell)
         # A column of mostly words is notes. In one of mostly times, a word is a typo, and is refused later.
         candidates = machine_columns(table.header.cells)
         columns = [column for column in candidates if 2 * timed[column] >= filled[column]]
         admit_machines(len(columns), limits, table.place(table.header))
+        if (pairs := sum(timed[column] for column in columns)) > MANY_ROWS:
+            admit_pairs(pairs, limits, table.place(table.header))
         self._refuse_a_long_table([column for column in columns if filled[column]], len(candidates) > len(columns))
         for column in columns:
             self._add(column, draft)
@@ -98,7 +103,7 @@ class WideColumns:
         name = name_in(table, table.header, column, "the machine's name")
         title = interpret(name)
         name = title.bare if title.unit or title.clock else name
-        if name in self._names.values():
+        if name in draft.machines:
             raise table.place(table.header, column).error(
                 "duplicate_name", f"the machine {quoted(name)} has two columns"
             )

@@ -1,8 +1,9 @@
 """Numbers as people write them, with either decimal mark and with their digits in groups."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 
 from app.formats.reading.messages import BadValueError, Findings, Place, quoted
 from app.formats.reading.tables.sheets import Duration, Number, Unusable
@@ -24,11 +25,14 @@ _TO_ASCII = str.maketrans("−０１２３４５６７８９．，", "-012345678
 _NUMERAL_PART = re.compile(r"[\d.,]+(?:[eE][+-]?\d+)?")
 
 
-def readings(text: str) -> dict[str, Decimal]:
+def readings(text: str) -> Mapping[str, Decimal]:
     """Return the number that the text is with each decimal mark that it could have."""
+    return _readings(text) if len(text) <= LONGEST_NUMERAL else {}
+
+
+@lru_cache(2**12)
+def _readings(text: str) -> Mapping[str, Decimal]:
     text = text.translate(_TO_ASCII).removeprefix("'")  # a spreadsheet's mark for text
-    if len(text) > LONGEST_NUMERAL:
-        return {}
     return {
         mark: to_decimal(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, pattern in _WITH_MARK.items()
@@ -65,7 +69,7 @@ class Notation:
             return next(iter(possible.values()))
         return self._settle(cell, possible, place, whole)
 
-    def _settle(self, cell: str, possible: dict[str, Decimal], place: Callable[[], Place], whole: bool) -> Decimal:
+    def _settle(self, cell: str, possible: Mapping[str, Decimal], place: Callable[[], Place], whole: bool) -> Decimal:
         if self._shown and not (whole and _is_fraction(possible[self._shown])):
             return possible[self._shown]
         if self._separator == "," and "." in cell and not (self._mixed or self._shown):

@@ -16,6 +16,9 @@ from app.shop.limits import Limits
 # A wide table is mostly empty cells, so it may have many more of those than the shop may have pairs.
 CELLS_PER_PAIR = 40
 LEAST_CELLS = 10**6
+MOST_COLUMNS = 16_384  # a spreadsheet's
+# Past this many, rows are counted before any is read, so that a table past the limit is refused at once.
+MANY_ROWS = 100_000
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\xad]")
 

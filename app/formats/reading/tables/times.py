@@ -11,7 +11,7 @@ from app.formats.reading.messages import BadValueError, Place, quoted
 from app.formats.reading.tables.headers import Table
 from app.formats.reading.tables.numerals import LONGEST_NUMERAL, Notation
 from app.formats.reading.tables.sheets import Duration, Row
-from app.formats.reading.tables.vocabulary import MILLISECONDS, UNITS, interpret
+from app.formats.reading.tables.vocabulary import MILLISECONDS, UNITS, interpret, unit_named
 from app.formats.reading.values import EXACT, as_time, to_parts
 from app.shop.limits import MAX_TIME
 from app.shop.model import TimeUnit
@@ -75,21 +75,17 @@ def read_times(
 def _unit_column(table: Table, draft: Draft) -> int | None:
     """A column "Unit" is as likely to say "pcs". It is the times' unit only if it names one."""
     column = table.column("unit", draft.findings)
-    if column is None or any(_unit_named(cell) for cell in {row.cell(column) for row in table.rows}):
+    if column is None or any(unit_named(cell) for cell in {row.cell(column) for row in table.rows}):
         return column
     table.used.discard(column)
     return None
-
-
-def _unit_named(cell: str) -> TimeUnit | None:
-    return UNITS.get(cell.lower()) or interpret(cell).unit
 
 
 def _read(table: Table, entry: Entry, unit_column: int | None, notation: Notation) -> _Time:
     cell, title = entry.cell, interpret(table.header.cell(entry.column))
     unit = title.unit
     if named := entry.row.cell(unit_column):
-        unit = _unit_named(named)
+        unit = unit_named(named)
         if not unit or title.unit not in (None, unit):
             raise BadValueError(f"has the unit {quoted(named)}, which is not {title.unit or 'ms, s, min, h or d'}")
     if not cell:

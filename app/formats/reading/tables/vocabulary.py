@@ -81,6 +81,7 @@ _EXTRA = re.compile(
     r".*\b(?:set ?up|changeover|rustzeit|rusten|costs?|kosten|price|preis|weight|gewicht|date|datum|termin|total|"
     r"lead time|queue|wait|notes?|comments?)\b.*|"
 )
+_TIME_WORD = re.compile(r"\b(?:time|duration)\b|zeit\b|dauer\b")
 _NOT_PROCESSING = re.compile(r"set ?up|change|rust|total|gesamt|sum|lead|queue|wait|move|transport|start|end|due|idle")
 
 
@@ -96,7 +97,7 @@ class Title(NamedTuple):
 
 
 def _known_titles() -> dict[str, tuple[Role, int]]:
-    known: dict[str, tuple[Role, int]] = {}
+    known: dict[str, tuple[Role, int]] = {"name": ("job_type", GUESSED)}
     for role, ranks in _TITLES.items():
         for rank, words in enumerate(ranks):
             for word in words.split():
@@ -116,10 +117,12 @@ def _known_titles() -> dict[str, tuple[Role, int]]:
 _KNOWN = _known_titles()
 
 
-@lru_cache(2**14)
 def interpret(text: str) -> Title:
-    if len(text) > LONGEST_TITLE:
-        return Title(bare=text)
+    return _interpret(str(text)) if len(text) <= LONGEST_TITLE else Title(bare=text)
+
+
+@lru_cache(2**15)
+def _interpret(text: str) -> Title:
     bare, unit, clock = _split_unit(text.translate(_WIDE_BRACKETS).rstrip("*: "))
     if not bare and (unit or clock):
         return Title("time", 4, "", unit, clock, text)
@@ -136,11 +139,17 @@ def interpret(text: str) -> Title:
             return Title(bare=bare) if _NOT_PROCESSING.search(plain_words(bare)) else Title(role, GUESSED, group)
         return Title(role, rank, group, unit, clock, bare)
     words = plain_words(bare)
-    if re.search(r"\b(?:time|duration)\b|zeit\b|dauer\b", words) and not _NOT_PROCESSING.search(words):
+    if _TIME_WORD.search(words) and not _NOT_PROCESSING.search(words):
         return Title("time", GUESSED, "", unit, clock, bare)
     if re.search(r"\b(?:qty|quantity|demand)\b|menge\b", words):
         return Title("quantity", GUESSED, bare=bare)
     return Title(None, 0, "", unit, clock, bare)
+
+
+def unit_named(text: str) -> TimeUnit | None:
+    """Return the unit of a cell that names only that: "s", "[min]" or "hours per piece"."""
+    title = interpret(text)
+    return UNITS.get(text.lower()) or (title.unit if title.role == "time" else None)
 
 
 def is_extra(text: str) -> bool:
@@ -163,9 +172,12 @@ def _split_unit(text: str) -> tuple[str, TimeUnit | None, str | None]:
     if not found:
         return text, None, None
     bare, word = found[1], found[2] or found[3]
-    # A capital letter names a machine, as in "Line D" or "Press (S)", unless the rest of the title is a time.
-    if len(word) == 1 and (word.isupper() or not found[2]) and _role(plain_words(bare).replace(" ", "")) != "time":
-        return text, None, None
+    # "Line D", "Press (S)" and "Lathe Std" are machines. After a word for time, the same endings are units.
+    plain = plain_words(bare)
+    if _role(plain.replace(" ", "")) != "time" and not _TIME_WORD.search(plain):
+        set_apart = not word.isupper() if found[2] and len(word) == 1 else bool(found[2])
+        if not (set_apart or (len(word) > 1 and (not bare or text[len(bare)] in "_/"))):
+            return text, None, None
     if ":" in word:
         return bare, None, "mm:ss" if word.lower().lstrip("[").startswith("m") else "h:mm"
     return bare, UNITS[word.lower()], None

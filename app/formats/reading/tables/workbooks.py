@@ -13,12 +13,13 @@ from typing import IO
 
 from app.formats.reading.messages import Findings, Place, quoted, shortened
 from app.formats.reading.tables.cell_formats import CellFormat, cell_format
-from app.formats.reading.tables.sheets import Sheet, most_cells
-from app.formats.reading.tables.worksheets import SheetReader
-from app.formats.reading.tables.xml_parts import BadPartError, Budget, PartReader, TextReader
+from app.formats.reading.tables.sheets import MANY_ROWS, Sheet, most_cells
+from app.formats.reading.tables.worksheets import Shared, SheetReader
+from app.formats.reading.tables.xml_parts import CHUNK_BYTES, BadPartError, Budget, PartReader, TextReader
 from app.shop.limits import Limits
 
 MOST_SHEETS = 1_000
+_ROW_END = b"</c></row>"
 _OTHER_ARCHIVES = {
     "content.xml": "an OpenDocument file. Save it as .xlsx",
     "xl/workbook.bin": "a binary workbook (.xlsb). Save it as .xlsx",
@@ -62,7 +63,8 @@ class _Workbook:
         main = next(
             (path for kind, path in self._relations("").values() if kind == "officeDocument"), "xl/workbook.xml"
         )
-        listed = self._elements(main, "sheet")["sheet"] if main in self._parts else []
+        book = self._elements(main, "sheet", "calcPr") if main in self._parts else {}
+        listed = book.get("sheet")
         if not listed:
             raise Place().error(
                 "unknown_format", "the file is a ZIP archive, but not an XLSX workbook. Unpack it first"
@@ -72,6 +74,7 @@ class _Workbook:
         strings, formats = self._strings(by_kind.get("sharedStrings")), self._formats(by_kind.get("styles"))
         if len(listed) > MOST_SHEETS:
             raise BadPartError(f"it has more than {MOST_SHEETS:,} sheets")
+        stale = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book["calcPr"])
         sheets, cells, seen = [], 0, set[str]()
         for entry in listed:
             name, (kind, path) = entry.get("name", ""), relations.get(entry.get("id", ""), ("worksheet", ""))
@@ -79,11 +82,23 @@ class _Workbook:
                 findings.warn(Place(shortened(name)), "unused_sheet", f"the hidden sheet {quoted(name)} was not used")
             elif kind == "worksheet" and path not in seen:
                 seen.add(path)
-                reader = SheetReader(Sheet(name=name), strings, formats, self._limits, cells)
+                self._admit_rows(name, path)
+                reader = SheetReader(Sheet(name=name), Shared(strings, formats, stale), self._limits, cells)
                 self._read(path, reader)
                 sheets.append(reader.finish())
                 cells = reader.cell_count
         return sheets
+
+    def _admit_rows(self, name: str, path: str) -> None:
+        """Count the rows that end in a value, which is far faster than reading them."""
+        most, rows, tail = max(MANY_ROWS, self._limits.max_pairs), 0, b""
+        with self._open(path) as stream:
+            while chunk := stream.read(CHUNK_BYTES):
+                rows += (tail + chunk).count(_ROW_END)
+                tail = chunk[1 - len(_ROW_END) :]
+        if rows > most + 1:
+            text = f"the sheet {quoted(name)} has more than {most:,} rows, which passes the limit on pairs"
+            raise Place(shortened(name)).error("too_many_pairs", f"{text} of step and machine")
 
     def _relations(self, path: str) -> dict[str, tuple[str, str]]:
         """Return the kind and the path of each part that this one refers to, by id."""

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from functools import lru_cache
+from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string
 
@@ -18,14 +19,24 @@ _CLOCK_ALONE = re.compile(r"(?:1899-12-3[01]T|T)?(\d\d:\d\d:\d\d(?:\.\d+)?)Z?|(P
 _NO_RESULT = unusable("=…", "is a formula with no saved result. Open the workbook in a spreadsheet program and save it")
 
 
+class Shared(NamedTuple):
+    """What a workbook holds for all its sheets.
+
+    A `stale` one asks to be calculated when it is opened: the program that wrote it put 0 for each formula's result.
+    """
+
+    strings: list[str]
+    formats: list[CellFormat]
+    stale: bool
+
+
 class SheetReader(TextReader):
     """`cell_count` goes on from the sheets before, and counts the empty cells that rows are padded with."""
 
-    def __init__(
-        self, sheet: Sheet, strings: list[str], formats: list[CellFormat], limits: Limits, cell_count: int
-    ) -> None:
+    def __init__(self, sheet: Sheet, shared: Shared, limits: Limits, cell_count: int) -> None:
         super().__init__()
-        self._sheet, self._strings, self._formats, self._limits = sheet, strings, formats, limits
+        self._sheet, self._limits = sheet, limits
+        self._strings, self._formats, self._stale = shared
         self.cell_count = cell_count
         self._row = Row(0, [])
         self._column = -1
@@ -83,7 +94,7 @@ class SheetReader(TextReader):
 
     def _value(self, text: str) -> str:
         kind = self._cell.get("t", "n")
-        if not text:
+        if not text or (self._formula and self._stale and text == "0"):
             return _NO_RESULT if self._formula and kind != "str" else ""
         if kind == "s":
             return self._strings[int(text)]

@@ -42,6 +42,7 @@ SAME = {
     "other headers": table([["Part No.", "OP #", "Work_Centre", "Run time [min/pc]", "ORDER QTY"], *ROWS]),
     "German headers": table([["Artikelnr.", "Vorgang", "Arbeitsplatz", "Stückzeit in Minuten", "Menge"], *ROWS]),
     "a row of units": table([HEADER, ["", "-", "", "[min]", "pcs"], *ROWS]),
+    "a unit said twice": table([[*HEADER[:3], "time (s)", "qty"], ["", "", "", "s"], *ROWS]),
     "header repeated": table([HEADER, *ROWS[:4], HEADER, *ROWS[4:]]),
     "whole numbers as decimals": CSV.replace("120\n", "120.0\n").replace(",20,Fräse 1", ",20.0,Fräse 1"),
     "steps with a prefix": table([HEADER, *([row[0], f"OP{row[1]}", *row[2:]] for row in ROWS[::-1])]),
@@ -98,8 +99,8 @@ def test_names_are_text():
 
 
 def test_a_wide_tables_machines_may_have_ordinary_names():
-    names = ("Assembly", "Line 1", "Line D", "Machine 2", "Station 3", "007", "NA")
-    instance = read(table([["job", "step", *names], ["A", 1, *range(1, 8)]]))
+    names = ("Assembly", "Line 1", "Line D", "Press (S)", "Lathe Std", "Machine 2", "Station 3", "007", "NA")
+    instance = read(table([["job", "step", *names], ["A", 1, *range(1, 10)]]))
     assert (instance.shop.machines, instance.warnings) == (names, ())
 
 
@@ -182,6 +183,10 @@ def test_a_doubtful_reading_is_never_silent(text, code):
 )
 def test_a_wrong_or_ambiguous_table_is_refused_at_its_place(text, words):
     assert_names(refusal(text), *words)
+
+
+def test_a_long_table_past_the_limit_is_refused_before_its_rows_are_read():
+    assert refusal(LONG + "A,1,M,bad\n" * 100_002, Limits(max_pairs=100_001)).code == "too_many_pairs"
 
 
 @pytest.mark.parametrize("text", [CSV, table(WIDE)], ids=["long", "wide"])

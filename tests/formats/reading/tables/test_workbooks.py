@@ -117,6 +117,15 @@ def test_wrong_quantities_are_named(rows, words):
     assert_names(refusal(workbook(Routing=ROUTING, Order=[["part", "qty"], *rows])), 'sheet "Order"', *words)
 
 
+def test_a_placeholder_for_a_formulas_result_is_not_a_time_of_zero():
+    saved = BytesIO()
+    with xlsxwriter.Workbook(saved) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEADER[:4])
+        sheet.write_row(1, 0, ["A", 1, "M", "=15/2"])
+    assert_names(refusal(saved.getvalue()), "cell D2", "no saved result")
+
+
 def test_quantities_in_two_places_must_agree():
     assert_names(refusal(workbook(Routing=[HEADER, *ROWS], Order=[["part", "qty"], ["Welle", 9]])), "9", "1200")
 
