@@ -61,7 +61,8 @@ def upgrade():
     op.create_index("ix_runs_by_age", "runs", ["created_at", "id"])
     op.create_index("ix_runs_by_status", "runs", ["status", "created_at", "id"])
     op.create_index("ix_runs_by_instance", "runs", ["instance_id", "created_at", "id"])
-    op.create_index("ix_runs_by_method", "runs", ["method", "status"])
+    op.create_index("ix_runs_by_method", "runs", ["method", "created_at", "id"])
+    op.create_index("ix_runs_for_counting", "runs", ["method", "status"])
     op.create_index("ix_runs_by_key", "runs", ["idempotency_key"], unique=True)
     op.create_table(
         "schedules",

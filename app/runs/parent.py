@@ -29,6 +29,8 @@ class Parent:
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
             with suppress(OSError):  # if the machine runs out of memory, this is the process to lose
                 Path("/proc/self/oom_score_adj").write_text("500")
+            with suppress(OSError):  # where Linux shares the processor by session, this is the niceness that counts
+                Path("/proc/self/autogroup").write_text(str(NICENESS))
         self._in, self._out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)  # whatever a library prints goes to the log, and not into a message
         self._at_once, self._sending = at_once, threading.Lock()

@@ -150,12 +150,16 @@ def newest(
     limit: int,
     offset: int,
 ) -> list[Values]:
-    """Return a page. Its ids are chosen first, so the rows that are passed over are never read or joined."""
-    order = table.c.created_at.desc(), table.c.id.desc()
+    """Return a page. Its ids are chosen first, so the rows that are passed over are never read."""
+    page = query.where(table.c.id.in_(newest_ids(table, filters, limit, offset).correlate(None)))
+    return [row._asdict() for row in connection.execute(page.order_by(table.c.created_at.desc(), table.c.id.desc()))]
+
+
+def newest_ids(table: Table, filters: list[ColumnElement[bool]], limit: int, offset: int) -> "Select[*tuple[Any, ...]]":
     # As literals, or PostgreSQL may settle on one plan for every offset.
     limit_value, offset_value = (literal(value, BigInteger, literal_execute=True) for value in (limit, offset))
-    ids = select(table.c.id).where(*filters).order_by(*order).limit(limit_value).offset(offset_value).correlate(None)
-    return [row._asdict() for row in connection.execute(query.where(table.c.id.in_(ids)).order_by(*order))]
+    ids = select(table.c.id).where(*filters).order_by(table.c.created_at.desc(), table.c.id.desc())
+    return ids.limit(limit_value).offset(offset_value)
 
 
 def _lock(connection: Connection, table: Table, kind: str, id: str, *, shared: bool = False) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import bindparam, delete, exc, func, select
 
 from app.shop.schedule import fluid_gap_percent
-from app.store.catalogue import InstanceRows, Values, count, found, newest
+from app.store.catalogue import InstanceRows, Values, count, found, newest_ids
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import KeyReusedError, NoScheduleYetError, NotFoundError, QueueFullError
@@ -37,6 +37,7 @@ _KEY_INDEX_NAMES = ("runs.idempotency_key", "ix_runs_by_key")
 
 _RUNS = select(runs, instances.c.summary).join_from(runs, instances)
 _RUN = _RUNS.where(runs.c.id == bindparam("id"))
+_SOME_RUNS = _RUNS.where(runs.c.id.in_(bindparam("ids")))
 _BY_KEY = _RUNS.where(runs.c.idempotency_key == bindparam("key"))
 _WITH_SCHEDULE = _RUN.add_columns(schedules.c.format, schedules.c.data).outerjoin_from(runs, schedules)
 _SUMMARY = select(instances.c.summary).where(instances.c.id == bindparam("id")).with_for_update(read=True)
@@ -51,6 +52,8 @@ _EVENTS = (
 class Runs:
     def __init__(self, database: Database, max_queued: int) -> None:
         self._database, self._max_queued = database, max_queued
+        # Clients ask for the same page again and again, and a run that has ended never changes.
+        self._ended_on_last_page: dict[str, RunRecord] = {}
 
     def add(
         self, instance: str | NewInstance, method: str, parameters: Parameters, idempotency: Idempotency | None = None
@@ -120,10 +123,16 @@ class Runs:
     ) -> Page[RunRecord]:
         wanted = {"instance_id": instance_id, "status": status, "method": method}
         filters = [runs.c[name] == value for name, value in wanted.items() if value is not None]
+        known = self._ended_on_last_page
         with self._database.reading() as connection:
-            rows = newest(connection, _RUNS, runs, filters, limit, offset)
+            ids = connection.scalars(newest_ids(runs, filters, limit, offset)).all()
+            unknown = [id for id in ids if id not in known]
+            rows = connection.execute(_SOME_RUNS.where(*filters), {"ids": unknown}).all() if unknown else []
             total = count(connection, runs, *filters) if filters else connection.execute(_TOTAL).scalar_one()
-        return Page([_record(row) for row in rows], total)
+        known = known | {row.id: _record(row._asdict()) for row in rows}
+        page = [known[id] for id in ids if id in known]  # a run may have gone between the two statements
+        self._ended_on_last_page = {run.id: run for run in page if run.status.ended}
+        return Page(page, total)
 
     def delete(self, id: str) -> None:
         with self._database.writing() as connection:

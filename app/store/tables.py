@@ -53,7 +53,8 @@ runs = Table(
     Index("ix_runs_by_age", "created_at", "id"),
     Index("ix_runs_by_status", "status", "created_at", "id"),
     Index("ix_runs_by_instance", "instance_id", "created_at", "id"),
-    Index("ix_runs_by_method", "method", "status"),
+    Index("ix_runs_by_method", "method", "created_at", "id"),
+    Index("ix_runs_for_counting", "method", "status"),
     Index("ix_runs_by_key", "idempotency_key", unique=True),
 )
 

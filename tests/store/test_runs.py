@@ -53,6 +53,16 @@ def test_runs_are_listed_newest_first_and_filtered(store):
     assert listed() == ([second.id, first.id], 2)
 
 
+def test_a_list_that_is_asked_for_again_is_up_to_date(store):
+    run = store.submit()
+    assert store.runs.page(limit=5).data == [run]
+    store.finish(store.claim(), found(1300))
+    for _ in range(2):
+        assert store.runs.page(limit=5).data == [store.runs.get(run.id)]
+    store.catalogue.delete_instance(run.instance_id, cascade=True)
+    assert store.runs.page(limit=5).data == []
+
+
 def test_one_key_from_many_threads_makes_one_run(store):
     with ThreadPoolExecutor(12) as pool:
         answers = list(pool.map(lambda _: store.runs.add(NEW, "fifo", PARAMETERS, Idempotency("k", "a")), range(24)))
