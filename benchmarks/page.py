@@ -28,8 +28,9 @@ PATIENCE_MILLISECONDS = 120_000
 LOADS = 5
 MOVE_FRAMES = 240
 
-# Notes when the chart is first whole, counted from the start of the navigation.
-_NOTE_FIRST_DRAWING = f"""
+# Notes when the chart is next whole, on a clock that starts as the page is opened.
+_NOTE_DRAWING = f"""
+window.drawnAt = null;
 new MutationObserver((_, observer) => {{
   if (!document.querySelector("{SETTLED}")) return;
   observer.disconnect();
@@ -93,15 +94,23 @@ def opened(browser: Browser, url: str) -> Iterator[Page]:
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
         page = context.new_page()
         page.set_default_timeout(PATIENCE_MILLISECONDS)
-        page.add_init_script(_NOTE_FIRST_DRAWING)
+        page.add_init_script(_NOTE_DRAWING)
         page.goto(url)
         page.wait_for_function("() => window.drawnAt")
         yield page
 
 
-def first_drawing_seconds(browser: Browser, url: str) -> float:
+def drawing_seconds(browser: Browser, url: str) -> tuple[float, float]:
+    """Return the time to a whole chart in a new tab, and then from a click on the run in the list of past runs."""
     with opened(browser, url) as page:
-        return float(page.evaluate("() => window.drawnAt")) / 1000
+        in_new_tab = page.evaluate("() => window.drawnAt")
+        page.get_by_role("link", name="Past runs").click()
+        link = page.get_by_role("link", name="Unnamed order").first
+        link.wait_for()
+        page.evaluate(f"() => {{ {_NOTE_DRAWING} }}")
+        clicked = link.evaluate("link => { link.click(); return performance.now(); }")
+        drawn = page.wait_for_function("() => window.drawnAt").json_value()
+        return in_new_tab / 1000, (drawn - clicked) / 1000
 
 
 def move(page: Page, name: str, frames: int) -> str:
@@ -139,11 +148,10 @@ def main() -> None:
         for operations in arguments.operations:
             instance = scaled(generate(arguments.shape, 0), operations)
             url = f"{server.url}/#/runs/{solved(client, instance, arguments.method)}"
-            loads = [first_drawing_seconds(browser, url) for _ in range(arguments.loads)]
-            print(
-                f"{instance.operation_count:,} operations on {len(instance.shop.machines)} machines: drawn "
-                f"{statistics.median(loads):.2f} s after opening (slowest of {len(loads)}: {max(loads):.2f} s)"
-            )
+            print(f"{instance.operation_count:,} operations on {len(instance.shop.machines)} machines")
+            loads = zip(*(drawing_seconds(browser, url) for _ in range(arguments.loads)), strict=True)
+            for start, seconds in zip(("a new tab, with an empty cache", "a click on the run"), loads, strict=True):
+                print(f"  drawn from {start}: median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
             with opened(browser, url) as page:
                 page.locator("canvas").scroll_into_view_if_needed()
                 for name in MOVES:

@@ -13,7 +13,7 @@ const COLOURS = SHADES.flatMap(([grey, percent]) =>
   HUES.map((hue) => {
     const mixed = (level) => Math.floor((parseInt(level, 16) * (100 - percent) + grey * percent) / 100);
     const [red, green, blue] = hue.match(/\w\w/g).map(mixed);
-    const isLight = 0.299 * red + 0.587 * green + 0.114 * blue > 112;
+    const isLight = 0.299 * red + 0.587 * green + 0.114 * blue > 104;
     return { levels: [red, green, blue], fill: `rgb(${red}, ${green}, ${blue})`, ink: isLight ? "#000" : "#fff" };
   }),
 );

@@ -3,15 +3,15 @@
 import { colourOf } from "../palette.js";
 import { number, roughly, roundValues, utilisation, withUnit } from "../words.js";
 import { AXIS_HEIGHT } from "./frame.js";
+import { barImage, FADED, summaryImage } from "./images.js";
 
-export const FONT = "12px system-ui, sans-serif";
-const FADED = 0.2;
-const OTHER_TYPES = [150, 160, 174];
+const FONT = "12px system-ui, sans-serif";
 const NARROWEST_LABEL = 26;
 
 export class Painter {
   #fitted = new Map();
   #images = new WeakMap();
+  #strip = new OffscreenCanvas(1, 1);
 
   constructor(canvas, plan) {
     Object.assign(this, { canvas, plan, pen: canvas.getContext("2d") });
@@ -136,27 +136,29 @@ export class Painter {
   #bars(machine, { row }, opacity, picked) {
     const { frame, pen } = this;
     const { start, end, job_type: jobTypes, copy } = row.operations;
-    for (let index = 0; index < start.length && start[index] <= frame.end; index++) {
-      if (end[index] < frame.start) continue;
-      pen.globalAlpha = picked === null || picked === jobTypes[index] ? opacity : FADED;
-      this.#bar(machine, jobTypes[index], copy[index], start[index], end[index]);
-    }
+    pen.globalAlpha = opacity;
+    pen.drawImage(
+      barImage(row.operations, frame, picked, this.#strip),
+      frame.left,
+      frame.y(machine),
+      frame.pixels,
+      frame.bar,
+    );
     pen.globalAlpha = 1;
+    for (let index = 0; opacity === 1 && index < start.length && start[index] <= frame.end; index++) {
+      if ((end[index] - start[index]) * frame.scale < NARROWEST_LABEL) continue;
+      if (picked === null || picked === jobTypes[index])
+        this.#label(machine, jobTypes[index], copy[index], start[index], end[index]);
+    }
   }
 
-  #bar(machine, jobType, copy, start, end) {
+  #label(machine, jobType, copy, start, end) {
     const { frame, pen } = this;
-    const [left, right] = frame.edges(start, end).map((x) => Math.round(x * devicePixelRatio) / devicePixelRatio);
-    const { fill, ink } = colourOf(jobType);
-    // A hairline parts neighbours. Beside a narrow bar, a whole pixel would look like idle time.
-    const hairline = Math.min(1, ((end - start) * frame.scale) / 24);
-    pen.fillStyle = fill;
-    pen.fillRect(left, frame.y(machine), Math.max(1, right - left - (hairline > 0.2 ? hairline : 0)), frame.bar);
-    const from = Math.max(left, frame.left);
-    if (right - from < NARROWEST_LABEL || pen.globalAlpha < 1) return;
+    const left = Math.max(frame.x(start), frame.left);
+    const room = Math.min(frame.x(end), frame.right) - left - 9;
     const labels = [`${this.plan.order.shop.job_types[jobType].name} #${copy}`, `#${copy}`];
-    const label = labels.find((text) => text.length < right - from && pen.measureText(text).width < right - from - 9);
-    if (label) this.#text(label, from + 4, frame.y(machine) + frame.bar / 2 + 1, "left", ink);
+    const label = labels.find((text) => text.length < room && pen.measureText(text).width < room);
+    if (label) this.#text(label, left + 4, frame.y(machine) + frame.bar / 2 + 1, "left", colourOf(jobType).ink);
   }
 
   #summary(machine, { row, from, to }, opacity, picked) {
@@ -203,38 +205,11 @@ export class Painter {
     }
     pen.stroke();
     machine.forEach((row, step) => {
-      this.#bar(row, jobType, copy, start[step], end[step]);
+      const [left, right] = frame.edges(start[step], end[step]);
+      pen.fillStyle = colourOf(jobType).fill;
+      pen.fillRect(left, frame.y(row), Math.max(1, right - left), frame.bar);
+      this.#label(row, jobType, copy, start[step], end[step]);
       this.#outline(row, start[step], end[step]);
     });
   }
-}
-
-/** A column of pixels for each slice, with its job types stacked from the foot. It is made once, and then stretched. */
-function summaryImage({ busy, slice, job_type: jobTypes, share }, height, picked) {
-  const pixels = new ImageData(busy.length, height);
-  const stacked = new Float64Array(busy.length);
-
-  function stack(column, part, [red, green, blue], opacity) {
-    const foot = Math.round(stacked[column] * height);
-    stacked[column] += part;
-    for (let level = foot; level < Math.min(height, Math.round(stacked[column] * height)); level++) {
-      const at = 4 * ((height - 1 - level) * busy.length + column);
-      pixels.data[at] = red;
-      pixels.data[at + 1] = green;
-      pixels.data[at + 2] = blue;
-      pixels.data[at + 3] = 255 * opacity;
-    }
-  }
-
-  const opacityOf = (jobType) => (picked === null || picked === jobType ? 1 : FADED);
-  slice.forEach((column, index) =>
-    stack(column, share[index], colourOf(jobTypes[index]).levels, opacityOf(jobTypes[index])),
-  );
-  busy.forEach(
-    (total, column) =>
-      total - stacked[column] > 0.01 && stack(column, total - stacked[column], OTHER_TYPES, opacityOf(-1)),
-  );
-  const image = new OffscreenCanvas(busy.length, height);
-  image.getContext("2d").putImageData(pixels, 0, 0);
-  return image;
 }

@@ -27,7 +27,12 @@ const CLOCK_MILLISECONDS = 200;
 
 export async function runView({ id }, signal) {
   const run = await get(`v1/runs/${id}`, {}, signal);
-  const order = await getOrder(run.instance_id, signal);
+  const ready = hasEnded(run) && run.result;
+  // Fetching a finished plan now shows the view in one go. If that fails, the view tries again and says why.
+  const [order, fetched] = await Promise.all([
+    getOrder(run.instance_id, signal),
+    ready && fetchPlan(run, signal).catch(() => null),
+  ]);
   const content = h("div", { class: "stack wide" });
   const facts = h("span");
   const head = heading(
@@ -46,7 +51,7 @@ export async function runView({ id }, signal) {
 
   function showEnd(ended) {
     describe(ended);
-    put(content, head, warningList(ended.warnings), outcome(ended, order, signal));
+    put(content, head, warningList(ended.warnings), outcome(ended, order, fetched, signal));
   }
 
   function showProgress() {
@@ -147,25 +152,25 @@ function liveProgress(run, signal) {
   };
 }
 
-function outcome(run, order, signal) {
+function outcome(run, order, fetched, signal) {
   const stopped = run.result
     ? "This run was stopped early. Below is the best plan that it had found."
     : "This run was stopped before it had a plan.";
   return [
     run.error && errorState({ status: 200, heading: "This run failed", message: run.error.message }),
     run.status === "cancelled" && h("p", { class: "notice" }, stopped),
-    run.result && eventually("Loading the plan…", () => plan(run, order, signal)),
+    run.result &&
+      eventually("Loading the plan…", async () => plan(run, order, fetched || (await fetchPlan(run, signal)), signal)),
     panel("Runs of this order", runsOfOrder(run.instance_id, signal)),
   ];
 }
 
-async function plan(run, order, signal) {
+const fetchPlan = (run, signal) =>
+  Promise.all([getFigures(run, signal), get(`v1/instances/${run.instance_id}/fluid`, {}, signal)]);
+
+function plan(run, order, [figures, fluid], signal) {
   if (!order.instance.operation_count)
     return h("div", { class: "panel" }, emptyState("Every quantity is 0, so there is nothing to plan."));
-  const [figures, fluid] = await Promise.all([
-    getFigures(run, signal),
-    get(`v1/instances/${run.instance_id}/fluid`, {}, signal),
-  ]);
   const { result, time_unit: unit } = run;
   const bottlenecks = new Set(fluid.bottlenecks);
   const gantt = ganttPanel({ run, order, figures, bottlenecks }, signal);
