@@ -21,6 +21,7 @@ class ServerUnderTest(Server):
 
     def __init__(self, folder, port=0, **settings):
         super().__init__(folder, {"workers": 1, "warm_methods": "fifo", **settings}, port)
+        self.settings = settings
         key = settings.get("api_keys", "").split(",")[0]
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         self.client = httpx.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)

@@ -66,11 +66,11 @@ def create_app(
         ],
     )
     app.state.context = context
+    app.include_router(health.router)
     for resource in (runs, schedules, shops, instances, imports, methods):
         app.include_router(
             resource.router, dependencies=[Depends(refuse_unknown_parameters)], responses=documented(401, 422, 503)
         )
-    app.include_router(health.router)
     page.add_to(app)
     openapi.complete(app, settings)
     return app

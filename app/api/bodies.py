@@ -15,6 +15,7 @@ from app.api.problems import RETRY_SOON, ProblemError
 from app.api.threads import Lane, Lanes
 from app.formats.reading.documents import parse_json
 from app.shop.errors import InputError
+from app.shop.limits import Limits
 
 T = TypeVar("T")
 
@@ -35,15 +36,15 @@ class Upload:
 class Body:
     """A body that has not been read yet. The work that is done on it runs in a thread."""
 
-    def __init__(self, request: Request, max_bytes: int, lanes: Lanes) -> None:
-        self._request, self._max_bytes, self._lanes = request, max_bytes, lanes
+    def __init__(self, request: Request, limits: Limits, lanes: Lanes) -> None:
+        self._request, self._limits, self._lanes = request, limits, lanes
 
     async def as_json(self, work: Callable[[object], T], lane: Lane | None = None) -> T:
         """Give `work` the JSON document, whatever type the client declared: `curl -d` declares a form.
 
         `lane` is for work that can be large though the body is small.
         """
-        return await self._as_bytes(lambda data: work(parse_json(data)), lane)
+        return await self._as_bytes(lambda data: work(parse_json(data, self._limits)), lane)
 
     async def as_file(self, work: Callable[[Upload], T]) -> T:
         """Give `work` the field `file` of a multipart form, or else the whole body."""
@@ -86,8 +87,8 @@ class Body:
             yield chunk
 
     def _admit(self, size: int) -> None:
-        if size > self._max_bytes:
-            raise ProblemError(413, "body_too_large", f"The body is larger than the limit, {self._max_bytes:,} bytes.")
+        if size > (most := self._limits.max_body_bytes):
+            raise ProblemError(413, "body_too_large", f"The body is larger than the limit, {most:,} bytes.")
 
     def _lane(self, size: int) -> Lane:
         return self._lanes.large_bodies if size > SMALL_BYTES else self._lanes.small_bodies

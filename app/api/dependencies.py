@@ -34,7 +34,7 @@ async def _context(request: Request) -> Context:
 
 async def _body(request: Request) -> Body:
     context = await _context(request)
-    return Body(request, context.limits.max_body_bytes, context.lanes)
+    return Body(request, context.limits, context.lanes)
 
 
 App = Annotated[Context, Depends(_context)]

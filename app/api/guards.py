@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from app.api.problems import ProblemError
 
 # These hold nobody's data. A probe carries no key, and a person needs a page on which to enter one.
-OPEN_PATHS = frozenset({"/", "/docs", "/openapi.json", "/healthz", "/readyz", "/favicon.ico"})
+OPEN_PATHS = frozenset({"/", "/docs", "/openapi.json", "/healthz", "/readyz"})
 OPEN_FOLDERS = ("/static/", "/docs/static/")
 READING_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 

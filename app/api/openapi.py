@@ -49,6 +49,18 @@ def complete(app: FastAPI, settings: Settings) -> None:
         described["security"] = [{"key": []}] if settings.api_keys else [{"key": []}, {}]
         for path in OPEN_PATHS & described["paths"].keys():
             described["paths"][path]["get"]["security"] = []
+        for operations in described["paths"].values():
+            for operation in operations.values():
+                for parameter in operation.get("parameters", ()):
+                    _drop_null(parameter["schema"])
         return described
 
     app.openapi = document  # type: ignore[method-assign]
+
+
+def _drop_null(schema: dict[str, Any]) -> None:
+    """An optional parameter is left out. There is no null in a query or a header."""
+    match schema.get("anyOf"):
+        case [kind, {"type": "null"}]:
+            del schema["anyOf"]
+            schema |= kind

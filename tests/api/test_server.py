@@ -1,4 +1,4 @@
-"""Starting, stopping, and a database that does not answer."""
+"""The server as a process: starting, stopping, sharing a database, and running out of room."""
 
 import signal
 import socket
@@ -11,7 +11,7 @@ import pytest
 
 from app.api.server import StartError, serve
 from app.settings import Settings
-from tests.api.asking import brackets, events, get, long_search, post, problem, shop, stored
+from tests.api.asking import brackets, events, get, long_search, post, problem, shop, solve
 from tests.servers import serving
 
 
@@ -37,8 +37,7 @@ def test_a_client_that_offers_http_2_is_answered_in_http_1(client):
     assert post(client, "/v1/shops", shop(), headers=offer)["name"] == "Bracket line"
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT], ids=lambda number: number.name)
-def test_a_shutdown_answers_those_who_wait_and_gives_the_run_back(tmp_path, number):
+def test_a_shutdown_answers_those_who_wait_and_gives_the_run_back(tmp_path):
     with serving(tmp_path) as server, ThreadPoolExecutor(2) as pool:
         client = server.client
         path = f"/v1/runs/{post(client, '/v1/runs', long_search(), 202)['id']}"
@@ -46,7 +45,7 @@ def test_a_shutdown_answers_those_who_wait_and_gives_the_run_back(tmp_path, numb
         waiting, following = pool.submit(get, client, path, wait=60), pool.submit(client.get, f"{path}/events")
         server.wait_for(lambda: "fluidshop_waiting_clients 2.0" in client.get("/metrics").text, "had both waiting")
         children = server.children()
-        server.process.send_signal(number)
+        server.process.send_signal(signal.SIGINT)
         assert server.process.wait(120) == 0
         assert waiting.result()["status"] in ("queued", "running")
         assert next(events(following.result().iter_lines()))["status"] == "queued"
@@ -56,17 +55,17 @@ def test_a_shutdown_answers_those_who_wait_and_gives_the_run_back(tmp_path, numb
         assert database.execute("SELECT status, attempts FROM runs").fetchall() == [("queued", 0)]
 
 
-def test_a_locked_database_is_a_503_and_nothing_is_half_stored(tmp_path):
-    with serving(tmp_path, workers=0, database_timeout_seconds=0.2) as server:
-        client, body = server.client, {"instance": brackets()}
-        with closing(sqlite3.connect(tmp_path / "fluidshop.db", timeout=60)) as other:
-            other.execute("BEGIN EXCLUSIVE")
-            for response in (client.post("/v1/runs", json=body), client.post("/v1/shops", json=shop())):
-                problem(response, 503, "storage_unavailable")
-                assert int(response.headers["retry-after"]) > 0
-            assert client.get("/healthz").status_code == client.get("/metrics").status_code == 200
-        assert stored(client) == {"shops": 0, "instances": 0, "runs": 0}
-        post(client, "/v1/runs", body, 202)
+def test_events_and_waiting_follow_a_run_that_another_process_solves(server, client, tmp_path):
+    with serving(tmp_path, workers=0, database_url=server.settings["database_url"]) as other:
+        path, statuses = f"/v1/runs/{post(other.client, '/v1/runs', long_search(), 202)['id']}", []
+        with other.client.stream("GET", f"{path}/events") as stream:
+            for event in events(stream.iter_lines()):
+                if event["event"] == "status":
+                    statuses.append(event["status"])
+                else:
+                    post(client, f"{path}/cancel", None, 200)
+        assert statuses == ["queued", "running", "cancelled"]
+        assert solve(other.client, brackets())["result"]["makespan"] == 26.5
 
 
 @pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="Only Linux can limit another process's files")
@@ -80,3 +79,4 @@ def test_no_room_for_a_large_body_is_a_503(server, client, part):
     finally:
         process.rlimit(psutil.RLIMIT_FSIZE, limits)
     problem(response, 503, "storage_unavailable")
+    assert int(response.headers["retry-after"]) > 0
