@@ -14,8 +14,8 @@ from app.fluid.waste import PricedBound, least_heads
 from app.shop.arrays import Floats
 from app.shop.flat import FlatShop, mirror
 
-# Taken off, as a share, before rounding up. It is far above the error of summing a few hundred thousand floats.
-TOLERANCE = 1e-10
+# Taken off, as a share, before rounding up. NumPy sums in pairs, so a million terms err by a fiftieth of this.
+TOLERANCE = 2e-13
 MOST_CENTRES = 8
 
 
@@ -33,26 +33,37 @@ def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf) -> Bou
     """Return the best of the bounds. One that needs an LP is left out if that takes longer than `seconds`."""
     if not shop.step_count:
         return Bounds(0, fluid.loads, fluid.amounts, fluid.prices)
-    every_step = np.ones(shop.step_count, np.bool_)
-    offsets = least_heads(shop, every_step) + least_heads(mirror(shop), every_step)
+    offsets = least_heads(shop) + least_heads(mirror(shop))
     solved = least_peak(shop, offsets, np.ones(shop.machine_count, np.bool_), seconds) if seconds > 0 else None
     amounts, prices = solved or (fluid.amounts, fluid.prices)
 
     bound, priced = int((shop.head + shop.shortest + shop.tail).max()), PricedBound(shop)
-    bound = max(bound, round_up(shop, fluid.bound))
+    bound = max(bound, _sole_machines(shop), round_up(shop, fluid.bound))
     for candidate in (prices, fluid.prices, *_centre_prices(shop, machine_loads(shop, amounts) + offsets)):
         bound = max(bound, round_up(shop, priced.at(candidate, bound)))
     return Bounds(bound, offsets, amounts, prices)
 
 
 def grain(shop: FlatShop) -> int:
-    """Return the greatest common divisor of the times. An optimal makespan is a sum of times, and so a multiple of it."""
+    """Return the greatest common divisor of the times. An optimal makespan, a sum of times, is a multiple of it."""
     return int(np.gcd.reduce(shop.time))
 
 
 def round_up(shop: FlatShop, bound: float) -> int:
     unit = grain(shop)
     return math.ceil(bound * (1 - TOLERANCE) / unit) * unit
+
+
+def _sole_machines(shop: FlatShop) -> int:
+    """Return the most that a machine needs for the steps that only it can do. It is exact however large the times."""
+    steps = np.flatnonzero(np.diff(shop.first_option) == 1)
+    machine, load = shop.machine[shop.first_option[steps]], np.zeros(shop.machine_count, np.int64)
+    np.add.at(load, machine, shop.copies[steps] * shop.shortest[steps])
+    for margin in (shop.head, shop.tail):
+        least = np.where(load > 0, margin.max(), 0)
+        np.minimum.at(least, machine, margin[steps])
+        load += least
+    return int(load.max())
 
 
 def _centre_prices(shop: FlatShop, busy: Floats) -> Iterator[Floats]:

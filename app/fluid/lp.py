@@ -13,6 +13,8 @@ from app.shop.flat import FlatShop
 NOISE = 1e-9
 # The digits of the bound that are reported. The rest are rounding error, and would show 1260 as 1259.9999999999998.
 DIGITS = 14
+# Past so many options the interior-point method, with its crossover to a vertex, is faster than the simplex method.
+MOST_SIMPLEX_OPTIONS = 6_000
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,9 @@ def least_peak(
         shape=(machines, options + 1),
     )
     shares = coo_array((np.ones(options), (shop.step, columns)), shape=(steps, options + 1))
+    objective, method = np.r_[np.zeros(options), 1.0], "highs" if options <= MOST_SIMPLEX_OPTIONS else "highs-ipm"
     result = linprog(
-        np.r_[np.zeros(options), 1.0], loads, -offsets / unit, shares, np.ones(steps), options={"time_limit": seconds}
+        objective, loads, -offsets / unit, shares, np.ones(steps), method=method, options={"time_limit": seconds}
     )
     if not result.success:
         return None

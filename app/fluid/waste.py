@@ -7,7 +7,7 @@ unit of time, and any capacity that delivers none is waste. `docs/methods.md` ha
 import numpy as np
 
 from app.fluid.lp import least_by_step
-from app.shop.arrays import Flags, Floats
+from app.shop.arrays import Floats
 from app.shop.flat import FlatShop, mirror
 
 # The first copies of each step are followed one by one: at most this many, and at most so many over all steps.
@@ -27,21 +27,36 @@ class PricedBound:
     def at(self, prices: Floats, known: int) -> float:
         """Return a bound on the makespan, which is already known to be at least `known`."""
         shop = self.shop
-        worth = least_by_step(shop, prices[shop.machine] * shop.time)
-        opens, closes = (least_heads(side, worth > 0) for side, _ in self.sides)
-        bound = float(shop.copies @ worth + prices @ (opens + closes))
-        for (_, starts), own, other in zip(self.sides, (opens, closes), (closes, opens), strict=True):
+        price = prices[shop.machine]
+        worth = least_by_step(shop, price * shop.time)
+        delivers = (price > 0) & (worth[shop.step] > 0)
+        heads = [np.where(delivers, side.head[shop.step], np.inf) for side, _ in self.sides]
+
+        # An operation may take longer than it is worth. At the start that counts as its machine opening later, and at
+        # the end as closing sooner, provided that no one operation can reach into both ends.
+        misspent = shop.time - np.divide(worth[shop.step], price, out=np.zeros(len(price)), where=delivers)
+        opens, closes = (_least_by_machine(shop, head + misspent) for head in heads)
+        horizon = known / 2 - shop.time[delivers].max(initial=0)
+        if max(opens.max(), closes.max()) > horizon:
             # The two ends may not overlap, nor may one reach into the idle time that is counted at the other.
-            horizon = min(known / 2, known - other.max())
+            opens, closes = (_least_by_machine(shop, head) for head in heads)
+            horizon = min(known / 2, known - opens.max(), known - closes.max())
+
+        bound = float(np.sum(shop.copies * worth) + np.sum(prices * (opens + closes)))
+        for (_, starts), own in zip(self.sides, (opens, closes), strict=True):
             bound += _starved(shop, starts, worth, prices, own, horizon)
         return bound
 
 
-def least_heads(shop: FlatShop, counted: Flags) -> Floats:
-    """Return, by machine, the least head of the counted steps that it can do, or 0 if there are none."""
-    heads, options = np.full(shop.machine_count, np.inf), counted[shop.step]
-    np.minimum.at(heads, shop.machine[options], shop.head[shop.step[options]].astype(np.float64))
-    return np.where(np.isfinite(heads), heads, 0.0)
+def least_heads(shop: FlatShop) -> Floats:
+    """Return, by machine, the least head of the steps that it can do, or 0 if there are none."""
+    return _least_by_machine(shop, shop.head[shop.step].astype(np.float64))
+
+
+def _least_by_machine(shop: FlatShop, by_option: Floats) -> Floats:
+    least = np.full(shop.machine_count, np.inf)
+    np.minimum.at(least, shop.machine, by_option)
+    return np.where(np.isfinite(least), least, 0.0)
 
 
 def _earliest_starts(shop: FlatShop) -> Floats:
@@ -74,4 +89,6 @@ def _starved(shop: FlatShop, starts: Floats, worth: Floats, prices: Floats, open
     rate, prices = np.ceil(rate / SLOPE_STEP) * SLOPE_STEP, np.floor(prices / SLOPE_STEP) * SLOPE_STEP
     times, slopes = times[order], np.concatenate((-rate, rate, prices, [0.0]))[order]
     excess = np.cumsum(np.cumsum(slopes)[:-1] * np.diff(times))
-    return float(excess[times[1:] <= horizon].max(initial=0.0))
+    excess = excess[times[1:] <= horizon]
+    error = len(excess) * np.finfo(np.float64).eps * np.abs(excess).max(initial=0.0)
+    return max(0.0, float(excess.max(initial=0.0) - 2 * error))

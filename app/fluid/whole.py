@@ -11,6 +11,8 @@ from app.shop.arrays import Floats
 from app.shop.flat import FlatShop
 
 MOST_OPTIONS = 1_500
+# In grains. On a finer clock CP-SAT creeps past its limit a tick at a time, and its presolve errs past 32 bits.
+LONGEST_TIME, LARGEST_SUM = 10_000, 2**30
 # A machine with room for this many more of its longest operations is left out, which can only lower the bound.
 ROOM = 3
 
@@ -18,7 +20,7 @@ ROOM = 3
 def whole_operations_bound(
     shop: FlatShop, bounds: Bounds, amounts: Floats, reached: int, work: float, seconds: float
 ) -> int:
-    """Return a bound no higher than `reached`, a known makespan. `amounts` is an allocation that shows where it is tight.
+    """Return a bound no higher than `reached`, a known makespan. The allocation `amounts` shows where it is tight.
 
     The search ends after `work` units of CP-SAT's deterministic time, or after `seconds`.
     """
@@ -31,15 +33,19 @@ def whole_operations_bound(
     options = np.flatnonzero(confined[shop.step])
     if not confined.sum() < len(options) <= MOST_OPTIONS:
         return bounds.makespan
+    unit = grain(shop)
+    times = shop.time[options] // unit
+    if times.max() > LONGEST_TIME or times @ shop.copies[shop.step[options]] + reached // unit > LARGEST_SUM:
+        return bounds.makespan
 
-    unit, model = grain(shop), cp_model.CpModel()
+    model = cp_model.CpModel()
     peak = model.new_int_var(bounds.makespan // unit, reached // unit, "")
     count = np.array([model.new_int_var(0, int(copies), "") for copies in shop.copies[shop.step[options]]])
     for step in np.flatnonzero(confined):
         model.add(cp_model.LinearExpr.sum(list(count[shop.step[options] == step])) == int(shop.copies[step]))
     for machine in np.flatnonzero(tight):
         own = shop.machine[options] == machine
-        load = cp_model.LinearExpr.weighted_sum(list(count[own]), (shop.time[options[own]] // unit).tolist())
+        load = cp_model.LinearExpr.weighted_sum(list(count[own]), times[own].tolist())
         model.add(load + int(bounds.offsets[machine]) // unit <= peak)
     model.minimize(peak)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.model import Instance
-from app.shop.schedule import Identity, Schedule, by_copy, identify
+from app.shop.schedule import Identity, Schedule, identify
 
 Kind = Literal["missing", "doubled", "wrong_machine", "wrong_time", "precedence", "overlap"]
 
@@ -75,22 +75,22 @@ class _Check:
 
     def _due_times(self) -> Ints:
         """Return the time that each operation takes on the machine it was given, or -1 if that cannot do it."""
-        due = np.empty(len(self.schedule), np.int64)
-        width = len(self.shop.machines)
-        for index, (job_type, copies) in enumerate(self.instance.demand):
-            if not copies:
-                continue
-            pairs = [(at * width + machine, ticks) for at, s in enumerate(job_type.steps) for machine, ticks in s.times]
-            keys, times = np.array(pairs, np.int64).T
-            asked = by_copy(self.instance, self.schedule.machine, index) + np.arange(len(job_type.steps)) * width
-            if len(job_type.steps) * width <= 16 * asked.size:  # a table is faster than a search, where it is small
-                table = np.full(len(job_type.steps) * width, -1)
-                table[keys] = times
-                found = table.take(asked, mode="clip")
-            else:
-                nearest = np.minimum(np.searchsorted(keys, asked), len(keys) - 1)
-                found = np.where(keys[nearest] == asked, times[nearest], -1)
-            by_copy(self.instance, due, index)[:] = found
+        width, demand = len(self.shop.machines), [pair for pair in self.instance.demand if pair[1]]
+        steps = [step for job_type, _ in demand for step in job_type.steps]
+        pairs = [(at * width + machine, ticks) for at, step in enumerate(steps) for machine, ticks in step.times]
+        keys, times = np.array(pairs, np.int64).reshape(-1, 2).T
+        asked, place, at = self.schedule.machine.astype(np.int64), 0, 0
+        for job_type, copies in demand:
+            length = len(job_type.steps)
+            asked[place : place + copies * length].reshape(copies, length)[:] += np.arange(at, at + length) * width
+            place, at = place + copies * length, at + length
+        if len(steps) * width <= 2 * len(asked):  # a table is faster than a search, where it is small
+            table = np.full(len(steps) * width, -1)
+            table[keys] = times
+            due = table.take(asked, mode="clip")
+        else:
+            nearest = np.minimum(np.searchsorted(keys, asked), len(keys) - 1)
+            due = np.where(keys[nearest] == asked, times[nearest], -1)
         due[~self.known] = -1
         return due
 

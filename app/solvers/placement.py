@@ -6,8 +6,12 @@ import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.flat import FlatShop
-from app.shop.model import Instance
-from app.shop.schedule import Schedule, by_copy
+from app.shop.model import Instance, Step
+from app.shop.schedule import Schedule
+from app.solvers.kernels.compiling import kernel
+from app.solvers.kernels.sorting import order_by
+
+TAKES_TIME = -1
 
 
 class Placement(NamedTuple):
@@ -29,27 +33,41 @@ def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedu
     """
     size = instance.operation_count
     schedule = Schedule(np.empty(size, np.int32), np.empty(size, np.int64), np.empty(size, np.int64))
-    flat_step = 0
-    for type_index, (job_type, copies) in enumerate(instance.demand):
-        machines, starts, ends = (
-            by_copy(instance, column, type_index) for column in (schedule.machine, schedule.start, schedule.end)
-        )
-        ready = np.zeros(copies, np.int64)
-        for position, step in enumerate(job_type.steps if copies else ()):
-            if step.shortest:
-                operations = slice(shop.first_operation[flat_step], shop.first_operation[flat_step + 1])
-                option, end = placement.option[operations], placement.end[operations]
-                start = end - shop.time[option]
-                taken = np.empty(copies, np.int64)
-                taken[np.argsort(ready, kind="stable")] = np.argsort(start, kind="stable")
-                machines[:, position], starts[:, position], ready = (
-                    shop.machine[option[taken]],
-                    start[taken],
-                    end[taken],
-                )
-                flat_step += 1
-            else:
-                machines[:, position] = next(machine for machine, ticks in step.times if not ticks)
-                starts[:, position] = ready
-            ends[:, position] = ready
+    rows = [
+        (first + position, len(job_type.steps), copies, position, _instant_machine(step))
+        for first, (job_type, copies) in zip(instance.first_operations, instance.demand, strict=False)
+        for position, step in enumerate(job_type.steps if copies else ())
+    ]
+    option, end = np.ascontiguousarray(placement.option, np.int32), np.ascontiguousarray(placement.end, np.int64)
+    _assemble(
+        shop, option, end, np.array(rows, np.int64).reshape(-1, 5), schedule.machine, schedule.start, schedule.end
+    )
     return schedule
+
+
+def _instant_machine(step: Step) -> int:
+    return next((machine for machine, ticks in step.times if not ticks), TAKES_TIME)
+
+
+@kernel
+def _assemble(shop: FlatShop, option: Ints, end: Ints, rows: Ints, machines: Ints, starts: Ints, ends: Ints) -> None:
+    """A row is a step of a full route: its first place in the columns, its stride, copies, position and machine."""
+    ready, step = np.zeros(0, np.int64), 0
+    for row in range(len(rows)):
+        first, stride, copies, instant = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 4]
+        if rows[row, 3] == 0:
+            ready = np.zeros(copies, np.int64)
+        if instant != TAKES_TIME:
+            for copy in range(copies):
+                place = first + copy * stride
+                machines[place], starts[place], ends[place] = instant, ready[copy], ready[copy]
+            continue
+        base, start = shop.first_operation[step], np.empty(copies, np.int64)
+        for index in range(copies):
+            start[index] = end[base + index] - shop.time[option[base + index]]
+        by_ready, by_start = order_by(ready), order_by(start)
+        for rank in range(copies):
+            copy, index = by_ready[rank], by_start[rank]
+            place, ready[copy] = first + copy * stride, end[base + index]
+            machines[place], starts[place], ends[place] = shop.machine[option[base + index]], start[index], ready[copy]
+        step += 1

@@ -9,8 +9,8 @@ from app.fluid.lp import Fluid, solve_fluid
 from app.shop.flat import flatten
 from app.shop.model import Instance
 
-# The fluid LP is always solved, since every result needs it. The bounds' own LP must end within this share of the limit.
-BOUNDS_SHARE = 0.4
+# The fluid LP is always solved, since every result needs it. The bounds' own LP gets this share of the limit.
+BOUNDS_SHARE = 0.3
 
 
 class Problem:
@@ -18,14 +18,19 @@ class Problem:
         self._bounds_due = perf_counter() + BOUNDS_SHARE * time_limit
         self.instance = instance
         self.shop = flatten(instance)
+        self.lp_seconds = 0.0  # what the fluid LP took, which tells whether another can be afforded
 
     @cached_property
     def fluid(self) -> Fluid:
-        return solve_fluid(self.shop)
+        began = perf_counter()
+        fluid = solve_fluid(self.shop)
+        self.lp_seconds = perf_counter() - began
+        return fluid
 
     @cached_property
     def bounds(self) -> Bounds:
-        return prove_bounds(self.shop, self.fluid, self._bounds_due - perf_counter())
+        fluid, seconds = self.fluid, self._bounds_due - perf_counter()
+        return prove_bounds(self.shop, fluid, seconds if seconds > self.lp_seconds else 0)
 
     @property
     def lower_bound(self) -> int:

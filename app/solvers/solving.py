@@ -10,6 +10,7 @@ from app.shop.check import check_schedule
 from app.shop.model import Instance, Shop
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.control import Control, Solution
+from app.solvers.dispatching import FIFO
 from app.solvers.method import AnyMethod, Options
 from app.solvers.placement import Placement, assemble
 from app.solvers.problem import Problem
@@ -96,6 +97,7 @@ def warm_up(*methods: AnyMethod) -> None:
     """Compile or load the kernels of these methods, or of all, so that no time limit pays for that."""
     shop = Shop.numbered([[{0: 7, 1: 9}, {1: 5, 2: 4}, {0: 3}], [{2: 8, 1: 6}, {0: 4, 2: 11}]])
     instance = Instance(shop, (3, 2))
+    solve(instance, FIFO)  # every method's result is assembled by a kernel
     for method in methods or METHODS.values():
         if method.warm_up:
             method.warm_up(Problem(instance))

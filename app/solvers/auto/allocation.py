@@ -12,7 +12,11 @@ from app.solvers.auto.workbench import Workbench
 
 LEVELLING_ROUNDS = 3
 # One LP may take this share of the time that remains. If it needs more, the search goes on without it.
-LP_SHARE = 0.3
+LP_SHARE = 0.25
+# The split's LP takes about so many times as long as the fluid LP.
+SPLIT_COST = 5
+# Without it, every route is cut alike, with this share of its copies under way between the halves.
+UNDER_WAY = 0.2, 1.0
 # A machine whose load is fixed gets this much more room, as a share, so that the next LP is surely feasible.
 LEEWAY = 1e-9
 # The split may use, for each step, about so many options that the levelled plan does not.
@@ -35,7 +39,7 @@ def level(bench: Workbench) -> Floats:
         offsets[critical] -= peak * (1 + LEEWAY)
         open_machines &= ~critical
         offsets[np.diff(shop.first_offer) == 0] = 0
-        if not open_machines.any() or bench.over():
+        if not open_machines.any() or not _affords(bench, 1):
             break
         solved = least_peak(shop, offsets, open_machines, LP_SHARE * bench.seconds_left())
         if solved is None:
@@ -44,11 +48,27 @@ def level(bench: Workbench) -> Floats:
     return amounts
 
 
-def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
-    """Return quotas for two halves of equal load, with as long a queue between them at every step as can be.
+def split(bench: Workbench, amounts: Floats, by_lp: bool) -> tuple[Ints, Ints]:
+    """Return quotas for two halves that leave a queue at every step, to keep the machines fed where they meet."""
+    shop = bench.shop
+    halves = _split_by_lp(bench, amounts) if by_lp and _affords(bench, SPLIT_COST) else None
+    if halves is None:
+        along = (shop.head + shop.shortest / 2) / (shop.head + shop.shortest + shop.tail)
+        share = (0.5 + bench.between(*UNDER_WAY) * (0.5 - along))[shop.step]
+        halves = np.array([amounts * share, amounts * (1 - share)])
+    early = np.minimum(np.floor(np.add.reduceat(halves[0], shop.first_option[:-1]) + 0.501), shop.copies)
+    # No step may do more in the early half than the one before it. The lift restarts that minimum for each route.
+    lift = (shop.job_type[-1] - shop.job_type) * (shop.copies.max() + 1)
+    early = np.minimum.accumulate(early.astype(np.int64) + lift) - lift
+    return round_amounts(shop, halves[0], early), round_amounts(shop, halves[1], shop.copies - early)
 
-    Those queues keep the machines fed where the halves meet. The variables are each half's shares of a step.
-    """
+
+def _affords(bench: Workbench, fluid_lps: float) -> bool:
+    return not bench.over() and LP_SHARE * bench.seconds_left() > fluid_lps * bench.lp_seconds
+
+
+def _split_by_lp(bench: Workbench, amounts: Floats) -> Floats | None:
+    """Return the amounts of two halves of equal load with the longest queues. The variables are shares of a step."""
     shop, steps = bench.shop, bench.shop.step_count
     cheap = bench.excess <= NOISE * bench.typical
     options = np.flatnonzero(
@@ -73,11 +93,8 @@ def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
         bounds=(0, 1),
         options={"time_limit": LP_SHARE * bench.seconds_left()},
     )
-    halves = np.array([amounts, amounts]) / 2
-    if result.success:
-        halves[:, options] = np.maximum(result.x[:-1].reshape(2, -1), 0) * shop.copies[step]
-    early = np.minimum(np.floor(np.add.reduceat(halves[0], shop.first_option[:-1]) + 0.501), shop.copies)
-    # No step may do more in the early half than the one before it. Lifting each route above the next restarts the minimum.
-    lift = (shop.job_type[-1] - shop.job_type) * (shop.copies.max() + 1)
-    early = np.minimum.accumulate(early.astype(np.int64) + lift) - lift
-    return round_amounts(shop, halves[0], early), round_amounts(shop, halves[1], shop.copies - early)
+    if not result.success:
+        return None
+    halves = np.zeros((2, len(amounts)))
+    halves[:, options] = np.maximum(result.x[:-1].reshape(2, -1), 0) * shop.copies[step]
+    return halves

@@ -1,4 +1,8 @@
-"""Even out the machines' loads in whole operations, by passing operations from machine to machine."""
+"""Even out the machines' loads in whole operations, with few changes, by a tabu search.
+
+An overloaded machine passes an operation to another, which may in turn pass one back, or on to the emptiest machine.
+Two times differ by far less than one is long, so such pairs can level loads to the tick.
+"""
 
 from typing import NamedTuple
 
@@ -9,74 +13,161 @@ from app.shop.flat import FlatShop
 from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import inlined, kernel
 
-LONGEST_CHAIN = 4
+NO_OPTION = -1
+# An option that has given an operation away takes none back for up to so many moves.
+TENURE = 6
+# A machine offers at most so many operations in return in one move.
+MOST_RETURNS = 24
+# The cost, in ticks, of straying further from the machines that the schedule had. It only breaks ties.
+CHURN = 0.1
 
 
-class Annealing(NamedTuple):
-    stiffness: float  # the cost of a squared tick of load above the priced mean
-    heat: float  # at the start, in ticks. It falls evenly to nothing
-    tries: int
+class Goal(NamedTuple):
+    target: int  # the load that no machine should pass
+    thrift: Floats  # by machine: the cost of a tick of load. A tick above the target costs 1 more
+    stiffness: float  # and its square this much
+    looks: int  # so many moves are weighed without a new best before the search gives up
 
 
-class _Hands(NamedTuple):
-    """The operations that each machine could pass on are option[first[machine]:][:count[machine]]."""
+class _State(NamedTuple):
+    load: Ints  # by machine
+    # By option.
+    held: Ints
+    gained: Ints
+    closed_until: Ints
+    # By machine: what it could give in return, as a pair of options each, is returns[machine, :return_count[machine]].
+    returns: Ints
+    return_count: Ints
 
-    first: Ints
-    count: Ints
-    option: Ints
+
+class _Exchange(NamedTuple):
+    cost: float
+    given: int
+    taken: int
+    returned: int
+    received: int
 
 
 @kernel
-def balance(shop: FlatShop, zone: Ints, load: Ints, prices: Floats, annealing: Annealing, dice: Dice) -> Ints:
-    """Return the options of `zone` with machines changed, early entries first, so that the largest load is small.
+def balance(shop: FlatShop, zone: Ints, load: Ints, goal: Goal, dice: Dice) -> tuple[Ints, Ints]:
+    """Return the options of `zone` with machines changed, early entries first, and the loads that this gives."""
+    options, machines = len(shop.step), len(load)
+    state = _State(
+        load.copy(),
+        np.zeros(options, np.int64),
+        np.zeros(options, np.int64),
+        np.zeros(options, np.int64),
+        np.empty((machines, MOST_RETURNS, 2), np.int64),
+        np.zeros(machines, np.int64),
+    )
+    for option in zone:
+        state.held[option] += 1
+    best, loads, looks, turn = state.gained.copy(), load, 0, 0
+    while loads.max() > goal.target and looks < goal.looks:
+        turn += 1
+        source, emptiest = _pick_machines(state.load, goal.target, dice)
+        state.return_count[:] = 0
+        looks += (
+            machines + _list_returns(shop, state, source, turn, dice) + _list_returns(shop, state, emptiest, turn, dice)
+        )
+        exchange, weighed = _best_exchange(shop, state, goal, source, turn, dice)
+        looks += weighed
+        _pass(shop, state, exchange.given, exchange.taken, turn + 1 + below(dice, TENURE))
+        _pass(shop, state, exchange.returned, exchange.received, turn + 1 + below(dice, TENURE))
+        if state.load.max() < loads.max():
+            best, loads, looks = state.gained.copy(), state.load.copy(), looks // 2
+    return _apply(shop, zone, best), loads
 
-    A move is a chain: each machine passes one operation to the next, and the last link comes home if it can.
-    """
-    hands, load, level = _deal(shop, zone), load.copy(), 0.0
+
+@inlined
+def _pick_machines(load: Ints, target: int, dice: Dice) -> tuple[int, int]:
+    """Return a machine above the target and one below it, each the likelier the further it is."""
+    source = emptiest = 0
+    over = under = 0.0
     for machine in range(len(load)):
-        level += prices[machine] * load[machine]
-    gained, best = np.zeros(len(shop.step), np.int64), np.zeros(len(shop.step), np.int64)
-    given, taken, least = np.empty(LONGEST_CHAIN, np.int64), np.empty(LONGEST_CHAIN, np.int64), load.max()
-    for attempt in range(annealing.tries):
-        home = machine = below(dice, len(load))
-        length, links, cost = 1 + below(dice, LONGEST_CHAIN), 0, 0.0
-        while links < length and hands.count[machine]:
-            old = _draw(hands, machine, dice)
-            new = _other_option(shop, old, home if 0 < links == length - 1 else -1, dice)
-            cost += _add_load(load, machine, -shop.time[old], prices, level, annealing.stiffness)
-            machine = shop.machine[new]
-            cost += _add_load(load, machine, shop.time[new], prices, level, annealing.stiffness)
-            given[links], taken[links] = old, new
-            links += 1
-        heat = annealing.heat * (1 - attempt / annealing.tries)
-        accepted = cost <= 0 or (cost < 10 * heat and uniform(dice) < np.exp(-cost / heat))
-        for link in range(links):
-            kept = taken[link] if accepted else given[link]
-            _hold(hands, shop.machine[kept], kept)
-            gained[given[link]] -= 1
-            gained[kept] += 1
-            load[shop.machine[taken[link]]] -= shop.time[taken[link]]
-            load[shop.machine[kept]] += shop.time[kept]
-        if accepted and links and _all_below(load, least):
-            least = load.max()
-            for option in range(len(best)):
-                best[option] = gained[option]
-    return _apply(shop, zone, best)
+        if load[machine] > target:
+            over += load[machine] - target
+            source = machine if uniform(dice) * over <= load[machine] - target else source
+        elif load[machine] < target:
+            under += 1
+            emptiest = machine if uniform(dice) * under <= 1 else emptiest
+    return source, emptiest
 
 
-@kernel
-def _deal(shop: FlatShop, zone: Ints) -> _Hands:
-    first = np.zeros(shop.machine_count + 1, np.int64)
-    for option in zone:
-        for other in range(shop.first_option[shop.step[option]], shop.first_option[shop.step[option] + 1]):
-            first[shop.machine[other] + 1] += 1
-    for machine in range(shop.machine_count):
-        first[machine + 1] += first[machine]
-    hands = _Hands(first, np.zeros(shop.machine_count, np.int64), np.empty(first[-1], np.int64))
-    for option in zone:
-        if shop.first_option[shop.step[option] + 1] - shop.first_option[shop.step[option]] > 1:
-            _hold(hands, shop.machine[option], option)
-    return hands
+@inlined
+def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, dice: Dice) -> int:
+    """Note what other machines could pass to this one, and return how many options that took to find."""
+    looked = 0
+    for offer in range(shop.first_offer[receiver], shop.first_offer[receiver + 1]):
+        received = shop.offered[offer]
+        first, end = shop.first_option[shop.step[received]], shop.first_option[shop.step[received] + 1]
+        looked += end - first
+        for returned in range(first, end):
+            if state.held[returned] and returned != received and state.closed_until[received] <= turn:
+                machine = shop.machine[returned]
+                count = state.return_count[machine]
+                place = count if count < MOST_RETURNS else below(dice, MOST_RETURNS)
+                state.returns[machine, place, 0], state.returns[machine, place, 1] = returned, received
+                state.return_count[machine] = min(count + 1, MOST_RETURNS)
+    return looked
+
+
+@inlined
+def _best_exchange(
+    shop: FlatShop, state: _State, goal: Goal, source: int, turn: int, dice: Dice
+) -> tuple[_Exchange, int]:
+    """Return the cheapest exchange that begins at this machine, and how many were weighed."""
+    best, weighed = _Exchange(np.inf, NO_OPTION, NO_OPTION, NO_OPTION, NO_OPTION), 0
+    for offer in range(shop.first_offer[source], shop.first_offer[source + 1]):
+        given = shop.offered[offer]
+        step, less = shop.step[given], -shop.time[given]
+        for taken in range(shop.first_option[step], shop.first_option[step + 1] if state.held[given] else 0):
+            if taken == given or state.closed_until[taken] > turn:
+                continue
+            middle, more = shop.machine[taken], shop.time[taken]
+            churn, relief = _churn(state, given, taken) + CHURN * uniform(dice), _cost(state, goal, source, less)
+            cost = churn + relief + _cost(state, goal, middle, more)
+            if cost < best.cost:
+                best = _Exchange(cost, given, taken, NO_OPTION, NO_OPTION)
+            weighed += 1 + state.return_count[middle]
+            for place in range(state.return_count[middle]):
+                returned, received = state.returns[middle, place, 0], state.returns[middle, place, 1]
+                last, back = shop.machine[received], shop.time[received]
+                cost = (
+                    churn + _churn(state, returned, received) + _cost(state, goal, middle, more - shop.time[returned])
+                )
+                cost += (
+                    _cost(state, goal, source, less + back)
+                    if last == source
+                    else relief + _cost(state, goal, last, back)
+                )
+                if cost < best.cost and received != given:
+                    best = _Exchange(cost, given, taken, returned, received)
+    return best, weighed
+
+
+@inlined
+def _cost(state: _State, goal: Goal, machine: int, more: int) -> float:
+    before, after = (
+        float(max(0, state.load[machine] - goal.target)),
+        float(max(0, state.load[machine] + more - goal.target)),
+    )
+    return float(goal.thrift[machine] * more + (after - before) * (1 + goal.stiffness * (after + before)))
+
+
+@inlined
+def _churn(state: _State, given: int, taken: int) -> float:
+    return CHURN * (int(state.gained[given] <= 0) + int(state.gained[taken] >= 0))
+
+
+@inlined
+def _pass(shop: FlatShop, state: _State, given: int, taken: int, closed_until: int) -> None:
+    if given != NO_OPTION:
+        state.closed_until[given] = closed_until
+        for option, change in ((given, -1), (taken, 1)):
+            state.held[option] += change
+            state.gained[option] += change
+            state.load[shop.machine[option]] += change * shop.time[option]
 
 
 @kernel
@@ -91,45 +182,3 @@ def _apply(shop: FlatShop, zone: Ints, gained: Ints) -> Ints:
             gained[zone[place]] += 1
             gained[option] -= 1
     return changed
-
-
-@inlined
-def _hold(hands: _Hands, machine: int, option: int) -> None:
-    hands.option[hands.first[machine] + hands.count[machine]] = option
-    hands.count[machine] += 1
-
-
-@inlined
-def _draw(hands: _Hands, machine: int, dice: Dice) -> int:
-    place = hands.first[machine] + below(dice, hands.count[machine])
-    option = hands.option[place]
-    hands.count[machine] -= 1
-    hands.option[place] = hands.option[hands.first[machine] + hands.count[machine]]
-    return int(option)
-
-
-@inlined
-def _other_option(shop: FlatShop, option: int, wanted_machine: int, dice: Dice) -> int:
-    first, end = shop.first_option[shop.step[option]], shop.first_option[shop.step[option] + 1]
-    if wanted_machine >= 0:
-        for other in range(first, end):
-            if shop.machine[other] == wanted_machine:
-                return other
-    drawn = first + below(dice, end - first - 1)
-    return int(drawn + (drawn >= option))
-
-
-@inlined
-def _add_load(load: Ints, machine: int, more: int, prices: Floats, level: float, stiffness: float) -> float:
-    """Change a load, and return what that costs: its priced time, and the growth of its squared excess."""
-    over = load[machine] - level
-    load[machine] += more
-    return float(len(load) * prices[machine] * more + stiffness * (max(0.0, over + more) ** 2 - max(0.0, over) ** 2))
-
-
-@inlined
-def _all_below(load: Ints, limit: int) -> bool:
-    machine = 0
-    while machine < len(load) and load[machine] < limit:
-        machine += 1
-    return machine == len(load)

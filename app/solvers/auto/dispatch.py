@@ -7,11 +7,11 @@ import numpy as np
 from app.shop.arrays import Flags, Floats, Ints
 from app.shop.flat import NO_STEP, FlatShop
 from app.solvers.kernels.chance import Dice, below, uniform
-from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.compiling import NEVER, inlined, kernel
 from app.solvers.kernels.floor import Floor, call, dismiss, finish, new_floor, next_ending, start
 from app.solvers.kernels.heaps import Heaps, drop_least, new_heaps, push, replace_least
 
-NO_OPTION = -1
+NO_OPTION = NO_WHIM = -1
 # An idle machine looks through at most so many of its options for work to borrow.
 MOST_LOOKS = 256
 # A change of lead is worth from one copy up to so many.
@@ -24,6 +24,14 @@ class Orders(NamedTuple):
     quota: Ints  # by option: how many copies of the step that machine does
     lead: Floats  # by step: the share of its quota by which it should run ahead
     may_borrow: Flags  # by option
+    script: Ints  # by machine: the options that it should start with, or NO_OPTION where it is left to the rule
+
+
+class Tuning(NamedTuple):
+    span: int  # the operations that count as the opening
+    tries: int
+    scripting: float  # the share of tries that change the script, and not a lead
+    heat: float  # in priced ticks. It falls evenly to nothing
 
 
 class _Ledger(NamedTuple):
@@ -34,19 +42,24 @@ class _Ledger(NamedTuple):
     listed: Heaps  # by machine: options by key. An entry may be out of date, and is put right when it comes up
 
 
-@kernel
-def dispatch(shop: FlatShop, orders: Orders, limit: int) -> tuple[Ints, Ints]:
-    """Start up to `limit` operations. Return their options in order, and when each machine is then free.
+def dispatch(shop: FlatShop, orders: Orders) -> tuple[Ints, Ints]:
+    """Return the options of all operations in order of start, and when each machine is then free."""
+    return _simulate(shop, orders, NEVER, NO_WHIM, 0.0)
 
-    A free machine takes, of the steps with a waiting copy and quota left on it, the one with the least key. If there
-    is none, it borrows an operation from another machine's quota, where the orders allow.
+
+@kernel
+def _simulate(shop: FlatShop, orders: Orders, limit: int, whim: int, luck: float) -> tuple[Ints, Ints]:
+    """Start up to `limit` operations. The one numbered `whim` is chosen by `luck`, and written into the script.
+
+    A free machine follows its script, if it can. Else it takes, of the steps with a waiting copy and quota left on it,
+    the one with the least key. If there is none, it borrows an operation from another machine's quota, where it may.
     """
     options = len(shop.step)
     copies, key = np.zeros(len(shop.copies), np.int64), np.empty(options)
     for option in range(options):
         copies[shop.step[option]] += orders.quota[option]
         key[option] = -orders.lead[shop.step[option]]
-    floor = new_floor(shop, copies)
+    floor, line = new_floor(shop, copies), np.zeros(shop.machine_count, np.int64)
     ledger = _Ledger(copies, orders.quota.copy(), key, np.zeros(options, np.bool_), new_heaps(shop.first_offer))
     for step in range(len(copies)):
         if floor.waiting[step]:
@@ -59,18 +72,25 @@ def dispatch(shop: FlatShop, orders: Orders, limit: int) -> tuple[Ints, Ints]:
                 machine = floor.called[place]
                 if floor.running[machine] != NO_STEP or started == len(sequence):
                     continue
-                if borrowing:
-                    option = _borrow(shop, orders, floor, ledger, machine)
-                else:
-                    option = _own(shop, floor, ledger, machine)
+                option = NO_OPTION
+                if line[machine] < orders.script.shape[1]:
+                    if started == whim:
+                        option = _any_ready(shop, floor, ledger, machine, luck)
+                    if option != NO_OPTION:
+                        orders.script[machine, line[machine]] = option
+                    option = orders.script[machine, line[machine]]
+                if option == NO_OPTION or not _is_ready(floor, ledger, shop.step[option]):
+                    option = (
+                        _borrow(shop, orders, floor, ledger, machine)
+                        if borrowing
+                        else _own(shop, floor, ledger, machine)
+                    )
                 if option != NO_OPTION:
-                    charged = _lender(shop, ledger, shop.step[option]) if borrowing else option
-                    ledger.unstarted[shop.step[option]] -= 1
-                    ledger.left[charged] -= 1
-                    ledger.key[charged] += 1 / orders.quota[charged]
+                    _charge(shop, orders, ledger, option)
                     start(shop, floor, option, now)
                     sequence[started] = option
                     started += 1
+                    line[machine] += 1
         dismiss(floor)
         now = next_ending(floor)
         while now >= 0 and next_ending(floor) == now:
@@ -81,32 +101,57 @@ def dispatch(shop: FlatShop, orders: Orders, limit: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def tune_leads(
-    shop: FlatShop, orders: Orders, prices: Floats, worth: Floats, span: int, tries: int, dice: Dice
-) -> None:
-    """Climb, in place, to leads that waste less priced time in the first `span` operations."""
-    lead, kept = orders.lead, orders.lead.copy()
-    least, sequence = np.inf, np.zeros(0, np.int32)
-    for _ in range(tries):
-        if len(sequence):
-            # Move an early step, and mostly all of its route before or after it.
-            step = shop.step[sequence[int(len(sequence) * uniform(dice) ** 2)]]
-            change = (2 * uniform(dice) - 1) * 2 * MOST_COPIES_AHEAD ** uniform(dice) / shop.copies[step]
-            links, alone = shop.following if below(dice, 3) == 0 else shop.previous, below(dice, 3) == 0
-            while step != NO_STEP:
-                lead[step] += change
-                step = NO_STEP if alone else links[step]
-        tried, free = dispatch(shop, orders, span)
-        waste = 0.0
+def tune_opening(shop: FlatShop, orders: Orders, prices: Floats, worth: Floats, tuning: Tuning, dice: Dice) -> Orders:
+    """Anneal the script and the leads, so that the first operations waste less priced time."""
+    best = kept = orders
+    least = current = np.inf
+    sequence = np.zeros(0, np.int32)
+    for attempt in range(tuning.tries):
+        trial, whim = Orders(kept.quota, kept.lead.copy(), kept.may_borrow, kept.script.copy()), NO_WHIM
+        early = int(len(sequence) * uniform(dice) ** 2)
+        if attempt and uniform(dice) < tuning.scripting:
+            whim = early
+        elif attempt:
+            _shift_lead(shop, trial.lead, shop.step[sequence[early]], dice)
+        tried, free = _simulate(shop, trial, tuning.span, whim, uniform(dice))
+        now, waste = free[shop.machine[tried[-1]]] - shop.time[tried[-1]], 0.0
         for machine in range(shop.machine_count):
-            waste += prices[machine] * free[machine]
+            waste += prices[machine] * max(free[machine], now)
         for option in tried:
             waste -= worth[shop.step[option]]
-        better = waste <= least + 1e-9 * abs(least)
-        if better:
-            least, sequence = waste, tried
-        for step in range(len(lead)):
-            lead[step] = kept[step] = lead[step] if better else kept[step]
+        if waste <= current + 1e-9 * now - tuning.heat * (1 - attempt / tuning.tries) * np.log(1 - uniform(dice)):
+            kept, current, sequence = trial, waste, tried
+            if waste < least - 1e-9 * now:
+                best, least = trial, waste
+    return best
+
+
+@inlined
+def _shift_lead(shop: FlatShop, lead: Floats, step: int, dice: Dice) -> None:
+    """Move a step by a few copies, and mostly all of its route before or after it."""
+    change = (4 * uniform(dice) - 2) * MOST_COPIES_AHEAD ** uniform(dice) / shop.copies[step]
+    links, alone = shop.following if below(dice, 3) == 0 else shop.previous, below(dice, 3) == 0
+    while step != NO_STEP:
+        lead[step] += change
+        step = NO_STEP if alone else links[step]
+
+
+@inlined
+def _is_ready(floor: Floor, ledger: _Ledger, step: int) -> bool:
+    return bool(floor.waiting[step] > 0 and ledger.unstarted[step] > 0)
+
+
+@inlined
+def _any_ready(shop: FlatShop, floor: Floor, ledger: _Ledger, machine: int, luck: float) -> int:
+    ready = 0
+    for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
+        ready += _is_ready(floor, ledger, shop.step[shop.offered[offer]])
+    skip = int(luck * ready)
+    for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
+        skip -= _is_ready(floor, ledger, shop.step[shop.offered[offer]])
+        if skip < 0:
+            return int(shop.offered[offer])
+    return NO_OPTION
 
 
 @inlined
@@ -143,16 +188,19 @@ def _borrow(shop: FlatShop, orders: Orders, floor: Floor, ledger: _Ledger, machi
         option = shop.offered[offer]
         step = shop.step[option]
         queue = floor.waiting[step] + orders.lead[step]
-        if orders.may_borrow[option] and floor.waiting[step] and ledger.unstarted[step] and queue > most:
+        if orders.may_borrow[option] and _is_ready(floor, ledger, step) and queue > most:
             chosen, most = option, queue
     return chosen
 
 
 @inlined
-def _lender(shop: FlatShop, ledger: _Ledger, step: int) -> int:
-    """Return the step's option with the most quota left."""
-    lender = shop.first_option[step]
-    for option in range(lender + 1, shop.first_option[step + 1]):
-        if ledger.left[option] > ledger.left[lender]:
-            lender = option
-    return int(lender)
+def _charge(shop: FlatShop, orders: Orders, ledger: _Ledger, option: int) -> None:
+    """Take an operation off its own quota or, if that is used up, off the one of its step that has most left."""
+    step, charged = shop.step[option], option
+    if not ledger.left[option]:
+        for other in range(shop.first_option[step], shop.first_option[step + 1]):
+            if ledger.left[other] > ledger.left[charged]:
+                charged = other
+    ledger.unstarted[step] -= 1
+    ledger.left[charged] -= 1
+    ledger.key[charged] += 1 / orders.quota[charged]

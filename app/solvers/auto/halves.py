@@ -8,25 +8,27 @@ import numpy as np
 from app.fluid.lp import NOISE
 from app.shop.arrays import Floats, Ints
 from app.solvers.auto.allocation import split
-from app.solvers.auto.dispatch import Orders, dispatch, tune_leads
+from app.solvers.auto.dispatch import Orders, Tuning, dispatch, tune_opening
 from app.solvers.auto.quotas import even_out, orders_for
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Draft, Workbench
-from app.solvers.kernels.compiling import NEVER
 
 # The rules that a new half is tried with, likeliest first: how far long tails run ahead, and what borrowing may waste.
 URGENCIES = 1, 4, 16, 0.25, 100
 TOLERANCES = NOISE, 0.3, 0
-# Machines that end after the priced mean count against a half by this much, since the seam must make up for them.
+# Machines that end after the priced mean count against a rule by this much, since the seam must make up for them.
 UNEVENNESS = 0.3
-# The opening whose leads are tuned, and the zone on either side of the seam, in operations for each machine.
-OPENING = 10, 80
-SEAM = 15, 400
-TUNING_OPERATIONS = 60_000  # simulated in one go
+# The ranges that settings are drawn from. The opening and the zone beside the seam are in operations for each machine.
+OPENING = 4, 40
+SEAM = 8, 1_000
+SCRIPTING = 0.5, 1.0
+HEAT = 0.002, 0.05  # in typical times
+TUNING_OPERATIONS = 150_000  # simulated in one turn
 PASSES = 4
+# Rules are tried, on each side, only while there is time for so many passes afterwards.
+PASSES_KEPT = 100, 100
 
 
 class Half(NamedTuple):
-    score: float
     orders: Orders
     sequence: Ints
     free: Ints  # by machine
@@ -38,47 +40,70 @@ class Halves:
     def __init__(self, bench: Workbench, amounts: Floats) -> None:
         self.bench, self.amounts = bench, amounts
         self.halves: list[Half] = []
+        self.side = FORWARD  # the one tuned last
 
     def plan(self) -> Draft | None:
-        """Split the demand afresh."""
-        self.halves = [self._best_rule(side, quota) for side, quota in enumerate(split(self.bench, self.amounts))]
-        return self.join()
+        """Split the demand afresh: by the LP at first, and then every other time or so."""
+        quotas = split(self.bench, self.amounts, by_lp=not self.halves or self.bench.rng.random() < 0.5)
+        halves = [self._best_rule(side, quota) for side, quota in enumerate(quotas)]
+        self._consider(halves)
+        return self._join(halves)
 
     def tune(self) -> Draft | None:
-        """Look for openings that waste less."""
-        bench = self.bench
-        for side, half in enumerate(self.halves):
-            if len(half.sequence) and not bench.over():
-                span = int(bench.machines * bench.between(*OPENING))
-                orders = half.orders._replace(lead=half.orders.lead.copy())
-                tries = 2 + TUNING_OPERATIONS // (span + len(bench.shop.step) // 8)
-                tune_leads(bench.sides[side], orders, bench.prices, bench.worth, span, tries, bench.dice)
-                self.halves[side] = min(self._dispatch(side, orders), half, key=lambda half: half.score)
+        """Look for an opening that wastes less, on each side in turn."""
+        bench, halves = self.bench, list(self.halves)
+        self.side = side = 1 - self.side
+        if len(halves[side].sequence):
+            span = int(bench.machines * bench.between(*OPENING))
+            tries = 2 + TUNING_OPERATIONS // (span + len(bench.shop.step) // 4 + bench.shop.machine_count)
+            tuning = Tuning(span, tries, bench.rng.uniform(*SCRIPTING), bench.between(*HEAT) * bench.typical)
+            orders = tune_opening(bench.sides[side], halves[side].orders, bench.prices, bench.worth, tuning, bench.dice)
+            halves[side] = self._dispatch(side, orders)
+            self._consider(halves)
         return self.join()
 
     def join(self) -> Draft | None:
-        """Put the halves back to back. There is slack where they meet, so the loads are evened out there."""
-        bench, early, late = self.bench, self.halves[FORWARD], self.halves[MIRRORED]
-        if bench.over():
+        return self._join(self.halves)
+
+    def _join(self, halves: list[Half]) -> Draft | None:
+        if self.bench.over():
             return None
+        sequence, _ = self._back_to_back(halves, self.bench.between(*SEAM))
+        return self.bench.justify(self.bench.place(FORWARD, sequence), PASSES)
+
+    def _back_to_back(self, halves: list[Half], width: float) -> tuple[Ints, Ints]:
+        """Return both halves as one sequence, with the loads evened out where they meet, and those loads."""
+        early, late = halves[FORWARD], halves[MIRRORED]
         sequence, seam = np.concatenate((early.sequence, late.sequence[::-1])), len(early.sequence)
-        reach = int(bench.machines * bench.between(*SEAM))
+        reach = int(self.bench.machines * width)
         zone = np.arange(max(0, seam - reach), min(len(sequence), seam + reach))
         zone = zone[np.argsort(abs(zone - seam))]
-        sequence[zone] = even_out(bench, sequence[zone], early.free + late.free)
-        return bench.justify(bench.place(FORWARD, sequence), PASSES)
+        sequence[zone], loads = even_out(self.bench, sequence[zone], early.free + late.free)
+        return sequence, loads
+
+    def _consider(self, halves: list[Half]) -> None:
+        """Keep the pair that promises the earlier end: by the loads that it can be evened to, and by its waste."""
+        if not self.halves:
+            self.halves = halves
+        elif not self.bench.over():
+            self.halves = min(halves, self.halves, key=self._promise)
+
+    def _promise(self, halves: list[Half]) -> float:
+        loads = self._back_to_back(halves, SEAM[1])[1]
+        return float(loads.max() + self.bench.prices @ loads)
 
     def _best_rule(self, side: int, quota: Ints) -> Half:
-        best = None
+        def score(half: Half) -> float:
+            mean = self.bench.prices @ half.free
+            return float(mean + UNEVENNESS * np.maximum(0, half.free - mean).sum() / self.bench.machines)
+
+        tried: list[Half] = []
         for urgency, tolerance in product(URGENCIES, TOLERANCES):
             half = self._dispatch(side, orders_for(self.bench, side, quota, urgency, tolerance))
-            best = half if best is None or half.score < best.score else best
-            if not self.bench.affords(4 * PASSES):
+            tried = [min([*tried, half], key=score)]
+            if not self.bench.affords(PASSES_KEPT[side]):
                 break
-        assert best is not None
-        return best
+        return tried[0]
 
     def _dispatch(self, side: int, orders: Orders) -> Half:
-        sequence, free = dispatch(self.bench.sides[side], orders, NEVER)
-        mean = self.bench.prices @ free
-        return Half(mean + UNEVENNESS * np.maximum(0, free - mean).sum() / self.bench.machines, orders, sequence, free)
+        return Half(orders, *dispatch(self.bench.sides[side], orders))

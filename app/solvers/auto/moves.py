@@ -15,10 +15,8 @@ from app.solvers.auto.workbench import Draft, Workbench
 # Up to so many operations an order is an ordinary flexible job shop, and up to so many CP-SAT may prove it.
 SMALL_ORDER = 600
 PROVABLE_ORDER = 300
-# A timetable is worth its cost only this far above the bound, and can be afforded only up to these sizes.
+# A timetable is worth its cost only this far above the bound.
 TIMETABLE_GAP = 0.003
-TIMETABLE_OPTIONS = 30_000
-TIMETABLE_LOOKS = 2e8  # operations, times the options of a machine
 # The claim of a way to build schedules, while the other way has built a better one.
 TRAILING = 0.1
 # Proofs wait for so many turns, since a good schedule is often all that the bound needs.
@@ -33,16 +31,16 @@ class Moves:
         shop, size = bench.shop, bench.shop.operation_count
         halves, self.paced, prover = Halves(bench, amounts), Paced(bench), Prover(bench, amounts)
         options = len(shop.step)
-        self.can_plan = options <= TIMETABLE_OPTIONS and size * options / bench.machines <= TIMETABLE_LOOKS
         self.all = [
-            Move("split", self._building("halves", halves.plan), lambda: 0.3 * self._standing("halves")),
-            Move("tune", self._building("halves", halves.tune), lambda: self._standing("halves")),
+            Move("split", self._building("halves", halves.plan), lambda: 0.1 * self._standing("halves")),
+            Move("reassign", lambda: reassign(bench, bench.best), lambda: 0.1 * (options > shop.step_count)),
             Move("pace", self._building("timetable", self.paced.build), self._pacing_claim),
+            Move("join", self._building("halves", halves.join), lambda: 0.4 * self._standing("halves")),
+            Move("tune", self._building("halves", halves.tune), lambda: 1.0 * self._standing("halves")),
             Move("ends", lambda: search_end(bench, bench.best), lambda: 1.0),
             Move("windows", lambda: search_anywhere(bench, bench.best), lambda: 0.2),
-            Move("reassign", lambda: reassign(bench, bench.best), lambda: 0.1 * (options > shop.step_count)),
             Move("breed", Population(bench).breed, lambda: 10.0 * (size <= SMALL_ORDER)),
-            Move("count", prover.count_loads, lambda: self._proofs_due() and not prover.counted),
+            Move("count", prover.count_loads, lambda: self._proofs_due() and prover.may_count),
             Move("prove", prover.exhaust, lambda: 2.0 * (self._proofs_due() and size <= PROVABLE_ORDER)),
         ]
 
@@ -58,7 +56,7 @@ class Moves:
         return TRAILING if small or self.records[way] > min(self.records.values()) else 1.0
 
     def _pacing_claim(self) -> float:
-        if not self.can_plan or self.bench.best.makespan <= self.bench.lower_bound * (1 + TIMETABLE_GAP):
+        if self.bench.best.makespan <= self.bench.lower_bound * (1 + TIMETABLE_GAP) or not self.paced.affordable():
             return 0.0
         return self._standing("timetable") if self.paced.settled else URGENT
 

@@ -9,6 +9,9 @@ SLACK = 0.5, 4
 RESTRAINT = 0.5, 6
 HASTE = 0.5, 6
 PASSES = 3
+# In placings of one operation: a round of planning for each option, and a machine's look at one of its options.
+ROUND_COST = 400
+LOOK_COST = 0.05
 
 
 class Paced:
@@ -20,6 +23,12 @@ class Paced:
     @property
     def settled(self) -> bool:
         return self.rounds >= ROUNDS
+
+    def affordable(self) -> bool:
+        """Return whether there is time to settle the timetable and follow it. An unsettled one is of little use."""
+        shop = self.bench.shop
+        planning = (ROUNDS - self.rounds) * ROUND_COST * len(shop.step) / shop.operation_count
+        return self.bench.affords(planning + PASSES + LOOK_COST * len(shop.step) / self.bench.machines)
 
     def build(self) -> Draft | None:
         """Improve the timetable until it is settled, and follow it from either end."""

@@ -1,53 +1,63 @@
 """Turn an allocation into quotas and orders, and dispatch the whole demand in one piece."""
 
+import math
 from itertools import product
 
 import numpy as np
 
-from app.fluid.lp import machine_loads
+from app.fluid.lp import NOISE, machine_loads
 from app.fluid.rounding import round_amounts
 from app.shop.arrays import Floats, Ints
-from app.solvers.auto.balance import Annealing, balance
-from app.solvers.auto.dispatch import Orders, dispatch
+from app.solvers.auto.balance import Goal, balance
+from app.solvers.auto.dispatch import NO_OPTION, Orders, dispatch
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Draft, Workbench
-from app.solvers.kernels.compiling import NEVER
 
 URGENCIES = 3, 30, 300
+SCRIPT_LINES = 24
 # Of each quota, so many operations may go to another machine when the loads are evened out.
 MOVABLE = 5
-# The ranges that a balancing draws its settings from, in typical times.
+# The ranges that a balancing draws its settings from. Stiffness is for each typical time.
+THRIFT = 0.1, 3
 STIFFNESS = 0.3, 30
-HEAT = 0.01, 0.5
-BALANCE_TRIES = 60_000
-TRIES_PER_OPERATION = 200
+BALANCE_LOOKS = 500_000
+LOOKS_PER_OPERATION = 1_000
 PASSES = 6
+# With time for fewer passes than this, they are better spent on the halves.
+AMPLE = 80
 
 
 def orders_for(bench: Workbench, side: int, quota: Ints, urgency: float, tolerance: float) -> Orders:
     """Steps run ahead in proportion to their tails. A priced machine may borrow what wastes little of its time."""
     lead = urgency / bench.lower_bound * bench.sides[side].tail
-    return Orders(quota, lead, bench.excess < tolerance * bench.cost)
+    return Orders(
+        quota, lead, bench.excess < tolerance * bench.cost, np.full((bench.shop.machine_count, SCRIPT_LINES), NO_OPTION)
+    )
 
 
-def even_out(bench: Workbench, zone: Ints, load: Ints) -> Ints:
-    """Return the options of `zone`, with machines changed so that the largest load is small."""
-    stiffness, heat = bench.between(*STIFFNESS) / bench.typical, bench.between(*HEAT) * bench.typical
-    annealing = Annealing(stiffness, heat, min(BALANCE_TRIES, TRIES_PER_OPERATION * len(zone)))
-    return balance(bench.shop, zone, load, bench.prices, annealing, bench.dice)
+def even_out(bench: Workbench, zone: Ints, load: Ints) -> tuple[Ints, Ints]:
+    """Return the options of `zone`, with machines changed so that the largest load is small, and the new loads."""
+    target = max(bench.lower_bound, math.ceil(bench.prices @ load - NOISE * load.max()))
+    thrift = bench.between(*THRIFT) * bench.machines * bench.prices
+    looks = min(BALANCE_LOOKS, LOOKS_PER_OPERATION * len(zone))
+    return balance(
+        bench.shop, zone, load, Goal(target, thrift, bench.between(*STIFFNESS) / bench.typical, looks), bench.dice
+    )
 
 
 def dispatch_once(bench: Workbench, amounts: Floats) -> Draft:
     """Make the first schedule."""
     orders = orders_for(bench, FORWARD, _quotas(bench, amounts), URGENCIES[0], 0)
-    return bench.place(FORWARD, dispatch(bench.shop, orders, NEVER)[0])
+    return bench.place(FORWARD, dispatch(bench.shop, orders)[0])
 
 
 def dispatch_whole(bench: Workbench, amounts: Floats) -> Draft:
     """Try each urgency from both ends, and justify the best."""
+    if not bench.affords(AMPLE):
+        return bench.best
     quota = _quotas(bench, amounts)
     for urgency, side in product(URGENCIES, (MIRRORED, FORWARD)):
-        if bench.affords(PASSES):
-            bench.place(side, dispatch(bench.sides[side], orders_for(bench, side, quota, urgency, 0), NEVER)[0])
+        if not bench.over():
+            bench.place(side, dispatch(bench.sides[side], orders_for(bench, side, quota, urgency, 0))[0])
     return bench.justify(bench.best, PASSES)
 
 
@@ -56,5 +66,5 @@ def _quotas(bench: Workbench, amounts: Floats) -> Ints:
     quota = round_amounts(shop, amounts, shop.copies)
     load = (machine_loads(shop, quota.astype(np.float64)) + bench.bounds.offsets).astype(np.int64)
     movable = np.minimum(quota, MOVABLE)
-    moved = even_out(bench, np.repeat(np.arange(len(quota), dtype=np.int32), movable), load)
+    moved, _ = even_out(bench, np.repeat(np.arange(len(quota), dtype=np.int32), movable), load)
     return quota - movable + np.bincount(moved, minlength=len(quota))

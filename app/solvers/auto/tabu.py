@@ -151,7 +151,7 @@ def _best_move(
     turn: int,
     dice: Dice,
 ) -> _Move:
-    """Return the allowed move of least estimate, or else a barred one at random. One that promises a record is allowed."""
+    """Return the allowed move of least estimate, or else a barred one at random. Promising a record lifts a bar."""
     best, count = _Move(np.inf, -1, -1, -1), len(graph.order)
     for place in range(length):
         operation = path[place]

@@ -22,7 +22,7 @@ EVALUATIONS = 70  # in a round
 # The weight of falling behind at a step, against 1 for going straight on.
 WAITING_WEIGHT = 0.1
 # The prices' sum, in units of one over a typical time. Higher is nearer to the LP, and slower to solve.
-SHARPNESS = 100.0
+SHARPNESS = 60.0
 # How far capacity gives way, as a share, when the prices' sum doubles. The span is then moved by that much.
 GIVE = 0.1
 DAMPING = 0.8
@@ -69,7 +69,7 @@ class Planner:
         self._set_prices(clock, amounts, loads)
         timetable = Timetable(self.span, when, amounts)
         self._set_lead_times(clock, amounts, np.minimum(loads / (self.span * self.widths), 1))
-        self.span = max(self.bench.lower_bound, self.span * self._stretch(self.prices) ** DAMPING)
+        self.span = max(float(self.bench.lower_bound), self.span * self._stretch(self.prices) ** DAMPING)
         return timetable
 
     def _stretch(self, prices: Floats) -> float:

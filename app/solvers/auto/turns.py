@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 # What is remembered of a move's earlier turns, at each new one.
 MEMORY = 0.8
+FADING = 0.9
 # The move that gains fastest has this much more claim on the effort than its own.
 REWARD = 3.0
 
@@ -17,6 +18,7 @@ class Move:
     turns: int = 0
     gained: float = 0.0
     spent: float = 0.0
+    freshness: float = 0.0  # 1 after a gain, and less with each turn that has none
     due: float = 0.0
 
     @property
@@ -37,7 +39,9 @@ class Turns:
         return move
 
     def record(self, move: Move, gain: float, cost: float) -> None:
+        gain *= move.turns > 0  # a first turn gains much, and says little about the next
         move.turns += 1
         move.gained, move.spent = MEMORY * move.gained + gain, MEMORY * move.spent + cost
+        move.freshness = 1.0 if gain else move.freshness * FADING
         fastest = max(other.rate for other in self.moves)
-        move.due += cost / (max(move.claim(), 0.01) + (REWARD * move.rate / fastest if fastest else 0))
+        move.due += cost / (max(move.claim(), 0.01) + (REWARD * move.freshness * move.rate / fastest if fastest else 0))

@@ -17,7 +17,7 @@ from app.solvers.problem import Problem
 
 FORWARD, MIRRORED = 0, 1
 # Time is kept back for the last pass, for giving operations their jobs and for the check: so many passes' worth.
-FINISHING_PASSES = 6
+FINISHING_PASSES = 4
 # A pass frees the machines of its last operations, from so many to so many for each machine.
 FREED = 0.5, 32
 
@@ -38,7 +38,7 @@ class Workbench:
         self.shop = shop = problem.shop
         self.sides = shop, mirror(shop)
         self.bounds, self.lower_bound = problem.bounds, problem.lower_bound
-        self.control = control
+        self.control, self.lp_seconds = control, problem.lp_seconds
         self.rng = np.random.default_rng(control.seed % 2**64)
         self.dice = new_dice(self.rng)
 
@@ -95,7 +95,7 @@ class Workbench:
         began = perf_counter()
         placement = place(self.sides[side], sequence, freedom or self.fixed)
         took = perf_counter() - began
-        self.pass_seconds = min(took, self.pass_seconds or took)
+        self.pass_seconds = (took + (self.pass_seconds or took)) / 2
         return self.offer(Draft(placement, side))
 
     def flip(self, draft: Draft, freedom: Freedom | None = None) -> Draft:

@@ -5,19 +5,26 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.solvers.kernels.compiling import kernel
 
-MOST_BITS = 11  # of one digit: its counts then stay in the fastest cache
+# A digit has about as many values as there are keys, but few enough that its counts stay in the fastest cache.
+FEWEST_BITS, MOST_BITS = 4, 11
 
 
 @kernel
 def order_by(keys: Ints) -> Ints:
-    """Return the places of these keys, which may not be negative, from least to greatest. Ties keep their order."""
-    size, bits, greatest = len(keys), 1, 0
+    """Return the places of these keys from least to greatest. Ties keep their order. No key may be negative."""
+    size, bits, greatest, in_order = len(keys), 1, 0, True
     order, spare = np.empty(size, np.int32), np.empty(size, np.int32)
     for place in range(size):
-        order[place], greatest = place, greatest | keys[place]
+        order[place], greatest = place, max(greatest, keys[place])
+        in_order &= keys[place] >= keys[max(place - 1, 0)]
+    if in_order:
+        return order
     while greatest >> bits:
         bits += 1
-    passes = (bits + MOST_BITS - 1) // MOST_BITS
+    widest = FEWEST_BITS
+    while widest < MOST_BITS and size >> widest:
+        widest += 1
+    passes = (bits + widest - 1) // widest
     width = (bits + passes - 1) // passes
     mask = (1 << width) - 1
     for shift in range(0, bits, width):
