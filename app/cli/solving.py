@@ -12,6 +12,7 @@ from app.formats.writing.exports import Report
 from app.formats.writing.numbers import dumps
 from app.settings import SettingsError, load_settings
 from app.shop.errors import InputError
+from app.shop.schedule import fluid_time
 
 if TYPE_CHECKING:
     from app.cli.search import Search
@@ -47,7 +48,7 @@ def solve_file(flags: Flags, *, as_json: bool) -> None:
 def _deliver(request: Request, result: "Result", search: "Search", outputs: list[Path], as_json: bool) -> int:
     """Write the files before printing: a pipe that has closed must not stop them. Return the exit status."""
     shop = request.instance.shop
-    bounds = result.fluid_bound / shop.ticks_per_unit, shop.to_time(result.lower_bound)
+    bounds = fluid_time(result.fluid_bound, shop.decimals), shop.to_time(result.lower_bound)
     report = Report(request.instance, result.schedule, *bounds, request.method.name)
     written, errors = [], []
     for path in outputs:

@@ -1,6 +1,7 @@
 """A schedule, as columns of integers."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,6 +51,11 @@ def by_copy(instance: Instance, column: Ints, job_type: int) -> Ints:
     """Return a view of one type's part of a column, with a row for each copy and a column for each step."""
     first, last = instance.first_operations[job_type : job_type + 2]
     return column[first:last].reshape(-1, len(instance.shop.job_types[job_type].steps))
+
+
+def fluid_time(ticks: float, decimals: int) -> float:
+    """Return a fluid bound in the shop's own unit. Moving the point, unlike dividing, adds no digits of noise."""
+    return float(Decimal(repr(float(ticks))).scaleb(-decimals))
 
 
 def fluid_gap_percent(makespan: float, fluid_bound: float) -> float:

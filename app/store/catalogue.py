@@ -17,6 +17,7 @@ from sqlalchemy import (
 )
 
 from app.shop.model import Instance, Shop
+from app.shop.schedule import fluid_time
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import InUseError, NotFoundError
@@ -211,7 +212,7 @@ def _instance_record(row: Values) -> InstanceRecord:
         multiplicities=dict(row["demand"]),
         job_count=sum(copies for _, copies in row["demand"]),
         operation_count=summary["operation_count"],
-        fluid_bound=summary["fluid_bound"] / 10 ** summary["decimals"],
+        fluid_bound=fluid_time(summary["fluid_bound"], summary["decimals"]),
         warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"]),
         created_at=row["created_at"],
     )

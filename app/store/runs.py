@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import bindparam, delete, exc, func, select
 
-from app.shop.schedule import fluid_gap_percent
+from app.shop.schedule import fluid_gap_percent, fluid_time
 from app.store.catalogue import InstanceRows, Values, count, found, newest_ids
 from app.store.columns import new_id, now
 from app.store.database import Database
@@ -195,7 +195,7 @@ def _record(row: Values) -> RunRecord:
     summary, figures, parameters = row["summary"], row["figures"], row["parameters"]
     result = figures and ResultRecord(
         **_figures(figures, summary),
-        fluid_bound=summary["fluid_bound"] / 10 ** summary["decimals"],
+        fluid_bound=fluid_time(summary["fluid_bound"], summary["decimals"]),
         optimal=figures["makespan"] == figures["lower_bound"],
         details=figures["details"],
     )

@@ -10,6 +10,7 @@ from app.api.answers import Out
 from app.fluid import lp
 from app.shop.flat import FlatShop, flatten
 from app.shop.model import Instance, TimeUnit
+from app.shop.schedule import fluid_time
 
 # Past these digits lies the LP solver's rounding error, which would show 60 copies as 59.99999999999999.
 DIGITS = 13
@@ -54,7 +55,7 @@ class Fluid(Out):
             for name, load, price in zip(shop.machines, fluid.loads, fluid.prices, strict=True)
         ]
         return cls(
-            fluid_bound=fluid.bound / shop.ticks_per_unit,
+            fluid_bound=fluid_time(fluid.bound, shop.decimals),
             time_unit=shop.time_unit,
             allocation=list(_allocation(instance, flat, fluid)),
             machines=machines,

@@ -13,6 +13,7 @@ from app.api.models.schedules import Schedule
 from app.api.problems import documented
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, Selection, export
 from app.formats.writing.window import MAX_ROWS, MAX_SLICES, copy_path, window
+from app.shop.schedule import fluid_time
 
 router = APIRouter(prefix="/v1/runs/{id}/schedule", tags=["runs"])
 
@@ -67,4 +68,4 @@ async def get_copy_path(id: Id, app: App, job_type: int, copy: int) -> Answer:
 def _report(run_id: str, app: App) -> Report:
     run, instance, schedule, fluid_bound = app.service.schedule(run_id)
     lower_bound = run.result.lower_bound if run.result else None
-    return Report(instance, schedule, fluid_bound / instance.shop.ticks_per_unit, lower_bound, run.method)
+    return Report(instance, schedule, fluid_time(fluid_bound, instance.shop.decimals), lower_bound, run.method)

@@ -8,8 +8,9 @@ from app.solvers.auto.placing import Freedom, reflect
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Draft, Workbench
 
 POPULATION = 8
-MOVES_PER_OPERATION = 20
-MOST_WORK = 2_000_000  # moves, times operations: a child takes a few hundredths of a second at most
+# A child's tabu search gets this much work for each pair of operations, up to a few hundredths of a second.
+WORK_PER_PAIR = 120
+MOST_WORK = 8_000_000
 # Two schedules whose starts differ by less than this many typical times, on average, compete for one place.
 ALIKE = 0.5
 # After so many children in a row that found no place, all but the best member are replaced.
@@ -41,7 +42,7 @@ class Population:
             child = self._stranger()
         else:
             child = self._blend(*(self.members[index] for index in bench.rng.choice(POPULATION, 2, replace=False)))
-        child = search_window(bench, child, 0, size, min(MOVES_PER_OPERATION * size, MOST_WORK // size))
+        child = search_window(bench, child, 0, size, min(WORK_PER_PAIR * size**2, MOST_WORK))
         self._admit(Member(bench, child))
         return child
 

@@ -42,6 +42,10 @@ class Halves:
         self.halves: list[Half] = []
         self.side = FORWARD  # the one tuned last
 
+    @property
+    def exist(self) -> bool:
+        return bool(self.halves)
+
     def plan(self) -> Draft | None:
         """Split the demand afresh: by the LP at first, and then every other time or so."""
         quotas = split(self.bench, self.amounts, by_lp=not self.halves or self.bench.rng.random() < 0.5)

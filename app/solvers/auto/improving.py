@@ -13,7 +13,7 @@ WINDOW = 4, 30  # operations for each machine
 LARGEST_WINDOW = 1_000
 TENURE = 4, 16
 THRIFT = 0.1, 1.0
-WINDOW_WORK = 300_000  # moves, times the window's operations
+WINDOW_WORK = 1_500_000  # about a hundredth of a second
 
 
 def reassign(bench: Workbench, draft: Draft) -> Draft:
@@ -32,23 +32,23 @@ def reassign(bench: Workbench, draft: Draft) -> Draft:
 def search_end(bench: Workbench, draft: Draft) -> Draft:
     """Search the last operations, and turn the schedule round, so that the other end is next."""
     size = _window_size(bench)
-    searched = search_window(bench, draft, bench.shop.operation_count - size, size, WINDOW_WORK // size)
+    searched = search_window(bench, draft, bench.shop.operation_count - size, size, WINDOW_WORK)
     return bench.flip(searched) if not bench.over() else searched
 
 
 def search_anywhere(bench: Workbench, draft: Draft) -> Draft:
     size = _window_size(bench)
     first = int(bench.rng.integers(bench.shop.operation_count - size + 1))
-    searched = search_window(bench, draft, first, size, WINDOW_WORK // size)
+    searched = search_window(bench, draft, first, size, WINDOW_WORK)
     return bench.flip(searched) if not bench.over() else searched
 
 
-def search_window(bench: Workbench, draft: Draft, first: int, size: int, moves: int) -> Draft:
+def search_window(bench: Workbench, draft: Draft, first: int, size: int, work: int) -> Draft:
     shop = bench.sides[draft.side]
     linked = link(shop, draft.placement)
     window = cut(shop, draft.placement, linked, first, first + size)
     thrift = bench.between(*THRIFT) * bench.machines * bench.excess
-    effort = tabu.Effort(moves, bench.lower_bound, int(bench.between(*TENURE)), thrift)
+    effort = tabu.Effort(work, bench.lower_bound, int(bench.between(*TENURE)), thrift)
     _, nodes, options = tabu.search(shop, window, effort, bench.dice)
     return bench.offer(Draft(paste(shop, draft.placement, linked, first, nodes, options), draft.side))
 

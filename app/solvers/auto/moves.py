@@ -12,39 +12,45 @@ from app.solvers.auto.proving import Prover
 from app.solvers.auto.turns import Move
 from app.solvers.auto.workbench import Draft, Workbench
 
-# Up to so many operations an order is an ordinary flexible job shop, and up to so many CP-SAT may prove it.
+# Up to so many operations an order can be bred. With so few copies of a step it is no fluid, and with both it is an
+# ordinary flexible job shop.
 SMALL_ORDER = 600
+FEW_COPIES = 4
+# A proof is tried up to so many operations. Its claim is 1 at EASY_PROOF of them, and more on fewer.
 PROVABLE_ORDER = 300
-# A timetable is worth its cost only this far above the bound.
-TIMETABLE_GAP = 0.003
-# The claim of a way to build schedules, while the other way has built a better one.
-TRAILING = 0.1
+EASY_PROOF = 150
 # Proofs wait for so many turns, since a good schedule is often all that the bound needs.
 TURNS_BEFORE_PROOFS = 12
-URGENT = 30.0
+# A timetable is worth its cost only above the first gap to the bound. Above the second, filling and draining are most
+# of the loss, and the halves wait for so many turns.
+NEAR, FAR = 0.003, 0.02
+TURNS_BEFORE_HALVES = 150
+# The claims of a move that is unlikely to pay, and of one that should have nearly every turn.
+SLIGHT, URGENT = 0.1, 10.0
 
 
 class Moves:
     def __init__(self, bench: Workbench, amounts: Floats) -> None:
-        self.bench = bench
-        self.records = {"halves": math.inf, "timetable": math.inf}
-        shop, size = bench.shop, bench.shop.operation_count
-        halves, self.paced, prover = Halves(bench, amounts), Paced(bench), Prover(bench, amounts)
-        options = len(shop.step)
+        self.bench, self.size = bench, bench.shop.operation_count
+        self.few_copies = self.size <= FEW_COPIES * bench.shop.step_count
+        self.job_shop = self.few_copies and self.size <= SMALL_ORDER
+        self.records = {"halves": math.inf, "timetable": math.inf}  # of the two ways to build a schedule
+        self.paced = Paced(bench)
+        halves, prover = Halves(bench, amounts), Prover(bench, amounts)
         self.all = [
-            Move("split", self._building("halves", halves.plan), lambda: 0.1 * self._standing("halves")),
-            Move("reassign", lambda: reassign(bench, bench.best), lambda: 0.1 * (options > shop.step_count)),
-            Move("pace", self._building("timetable", self.paced.build), self._pacing_claim),
-            Move("join", self._building("halves", halves.join), lambda: 0.4 * self._standing("halves")),
-            Move("tune", self._building("halves", halves.tune), lambda: 1.0 * self._standing("halves")),
-            Move("ends", lambda: search_end(bench, bench.best), lambda: 1.0),
-            Move("windows", lambda: search_anywhere(bench, bench.best), lambda: 0.2),
-            Move("breed", Population(bench).breed, lambda: 10.0 * (size <= SMALL_ORDER)),
-            Move("count", prover.count_loads, lambda: self._proofs_due() and prover.may_count),
-            Move("prove", prover.exhaust, lambda: 2.0 * (self._proofs_due() and size <= PROVABLE_ORDER)),
+            Move("pace", self._noted("timetable", self.paced.build), self._pacing_claim),
+            Move("split", self._noted("halves", halves.plan), lambda: 0.2 * self._halves_claim()),
+            Move("reassign", lambda: reassign(bench, bench.best), self._reassigning_claim),
+            Move("join", self._noted("halves", halves.join), lambda: 0.4 * halves.exist * self._halves_claim()),
+            Move("ends", lambda: search_end(bench, bench.best), lambda: SLIGHT if self.job_shop else 1.0),
+            Move("tune", self._noted("halves", halves.tune), lambda: halves.exist * self._halves_claim()),
+            Move("windows", lambda: search_anywhere(bench, bench.best), lambda: 0.6 if self._above(FAR) else 0.2),
+            Move("breed", Population(bench).breed, lambda: URGENT if self.job_shop else self.size <= SMALL_ORDER),
+            Move("count", prover.count_loads, lambda: prover.may_count and self._turns() >= TURNS_BEFORE_PROOFS),
+            Move("prove", prover.exhaust, self._proving_claim),
         ]
 
-    def _building(self, way: str, build: Callable[[], Draft | None]) -> Callable[[], None]:
+    def _noted(self, way: str, build: Callable[[], Draft | None]) -> Callable[[], None]:
         def build_and_note() -> None:
             if draft := build():
                 self.records[way] = min(self.records[way], draft.makespan)
@@ -52,13 +58,34 @@ class Moves:
         return build_and_note
 
     def _standing(self, way: str) -> float:
-        small = self.bench.shop.operation_count <= SMALL_ORDER
-        return TRAILING if small or self.records[way] > min(self.records.values()) else 1.0
+        """Return 1 for the way that has built the best schedule, and less the further the other is from the bound."""
+        own, leading = (record - self.bench.lower_bound for record in (self.records[way], min(self.records.values())))
+        if self.job_shop:
+            return SLIGHT
+        return 1.0 if own in (leading, math.inf) else max(SLIGHT, leading / own)
+
+    def _halves_claim(self) -> float:
+        waiting = self._above(FAR) and self._turns() < TURNS_BEFORE_HALVES and self._can_pace()
+        return 0.0 if waiting else self._standing("halves")
 
     def _pacing_claim(self) -> float:
-        if self.bench.best.makespan <= self.bench.lower_bound * (1 + TIMETABLE_GAP) or not self.paced.affordable():
+        halves_first = not self._above(FAR) and self.records["halves"] == math.inf and not self.paced.rounds
+        if halves_first or not self._can_pace():
             return 0.0
-        return self._standing("timetable") if self.paced.settled else URGENT
+        return 0.6 * self._standing("timetable") if self.paced.settled else URGENT
 
-    def _proofs_due(self) -> bool:
-        return sum(move.turns for move in self.all) >= TURNS_BEFORE_PROOFS
+    def _can_pace(self) -> bool:
+        return not self.few_copies and self._above(NEAR) and self.paced.affordable()
+
+    def _reassigning_claim(self) -> float:
+        return self.bench.flexible * (0.6 if self._above(FAR) and not self.job_shop else SLIGHT)
+
+    def _proving_claim(self) -> float:
+        due = self.size <= PROVABLE_ORDER and self._turns() >= TURNS_BEFORE_PROOFS + self.size / 3
+        return EASY_PROOF / self.size if due else 0.0
+
+    def _above(self, gap: float) -> bool:
+        return self.bench.best.makespan > self.bench.lower_bound * (1 + gap)
+
+    def _turns(self) -> int:
+        return sum(move.turns for move in self.all)

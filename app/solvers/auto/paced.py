@@ -1,5 +1,6 @@
 """Build schedules from the timetable."""
 
+from app.solvers.auto.improving import reassign
 from app.solvers.auto.pacing import Pace, follow, reflected
 from app.solvers.auto.timetable import ROUNDS, Planner, Timetable
 from app.solvers.auto.workbench import MIRRORED, Draft, Workbench
@@ -8,7 +9,8 @@ from app.solvers.auto.workbench import MIRRORED, Draft, Workbench
 SLACK = 0.5, 4
 RESTRAINT = 0.5, 6
 HASTE = 0.5, 6
-PASSES = 3
+PASSES = 2
+FIRST_USEFUL_ROUND = 3
 # In placings of one operation: a round of planning for each option, and a machine's look at one of its options.
 ROUND_COST = 400
 LOOK_COST = 0.05
@@ -35,9 +37,10 @@ class Paced:
         bench = self.bench
         if self.timetable is None or not self.settled:
             self.timetable, self.rounds = self.planner.improve(), self.rounds + 1
-        if not bench.affords(PASSES):
+        if self.rounds < FIRST_USEFUL_ROUND or not bench.affords(PASSES):
             return None
         side = int(bench.rng.integers(2))
         pace = Pace(bench.between(*SLACK), bench.between(*RESTRAINT) * bench.typical, bench.between(*HASTE))
         sequence = follow(bench.sides[side], reflected(self.timetable) if side == MIRRORED else self.timetable, pace)
-        return bench.justify(bench.place(side, sequence), PASSES)
+        draft = bench.justify(bench.place(side, sequence), PASSES)
+        return reassign(bench, draft) if self.settled and bench.flexible else draft

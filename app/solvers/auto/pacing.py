@@ -6,7 +6,8 @@ import numpy as np
 
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import NO_STEP, FlatShop
-from app.solvers.auto.timetable import POINTS, Timetable
+from app.solvers.auto.spreading import POINTS
+from app.solvers.auto.timetable import Timetable
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.floor import Floor, call, finish, new_floor, next_ending, start
 

@@ -14,12 +14,12 @@ from app.solvers.event_dp.search import Search
 
 # In CP-SAT's deterministic time. Where whole operations raise the bound at all, that shows at once.
 LOADS_WORK = 0.003
-FIRST_PROOF_WORK = 0.02
+FIRST_PROOF_WORK = 0.007
 # With more priced machines than this, there is nearly always a way to level their loads.
 MOST_PRICED = 6
 GROWTH = 3
 # One try may take this share of the time that remains, since on a fine clock CP-SAT does not count its work truly.
-PROOF_SHARE = 0.3
+PROOF_SHARE = 0.25
 # The event search does not mind the clock, so it goes first on orders this small.
 TINY_ORDER = 12
 FIRST_PROOF_STATES = 1_000

@@ -3,6 +3,7 @@
 from app.solvers.auto.allocation import level
 from app.solvers.auto.moves import Moves
 from app.solvers.auto.quotas import dispatch_once, dispatch_whole
+from app.solvers.auto.timetable import ROUNDS
 from app.solvers.auto.turns import Turns
 from app.solvers.auto.workbench import Workbench
 from app.solvers.control import Budget, Control, Solution
@@ -29,9 +30,10 @@ def solve(problem: Problem, options: SearchOptions, control: Control) -> Solutio
 
 
 def warm_up(problem: Problem) -> None:
-    """Make every move once, against a bound that cannot be met."""
+    """Make every move, against a bound that cannot be met."""
     bench = Workbench(problem, Control())
     dispatch_once(bench, bench.bounds.amounts)
     for move in Moves(bench, level(bench)).all:
-        bench.lower_bound = 1
-        move.make()
+        for _ in range(ROUNDS if move.name == "pace" else 1):
+            bench.lower_bound = 1
+            move.make()

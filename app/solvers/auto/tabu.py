@@ -14,13 +14,14 @@ from app.solvers.auto.window import Window
 from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import NEVER, inlined, kernel
 
-# An operation passes at most so many others on its own machine in one move, which keeps long runs affordable.
+# An operation passes at most so many others in one move, which keeps long runs affordable.
 FURTHEST = 24
+OPTION_WORK = 12
 PAIR_BITS = 14
 
 
 class Effort(NamedTuple):
-    moves: int
+    work: int  # each move costs 1 for every node, and OPTION_WORK for every option on the critical path
     good_enough: int
     tenure: int  # a move may not be undone for this long, and up to as long again
     thrift: Floats  # by option: added to the estimate of a move to it, and taken off for a move from it
@@ -40,6 +41,7 @@ class _Graph(NamedTuple):
     rank: Ints  # its place in `order`
     order: Ints  # an order of the operations that agrees with every job and machine
     spare: Ints
+    cursor: Ints  # by machine: how far along it the critical path has come
 
 
 class _Memory(NamedTuple):
@@ -63,14 +65,17 @@ def search(shop: FlatShop, window: Window, effort: Effort, dice: Dice) -> tuple[
     memory = _Memory(np.zeros(count, np.int64), np.zeros(1 << PAIR_BITS, np.int64))
     path, best_order, best_option, least = np.empty(count, np.int64), graph.order.copy(), graph.option.copy(), NEVER
     _retime(graph, 0, count - 1)
-    for turn in range(1, effort.moves + 2):
+    turn = work = 0
+    while True:
         makespan, length = _critical_path(graph, path, dice)
         if makespan <= least:
             least = makespan
             for node in range(count):
                 best_order[node], best_option[node] = graph.order[node], graph.option[node]
-        if least <= max(effort.good_enough, window.floor):
+        if least <= max(effort.good_enough, window.floor) or work >= effort.work:
             break
+        turn += 1
+        work += count + shop.machine_count + OPTION_WORK * length * len(shop.step) // len(shop.copies)
         move = _best_move(shop, graph, memory, effort.thrift, path, length, least, turn, dice)
         if move.operation >= 0:
             _remember(graph, memory, move, turn + effort.tenure + below(dice, effort.tenure + 1))
@@ -95,6 +100,7 @@ def _build(shop: FlatShop, window: Window) -> _Graph:
         np.arange(0, count),
         np.arange(0, count),
         np.empty(count, np.int64),
+        np.empty(shop.machine_count, np.int64),
     )
     for operation in range(count):
         graph.time[operation] = shop.time[window.option[operation]]
@@ -153,13 +159,15 @@ def _best_move(
 ) -> _Move:
     """Return the allowed move of least estimate, or else a barred one at random. Promising a record lifts a bar."""
     best, count = _Move(np.inf, -1, -1, -1), len(graph.order)
+    for machine in range(shop.machine_count):
+        graph.cursor[machine] = 2 * count + machine
     for place in range(length):
         operation = path[place]
         old = graph.option[operation]
         step = shop.step[old]
         for option in range(shop.first_option[step], shop.first_option[step + 1]):
             if option != old:
-                estimate, behind = _best_place(graph, operation, 2 * count + shop.machine[option])
+                estimate, behind = _best_place(graph, operation, shop.machine[option])
                 estimate += shop.time[option]
                 barred = memory.settled_until[operation] > turn and estimate >= least
                 best = _better(best, estimate + thrift[option] - thrift[old], barred, operation, option, behind, dice)
@@ -192,24 +200,35 @@ def _better(best: _Move, value: float, barred: bool, operation: int, option: int
 
 
 @inlined
-def _best_place(graph: _Graph, operation: int, ring: int) -> tuple[int, int]:
+def _best_place(graph: _Graph, operation: int, machine: int) -> tuple[int, int]:
     """Return the least head plus tail of an operation on another machine, and the node that it would follow.
 
-    It goes after all that end by its job's ready time and have the longer rest, and before all for which neither holds.
-    No such place makes a cycle.
+    It looks both ways from the operation's present start, but not before one that ends by its job's ready time, nor
+    after one with no more rest than its job's. No such place makes a cycle.
     """
     ready, remains = graph.end[graph.before[operation]], graph.rest[graph.after[operation]]
-    behind, ahead = ring, graph.later[ring]
-    while ahead != ring and graph.end[ahead] <= ready and graph.rest[ahead] > remains:
-        behind, ahead = ahead, graph.later[ahead]
-    least, chosen = NEVER, behind
-    while True:
+    ring, start = 2 * len(graph.order) + machine, graph.end[operation] - graph.time[operation]
+    here = graph.cursor[machine]
+    while graph.later[here] != ring and graph.end[graph.later[here]] <= start:
+        here = graph.later[here]
+    graph.cursor[machine] = chosen = behind = here
+    least = max(ready, graph.end[here]) + max(remains, graph.rest[graph.later[here]])
+    for _ in range(FURTHEST // 2):
+        if behind == ring or graph.end[behind] <= ready:
+            break
+        ahead, behind = behind, graph.earlier[behind]
         estimate = max(ready, graph.end[behind]) + max(remains, graph.rest[ahead])
         if estimate < least:
             least, chosen = estimate, behind
+    ahead = graph.later[here]
+    for _ in range(FURTHEST // 2):
         if ahead == ring or graph.rest[ahead] <= remains:
-            return least, chosen
+            break
         behind, ahead = ahead, graph.later[ahead]
+        estimate = max(ready, graph.end[behind]) + max(remains, graph.rest[ahead])
+        if estimate < least:
+            least, chosen = estimate, behind
+    return least, chosen
 
 
 @inlined

@@ -48,6 +48,7 @@ class Workbench:
         self.excess = self.cost - self.worth[shop.step]  # by option: its reduced cost
         self.typical = float(shop.shortest @ (shop.copies / shop.operation_count))  # an operation's time
         self.machines = int(np.count_nonzero(np.diff(shop.first_offer)))  # those that can be of use
+        self.flexible = len(shop.step) > shop.step_count
 
         self.fixed = Freedom(0, np.zeros(len(shop.step)), 0.5)
         nothing = np.zeros(0, np.int64)

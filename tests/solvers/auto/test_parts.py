@@ -45,7 +45,7 @@ def test_every_draft_of_every_move_is_feasible(instance):
     offer = bench.offer
     bench.offer = lambda draft: drafts.append(draft) or offer(draft)
     for move in Moves(bench, level(bench)).all:
-        for _ in range(12 if move.name == "breed" else 1):
+        for _ in range({"breed": 12, "pace": ROUNDS}.get(move.name, 1)):
             bench.lower_bound = 1
             move.make()
     assert len(drafts) > 20
@@ -72,7 +72,7 @@ def test_a_window_knows_the_makespan_of_the_whole(instance):
     linked, size = link(shop, placement), shop.operation_count
     for first, stop in [(0, size), (0, size // 2 + 1), (size // 3, 2 * size // 3 + 1), (size - 1, size)]:
         window = cut(shop, placement, linked, first, stop)
-        least, nodes, options = tabu.search(shop, window, tabu.Effort(300, 0, 5, bench.excess), bench.dice)
+        least, nodes, options = tabu.search(shop, window, tabu.Effort(300_000, 0, 5, bench.excess), bench.dice)
         assert (
             paste(shop, placement, linked, first, nodes, options).makespan
             == max(least, window.floor)
