@@ -69,7 +69,8 @@ def generated(given: Namespace, runner: Runner) -> str:
 def first(given: Namespace, runner: Runner) -> str:
     """Time the first schedule, as the order grows tenfold."""
     warm_up(AUTO)
-    rows, before = [], None
+    rows = []
+    before: list[float] = []
     for size in GROWING_SIZES:
         seconds = [_time_to_first(case.instance) for case in ray_cases(given.folder, [size], given.sample or 4)]
         growth = [now / then for now, then in zip(seconds, before, strict=True)] if before else []

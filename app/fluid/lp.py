@@ -68,7 +68,7 @@ def least_peak(
     """
     options, steps, machines = len(shop.step), shop.step_count, shop.machine_count
     # The variables are shares of a step, and the unit of time is near the answer, so that any clock scales alike.
-    work = shop.copies[shop.step] * shop.time.astype(np.float64)
+    work = shop.time.astype(np.float64) * shop.copies[shop.step].astype(np.float64)
     unit = float(np.sum(least_by_step(shop, work))) / machines / 1e3
     columns, peak_rows = np.arange(options), np.flatnonzero(counted)
     loads = coo_array(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from app.shop.model import Instance
 from app.shop.schedule import Identity, Schedule, identify
 
 Kind = Literal["missing", "doubled", "wrong_machine", "wrong_time", "precedence", "overlap"]
+Place = int | np.integer[Any]  # in a schedule's columns
 
 MOST_OF_A_KIND = 100
 
@@ -61,15 +62,15 @@ class _Check:
         kinds = self._wrong_machines(), self._wrong_times(), self._precedence(), self._overlaps()
         return list(chain.from_iterable(islice(kind, MOST_OF_A_KIND) for kind in kinds))
 
-    def violation(self, kind: Kind, place: int, what: str) -> Violation:
+    def violation(self, kind: Kind, place: Place, what: str) -> Violation:
         name, copy, step = self._operation(place)
         return Violation(kind, name, copy, step, f'Job type "{name}", copy {copy}, step {step} {what}.')
 
-    def _operation(self, place: int) -> tuple[str, int, int]:
+    def _operation(self, place: Place) -> tuple[str, int, int]:
         job_type, copy, step = (int(column[0]) for column in identify(self.instance, np.array([place])))
         return self.shop.job_types[job_type].name, copy + 1, step + 1
 
-    def _machine(self, place: int) -> str:
+    def _machine(self, place: Place) -> str:
         known = self.known[place]
         return f'machine "{self.shop.machines[self.schedule.machine[place]]}"' if known else "an unknown machine"
 

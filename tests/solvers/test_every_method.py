@@ -14,6 +14,7 @@ from app.solvers.dispatching import FIFO
 from app.solvers.method import NoScheduleError
 from app.solvers.registry import DEFAULT_METHOD, METHODS, admit
 from app.solvers.solving import InvalidSolutionError, solve, warm_up
+from benchmarks.generated import generate
 from tests.shops import brute_force, controlled, instance_of, random_instance, tiny_instance
 
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
@@ -102,6 +103,8 @@ def test_nothing_is_compiled_after_the_warm_up(method):
     before = compiled()
     for seed in range(4):
         briefly(random_instance(seed, types=3, steps=5, machines=4, copies=3, longest=50), method, iterations=30)
+    if method.name == DEFAULT_METHOD:  # some of its moves are only for long routes
+        briefly(generate("medium-routes", 0), method, iterations=30)
     assert compiled() == before
 
 

@@ -15,7 +15,7 @@ LEVELLING_ROUNDS = 3
 LP_SHARE = 0.25
 # The split's LP takes about so many times as long as the fluid LP.
 SPLIT_COST = 5
-# Without it, every route is cut alike, with this share of its copies under way between the halves.
+# Without time for it, every route is cut alike, with this share of its copies under way between the halves.
 UNDER_WAY = 0.2, 1.0
 # A machine whose load is fixed gets this much more room, as a share, so that the next LP is surely feasible.
 LEEWAY = 1e-9
@@ -48,10 +48,10 @@ def level(bench: Workbench) -> Floats:
     return amounts
 
 
-def split(bench: Workbench, amounts: Floats, by_lp: bool) -> tuple[Ints, Ints]:
+def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
     """Return quotas for two halves that leave a queue at every step, to keep the machines fed where they meet."""
     shop = bench.shop
-    halves = _split_by_lp(bench, amounts) if by_lp and _affords(bench, SPLIT_COST) else None
+    halves = _split_by_lp(bench, amounts) if _affords(bench, SPLIT_COST) else None
     if halves is None:
         along = (shop.head + shop.shortest / 2) / (shop.head + shop.shortest + shop.tail)
         share = (0.5 + bench.between(*UNDER_WAY) * (0.5 - along))[shop.step]

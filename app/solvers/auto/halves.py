@@ -7,20 +7,22 @@ import numpy as np
 
 from app.fluid.lp import NOISE
 from app.shop.arrays import Floats, Ints
+from app.shop.flat import NO_STEP
 from app.solvers.auto.allocation import split
 from app.solvers.auto.dispatch import Orders, Tuning, dispatch, tune_opening
-from app.solvers.auto.quotas import even_out, orders_for
+from app.solvers.auto.quotas import Borrowing, even_out, orders_for
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Draft, Workbench
 
-# The rules that a new half is tried with, likeliest first: how far long tails run ahead, and what borrowing may waste.
+# The rules that a new half is tried with, likeliest first: how far long tails run ahead, and who may borrow.
 URGENCIES = 1, 4, 16, 0.25, 100
-TOLERANCES = NOISE, 0.3, 0
+BORROWINGS = Borrowing(NOISE), Borrowing(NOISE, 1.6), Borrowing(0.3), Borrowing()
 # Machines that end after the priced mean count against a rule by this much, since the seam must make up for them.
 UNEVENNESS = 0.3
 # The ranges that settings are drawn from. The opening and the zone beside the seam are in operations for each machine.
 OPENING = 4, 40
+OPENING_ROUTES = 2  # on long routes it may be as long as so many of them
 SEAM = 8, 1_000
-SCRIPTING = 0.5, 1.0
+SCRIPTING = 0.1, 1.0
 HEAT = 0.002, 0.05  # in typical times
 TUNING_OPERATIONS = 150_000  # simulated in one turn
 PASSES = 4
@@ -47,9 +49,8 @@ class Halves:
         return bool(self.halves)
 
     def plan(self) -> Draft | None:
-        """Split the demand afresh: by the LP at first, and then every other time or so."""
-        quotas = split(self.bench, self.amounts, by_lp=not self.halves or self.bench.rng.random() < 0.5)
-        halves = [self._best_rule(side, quota) for side, quota in enumerate(quotas)]
+        """Split the demand afresh."""
+        halves = [self._best_rule(side, quota) for side, quota in enumerate(split(self.bench, self.amounts))]
         self._consider(halves)
         return self._join(halves)
 
@@ -58,7 +59,10 @@ class Halves:
         bench, halves = self.bench, list(self.halves)
         self.side = side = 1 - self.side
         if len(halves[side].sequence):
-            span = int(bench.machines * bench.between(*OPENING))
+            route = bench.shop.step_count / np.count_nonzero(bench.shop.previous == NO_STEP)
+            span = int(
+                bench.machines * bench.between(max(OPENING[0], route / 4), max(OPENING[1], OPENING_ROUTES * route))
+            )
             tries = 2 + TUNING_OPERATIONS // (span + len(bench.shop.step) // 4 + bench.shop.machine_count)
             tuning = Tuning(span, tries, bench.rng.uniform(*SCRIPTING), bench.between(*HEAT) * bench.typical)
             orders = tune_opening(bench.sides[side], halves[side].orders, bench.prices, bench.worth, tuning, bench.dice)
@@ -102,8 +106,8 @@ class Halves:
             return float(mean + UNEVENNESS * np.maximum(0, half.free - mean).sum() / self.bench.machines)
 
         tried: list[Half] = []
-        for urgency, tolerance in product(URGENCIES, TOLERANCES):
-            half = self._dispatch(side, orders_for(self.bench, side, quota, urgency, tolerance))
+        for urgency, borrowing in product(URGENCIES, BORROWINGS):
+            half = self._dispatch(side, orders_for(self.bench, side, quota, urgency, borrowing))
             tried = [min([*tried, half], key=score)]
             if not self.bench.affords(PASSES_KEPT[side]):
                 break

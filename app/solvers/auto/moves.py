@@ -39,7 +39,7 @@ class Moves:
         halves, prover = Halves(bench, amounts), Prover(bench, amounts)
         self.all = [
             Move("pace", self._noted("timetable", self.paced.build), self._pacing_claim),
-            Move("split", self._noted("halves", halves.plan), lambda: 0.2 * self._halves_claim()),
+            Move("split", self._noted("halves", halves.plan), lambda: SLIGHT * self._halves_claim()),
             Move("reassign", lambda: reassign(bench, bench.best), self._reassigning_claim),
             Move("join", self._noted("halves", halves.join), lambda: 0.4 * halves.exist * self._halves_claim()),
             Move("ends", lambda: search_end(bench, bench.best), lambda: SLIGHT if self.job_shop else 1.0),

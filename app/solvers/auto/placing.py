@@ -45,7 +45,7 @@ def _place(shop: FlatShop, sequence: Ints, freedom: Freedom) -> tuple[int, Ints,
     options, ends = np.empty(size, np.int32), np.empty(size, np.int64)
     placed, timeline = np.zeros(len(shop.copies), np.int64), new_timeline(shop)
     for turn in range(size):
-        option = np.int64(sequence[turn])
+        option = int(sequence[turn])
         step = shop.step[option]
         previous, following = shop.previous[step], shop.following[step]
         ready = 0 if previous == NO_STEP else ends[shop.first_operation[previous] + placed[step]]

@@ -28,7 +28,7 @@ FIRST_PROOF_STATES = 1_000
 class Prover:
     def __init__(self, bench: Workbench, amounts: Floats) -> None:
         self.bench, self.amounts = bench, amounts
-        self.may_count = np.count_nonzero(bench.prices > NOISE) <= MOST_PRICED
+        self.may_count = int(np.count_nonzero(bench.prices > NOISE)) <= MOST_PRICED
         self.effort = 1
 
     def count_loads(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from app.solvers.auto.dispatch import NO_OPTION, Orders, dispatch
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Draft, Workbench
 
 URGENCIES = 3, 30, 300
+# So many of each machine's first operations can be scripted.
 SCRIPT_LINES = 24
 # Of each quota, so many operations may go to another machine when the loads are evened out.
 MOVABLE = 5
@@ -26,12 +28,20 @@ PASSES = 6
 AMPLE = 80
 
 
-def orders_for(bench: Workbench, side: int, quota: Ints, urgency: float, tolerance: float) -> Orders:
-    """Steps run ahead in proportion to their tails. A priced machine may borrow what wastes little of its time."""
-    lead = urgency / bench.lower_bound * bench.sides[side].tail
-    return Orders(
-        quota, lead, bench.excess < tolerance * bench.cost, np.full((bench.shop.machine_count, SCRIPT_LINES), NO_OPTION)
-    )
+class Borrowing(NamedTuple):
+    """Who may take work from another machine's quota, when it has none of its own."""
+
+    waste: float = 0.0  # a priced machine, where less than this share of its time is wasted
+    slowness: float = 0.0  # any other, where it needs at most so many times the step's shortest time
+
+
+def orders_for(bench: Workbench, side: int, quota: Ints, urgency: float, borrowing: Borrowing) -> Orders:
+    """Steps run ahead in proportion to their tails."""
+    shop = bench.sides[side]
+    unpriced = (bench.cost == 0) & (shop.time <= borrowing.slowness * shop.shortest[shop.step])
+    may_borrow = unpriced | (bench.excess < borrowing.waste * bench.cost)
+    script = np.full((shop.machine_count, SCRIPT_LINES), NO_OPTION)
+    return Orders(quota, shop.tail.astype(np.float64) * (urgency / bench.lower_bound), may_borrow, script)
 
 
 def even_out(bench: Workbench, zone: Ints, load: Ints) -> tuple[Ints, Ints]:
@@ -46,7 +56,7 @@ def even_out(bench: Workbench, zone: Ints, load: Ints) -> tuple[Ints, Ints]:
 
 def dispatch_once(bench: Workbench, amounts: Floats) -> Draft:
     """Make the first schedule."""
-    orders = orders_for(bench, FORWARD, _quotas(bench, amounts), URGENCIES[0], 0)
+    orders = orders_for(bench, FORWARD, _quotas(bench, amounts), URGENCIES[0], Borrowing())
     return bench.place(FORWARD, dispatch(bench.shop, orders)[0])
 
 
@@ -57,7 +67,7 @@ def dispatch_whole(bench: Workbench, amounts: Floats) -> Draft:
     quota = _quotas(bench, amounts)
     for urgency, side in product(URGENCIES, (MIRRORED, FORWARD)):
         if not bench.over():
-            bench.place(side, dispatch(bench.sides[side], orders_for(bench, side, quota, urgency, 0))[0])
+            bench.place(side, dispatch(bench.sides[side], orders_for(bench, side, quota, urgency, Borrowing()))[0])
     return bench.justify(bench.best, PASSES)
 
 

@@ -47,7 +47,5 @@ def inlined(function: Function) -> Function:
 
     It does no reference counting, which would otherwise touch every array of a named tuple at each call.
     """
-    compile_inline = numba.njit(
-        _nrt=False, forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return cast("Function", compile_inline(function))
+    private: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast("Function", numba.njit(forceinline=True, error_model="numpy", **private)(function))

@@ -33,9 +33,9 @@ def order_by(keys: Ints) -> Ints:
             slot[(key >> shift & mask) + 1] += 1
         for digit in range(mask):
             slot[digit + 1] += slot[digit]
-        for place in order:
-            digit = keys[place] >> shift & mask
-            spare[slot[digit]] = place
+        for index in order:
+            digit = keys[index] >> shift & mask
+            spare[slot[digit]] = index
             slot[digit] += 1
         order, spare = spare, order
     return order

@@ -81,11 +81,12 @@ def test_a_window_knows_the_makespan_of_the_whole(instance):
 
 
 @every_shop
-@pytest.mark.parametrize("by_lp", [True, False])
-def test_the_halves_make_up_the_order_and_no_step_outruns_the_one_before(instance, by_lp):
+@pytest.mark.parametrize("lp_seconds", [0, np.inf], ids=["by the LP", "with no time for it"])
+def test_the_halves_make_up_the_order_and_no_step_outruns_the_one_before(instance, lp_seconds):
     bench = started(instance)
+    bench.lp_seconds = lp_seconds
     shop = bench.shop
-    early, late = (np.bincount(shop.step, quota) for quota in split(bench, level(bench), by_lp))
+    early, late = (np.bincount(shop.step, quota) for quota in split(bench, level(bench)))
     assert (early + late == shop.copies).all()
     assert (early <= early[shop.previous])[shop.previous >= 0].all()
 
