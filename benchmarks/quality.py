@@ -23,10 +23,10 @@ from benchmarks.runner import Runner
 from benchmarks.setups import Setup, parse_setup
 from benchmarks.tables import figure
 
-# The best known makespans of Brandimarte's mk01 to mk10, as SchedulingLab/fjsp-instances lists them.
+# The best known makespans of Brandimarte's mk01 to mk10.
 BEST_KNOWN = 40, 26, 204, 60, 172, 57, 139, 523, 307, 193
 PEER_SIZES = 100, 1_000, 10_000
-GROWING_SIZES = 10_000, 100_000, 1_000_000, 10_000_000
+GROWING_SIZES = 10_000, 100_000, 1_000_000, 9_999_000  # the last stays within a run's limit
 
 
 def small(given: Namespace, runner: Runner) -> str:

@@ -90,7 +90,9 @@ def solve(
     if not problem.lower_bound:
         nothing = np.zeros(0, np.int64)
         return finish(Solution(Placement(0, nothing, nothing)))
-    return finish(method.solve(problem, options or method.options(), control))
+    solution = method.solve(problem, options or method.options(), control)
+    control.best = None  # the control is in a cycle with its callback, so this would otherwise outlive the run
+    return finish(solution)
 
 
 def warm_up(*methods: AnyMethod) -> None:

@@ -21,8 +21,8 @@ PROVABLE_ORDER = 300
 EASY_PROOF = 150
 # Proofs wait for so many turns, since a good schedule is often all that the bound needs.
 TURNS_BEFORE_PROOFS = 12
-# A timetable is worth its cost only above the first gap to the bound. Above the second, filling and draining are most
-# of the loss, and the halves wait for so many turns.
+# A timetable is worth its cost only where the gap to the bound, and the longest route, are both above the first share
+# of the bound. Above the second, filling and draining are most of the loss, and the halves wait for so many turns.
 NEAR, FAR = 0.003, 0.02
 TURNS_BEFORE_HALVES = 150
 # The claims of a move that is unlikely to pay, and of one that should have nearly every turn.
@@ -34,6 +34,7 @@ class Moves:
         self.bench, self.size = bench, bench.shop.operation_count
         self.few_copies = self.size <= FEW_COPIES * bench.shop.step_count
         self.job_shop = self.few_copies and self.size <= SMALL_ORDER
+        self.route_share = (bench.shop.shortest + bench.shop.tail).max() / bench.lower_bound
         self.records = {"halves": math.inf, "timetable": math.inf}  # of the two ways to build a schedule
         self.paced = Paced(bench)
         halves, prover = Halves(bench, amounts), Prover(bench, amounts)
@@ -65,17 +66,17 @@ class Moves:
         return 1.0 if own in (leading, math.inf) else max(SLIGHT, leading / own)
 
     def _halves_claim(self) -> float:
-        waiting = self._above(FAR) and self._turns() < TURNS_BEFORE_HALVES and self._can_pace()
+        waiting = self._filling_costs(FAR) and self._turns() < TURNS_BEFORE_HALVES and self._can_pace()
         return 0.0 if waiting else self._standing("halves")
 
     def _pacing_claim(self) -> float:
-        halves_first = not self._above(FAR) and self.records["halves"] == math.inf and not self.paced.rounds
+        halves_first = not self._filling_costs(FAR) and self.records["halves"] == math.inf and not self.paced.rounds
         if halves_first or not self._can_pace():
             return 0.0
         return 0.6 * self._standing("timetable") if self.paced.settled else URGENT
 
     def _can_pace(self) -> bool:
-        return not self.few_copies and self._above(NEAR) and self.paced.affordable()
+        return not self.few_copies and self._filling_costs(NEAR) and self.paced.affordable()
 
     def _reassigning_claim(self) -> float:
         return self.bench.flexible * (0.6 if self._above(FAR) and not self.job_shop else SLIGHT)
@@ -83,6 +84,9 @@ class Moves:
     def _proving_claim(self) -> float:
         due = self.size <= PROVABLE_ORDER and self._turns() >= TURNS_BEFORE_PROOFS + self.size / 3
         return EASY_PROOF / self.size if due else 0.0
+
+    def _filling_costs(self, share: float) -> bool:
+        return bool(self.route_share > share) and self._above(share)
 
     def _above(self, gap: float) -> bool:
         return self.bench.best.makespan > self.bench.lower_bound * (1 + gap)

@@ -26,6 +26,7 @@ def solve(problem: Problem, options: SearchOptions, control: Control) -> Solutio
         turns.record(move, before - bench.best.makespan, 1 if options.max_iterations else control.elapsed() - began)
         budget.spend()
     details = {"iterations": budget.iterations, "turns": {move.name: move.turns for move in turns.moves if move.turns}}
+    turns.moves.clear()  # they refer to one another, and would hold their large arrays until a full collection
     return Solution(bench.left_justified(), details, bench.lower_bound)
 
 

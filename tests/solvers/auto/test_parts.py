@@ -110,6 +110,13 @@ def test_the_timetable_starts_the_type_that_feeds_the_other_machine_first():
     assert mean_time[2] < mean_time[0]
 
 
+@pytest.mark.parametrize(("copies", "opening"), [(10, "pace"), (10_000, "split")])
+def test_a_poor_first_schedule_calls_for_a_timetable_only_where_routes_are_a_real_share_of_the_span(copies, opening):
+    bench = Workbench(Problem(instance_of([[{0: 5}, {1: 7}, {0: 3}]], [copies])), Control())
+    bench.best = bench.best._replace(placement=bench.best.placement._replace(makespan=2 * bench.lower_bound))
+    assert Turns(Moves(bench, bench.bounds.amounts).all).next().name == opening
+
+
 def test_levelling_shares_what_the_bottleneck_leaves():
     bench = started(instance_of([[{0: 10}], [{1: 4, 2: 4}]], [10, 10]))
     assert machine_loads(bench.shop, level(bench)) == pytest.approx([100, 20, 20])
