@@ -2,6 +2,7 @@
 
 import http.client
 import random
+import time
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -11,6 +12,8 @@ Document = dict[str, Any]
 
 ENDED = ("succeeded", "failed", "cancelled")
 TIMEOUT_SECONDS = 120
+# A connection is not used again after so long, since the server closes idle ones.
+IDLE_SECONDS = 30
 STEPS = 10
 
 
@@ -24,11 +27,11 @@ class Client:
 
     def __init__(self, port: int) -> None:
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=TIMEOUT_SECONDS)
+        self._last_used = time.monotonic()
 
     def send(self, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None) -> Reply:
         try:
-            self._connection.request(method, path, None if body is None else orjson.dumps(body), headers or {})
-            response = self._connection.getresponse()
+            response = self._ask(method, path, None if body is None else orjson.dumps(body), headers or {})
             return Reply(response.status, response.read())
         except (OSError, http.client.HTTPException):
             self._connection.close()  # the next request opens another
@@ -41,8 +44,7 @@ class Client:
         return _document(self.send("POST", path, body))
 
     def stream(self, path: str) -> Iterator[bytes]:
-        self._connection.request("GET", path)
-        response = self._connection.getresponse()
+        response = self._ask("GET", path, None, {})
         if response.status != http.client.OK:
             _document(Reply(response.status, response.read()))
         while chunk := response.read(2**20):
@@ -58,6 +60,13 @@ class Client:
 
     def solve(self, request: Document) -> Document:
         return self.finish(self.post("/v1/runs?wait=60", request))
+
+    def _ask(self, method: str, path: str, body: bytes | None, headers: Mapping[str, str]) -> http.client.HTTPResponse:
+        if time.monotonic() - self._last_used > IDLE_SECONDS:
+            self._connection.close()
+        self._last_used = time.monotonic()
+        self._connection.request(method, path, body, headers)
+        return self._connection.getresponse()
 
 
 def random_instance(operations: int, types: int = 10, machines: int = 10) -> Document:
