@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from benchmarks.load_limits import refuse_past_limits
 from benchmarks.load_setups import Services, deployed
-from benchmarks.load_speeds import BATCH_METHOD, BUSY_METHOD, fill, finish_batch, read_while_busy, send_schedule
+from benchmarks.load_speeds import BATCH_METHOD, BUSY_METHOD, compare_workers, fill, read_while_busy, send_schedule
 from benchmarks.load_storm import storm
 
 SETUPS = {"embedded": "SQLite, with the embedded pool", "celery": "PostgreSQL, with Celery on Redis"}
@@ -34,10 +34,7 @@ def _measure(setup: str, given: argparse.Namespace) -> bool:
     with deployed(services, WORKERS, SETTINGS) as deployment:
         if "scaling" in given.only:
             with deployed(services, 1, SETTINGS) as alone:
-                one = finish_batch(alone, given.batch, given.batch_operations)
-            two = finish_batch(deployment, given.batch, given.batch_operations)
-            batch = f"A batch of {given.batch} runs of {given.batch_operations:,} operations"
-            _show([f"{batch}: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times as fast"])
+                _show(compare_workers(alone, deployment, given.batch, given.batch_operations, given.rounds))
         if "storm" in given.only:
             outcome = storm(deployment, given.runs, given.clients, given.kills, given.storm_seconds)
             _show(outcome.lines())
@@ -64,8 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--postgres", default="postgresql://postgres@127.0.0.1:5432/postgres", metavar="URL")
     parser.add_argument("--redis", default="redis://127.0.0.1:6379/0", metavar="URL")
     for flag, default, meaning in (
-        ("--batch", 24, "scaling: runs in the batch"),
-        ("--batch-operations", 50_000, "scaling: operations in each"),
+        ("--batch", 12, "scaling: runs in the batch"),
+        ("--batch-operations", 250_000, "scaling: operations in each"),
+        ("--rounds", 4, "scaling: times that each side does the batch"),
         ("--runs", 10_000, "storm: runs to submit"),
         ("--clients", 50, "storm: clients that submit them"),
         ("--kills", 12, "storm: solvers and workers to kill"),

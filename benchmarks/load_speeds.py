@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from statistics import fmean
 
 from sqlalchemy import MetaData, Table, create_engine, select
 
@@ -100,7 +101,16 @@ def send_schedule(deployment: Deployment, operations: int) -> Iterator[str]:
     yield f"  the server's memory: at most {max(megabytes):.0f} MB; the slowest /healthz: {1e3 * slowest:.0f} ms"
 
 
-def finish_batch(deployment: Deployment, runs: int, operations: int) -> float:
+def compare_workers(alone: Deployment, pair: Deployment, runs: int, operations: int, rounds: int) -> Iterator[str]:
+    """The two take turns, so that a drift in the machine's speed falls on both."""
+    times = [[_finish_batch(each, runs, operations) for each in (alone, pair)] for _ in range(rounds)]
+    one, two = map(fmean, zip(*times, strict=True))
+    ratios = [slow / fast for slow, fast in times]
+    yield f"A batch of {runs} runs of {operations:,} operations: one worker {one:.1f} s, two {two:.1f} s"
+    yield f"  {one / two:.2f} times as fast, and from {min(ratios):.2f} to {max(ratios):.2f} in {rounds} rounds"
+
+
+def _finish_batch(deployment: Deployment, runs: int, operations: int) -> float:
     """Return the seconds that a batch takes. Its runs do a fixed amount of work, and stop at no time limit."""
     client = Client(deployment.port)
     request = {"instance_id": client.post("/v1/instances", random_instance(operations))["id"], "method": BATCH_METHOD}
