@@ -9,8 +9,8 @@ from app.solvers.auto.workbench import Draft, Workbench
 PRICE_WEIGHT = 0.03, 3  # of an option's reduced cost, where the mean machine has price 1
 LOYALTY = 0.02, 2
 REASSIGNING_PASSES = 3
-WINDOW = 4, 30  # operations for each machine
-LARGEST_WINDOW = 1_000
+END_WINDOW, INNER_WINDOW = (4, 30), (15, 100)  # operations for each machine
+LARGEST_WINDOW = 5_000
 TENURE = 4, 16
 THRIFT = 0.1, 1.0
 WINDOW_WORK = 1_500_000  # about a hundredth of a second
@@ -31,13 +31,13 @@ def reassign(bench: Workbench, draft: Draft) -> Draft:
 
 def search_end(bench: Workbench, draft: Draft) -> Draft:
     """Search the last operations, and turn the schedule round, so that the other end is next."""
-    size = _window_size(bench)
+    size = _window_size(bench, END_WINDOW)
     searched = search_window(bench, draft, bench.shop.operation_count - size, size, WINDOW_WORK)
     return bench.flip(searched) if not bench.over() else searched
 
 
 def search_anywhere(bench: Workbench, draft: Draft) -> Draft:
-    size = _window_size(bench)
+    size = _window_size(bench, INNER_WINDOW)
     first = int(bench.rng.integers(bench.shop.operation_count - size + 1))
     searched = search_window(bench, draft, first, size, WINDOW_WORK)
     return bench.flip(searched) if not bench.over() else searched
@@ -53,5 +53,5 @@ def search_window(bench: Workbench, draft: Draft, first: int, size: int, work: i
     return bench.offer(Draft(paste(shop, draft.placement, linked, first, nodes, options), draft.side))
 
 
-def _window_size(bench: Workbench) -> int:
-    return min(bench.shop.operation_count, LARGEST_WINDOW, int(bench.machines * bench.between(*WINDOW)))
+def _window_size(bench: Workbench, per_machine: tuple[int, int]) -> int:
+    return min(bench.shop.operation_count, LARGEST_WINDOW, int(bench.machines * bench.between(*per_machine)))

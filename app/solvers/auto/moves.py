@@ -9,6 +9,7 @@ from app.solvers.auto.halves import Halves
 from app.solvers.auto.improving import reassign, search_anywhere, search_end
 from app.solvers.auto.paced import Paced
 from app.solvers.auto.proving import Prover
+from app.solvers.auto.smoothing import SWEEPS, can_smooth, smooth
 from app.solvers.auto.turns import Move
 from app.solvers.auto.workbench import Draft, Workbench
 
@@ -25,6 +26,8 @@ TURNS_BEFORE_PROOFS = 12
 # of the bound. Above the second, filling and draining are most of the loss, and the halves wait for so many turns.
 NEAR, FAR = 0.003, 0.02
 TURNS_BEFORE_HALVES = 150
+# Smoothing keeps a schedule's outline, so it waits so many turns for a good one.
+TURNS_BEFORE_SMOOTHING = 30
 # The claims of a move that is unlikely to pay, and of one that should have nearly every turn.
 SLIGHT, URGENT = 0.1, 10.0
 
@@ -46,6 +49,7 @@ class Moves:
             Move("ends", lambda: search_end(bench, bench.best), lambda: SLIGHT if self.job_shop else 1.0),
             Move("tune", self._noted("halves", halves.tune), lambda: halves.exist * self._halves_claim()),
             Move("windows", lambda: search_anywhere(bench, bench.best), lambda: 0.6 if self._above(FAR) else 0.2),
+            Move("smooth", lambda: smooth(bench), self._smoothing_claim, size=math.sqrt(math.prod(SWEEPS))),
             Move("breed", Population(bench).breed, lambda: URGENT if self.job_shop else self.size <= SMALL_ORDER),
             Move("count", prover.count_loads, lambda: prover.may_count and self._turns() >= TURNS_BEFORE_PROOFS),
             Move("prove", prover.exhaust, self._proving_claim),
@@ -80,6 +84,13 @@ class Moves:
 
     def _reassigning_claim(self) -> float:
         return self.bench.flexible * (0.6 if self._above(FAR) and not self.job_shop else SLIGHT)
+
+    def _smoothing_claim(self) -> float:
+        if self._turns() < TURNS_BEFORE_SMOOTHING or not can_smooth(self.bench):
+            return 0.0
+        if self.job_shop:
+            return SLIGHT
+        return URGENT if self._above(FAR) else 1.0
 
     def _proving_claim(self) -> float:
         due = self.size <= PROVABLE_ORDER and self._turns() >= TURNS_BEFORE_PROOFS + self.size / 3

@@ -12,7 +12,7 @@ from app.solvers.problem import Problem
 
 
 def solve(problem: Problem, options: SearchOptions, control: Control) -> Solution:
-    """An iteration is one turn of one move. With `max_iterations`, every turn counts as costing the same."""
+    """An iteration is one turn of one move. With `max_iterations`, the clock has no say in whose turn it is."""
     bench, budget = Workbench(problem, control), Budget(control, options.max_iterations)
     dispatch_once(bench, bench.bounds.amounts)
     turns = Turns([])
@@ -23,7 +23,8 @@ def solve(problem: Problem, options: SearchOptions, control: Control) -> Solutio
     while not bench.over() and not budget.over():
         move, before, began = turns.next(), bench.best.makespan, control.elapsed()
         move.make()
-        turns.record(move, before - bench.best.makespan, 1 if options.max_iterations else control.elapsed() - began)
+        cost = move.size if options.max_iterations else control.elapsed() - began
+        turns.record(move, before - bench.best.makespan, cost)
         budget.spend()
     details = {"iterations": budget.iterations, "turns": {move.name: move.turns for move in turns.moves if move.turns}}
     turns.moves.clear()  # they refer to one another, and would hold their large arrays until a full collection

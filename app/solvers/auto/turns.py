@@ -15,6 +15,7 @@ class Move:
     name: str
     make: Callable[[], object]
     claim: Callable[[], float]  # its share of the effort while nothing gains. At 0 it is passed over
+    size: float = 1.0  # what a turn counts as costing, where the clock may not decide
     turns: int = 0
     gained: float = 0.0
     spent: float = 0.0

@@ -10,12 +10,13 @@ from app.solvers.auto.allocation import level, split
 from app.solvers.auto.moves import Moves
 from app.solvers.auto.placing import reflect
 from app.solvers.auto.quotas import dispatch_once, even_out
+from app.solvers.auto.sweeping import Softness, sweep
 from app.solvers.auto.timetable import ROUNDS, Planner
 from app.solvers.auto.turns import Move, Turns
 from app.solvers.auto.window import cut, link, paste
-from app.solvers.auto.workbench import MIRRORED, Workbench
+from app.solvers.auto.workbench import FORWARD, MIRRORED, Workbench
 from app.solvers.control import Control
-from app.solvers.placement import assemble
+from app.solvers.placement import Placement, assemble
 from app.solvers.problem import Problem
 from tests.shops import instance_of, random_instance
 
@@ -78,6 +79,35 @@ def test_a_window_knows_the_makespan_of_the_whole(instance):
             == max(least, window.floor)
             <= placement.makespan
         )
+
+
+@pytest.mark.parametrize(
+    ("routes", "sequence", "before", "after"),
+    [
+        pytest.param([[{0: 9}], [{0: 1}, {1: 9}]], [0, 1, 2], 19, 10, id="overtaking"),
+        pytest.param([[{0: 5, 1: 5}], [{0: 4, 1: 4}]], [0, 2], 9, 5, id="an idle machine"),
+        pytest.param([[{0: 9, 1: 5}], [{0: 5, 1: 9}]], [0, 3], 9, 5, id="an exchange"),
+    ],
+)
+def test_a_sweep_makes_each_kind_of_move(routes, sequence, before, after):
+    """Each schedule is one move from the optimum, and the sequence names its options."""
+    bench = Workbench(Problem(instance_of(routes, [1, 1])), Control())
+    shop, placement = bench.shop, bench.place(FORWARD, np.array(sequence, np.int32)).placement
+    softness = Softness(1.0, 0.0, 10, np.zeros(len(shop.step)))
+    assert placement.makespan == before
+    assert sweep(shop, placement.option, link(shop, placement), softness, bench.dice)[0] == after
+
+
+@every_shop
+def test_a_sweep_is_feasible_however_wild_its_moves(instance):
+    bench = started(instance)
+    shop, placement = bench.shop, bench.best.placement
+    for _ in range(5):
+        softness = Softness(bench.typical, 100.0, shop.operation_count, bench.excess)
+        placement = Placement(*sweep(shop, placement.option, link(shop, placement), softness, bench.dice))
+        schedule = assemble(instance, shop, placement)
+        assert check_schedule(instance, schedule) == []
+        assert schedule.makespan == placement.makespan
 
 
 @every_shop
