@@ -1,4 +1,4 @@
-"""Schedule a file on a Fluidshop server, and save the plan as a workbook.
+"""Schedule a file on a Fluidshop server, and save the plan as XLSX, CSV, SVG or JSON, by its extension.
 
     python examples/client.py examples/shops/gearbox-parts.xlsx plan.xlsx
 
@@ -33,7 +33,8 @@ def schedule(client: httpx.Client, source: Path, plan: Path) -> None:
     if run["status"] != "succeeded":
         sys.exit(run["error"]["message"] if run["error"] else "The run was cancelled.")
 
-    plan.write_bytes(checked(client.get(f"/v1/runs/{run['id']}/schedule", params={"format": "xlsx"})).content)
+    export = {"format": plan.suffix.removeprefix(".").lower()}
+    plan.write_bytes(checked(client.get(f"/v1/runs/{run['id']}/schedule", params=export)).content)
     result = run["result"]
     print(f"Makespan {result['makespan']}, {result['fluid_gap_percent']:.2f}% above the fluid bound. Wrote {plan}")
 

@@ -35,15 +35,17 @@ def test_the_command_line_solves_it(name):
 
 
 def test_the_client_goes_from_a_workbook_to_a_plan_and_reports_a_refusal(tmp_path):
-    def client(source):
+    def client(source, plan="plan.xlsx"):
         environment = os.environ | {"FLUIDSHOP_URL": server.url, "FLUIDSHOP_KEY": "example-key", "NO_PROXY": "*"}
-        command = [sys.executable, EXAMPLES / "client.py", source, tmp_path / "plan.xlsx"]
+        command = [sys.executable, EXAMPLES / "client.py", source, tmp_path / plan]
         return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
 
     (tmp_path / "bad.csv").write_text("part,step,machine,time\nA,1,Saw,-4\n")
     with serving(tmp_path, api_keys="example-key", warm_methods=DEFAULT_METHOD) as server:
         done, refused = client(EXAMPLES / "shops" / "gearbox-parts.xlsx"), client(tmp_path / "bad.csv")
+        client(EXAMPLES / "shops" / "gearbox-parts.json", "plan.CSV")
     assert (done.returncode, done.stderr) == (0, "")
     operations = 60 * 4 + (120 + 60 + 180) * 5 + 120 * 3
     assert max(sheet.max_row for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx", read_only=True)) > operations
+    assert len((tmp_path / "plan.CSV").read_text(encoding="utf-8").splitlines()) == 1 + operations
     assert (refused.returncode, "negative" in refused.stderr) == (1, True)
