@@ -6,7 +6,7 @@ from collections.abc import Callable
 from app.shop.arrays import Floats
 from app.solvers.auto.breeding import Population
 from app.solvers.auto.halves import Halves
-from app.solvers.auto.improving import reassign, search_anywhere, search_end
+from app.solvers.auto.improving import search_anywhere, search_end
 from app.solvers.auto.paced import Paced
 from app.solvers.auto.proving import Prover
 from app.solvers.auto.smoothing import SWEEPS, can_smooth, smooth
@@ -44,7 +44,6 @@ class Moves:
         self.all = [
             Move("pace", self._noted("timetable", self.paced.build), self._pacing_claim),
             Move("split", self._noted("halves", halves.plan), lambda: SLIGHT * self._halves_claim()),
-            Move("reassign", lambda: reassign(bench, bench.best), self._reassigning_claim),
             Move("join", self._noted("halves", halves.join), lambda: 0.4 * halves.exist * self._halves_claim()),
             Move("ends", lambda: search_end(bench, bench.best), lambda: SLIGHT if self.job_shop else 1.0),
             Move("tune", self._noted("halves", halves.tune), lambda: halves.exist * self._halves_claim()),
@@ -81,9 +80,6 @@ class Moves:
 
     def _can_pace(self) -> bool:
         return not self.few_copies and self._filling_costs(NEAR) and self.paced.affordable()
-
-    def _reassigning_claim(self) -> float:
-        return self.bench.flexible * (0.6 if self._above(FAR) and not self.job_shop else SLIGHT)
 
     def _smoothing_claim(self) -> float:
         if self._turns() < TURNS_BEFORE_SMOOTHING or not can_smooth(self.bench):
