@@ -3,6 +3,8 @@
 from app.solvers.auto.allocation import level
 from app.solvers.auto.moves import Moves
 from app.solvers.auto.quotas import dispatch_once, dispatch_whole
+from app.solvers.auto.smoothing import sweep_back
+from app.solvers.auto.sweeping import Softness
 from app.solvers.auto.timetable import ROUNDS
 from app.solvers.auto.turns import Turns
 from app.solvers.auto.workbench import Workbench
@@ -32,10 +34,11 @@ def solve(problem: Problem, options: SearchOptions, control: Control) -> Solutio
 
 
 def warm_up(problem: Problem) -> None:
-    """Make every move, against a bound that cannot be met."""
+    """Make every move, against a bound that cannot be met. One sweep stands for a whole annealing."""
     bench = Workbench(problem, Control())
     dispatch_once(bench, bench.bounds.amounts)
+    sweep_back(bench, bench.best, Softness(bench.typical, 0.0, 1, bench.excess))
     for move in Moves(bench, level(bench)).all:
-        for _ in range(ROUNDS if move.name == "pace" else 1):
+        for _ in range({"pace": ROUNDS, "smooth": 0}.get(move.name, 1)):
             bench.lower_bound = 1
             move.make()

@@ -5,9 +5,7 @@ import numpy as np
 from app.solvers.auto.improving import search_anywhere
 from app.solvers.auto.placing import reflect
 from app.solvers.auto.sweeping import Softness, sweep
-from app.solvers.auto.window import link
 from app.solvers.auto.workbench import Draft, Workbench
-from app.solvers.placement import Placement
 
 # The ranges that an annealing draws its settings from. Widths are in typical times, and noise is in widths.
 SWEEPS = 20, 200
@@ -45,6 +43,5 @@ def smooth(bench: Workbench) -> None:
 def sweep_back(bench: Workbench, draft: Draft, softness: Softness) -> Draft:
     """Sweep from the other end of time."""
     side = 1 - draft.side
-    shop, placement = bench.sides[side], reflect(bench.shop, draft.placement)
-    swept = sweep(shop, placement.option, link(shop, placement), softness, bench.dice)
-    return bench.offer(Draft(Placement(*swept), side))
+    swept = sweep(bench.sides[side], reflect(bench.shop, draft.placement), softness, bench.dice)
+    return bench.offer(Draft(swept, side))

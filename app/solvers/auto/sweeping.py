@@ -11,9 +11,11 @@ import numpy as np
 
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop
-from app.solvers.auto.window import Linked
+from app.solvers.auto.window import Linked, link, paste
 from app.solvers.kernels.chance import Dice, uniform
 from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.rings import insert, remove
+from app.solvers.placement import Placement
 
 NONE = -1
 # An operation passes at most so many others on a machine.
@@ -57,9 +59,15 @@ class _Move(NamedTuple):
     returned: int  # in an exchange, the new option of that node, which takes the operation's place. Otherwise NONE
 
 
+def sweep(shop: FlatShop, placement: Placement, softness: Softness, dice: Dice) -> Placement:
+    """Operations only move back: to move them on, sweep the mirror."""
+    linked = link(shop, placement)
+    return paste(shop, placement, linked, 0, *_move_each(shop, placement.option, linked, softness, dice))
+
+
 @kernel
-def sweep(shop: FlatShop, option: Ints, linked: Linked, softness: Softness, dice: Dice) -> tuple[int, Ints, Ints]:
-    """Return the new makespan, options and ends. Operations only move back: to move them on, sweep the mirror."""
+def _move_each(shop: FlatShop, option: Ints, linked: Linked, softness: Softness, dice: Dice) -> tuple[Ints, Ints]:
+    """Return the new order of the nodes, and their options."""
     graph, count = _build(shop, option, linked, softness.width), len(option)
     _set_rests(graph, 0, count - 1)
     for node in range(count):
@@ -74,12 +82,7 @@ def sweep(shop: FlatShop, option: Ints, linked: Linked, softness: Softness, dice
             _set_rests(graph, place, node)
             for neighbour in (left, graph.earlier[node]):
                 _set_rests(graph, max(0, graph.rank[neighbour]), graph.rank[neighbour])
-
-    end, options, ends = np.zeros(len(graph.end), np.int64), np.empty(count, np.int32), np.empty(count, np.int64)
-    for node in graph.order:
-        end[node] = max(end[graph.before[node]], end[graph.earlier[node]]) + shop.time[graph.option[node]]
-        options[linked.order[node]], ends[linked.order[node]] = graph.option[node], end[node]
-    return ends.max(), options, ends
+    return graph.order, graph.option
 
 
 @kernel
@@ -195,13 +198,13 @@ def _overtake(graph: _Graph, node: int, barrier: int, present: float, best: _Mov
 def _make(shop: FlatShop, graph: _Graph, node: int, move: _Move, width: float) -> int:
     """Make the move, and return the operation's new place in the order."""
     old_machine, old_behind, machine = shop.machine[graph.option[node]], graph.earlier[node], shop.machine[move.option]
-    _unlink(graph, node)
+    remove(graph.earlier, graph.later, node)
     _put(shop, graph, node, move.option, move.behind, width)
     if graph.last[machine] == move.behind:
         graph.last[machine] = node
     if move.returned != NONE:
         other, place = move.behind, graph.rank[move.behind]
-        _unlink(graph, other)
+        remove(graph.earlier, graph.later, other)
         _put(shop, graph, other, move.returned, old_behind, width)
         graph.last[old_machine] = graph.order[node] = other
         graph.rank[other] = node
@@ -215,13 +218,6 @@ def _make(shop: FlatShop, graph: _Graph, node: int, move: _Move, width: float) -
 
 
 @inlined
-def _unlink(graph: _Graph, node: int) -> None:
-    graph.later[graph.earlier[node]], graph.earlier[graph.later[node]] = graph.later[node], graph.earlier[node]
-
-
-@inlined
 def _put(shop: FlatShop, graph: _Graph, node: int, option: int, behind: int, width: float) -> None:
-    ahead = graph.later[behind]
     graph.option[node], graph.time[node] = option, shop.time[option] / width
-    graph.earlier[node], graph.later[node] = behind, ahead
-    graph.later[behind] = graph.earlier[ahead] = node
+    insert(graph.earlier, graph.later, node, behind)

@@ -13,6 +13,7 @@ from app.shop.flat import FlatShop
 from app.solvers.auto.window import Window
 from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import NEVER, inlined, kernel
+from app.solvers.kernels.rings import insert, remove
 
 # An operation passes at most so many others in one move, which keeps long runs affordable.
 FURTHEST = 24
@@ -104,7 +105,7 @@ def _build(shop: FlatShop, window: Window) -> _Graph:
     )
     for operation in range(count):
         graph.time[operation] = shop.time[window.option[operation]]
-        _insert(graph, operation, graph.earlier[2 * count + shop.machine[window.option[operation]]])
+        insert(graph.earlier, graph.later, operation, graph.earlier[2 * count + shop.machine[window.option[operation]]])
     return graph
 
 
@@ -292,8 +293,8 @@ def _remember(graph: _Graph, memory: _Memory, move: _Move, until: int) -> None:
 def _make(shop: FlatShop, graph: _Graph, move: _Move) -> None:
     """Relink the operation. In the stretch of `order` that it crosses, what now waits for it goes after it."""
     mover, count = move.operation, len(graph.order)
-    graph.later[graph.earlier[mover]], graph.earlier[graph.later[mover]] = graph.later[mover], graph.earlier[mover]
-    _insert(graph, mover, move.behind)
+    remove(graph.earlier, graph.later, mover)
+    insert(graph.earlier, graph.later, mover, move.behind)
     graph.option[mover], graph.time[mover] = move.option, shop.time[move.option]
 
     ahead = graph.later[mover]
@@ -314,10 +315,3 @@ def _make(shop: FlatShop, graph: _Graph, move: _Move) -> None:
     for place in range(waiting):
         graph.rank[graph.spare[place]], graph.order[filled + place] = filled + place, graph.spare[place]
     _retime(graph, first, last)
-
-
-@inlined
-def _insert(graph: _Graph, node: int, behind: int) -> None:
-    ahead = graph.later[behind]
-    graph.earlier[node], graph.later[node] = behind, ahead
-    graph.later[behind] = graph.earlier[ahead] = node

@@ -16,7 +16,7 @@ from app.solvers.auto.turns import Move, Turns
 from app.solvers.auto.window import cut, link, paste
 from app.solvers.auto.workbench import FORWARD, MIRRORED, Workbench
 from app.solvers.control import Control
-from app.solvers.placement import Placement, assemble
+from app.solvers.placement import assemble
 from app.solvers.problem import Problem
 from tests.shops import instance_of, random_instance
 
@@ -95,7 +95,7 @@ def test_a_sweep_makes_each_kind_of_move(routes, sequence, before, after):
     shop, placement = bench.shop, bench.place(FORWARD, np.array(sequence, np.int32)).placement
     softness = Softness(1.0, 0.0, 10, np.zeros(len(shop.step)))
     assert placement.makespan == before
-    assert sweep(shop, placement.option, link(shop, placement), softness, bench.dice)[0] == after
+    assert sweep(shop, placement, softness, bench.dice).makespan == after
 
 
 @every_shop
@@ -104,7 +104,7 @@ def test_a_sweep_is_feasible_however_wild_its_moves(instance):
     shop, placement = bench.shop, bench.best.placement
     for _ in range(5):
         softness = Softness(bench.typical, 100.0, shop.operation_count, bench.excess)
-        placement = Placement(*sweep(shop, placement.option, link(shop, placement), softness, bench.dice))
+        placement = sweep(shop, placement, softness, bench.dice)
         schedule = assemble(instance, shop, placement)
         assert check_schedule(instance, schedule) == []
         assert schedule.makespan == placement.makespan
