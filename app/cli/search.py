@@ -16,7 +16,7 @@ from app.cli.failing import on_interrupt
 from app.cli.request import Request
 from app.cli.summary import time_text
 from app.shop.schedule import fluid_gap_percent
-from app.solvers.kernels.compiling import CACHE_FOLDER
+from app.solvers.kernels.cache import writable_folder
 from app.solvers.method import AnyMethod, NoScheduleError
 from app.solvers.solving import Progress, Result, solve, warm_up
 
@@ -35,7 +35,8 @@ class _CompileNotice(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.said:
             self.said = True
-            print(f"The first run is compiling the solver, once only, into {CACHE_FOLDER}", file=sys.stderr, flush=True)
+            kept = f", once only, into {folder}" if (folder := writable_folder()) else ""
+            print(f"The first run is compiling the solver{kept}", file=sys.stderr, flush=True)
 
     def on_end(self, _: object) -> None:
         pass

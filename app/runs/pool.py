@@ -11,7 +11,6 @@ from app.runs.children import Child
 from app.runs.errors import ChildLostError
 from app.runs.messages import WarmUp
 from app.settings import PREFIX, Settings, SettingsError
-from app.solvers.kernels.compiling import CACHE_FOLDER
 from app.solvers.registry import METHODS
 from app.store.errors import StorageUnavailableError
 from app.store.queue import Queue
@@ -40,7 +39,6 @@ class Pool:
         self._settings, self._queue = settings, runs
         self._calls: queue.SimpleQueue[_Call] = queue.SimpleQueue()
         self._closed, self._stopping, self._compiled = threading.Event(), threading.Event(), threading.Event()
-        self._first_start = not any(CACHE_FOLDER.rglob("*.nbi"))
         self._last_chance = threading.Lock()
         self._attempts: dict[int, tuple[str, Attempt]] = {}
         self._warm = [False] * settings.workers
@@ -109,9 +107,6 @@ class Pool:
                     solver.kill()
 
     def _warm_up(self, slot: int, solver: Child) -> None:
-        """At a first start one solver compiles the kernels, and the others wait to load them."""
-        while slot and self._first_start and not self._compiled.wait(POLL_SECONDS) and not self._closed.is_set():
-            pass
         solver.send(WarmUp(self._settings.warm_methods))
         waited = 0.0
         while not self._closed.is_set() and not solver.receive(POLL_SECONDS):
