@@ -38,7 +38,7 @@ def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
 def check_operations(instance: Instance, which: Identity, given: Schedule) -> list[Violation]:
     """Check operations that come in any order, some perhaps missing or doubled. Each must exist in the instance."""
     lengths = np.array([len(job_type.steps) for job_type in instance.shop.job_types], np.int64)
-    first = np.array(instance.first_operations, np.int64)
+    first = np.array(instance.first_operations_by_type, np.int64)
     places = first[which.job_type] + which.copy * lengths[which.job_type] + which.step
     counts = np.bincount(places, minlength=instance.operation_count)
     columns = np.zeros((3, instance.operation_count), np.int64)
@@ -67,7 +67,7 @@ class _Check:
         return Violation(kind, name, copy, step, f'Job type "{name}", copy {copy}, step {step} {what}.')
 
     def _operation(self, place: Place) -> tuple[str, int, int]:
-        job_type, copy, step = (int(column[0]) for column in identify(self.instance, np.array([place])))
+        job_type, copy, step, _ = (int(column[0]) for column in identify(self.instance, np.array([place])))
         return self.shop.job_types[job_type].name, copy + 1, step + 1
 
     def _machine(self, place: Place) -> str:
@@ -115,7 +115,7 @@ class _Check:
         early = np.zeros(len(start), np.bool_)
         early[1:] = (start[1:] < end[:-1]) & self.present[1:] & self.present[:-1]
         for index, job_type in enumerate(self.shop.job_types):
-            first, last = self.instance.first_operations[index : index + 2]
+            first, last = self.instance.first_operations_by_type[index : index + 2]
             early[first : last : len(job_type.steps)] = False
         for place in np.flatnonzero(early):
             what = f"starts at {time(start[place])}, before the step before it ends at {time(end[place - 1])}"

@@ -44,11 +44,12 @@ class Figures:
 
 def figures_of(instance: Instance, schedule: Schedule) -> Figures:
     """Return the figures of a feasible schedule."""
-    job_types = range(len(instance.shop.job_types))
-    begun = [by_copy(instance, schedule.start, job_type)[:, 0] for job_type in job_types]
-    done = [by_copy(instance, schedule.end, job_type)[:, -1] for job_type in job_types]
-    names = (job_type.name for job_type in instance.shop.job_types)
     nothing = np.zeros(0, np.int64)
+    begun, done = [nothing] * len(instance.shop.job_types), [nothing] * len(instance.shop.job_types)
+    for index, cohort in enumerate(instance.cohorts):
+        begun[cohort.job_type] = by_copy(instance, schedule.start, index)[:, 0]
+        done[cohort.job_type] = by_copy(instance, schedule.end, index)[:, -1]
+    names = (job_type.name for job_type in instance.shop.job_types)
     return Figures(
         _machines(instance, schedule),
         tuple(map(_job_type, names, begun, done)),

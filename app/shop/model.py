@@ -1,33 +1,46 @@
 """A shop and an instance of it.
 
-Every time in here is a whole number of *ticks*. A tick is 10 ** -decimals of the shop's own unit, so decimal times
-stay exact. The readers in `app.formats` give users their error messages; the checks here only guard the invariants.
+Every time in here is a whole number of *ticks*, so that decimal times and minutes on the clock stay exact. The readers
+in `app.formats` give users their error messages; the checks here only guard the invariants.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, Self
 
 from app.shop.errors import Notice
+from app.shop.limits import MAX_DECIMALS
+from app.shop.orders import Cohort, Moment, Order, cohorts_of
 
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
+# A family's name or, for a step that is a family of its own, its (job type, step), both from 0.
+Family = str | tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One position on a route. `times` holds (machine index, ticks) pairs, in order of machine."""
+    """One position on a route. `times` and `setups` hold (machine index, ticks) pairs, in order of machine.
+
+    A machine that `setups` leaves out has no setup. `number` is the planner's own label, such as "0020".
+    """
 
     times: tuple[tuple[int, int], ...]
     name: str | None = None
+    setups: tuple[tuple[int, int], ...] = ()
+    family: str | None = None
+    wait: int = 0
+    uninterrupted: bool = False
+    number: str | None = None
 
     def __post_init__(self) -> None:
         machines = [machine for machine, _ in self.times]
         if not machines or machines != sorted(set(machines)) or machines[0] < 0:
             raise ValueError("A step needs at least one machine, each once and in order")
-        if self.shortest < 0:
+        if self.shortest < 0 or self.wait < 0 or any(ticks < 0 for _, ticks in self.setups):
             raise ValueError("A time cannot be negative")
 
     @property
@@ -41,22 +54,76 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class JobType:
+    """A product's route. `transfer_batch` copies move from step to step together, or with "order" all of an order's."""
+
     name: str
     steps: tuple[Step, ...]
+    transfer_batch: int | Literal["order"] = 1
 
     def __post_init__(self) -> None:
         if not self.steps:
             raise ValueError("A job type needs at least one step")
 
 
+@dataclass(frozen=True, slots=True)
+class ChangeoverRule:
+    """The time to change between families, on top of a step's own setup. A field that is None matches anything."""
+
+    time: int
+    machines: tuple[int, ...] | None = None
+    from_family: str | None = None
+    to_family: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """Weekly working hours. `days` count from 0 for Monday, and the times are minutes after midnight, up to 1440.
+
+    A shift whose `ends` is not after its `begins` ends on the next day.
+    """
+
+    days: tuple[int, ...]
+    begins: int
+    ends: int
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """When machines work. With `machines` None, it is for every machine that no other calendar names."""
+
+    name: str | None
+    shifts: tuple[Shift, ...]
+    machines: tuple[int, ...] | None = None
+    closed: tuple[date, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class MachineSpan:
+    """A stretch of downtime or overtime on one machine."""
+
+    machine: int
+    begins: Moment
+    ends: Moment
+
+
 @dataclass(frozen=True)
 class Shop:
+    """Machines, job types, and the rules that hold whatever is ordered.
+
+    A tick is the shop's unit over `10 ** decimals * subdivision`. The subdivision is 1, or the power of 3 that a time
+    on the clock needs: 06:20 is 19 ticks where the unit is an hour and the subdivision is 3.
+    """
+
     machines: tuple[str, ...]
     job_types: tuple[JobType, ...]
     decimals: int = 0
     name: str | None = None
     time_unit: TimeUnit | None = None
     warnings: tuple[Notice, ...] = ()
+    time_zone: str | None = None
+    changeovers: tuple[ChangeoverRule, ...] = ()
+    calendars: tuple[Calendar, ...] = ()
+    subdivision: int = 1
 
     def __post_init__(self) -> None:
         if any(step.times[-1][0] >= len(self.machines) for job_type in self.job_types for step in job_type.steps):
@@ -74,7 +141,12 @@ class Shop:
 
     @property
     def ticks_per_unit(self) -> int:
-        return int(10**self.decimals)
+        return int(10**self.decimals) * self.subdivision
+
+    @property
+    def places(self) -> int:
+        """How many decimal places tell one tick from the next. They are exact unless the tick is subdivided."""
+        return self.decimals if self.subdivision == 1 else max(MAX_DECIMALS, self.decimals + 2)
 
     def to_time(self, ticks: int) -> int | float:
         """Return ticks in the shop's own unit: an int where that is whole, else the nearest float."""
@@ -82,29 +154,80 @@ class Shop:
         return int(ticks) / self.ticks_per_unit if rest else whole
 
     def to_decimal(self, ticks: int) -> Decimal:
-        """Return ticks in the shop's own unit, exactly, with no trailing zeros after the point."""
-        whole, rest = divmod(abs(int(ticks)), self.ticks_per_unit)
-        fraction = f".{rest:0{self.decimals}d}".rstrip("0") if rest else ""
+        """Return ticks in the shop's own unit, to `places` decimal places, with no trailing zeros after the point."""
+        scale, per_unit = 10**self.places, self.ticks_per_unit
+        whole, rest = divmod((2 * abs(int(ticks)) * scale + per_unit) // (2 * per_unit), scale)
+        fraction = f".{rest:0{self.places}d}".rstrip("0") if rest else ""
         return Decimal(f"{'-' if ticks < 0 else ''}{whole}{fraction}")
+
+    def family_of(self, job_type: int, step: int) -> Family:
+        return self.job_types[job_type].steps[step].family or (job_type, step)
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """The state of the floor from which a plan goes on, when the work before it is settled.
+
+    An instance with one is only the work that remains. It is made for the solvers, and never stored.
+    """
+
+    cohorts: tuple[Cohort, ...]
+    machine_free: tuple[int, ...]  # by machine: nothing starts on it earlier, a changeover included
+    order_done: tuple[int, ...]  # by order: when its settled work has ended and waited
+    makespan: int = 0  # of the settled work
+    # (machine, family, ticks): so much of the machine's changeover into that family has been done.
+    changeovers_begun: tuple[tuple[int, Family, int], ...] = ()
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A shop, and how many copies of each job type to make."""
+    """A shop, what to make in it, and the state that it is in at time 0.
+
+    `multiplicities` is the number of copies of each job type. Where `given_orders` is not None, it holds their sums.
+    `start` is the date of time 0, and has a time zone. `set_up_for` holds (machine, family) pairs, where a step may
+    stand for its family.
+    """
 
     shop: Shop
     multiplicities: tuple[int, ...]
     name: str | None = None
     warnings: tuple[Notice, ...] = ()
+    given_orders: tuple[Order, ...] | None = None
+    start: datetime | None = None
+    set_up_for: tuple[tuple[int, Family], ...] = ()
+    downtime: tuple[MachineSpan, ...] = ()
+    overtime: tuple[MachineSpan, ...] = ()
+    resumption: Resumption | None = None
 
     def __post_init__(self) -> None:
         if len(self.multiplicities) != len(self.shop.job_types) or min(self.multiplicities, default=0) < 0:
             raise ValueError("An instance needs a count of zero or more for each job type")
+        if self.given_orders is not None and self.multiplicities != sum_orders(self.shop, self.given_orders):
+            raise ValueError("An instance's multiplicities must be the sums of its orders")
 
     @property
     def demand(self) -> list[tuple[JobType, int]]:
         """Each job type with its number of copies."""
         return list(zip(self.shop.job_types, self.multiplicities, strict=True))
+
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        """The given orders, or else one for each job type that has copies, named after it."""
+        if self.given_orders is not None:
+            return self.given_orders
+        return tuple(Order(each.name, index, copies) for index, (each, copies) in enumerate(self.demand) if copies)
+
+    @cached_property
+    def cohorts(self) -> tuple[Cohort, ...]:
+        """All the work to be done, in the order of a schedule's columns."""
+        if self.resumption:
+            return self.resumption.cohorts
+        return tuple(
+            cohort
+            for index, order in enumerate(self.orders)
+            for job_type in [self.shop.job_types[order.job_type]]
+            for cohort in cohorts_of(index, order, len(job_type.steps), job_type.transfer_batch)
+        )
 
     @property
     def job_count(self) -> int:
@@ -112,14 +235,28 @@ class Instance:
 
     @property
     def operation_count(self) -> int:
+        """The operations of a schedule. Completed ones are not among them."""
         return self.first_operations[-1]
 
     @cached_property
     def first_operations(self) -> tuple[int, ...]:
-        """Where each type's operations begin in a schedule's columns, and last where they all end."""
+        """Where each cohort's operations begin in a schedule's columns, and last where they all end."""
+        return tuple(accumulate((cohort.copies * cohort.steps for cohort in self.cohorts), initial=0))
+
+    @cached_property
+    def first_operations_by_type(self) -> tuple[int, ...]:
+        """The same by job type, for an instance with no given orders."""
         return tuple(accumulate((copies * len(job_type.steps) for job_type, copies in self.demand), initial=0))
 
     @cached_property
     def horizon(self) -> int:
-        """The ticks that all operations take one after another on their slowest machines."""
+        """The ticks that all operations take one after another on their slowest machines, with no changeover."""
         return sum(copies * step.longest for job_type, copies in self.demand for step in job_type.steps)
+
+
+def sum_orders(shop: Shop, orders: Sequence[Order]) -> tuple[int, ...]:
+    """Return the multiplicities that these orders come to."""
+    copies = [0] * len(shop.job_types)
+    for order in orders:
+        copies[order.job_type] += order.quantity
+    return tuple(copies)

@@ -15,7 +15,8 @@ from app.shop.model import Instance
 class Schedule:
     """A machine, a start and an end in ticks for every operation of an instance.
 
-    The columns run over job types, then copies, then steps, so an operation's place says which one it is.
+    The columns run over cohorts, then copies, then the steps that remain, so an operation's place says which one it is.
+    In a plain instance the cohorts are the job types that have copies.
     """
 
     machine: Ints
@@ -31,31 +32,35 @@ class Schedule:
 
 
 class Identity(NamedTuple):
-    """Which operations these are. All three count from 0."""
+    """Which operations these are. All count from 0, and a copy within its order."""
 
     job_type: Ints
     copy: Ints
     step: Ints
+    order: Ints
 
 
 def identify(instance: Instance, places: Ints) -> Identity:
     """Return the operations that stand at these places in a schedule's columns."""
     first = np.array(instance.first_operations, np.int64)
-    lengths = np.array([len(job_type.steps) for job_type in instance.shop.job_types], np.int64)
-    job_type = np.searchsorted(first, places, side="right") - 1
-    copy, step = np.divmod(places - first[job_type], lengths[job_type])
-    return Identity(job_type, copy, step)
+    rows = [(each.order, each.job_type, each.first_copy, each.first_step, each.steps) for each in instance.cohorts]
+    order, job_type, first_copy, first_step, steps = np.array(rows, np.int64).reshape(-1, 5).T
+    cohort = np.searchsorted(first, places, side="right") - 1
+    copy, step = np.divmod(places - first[cohort], steps[cohort])
+    return Identity(
+        job_type=job_type[cohort], copy=copy + first_copy[cohort], step=step + first_step[cohort], order=order[cohort]
+    )
 
 
-def by_copy(instance: Instance, column: Ints, job_type: int) -> Ints:
-    """Return a view of one type's part of a column, with a row for each copy and a column for each step."""
-    first, last = instance.first_operations[job_type : job_type + 2]
-    return column[first:last].reshape(-1, len(instance.shop.job_types[job_type].steps))
+def by_copy(instance: Instance, column: Ints, cohort: int) -> Ints:
+    """Return a view of one cohort's part of a column, with a row for each copy and a column for each step."""
+    first, last = instance.first_operations[cohort : cohort + 2]
+    return column[first:last].reshape(-1, instance.cohorts[cohort].steps)
 
 
-def fluid_time(ticks: float, decimals: int) -> float:
+def fluid_time(ticks: float, decimals: int, subdivision: int = 1) -> float:
     """Return a fluid bound in the shop's own unit. Moving the point, unlike dividing, adds no digits of noise."""
-    return float(Decimal(repr(float(ticks))).scaleb(-decimals))
+    return float(Decimal(repr(float(ticks))).scaleb(-decimals) / subdivision)
 
 
 def fluid_gap_percent(makespan: float, fluid_bound: float) -> float:

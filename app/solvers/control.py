@@ -6,20 +6,46 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Any
 
+from app.shop.errors import Notice
+from app.shop.objective import Objective, Score
+from app.shop.schedule import Schedule
 from app.solvers.placement import Placement
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A method's schedule. `lower_bound` is in ticks, and is any bound that the method itself has proved."""
+    """A schedule of the paper's shop. `lower_bound` is in ticks, and is any bound that the method itself has proved."""
 
     placement: Placement
     details: Mapping[str, Any] = field(default_factory=dict)
     lower_bound: int = 0
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def makespan(self) -> int:
         return int(self.placement.makespan)
+
+    @property
+    def score(self) -> Score:
+        return Score(self.makespan)
+
+
+@dataclass(frozen=True)
+class FloorSolution:
+    """A schedule under the shop floor's rules, with any bounds that the method itself has proved.
+
+    `schedule` builds the columns, which may be costly, so it is called only for a solution that is kept.
+    """
+
+    score: Score
+    schedule: Callable[[], Schedule]
+    details: Mapping[str, Any] = field(default_factory=dict)
+    lower_bound: int = 0
+    tardiness_bound: float = 0.0
+    warnings: tuple[Notice, ...] = ()
+
+
+AnySolution = Solution | FloorSolution
 
 
 class Control:
@@ -30,12 +56,14 @@ class Control:
         time_limit: float = math.inf,
         seed: int = 0,
         cancelled: Callable[[], bool] = lambda: False,
-        on_better: Callable[[Solution], None] = lambda _: None,
+        on_better: Callable[[AnySolution], None] = lambda _: None,
+        objective: Objective = "makespan",
     ) -> None:
         self.time_limit = time_limit
         self.seed = seed
         self.cancelled = cancelled
-        self.best: Solution | None = None
+        self.objective = objective
+        self.best: Score | None = None
         self._on_better = on_better
         self._started = perf_counter()
 
@@ -48,10 +76,10 @@ class Control:
     def should_stop(self) -> bool:
         return self.elapsed() >= self.time_limit or self.cancelled()
 
-    def report(self, solution: Solution) -> None:
+    def report(self, solution: AnySolution) -> None:
         """Offer a schedule, which is kept if it is the best so far. Its arrays must not change afterwards."""
-        if self.best is None or solution.makespan < self.best.makespan:
-            self.best = solution
+        if solution.score.beats(self.best, self.objective):
+            self.best = solution.score
             self._on_better(solution)
 
 

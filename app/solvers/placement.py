@@ -34,9 +34,9 @@ def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedu
     size = instance.operation_count
     schedule = Schedule(np.empty(size, np.int32), np.empty(size, np.int64), np.empty(size, np.int64))
     rows = [
-        (first + position, len(job_type.steps), copies, position, _instant_machine(step))
-        for first, (job_type, copies) in zip(instance.first_operations, instance.demand, strict=False)
-        for position, step in enumerate(job_type.steps if copies else ())
+        (first + position, cohort.steps, cohort.copies, position, _instant_machine(step))
+        for first, cohort in zip(instance.first_operations, instance.cohorts, strict=False)
+        for position, step in enumerate(instance.shop.job_types[cohort.job_type].steps)
     ]
     option, end = np.ascontiguousarray(placement.option, np.int32), np.ascontiguousarray(placement.end, np.int64)
     _assemble(

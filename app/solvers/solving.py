@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from app.shop.check import check_schedule
+from app.shop.errors import Notice
 from app.shop.model import Instance, Shop
+from app.shop.objective import Objective, Score
 from app.shop.schedule import Schedule, fluid_gap_percent
-from app.solvers.control import Control, Solution
+from app.solvers.control import AnySolution, Control, Solution
 from app.solvers.dispatching import FIFO
 from app.solvers.method import AnyMethod, Options
 from app.solvers.placement import Placement, assemble
@@ -32,14 +34,24 @@ class Result:
     lower_bound: int
     solve_seconds: float
     details: Mapping[str, Any]
+    score: Score
+    objective: Objective = "makespan"
+    tardiness_bound: float | None = None  # this and the next are None with no due date
+    late_orders: int | None = None
+    changeover_time: int = 0
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def makespan(self) -> int:
-        return self.schedule.makespan
+        return self.score.makespan
+
+    @property
+    def tardiness(self) -> float | None:
+        return None if self.late_orders is None else self.score.tardiness
 
     @property
     def optimal(self) -> bool:
-        return self.makespan == self.lower_bound
+        return self.score.meets(self.objective, self.lower_bound, self.tardiness_bound or 0.0)
 
     @property
     def fluid_gap_percent(self) -> float:
@@ -54,6 +66,7 @@ class Progress:
     lower_bound: int
     fluid_bound: float
     result: Callable[[], Result]
+    tardiness: float | None = None
 
 
 def solve(
@@ -63,6 +76,8 @@ def solve(
     *,
     time_limit: float | None = None,
     seed: int = 0,
+    objective: Objective | None = None,
+    start_from: Schedule | None = None,
     cancelled: Callable[[], bool] = lambda: False,
     on_progress: Callable[[Progress], None] = lambda _: None,
 ) -> Result:
@@ -77,22 +92,24 @@ def solve(
             raise InvalidSolutionError(f"{method.name} made an infeasible schedule. {violations[0].message}")
         if schedule.makespan < lower_bound(solution):
             raise InvalidSolutionError(f"{method.name} made a schedule shorter than its lower bound.")
-        return Result(schedule, problem.fluid.bound, lower_bound(solution), control.elapsed(), solution.details)
+        bounds = problem.fluid.bound, lower_bound(solution)
+        score = Score(schedule.makespan)
+        return Result(schedule, *bounds, control.elapsed(), solution.details, score, warnings=solution.warnings)
 
     def lower_bound(solution: Solution) -> int:
         return max(problem.lower_bound, int(solution.lower_bound))
 
-    def on_better(solution: Solution) -> None:
+    def on_better(solution: AnySolution) -> None:
+        assert isinstance(solution, Solution)
         on_progress(Progress(solution.makespan, lower_bound(solution), problem.fluid.bound, lambda: finish(solution)))
 
-    control = Control(method.default_time_limit if time_limit is None else time_limit, seed, cancelled, on_better)
+    assert method.solve
+    control = Control(method.time_limit_for(instance) if time_limit is None else time_limit, seed, cancelled, on_better)
     problem = Problem(instance, control.time_limit)
     if not problem.lower_bound:
         nothing = np.zeros(0, np.int64)
         return finish(Solution(Placement(0, nothing, nothing)))
-    solution = method.solve(problem, options or method.options(), control)
-    control.best = None  # the control is in a cycle with its callback, so this would otherwise outlive the run
-    return finish(solution)
+    return finish(method.solve(problem, options or method.options(), control))
 
 
 def warm_up(*methods: AnyMethod) -> None:

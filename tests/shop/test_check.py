@@ -19,7 +19,7 @@ FEASIBLE = [
 
 def check(rows):
     columns = np.array(rows).T
-    return check_operations(INSTANCE, Identity(*columns[:3]), Schedule(*columns[3:]))
+    return check_operations(INSTANCE, Identity(*columns[:3], columns[0]), Schedule(*columns[3:]))
 
 
 def changed(place, *machine_start_end):

@@ -43,7 +43,7 @@ def test_work_in_progress_equals_a_count_at_every_tick(seed):
     instance, schedule = report.instance, report.schedule
     stays = [
         (starts[0], ends[-1])
-        for job_type in range(len(instance.multiplicities))
+        for job_type in range(len(instance.cohorts))
         for starts, ends in zip(
             by_copy(instance, schedule.start, job_type), by_copy(instance, schedule.end, job_type), strict=True
         )

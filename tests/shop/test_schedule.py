@@ -14,4 +14,8 @@ def test_no_demand_has_no_gap():
 
 def test_places_run_over_types_then_copies_then_steps_and_skip_a_type_not_ordered():
     instance = instance_of([[{0: 1}, {0: 1}], [{0: 1}], [{0: 1}]], [2, 0, 1])
-    assert np.array(identify(instance, np.arange(5))).tolist() == [[0, 0, 0, 0, 2], [0, 0, 1, 1, 0], [0, 1, 0, 1, 0]]
+    assert np.array(identify(instance, np.arange(5))[:3]).tolist() == [
+        [0, 0, 0, 0, 2],
+        [0, 0, 1, 1, 0],
+        [0, 1, 0, 1, 0],
+    ]

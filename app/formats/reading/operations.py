@@ -57,7 +57,9 @@ def read_operations(document: object, instance: Instance) -> GivenOperations:
         raise Place("operations").error("horizon_too_large", text)
     job_type, copy, step, machine = (np.fromiter((row[at] for row in rows), np.int64, len(rows)) for at in range(4))
     start, end = np.fromiter((parts // tick for parts in times), np.int64, len(times)).reshape(-1, 2).T.copy()
-    return GivenOperations(_refined(instance, decimals), Identity(job_type, copy, step), Schedule(machine, start, end))
+    return GivenOperations(
+        _refined(instance, decimals), Identity(job_type, copy, step, job_type), Schedule(machine, start, end)
+    )
 
 
 class _OperationReader:

@@ -39,7 +39,7 @@ def summarise(report: Report, places: Ints, start: float, end: float, slices: in
     scale = slices / (end - start)
     left = np.clip((report.schedule.start[places] - start) * scale, 0, slices)
     right = np.clip((report.schedule.end[places] - start) * scale, 0, slices)
-    counts = np.diff(np.searchsorted(places, report.instance.first_operations))
+    counts = np.diff(np.searchsorted(places, report.instance.first_operations_by_type))
     job_type = np.repeat(np.arange(len(counts)), counts)
 
     # Cut each operation at the edges of the slices. None overlap, so that adds at most one piece for each edge.

@@ -60,7 +60,9 @@ class Filter:
         if self.machines:
             kept &= _flags(self.machines, len(shop.machines))[schedule.machine]
         if self.job_types:
-            kept &= np.repeat(_flags(self.job_types, len(shop.job_types)), np.diff(report.instance.first_operations))
+            kept &= np.repeat(
+                _flags(self.job_types, len(shop.job_types)), np.diff(report.instance.first_operations_by_type)
+            )
         return np.flatnonzero(kept)
 
 

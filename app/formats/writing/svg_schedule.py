@@ -140,7 +140,7 @@ class _Chart:
 
     def _named_bars(self, places: Ints) -> Iterator[str]:
         schedule = self.report.schedule
-        for place, job_type, copy, step in zip(places, *identify(self.report.instance, places), strict=True):
+        for place, job_type, copy, step, _ in zip(places, *identify(self.report.instance, places), strict=True):
             route, (x, width) = self.shop.job_types[job_type], self._extent(place)
             name = route.steps[step].name
             start, end = (ticks_in_words(self.shop, int(column[place])) for column in (schedule.start, schedule.end))
@@ -159,7 +159,7 @@ class _Chart:
 
     def _slices(self, places: Ints, marks: int) -> Iterator[str]:
         """Stack each slice's job types from the foot of the row. What is left empty is idle time."""
-        present = np.count_nonzero(np.diff(np.searchsorted(places, self.report.instance.first_operations)))
+        present = np.count_nonzero(np.diff(np.searchsorted(places, self.report.instance.first_operations_by_type)))
         parts = min(int(present), MOST_PARTS, max(1, marks // 60))
         slices = min((RIGHT - self.left) // THINNEST_SLICE, marks // (parts + 1))
         summary = summarise(self.report, places, self.start, self.end, slices, parts)
@@ -179,7 +179,7 @@ class _Chart:
         return _paths(outlines)
 
     def _legend_types(self) -> list[int]:
-        counts = np.diff(np.searchsorted(self.places, self.report.instance.first_operations))
+        counts = np.diff(np.searchsorted(self.places, self.report.instance.first_operations_by_type))
         return [int(job_type) for job_type in np.flatnonzero(counts)]
 
     def _legend(self, job_types: Sequence[int], top: int) -> Iterator[str]:

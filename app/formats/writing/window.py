@@ -67,13 +67,13 @@ def copy_path(report: Report, job_type: int, copy: int) -> dict[str, Any]:
         raise InputError.at(
             "unknown_copy", "copy", f'Job type "{route.name}" has {copies:,} copies, and no copy {copy}.'
         )
-    places = instance.first_operations[job_type] + (copy - 1) * len(route.steps) + np.arange(len(route.steps))
+    places = instance.first_operations_by_type[job_type] + (copy - 1) * len(route.steps) + np.arange(len(route.steps))
     return {"job_type": job_type, "copy": copy, "machine": schedule.machine[places].tolist(), **_times(report, places)}
 
 
 def _operations(report: Report, places: Ints) -> dict[str, Any]:
     places = places[np.argsort(report.schedule.start[places], kind="stable")]
-    job_type, copy, step = identify(report.instance, places)
+    job_type, copy, step, _ = identify(report.instance, places)
     which = {"job_type": job_type.tolist(), "copy": (copy + 1).tolist(), "step": (step + 1).tolist()}
     return which | _times(report, places)
 

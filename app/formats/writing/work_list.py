@@ -66,7 +66,7 @@ class WorkList:
 
     def _rows(self, places: Ints) -> Rows:
         shop, schedule = self._report.shop, self._report.schedule
-        job_type, copy, step = identify(self._report.instance, places)
+        job_type, copy, step, _ = identify(self._report.instance, places)
         return Rows(
             self._job_types[job_type].tolist(),
             whole_texts(copy + 1),

@@ -1,0 +1,65 @@
+"""How long a machine takes to change from one family to another."""
+
+from collections import defaultdict
+
+from app.shop.model import Family, Instance
+
+# The names of the family before and after, where None matches any.
+Change = tuple[str | None, str | None]
+
+
+class Changeovers:
+    """An instance's changeover times. Job types and steps count from 0."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._shop = shop = instance.shop
+        self._general: dict[Change, int] = {}
+        self._own: dict[int, dict[Change, int]] = defaultdict(dict)
+        for rule in shop.changeovers:
+            for rules in [self._general] if rule.machines is None else [self._own[at] for at in rule.machines]:
+                rules[rule.from_family, rule.to_family] = rule.time
+        self._set_up_for = {
+            machine: family if isinstance(family, str) else shop.family_of(*family)
+            for machine, family in instance.set_up_for
+        }
+        self._costly_targets: dict[int, set[str | None]] = {}
+
+    def first_family(self, machine: int) -> Family | None:
+        """Return what the machine is set up for at the start, if anything."""
+        return self._set_up_for.get(machine)
+
+    def rules_on(self, machine: int) -> dict[Change, int]:
+        """Return the rules that hold on a machine. One that names it replaces the same rule for all machines."""
+        return self._general | self._own[machine] if machine in self._own else self._general
+
+    def time(self, machine: int, before: Family | None, job_type: int, step: int) -> int:
+        """Return the changeover before a step, on a machine that is set up for `before` or, with None, for nothing."""
+        after = self._shop.family_of(job_type, step)
+        if before == after:
+            return 0
+        return self.setup(machine, job_type, step) + self.rule_time(machine, before, after)
+
+    def setup(self, machine: int, job_type: int, step: int) -> int:
+        return next((ticks for at, ticks in self._shop.job_types[job_type].steps[step].setups if at == machine), 0)
+
+    def rule_time(self, machine: int, before: Family | None, after: Family) -> int:
+        """Return the time of the best rule that matches a change: by both families, `to`, `from`, or neither."""
+        source, target = (family if isinstance(family, str) else None for family in (before, after))
+        own = self._own.get(machine, {})
+        into = ((source, target), (None, target)) if target else ()
+        for change in (*into, (source, None), (None, None)):
+            if (time := own.get(change, self._general.get(change))) is not None:
+                return time
+        return 0
+
+    def takes_turn(self, machine: int, job_type: int, step: int) -> bool:
+        """Tell whether the step occupies the machine: it has a time there, a setup, or a rule with a time into it.
+
+        One that does not is done in no time, whether the machine is busy or closed, and leaves its family as it is.
+        """
+        given = self._shop.job_types[job_type].steps[step]
+        if any(ticks for at, ticks in (*given.times, *given.setups) if at == machine):
+            return True
+        if machine not in self._costly_targets:
+            self._costly_targets[machine] = {target for (_, target), time in self.rules_on(machine).items() if time}
+        return not self._costly_targets[machine].isdisjoint((None, given.family))

@@ -1,0 +1,59 @@
+"""What an instance has that the paper's shop has not.
+
+A method, a move and a bound each declare the features that they are sound for, and are used only on instances that
+have no other. The default is none, so a new feature is refused everywhere until somebody has thought about it.
+"""
+
+from enum import Flag, auto
+
+from app.shop.model import Instance
+
+
+class Feature(Flag):
+    CHANGEOVERS = auto()
+    CALENDARS = auto()  # shifts or downtime
+    RELEASES = auto()
+    DUE_DATES = auto()
+    WAITS = auto()
+    TRANSFER_BATCHES = auto()
+    COMPLETED_STEPS = auto()
+    RESUMPTION = auto()  # the work that remains in a replan
+
+    def within(self, sound_for: "Feature") -> bool:
+        return self & sound_for == self
+
+    @property
+    def words(self) -> list[str]:
+        return [(each.name or "").lower().replace("_", " ") for each in self]
+
+
+PLAIN = Feature(0)
+# Spelled out, so that a new feature does not join it unseen.
+SHOP_FLOOR = (
+    Feature.CHANGEOVERS
+    | Feature.CALENDARS
+    | Feature.RELEASES
+    | Feature.DUE_DATES
+    | Feature.WAITS
+    | Feature.TRANSFER_BATCHES
+    | Feature.COMPLETED_STEPS
+    | Feature.RESUMPTION
+)
+
+
+def features_of(instance: Instance) -> Feature:
+    """Return the features that bear on a schedule. A name, a start date or a setup of zero is none."""
+    shop, cohorts = instance.shop, instance.cohorts
+    steps = [step for index in {cohort.job_type for cohort in cohorts} for step in shop.job_types[index].steps]
+    setups = any(ticks for step in steps for _, ticks in step.setups)
+    found = {
+        Feature.CHANGEOVERS: setups or any(rule.time for rule in shop.changeovers),
+        Feature.CALENDARS: bool(shop.calendars or instance.downtime),
+        Feature.RELEASES: any(cohort.ready for cohort in cohorts),
+        Feature.DUE_DATES: any(order.due for order in instance.orders),
+        Feature.WAITS: any(step.wait for step in steps),
+        Feature.TRANSFER_BATCHES: any(cohort.batch_size > 1 for cohort in cohorts),
+        Feature.COMPLETED_STEPS: any(any(order.completed) for order in instance.orders),
+        Feature.RESUMPTION: instance.resumption is not None,
+    }
+    return Feature(sum(feature.value for feature, present in found.items() if present))

@@ -1,0 +1,75 @@
+"""Orders, and the cohorts into which their unfinished copies fall."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """A point in time, in ticks from time 0. It may be negative. `written` is the date, if it was given as one."""
+
+    ticks: int
+    written: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """Copies of one job type. `completed[k]` of them have finished step k, counted from 0, already."""
+
+    name: str
+    job_type: int
+    quantity: int
+    release: Moment | None = None
+    due: Moment | None = None
+    weight: float = 1
+    completed: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if any(later > earlier for earlier, later in pairwise((self.quantity, *self.completed, 0))):
+            raise ValueError("An order's completed counts must fall from its quantity to no less than zero")
+
+    @property
+    def earliest_start(self) -> int:
+        return max(0, self.release.ticks) if self.release else 0
+
+
+@dataclass(frozen=True, slots=True)
+class Cohort:
+    """The copies of one order that stand before the same step at the start. Every index counts from 0.
+
+    They are cut into transfer batches of `batch_size` in order of number, and the last may be smaller. Each batch is
+    ready at `ready`, unless `arrivals` gives a time for each: those never fall, and none is before `ready`.
+    """
+
+    order: int
+    job_type: int
+    first_copy: int
+    copies: int
+    first_step: int
+    steps: int  # how many remain
+    batch_size: int = 1
+    ready: int = 0
+    arrivals: tuple[int, ...] = ()
+
+    @property
+    def batch_count(self) -> int:
+        return -(-self.copies // self.batch_size)
+
+
+def cohorts_of(index: int, order: Order, steps: int, transfer_batch: int | Literal["order"]) -> Iterator[Cohort]:
+    """Yield an order's cohorts in order of copy. The lowest-numbered copies are furthest along."""
+    reached = (order.quantity, *order.completed, 0)  # how many copies have come as far as each step
+    for step in reversed(range(min(steps, len(reached) - 1))):
+        if copies := reached[step] - reached[step + 1]:
+            yield Cohort(
+                order=index,
+                job_type=order.job_type,
+                first_copy=reached[step + 1],
+                copies=copies,
+                first_step=step,
+                steps=steps - step,
+                batch_size=copies if transfer_batch == "order" else min(transfer_batch, copies),
+                ready=order.earliest_start,
+            )
