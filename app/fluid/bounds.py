@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.fluid.lp import Fluid, least_peak, machine_loads
-from app.fluid.waste import PricedBound, least_heads
+from app.fluid.lagrangian import LagrangianBound, min_heads
+from app.fluid.lp import Fluid, machine_loads, minimise_max_load
 from app.shop.arrays import Floats
-from app.shop.flat import FlatShop, mirror
+from app.shop.flat import FlatShop, mirror, time_divisor
 
 # Taken off, as a share, before rounding up. NumPy sums in pairs, so a million terms err by a fiftieth of this.
 TOLERANCE = 2e-13
+# So many of the busiest work centres are priced alone. Each costs a pass over the shop.
 MOST_CENTRES = 8
 
 
@@ -24,6 +25,7 @@ class Bounds:
     """The best bound proved, and the fluid plan that allows for each machine's idle start and end."""
 
     makespan: int
+    proved_by: str  # the name of the simplest bound that reaches it
     offsets: Floats  # by machine: the least head plus the least tail of its steps
     amounts: Floats  # by option: an allocation with the least largest `load + offset`
     prices: Floats  # by machine: that allocation's shadow prices
@@ -32,25 +34,25 @@ class Bounds:
 def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf) -> Bounds:
     """Return the best of the bounds. One that needs an LP is left out if that takes longer than `seconds`."""
     if not shop.step_count:
-        return Bounds(0, fluid.loads, fluid.amounts, fluid.prices)
-    offsets = least_heads(shop) + least_heads(mirror(shop))
-    solved = least_peak(shop, offsets, np.ones(shop.machine_count, np.bool_), seconds) if seconds > 0 else None
+        return Bounds(0, "no work", offsets=fluid.loads, amounts=fluid.amounts, prices=fluid.prices)
+    offsets = min_heads(shop) + min_heads(mirror(shop))
+    solved = minimise_max_load(shop, offsets, np.ones(shop.machine_count, np.bool_), seconds) if seconds > 0 else None
     amounts, prices = solved or (fluid.amounts, fluid.prices)
 
-    bound, priced = int((shop.head + shop.shortest + shop.tail).max()), PricedBound(shop)
-    bound = max(bound, _sole_machines(shop), round_up(shop, fluid.bound))
+    bounds = {
+        "longest route": int((shop.head + shop.shortest + shop.tail).max()),
+        "sole machine": _sole_machines(shop),
+        "fluid": round_up(shop, fluid.bound),
+    }
+    best, lagrangian = max(bounds.values()), LagrangianBound(shop)
     for candidate in (prices, fluid.prices, *_centre_prices(shop, machine_loads(shop, amounts) + offsets)):
-        bound = max(bound, round_up(shop, priced.at(candidate, bound)))
-    return Bounds(bound, offsets, amounts, prices)
-
-
-def grain(shop: FlatShop) -> int:
-    """Return the greatest common divisor of the times. An optimal makespan, a sum of times, is a multiple of it."""
-    return int(np.gcd.reduce(shop.time))
+        best = bounds["lagrangian"] = max(best, round_up(shop, lagrangian.at(candidate, best)))
+    return Bounds(best, max(bounds, key=bounds.__getitem__), offsets=offsets, amounts=amounts, prices=prices)
 
 
 def round_up(shop: FlatShop, bound: float) -> int:
-    unit = grain(shop)
+    """Round a bound up to a multiple of the times' common divisor, since an optimal makespan is a sum of times."""
+    unit = time_divisor(shop)
     return math.ceil(bound * (1 - TOLERANCE) / unit) * unit
 
 

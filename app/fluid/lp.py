@@ -36,30 +36,32 @@ def solve_fluid(shop: FlatShop) -> Fluid:
     """Solve the paper's LP (section 3.2) for the shop's whole demand."""
     nothing = np.zeros(shop.machine_count)
     if not shop.step_count:
-        return Fluid(0.0, np.zeros(0), nothing, nothing)
-    solved = least_peak(shop, nothing, np.ones(shop.machine_count, np.bool_))
+        return Fluid(0.0, amounts=np.zeros(0), loads=nothing, prices=nothing)
+    solved = minimise_max_load(shop, nothing, np.ones(shop.machine_count, np.bool_))
     if solved is None:
         raise ArithmeticError("The fluid LP could not be solved")
     amounts, prices = solved
     # The value comes from the prices: it is then a lower bound whatever the LP solver's tolerances were.
     bound = float(f"{priced_work(shop, prices):.{DIGITS}g}")
-    return Fluid(bound, amounts, machine_loads(shop, amounts), prices)
+    return Fluid(bound, amounts=amounts, loads=machine_loads(shop, amounts), prices=prices)
 
 
 def machine_loads(shop: FlatShop, amounts: Floats) -> Floats:
+    """Return each machine's load, given the copies that every option does."""
     return np.bincount(shop.machine, amounts * shop.time, shop.machine_count).astype(np.float64)
 
 
-def least_by_step(shop: FlatShop, by_option: Floats) -> Floats:
+def min_by_step(shop: FlatShop, by_option: Floats) -> Floats:
+    """Return, for each step, the least of its options' values."""
     return np.minimum.reduceat(by_option, shop.first_option[:-1])
 
 
 def priced_work(shop: FlatShop, prices: Floats) -> float:
     """Return what all the work costs at these machine prices, with each step on its cheapest machine."""
-    return float(np.sum(shop.copies * least_by_step(shop, prices[shop.machine] * shop.time)))
+    return float(np.sum(shop.copies * min_by_step(shop, prices[shop.machine] * shop.time)))
 
 
-def least_peak(
+def minimise_max_load(
     shop: FlatShop, offsets: Floats, counted: Flags, seconds: float = np.inf
 ) -> tuple[Floats, Floats] | None:
     """Minimise the largest `load + offset` of the counted machines, while it stays at most 0 on the others.
@@ -69,7 +71,7 @@ def least_peak(
     options, steps, machines = len(shop.step), shop.step_count, shop.machine_count
     # The variables are shares of a step, and the unit of time is near the answer, so that any clock scales alike.
     work = shop.time.astype(np.float64) * shop.copies[shop.step].astype(np.float64)
-    unit = float(np.sum(least_by_step(shop, work))) / machines / 1e3
+    unit = float(np.sum(min_by_step(shop, work))) / machines / 1e3
     columns, peak_rows = np.arange(options), np.flatnonzero(counted)
     loads = coo_array(
         (

@@ -24,8 +24,8 @@ class FlatShop(NamedTuple):
     copies: Ints
     job_type: Ints
     position: Ints  # on the type's full route, from 0
-    previous: Ints  # NO_STEP at the start of a route
-    following: Ints  # NO_STEP at its end
+    previous: Ints  # the job predecessor, or NO_STEP at the start of a route
+    following: Ints  # the job successor, or NO_STEP at its end
     shortest: Ints
     head: Ints  # the sum of the shortest times before the step
     tail: Ints  # and after it
@@ -39,14 +39,17 @@ class FlatShop(NamedTuple):
 
     @property
     def step_count(self) -> int:
+        """The number of steps, over all job types."""
         return len(self.copies)
 
     @property
     def operation_count(self) -> int:
+        """The number of operations: each step times its copies."""
         return int(self.first_operation[-1])
 
 
 def flatten(instance: Instance) -> FlatShop:
+    """Return the steps of an instance that take time, as arrays."""
     steps: list[tuple[int, int, int, int]] = []
     options: list[tuple[int, int, int]] = []
     for type_index, (job_type, copies) in enumerate(instance.demand):
@@ -80,6 +83,14 @@ def flatten(instance: Instance) -> FlatShop:
         first_offer=np.searchsorted(machine_of[offered], np.arange(machine_count + 1)),
         offered=offered,
     )
+
+
+def time_divisor(shop: FlatShop) -> int:
+    """Return the greatest common divisor of the processing times.
+
+    In a plain shop, some optimal schedule starts and ends every operation at a multiple of it.
+    """
+    return int(np.gcd.reduce(shop.time))
 
 
 def mirror(shop: FlatShop) -> FlatShop:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints
-from app.shop.flat import FlatShop
+from app.shop.flat import NO_STEP, FlatShop
 from app.shop.model import Instance, Step
 from app.shop.schedule import Schedule
 from app.solvers.kernels.compiling import kernel
-from app.solvers.kernels.sorting import order_by
+from app.solvers.kernels.sorting import radix_argsort
 
 TAKES_TIME = -1
 
@@ -25,24 +25,41 @@ class Placement(NamedTuple):
     end: Ints
 
 
-def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedule:
-    """Give every operation a job, first in first out, and put back the steps that take no time.
+class _Columns(NamedTuple):
+    """A schedule's columns, in a form that a kernel can fill."""
+
+    machine: Ints
+    start: Ints
+    end: Ints
+
+
+def assign_copies(shop: FlatShop, placement: Placement) -> Ints:
+    """Link operations into jobs, first in first out. Entry `first_operation[step] + copy` is that copy's operation.
 
     The k-th start of a step goes to the copy that was k-th to become ready. If any way of handing the operations to
-    jobs keeps their order, this one does.
+    jobs keeps their precedence, this one does.
     """
+    return _assign_copies(shop, _with_kernel_types(placement))
+
+
+def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedule:
+    """Give every operation a job, and put back the steps that take no time."""
     size = instance.operation_count
-    schedule = Schedule(np.empty(size, np.int32), np.empty(size, np.int64), np.empty(size, np.int64))
+    columns = _Columns(machine=np.empty(size, np.int32), start=np.empty(size, np.int64), end=np.empty(size, np.int64))
     rows = [
         (first + position, cohort.steps, cohort.copies, position, _instant_machine(step))
         for first, cohort in zip(instance.first_operations, instance.cohorts, strict=False)
         for position, step in enumerate(instance.shop.job_types[cohort.job_type].steps)
     ]
+    placement = _with_kernel_types(placement)
+    _assemble(shop, placement, assign_copies(shop, placement), np.array(rows, np.int64).reshape(-1, 5), columns)
+    return Schedule(machine=columns.machine, start=columns.start, end=columns.end)
+
+
+def _with_kernel_types(placement: Placement) -> Placement:
+    """Methods differ in their arrays' types, and each new type would be compiled afresh."""
     option, end = np.ascontiguousarray(placement.option, np.int32), np.ascontiguousarray(placement.end, np.int64)
-    _assemble(
-        shop, option, end, np.array(rows, np.int64).reshape(-1, 5), schedule.machine, schedule.start, schedule.end
-    )
-    return schedule
+    return Placement(int(placement.makespan), option=option, end=end)
 
 
 def _instant_machine(step: Step) -> int:
@@ -50,24 +67,36 @@ def _instant_machine(step: Step) -> int:
 
 
 @kernel
-def _assemble(shop: FlatShop, option: Ints, end: Ints, rows: Ints, machines: Ints, starts: Ints, ends: Ints) -> None:
+def _assign_copies(shop: FlatShop, placement: Placement) -> Ints:
+    operations, ready = np.empty(len(placement.end), np.int32), np.zeros(0, np.int64)
+    for step in range(len(shop.copies)):
+        first, copies = shop.first_operation[step], shop.copies[step]
+        if shop.previous[step] == NO_STEP:
+            ready = np.zeros(copies, np.int64)
+        start = np.empty(copies, np.int64)
+        for index in range(copies):
+            start[index] = placement.end[first + index] - shop.time[placement.option[first + index]]
+        by_ready, by_start = radix_argsort(ready), radix_argsort(start)
+        for rank in range(copies):
+            copy, operation = by_ready[rank], first + by_start[rank]
+            operations[first + copy], ready[copy] = operation, placement.end[operation]
+    return operations
+
+
+@kernel
+def _assemble(shop: FlatShop, placement: Placement, operations: Ints, rows: Ints, columns: _Columns) -> None:
     """A row is a step of a full route: its first place in the columns, its stride, copies, position and machine."""
-    ready, step = np.zeros(0, np.int64), 0
+    step = 0
     for row in range(len(rows)):
         first, stride, copies, instant = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 4]
-        if rows[row, 3] == 0:
-            ready = np.zeros(copies, np.int64)
-        if instant != TAKES_TIME:
-            for copy in range(copies):
-                place = first + copy * stride
-                machines[place], starts[place], ends[place] = instant, ready[copy], ready[copy]
-            continue
-        base, start = shop.first_operation[step], np.empty(copies, np.int64)
-        for index in range(copies):
-            start[index] = end[base + index] - shop.time[option[base + index]]
-        by_ready, by_start = order_by(ready), order_by(start)
-        for rank in range(copies):
-            copy, index = by_ready[rank], by_start[rank]
-            place, ready[copy] = first + copy * stride, end[base + index]
-            machines[place], starts[place], ends[place] = shop.machine[option[base + index]], start[index], ready[copy]
-        step += 1
+        for copy in range(copies):
+            place = first + copy * stride
+            if instant == TAKES_TIME:
+                operation = operations[shop.first_operation[step] + copy]
+                option, end = placement.option[operation], placement.end[operation]
+                columns.machine[place], columns.start[place] = shop.machine[option], end - shop.time[option]
+            else:
+                end = columns.end[place - 1] if rows[row, 3] else 0
+                columns.machine[place], columns.start[place] = instant, end
+            columns.end[place] = end
+        step += instant == TAKES_TIME

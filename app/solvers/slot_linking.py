@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from app.fluid.cycle.growth import MAX_SLOTS, Family, family_of, nearest_small_growth, serial_time
+from app.fluid.cycle.growth import MAX_SLOTS, Ray, nearest_small_growth, ray_of, serial_time
 from app.fluid.cycle.linking import by_lane, routes_of
 from app.fluid.cycle.plan import MAX_SECONDS, best_cycle, countdown, scale_limit
 from app.fluid.cycle.scaling import rounded_cycles, smaller_cycles
@@ -46,20 +46,20 @@ class SlotLinkingOptions(Options):
     def check_against(self, instance: Instance) -> None:
         # An order with no work has the empty schedule, and needs no cycle.
         if self.growth is not None and serial_time(instance.shop, instance.multiplicities):
-            family_of(instance, self.growth, "options.growth")
+            ray_of(instance, self.growth, "options.growth")
 
 
 def solve(problem: Problem, options: SlotLinkingOptions, control: Control) -> Solution:
     """Choose a cycle, and stitch the order together round it."""
-    family = family_of(problem.instance, options.growth, "options.growth")
-    candidates = _candidates(family, options, control)
+    ray = ray_of(problem.instance, options.growth, "options.growth")
+    candidates = _candidates(ray, options, control)
     stitching = next(candidates)
     while not control.should_stop() and (candidate := next(candidates, None)):
         stitching = candidate if candidate.makespan < stitching.makespan else stitching
     cycle, shop = stitching.cycle, problem.instance.shop
     details = {
-        "growth": list(stitching.family.growth),
-        "repeats": stitching.family.repeats,
+        "growth": list(stitching.ray.growth),
+        "repeats": stitching.ray.repeats,
         "scale": cycle.scale,
         "period": cycle.period / shop.ticks_per_unit,
         "periods": stitching.periods,
@@ -71,26 +71,26 @@ def solve(problem: Problem, options: SlotLinkingOptions, control: Control) -> So
     return solution
 
 
-def _candidates(family: Family, options: SlotLinkingOptions, control: Control) -> Iterator[Stitching]:
+def _candidates(ray: Ray, options: SlotLinkingOptions, control: Control) -> Iterator[Stitching]:
     """Yield the cycle that `plan_cycle` builds, and others only if that is not the paper's, or is of no use here.
 
     A cycle with more jobs than the order never runs, and the theorem then does every job on its own.
     """
-    unit, limit = flatten(family.unit), scale_limit(family, options.max_scale)
+    unit, limit = flatten(ray.unit), scale_limit(ray, options.max_scale)
     seconds_left = countdown(min(MAX_SECONDS, max(LEAST_SECONDS, control.remaining())))
     try:
         fluid = solve_exactly(unit, lambda: 0 if control.cancelled() else seconds_left())
     except TimeoutError:  # the construction holds for any allocation, so one in floats will do
-        yield from (Stitching(family, cycle) for cycle in rounded_cycles(unit, solve_fluid(unit).amounts, limit))
+        yield from (Stitching(ray, cycle) for cycle in rounded_cycles(unit, solve_fluid(unit).amounts, limit))
         return
-    planned = Stitching(family, best_cycle(unit, fluid, limit, seconds_left()))
+    planned = Stitching(ray, best_cycle(unit, fluid, limit, seconds_left()))
     yield planned
     if options.max_scale is not None or (planned.cycle.scale == fluid.scale and planned.periods):
         return
-    for cycle in smaller_cycles(unit, fluid, max(1, min(limit, family.repeats)), seconds_left()):
-        yield Stitching(family, cycle)
-    if options.growth is None and (small := nearest_small_growth(family.instance)) != family.growth:
-        yield from _candidates(Family(family.instance, small), options, control)
+    for cycle in smaller_cycles(unit, fluid, max(1, min(limit, ray.repeats)), seconds_left()):
+        yield Stitching(ray, cycle)
+    if options.growth is None and (small := nearest_small_growth(ray.instance)) != ray.growth:
+        yield from _candidates(Ray(ray.instance, small), options, control)
 
 
 def stitch(shop: FlatShop, stitching: Stitching) -> Placement:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from app.fluid.waste import PricedBound
-from app.fluid.whole import whole_operations_bound
+from app.fluid.integer_loads import integer_load_bound
+from app.fluid.lagrangian import LagrangianBound
 from app.solvers.control import Control
 from app.solvers.cp_sat import improve
 from app.solvers.dispatching import Rule, dispatch
@@ -12,7 +12,7 @@ from tests.solvers.exact_cases import CLOCKS, on_clock
 
 
 def in_whole_operations(problem, reached):
-    return whole_operations_bound(problem.shop, problem.bounds, problem.bounds.amounts, reached, 0.1, 20)
+    return integer_load_bound(problem.shop, problem.bounds, problem.bounds.amounts, reached, 0.1, 20)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_no_bound_is_above_the_optimum_by_brute_force(clock):
         assert problem.lower_bound <= optimum
         if optimum:
             prices = np.random.default_rng(seed).dirichlet(np.full(problem.shop.machine_count, 0.5))
-            assert PricedBound(problem.shop).at(prices, optimum) <= optimum * (1 + 1e-12)
+            assert LagrangianBound(problem.shop).at(prices, optimum) <= optimum * (1 + 1e-12)
             assert problem.lower_bound <= in_whole_operations(problem, 2 * optimum) <= optimum
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from app.fluid.cycle import plan_cycle
-from app.fluid.cycle.growth import MAX_SLOTS, Family
+from app.fluid.cycle.growth import MAX_SLOTS, Ray
 from app.shop.check import check_schedule
 from app.shop.errors import InputError
 from app.shop.flat import flatten
@@ -39,7 +39,7 @@ def test_the_stitched_makespan_is_within_the_additive_bound_at_every_q(unit, max
         instance = Instance(unit.shop, tuple((q * growth + offset).tolist()))
         if not (shop := flatten(instance)).step_count:
             continue
-        plan = replace(first, family=Family(instance, unit.multiplicities))
+        plan = replace(first, ray=Ray(instance, unit.multiplicities))
         schedule = assemble(instance, shop, stitch(shop, plan))
         assert check_schedule(instance, schedule) == []
         assert schedule.makespan == plan.makespan

@@ -21,6 +21,8 @@ CLOSE = 1e-9
 
 @dataclass
 class Basis:
+    """The basic variables: a key for each step, as in generalised upper bounding, and the others."""
+
     keys: list[int]  # by step
     others: list[int]  # as many as there are machines, PEAK among them
 

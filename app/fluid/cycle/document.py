@@ -12,7 +12,7 @@ from app.shop.limits import MAX_HORIZON
 
 def cycle_document(plan: CyclePlan) -> dict[str, Any]:
     """Return the plan as JSON values. What is exact and can be huge is text."""
-    family, cycle, shop = plan.family, plan.cycle, plan.family.instance.shop
+    ray, cycle, shop = plan.ray, plan.cycle, plan.ray.instance.shop
     names = [job_type.name for job_type in shop.job_types]
 
     def by_type(counts: Sequence[int]) -> dict[str, int]:
@@ -24,9 +24,9 @@ def cycle_document(plan: CyclePlan) -> dict[str, Any]:
 
     queues = zip(cycle.shop.job_type.tolist(), cycle.shop.position.tolist(), cycle.queues.tolist(), strict=True)
     return {
-        "growth": by_type(family.growth),
-        "repeats": family.repeats,
-        "offset": by_type(family.offset),
+        "growth": by_type(ray.growth),
+        "repeats": ray.repeats,
+        "offset": by_type(ray.offset),
         "fluid_rate": _exact_text(plan.fluid.rate / shop.ticks_per_unit),
         "exact_scale": _exact_text(Fraction(plan.fluid.scale)),
         "max_scale": plan.max_scale,
@@ -54,10 +54,10 @@ def _exact_text(value: Fraction) -> str:
 
 def _slots(plan: CyclePlan) -> Iterator[dict[str, Any]]:
     """Yield a slot for every step of every lane. A step that takes no time is done as soon as its job is ready."""
-    cycle, shop = plan.cycle, plan.family.instance.shop
+    cycle, shop = plan.cycle, plan.ray.instance.shop
     columns = (cycle.shop.machine[cycle.option], cycle.start, cycle.end, cycle.shift)
     timed = zip(*(column.tolist() for column in columns), strict=True)
-    for job_type, grown in zip(shop.job_types, plan.family.growth, strict=True):
+    for job_type, grown in zip(shop.job_types, plan.ray.growth, strict=True):
         lanes = [(0, 0, 0, 0)] * (grown * cycle.scale)
         for position, step in enumerate(job_type.steps if grown else ()):
             instant = next((machine for machine, ticks in step.times if not ticks), None)

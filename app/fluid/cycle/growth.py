@@ -1,4 +1,4 @@
-"""An order as some repeats of a growth vector plus an offset: the paper's ν = q·b + r."""
+"""An instance's multiplicities as some repeats of a growth vector plus an offset: the paper's ν = q·b + r."""
 
 import math
 import re
@@ -19,19 +19,21 @@ SMALL_COUNT = 100
 
 
 @dataclass(frozen=True)
-class Family:
-    """An instance, seen as one member of the family that grows by `growth`."""
+class Ray:
+    """An instance, seen as one point on the paper's ray: the instances that differ by repeats of `growth`."""
 
     instance: Instance
     growth: tuple[int, ...]
 
     @property
     def repeats(self) -> int:
+        """How many whole repeats of the growth the instance holds (q)."""
         pairs = zip(self.instance.multiplicities, self.growth, strict=True)
         return min(copies // grown for copies, grown in pairs if grown)
 
     @property
     def offset(self) -> tuple[int, ...]:
+        """By job type: the copies that are left over (r)."""
         repeats, pairs = self.repeats, zip(self.instance.multiplicities, self.growth, strict=True)
         return tuple(copies - repeats * grown for copies, grown in pairs)
 
@@ -47,24 +49,24 @@ def serial_time(shop: Shop, counts: Sequence[int]) -> int:
     return sum(count * step.shortest for job_type, count in pairs if count for step in job_type.steps)
 
 
-def family_of(instance: Instance, growth: Sequence[int] | None = None, location: str = "growth") -> Family:
-    """Return the family of this growth, or of the default one. Raise an InputError if it has no cycle."""
+def ray_of(instance: Instance, growth: Sequence[int] | None = None, location: str = "growth") -> Ray:
+    """Return the ray of this growth, or of the default one. Raise an InputError if it has no cycle."""
     if not serial_time(instance.shop, instance.multiplicities):
         cause = "Every step that is ordered can be done in no time" if instance.job_count else "No copies are ordered"
         raise InputError.at("no_demand", "multiplicities", f"{cause}, so there is nothing to repeat.")
     if growth is not None:
         _check_counts(instance, growth, location)
-    family = Family(instance, _default_growth(instance) if growth is None else tuple(growth))
-    if (slots := family.unit.operation_count) > MAX_SLOTS:
+    ray = Ray(instance, _default_growth(instance) if growth is None else tuple(growth))
+    if (slots := ray.unit.operation_count) > MAX_SLOTS:
         message = (
             f"One repeat of the growth has {slots:,} operations, and a cycle may have {MAX_SLOTS:,}. "
             "Give smaller counts in about the same proportions, or fewer job types."
         )
         raise InputError.at("cycle_too_large", location, message)
-    if not serial_time(instance.shop, family.growth):
+    if not serial_time(instance.shop, ray.growth):
         message = "The growth needs a count above 0 for at least one job type that takes time."
         raise InputError.at("invalid_growth", location, message)
-    return family
+    return ray
 
 
 def parse_growth(text: str) -> tuple[int, ...]:

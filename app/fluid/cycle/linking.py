@@ -72,9 +72,9 @@ def link_slots(unit: FlatShop, scale: int, counts: Ints) -> Cycle:
 
 def _pack(machine: Ints, times: Ints) -> Ints:
     """Return the slots' ends, when each machine does its slots in order from time 0 without a break."""
-    order = np.argsort(machine, kind="stable")
-    elapsed = times[order].cumsum()
-    first_on_machine = np.searchsorted(machine[order], machine[order])
+    by_machine = np.argsort(machine, kind="stable")
+    elapsed = times[by_machine].cumsum()
+    first_on_machine = np.searchsorted(machine[by_machine], machine[by_machine])
     end = np.empty_like(times)
-    end[order] = elapsed - (elapsed - times[order])[first_on_machine]
+    end[by_machine] = elapsed - (elapsed - times[by_machine])[first_on_machine]
     return end

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.fluid.cycle.linking import Cycle, link_slots
 from app.fluid.cycle.simplex import ExactFluid
-from app.fluid.lp import NOISE, least_peak, machine_loads
+from app.fluid.lp import NOISE, machine_loads, minimise_max_load
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop, with_copies
 
@@ -19,6 +19,7 @@ SHRINKAGE = 0.9
 
 
 def exact_cycle(unit: FlatShop, fluid: ExactFluid) -> Cycle:
+    """Return the cycle at the least scale that makes every amount whole. It runs at the fluid rate."""
     counts = np.zeros(len(unit.step), np.int64)
     counts[list(fluid.amounts)] = [int(amount * fluid.scale) for amount in fluid.amounts.values()]
     return link_slots(unit, fluid.scale, counts)
@@ -36,7 +37,7 @@ def smaller_cycles(unit: FlatShop, fluid: ExactFluid, max_scale: int, seconds: f
     is_critical = np.logical_and.reduceat(priced[unit.machine], unit.first_option[:-1])
     if not is_critical.all() and seconds > 0:
         rest = with_copies(unit, np.where(is_critical, 0, unit.copies))
-        if levelled := least_peak(rest, np.zeros(unit.machine_count), ~priced, seconds):
+        if levelled := minimise_max_load(rest, np.zeros(unit.machine_count), ~priced, seconds):
             amounts = np.where(is_critical[unit.step], amounts, levelled[0])
     critical = {amount.denominator for option, amount in fluid.amounts.items() if is_critical[unit.step[option]]}
     return rounded_cycles(unit, amounts, max_scale, math.lcm(*critical))

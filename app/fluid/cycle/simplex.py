@@ -12,7 +12,7 @@ import numpy as np
 
 from app.fluid.cycle.basis import PEAK, Basis, guess_basis, unsplit_basis
 from app.fluid.cycle.elimination import solve_equations
-from app.fluid.lp import least_peak
+from app.fluid.lp import minimise_max_load
 from app.shop.flat import FlatShop
 
 # After this many pivots in a row that move nothing, Bland's rule takes over. It is slow, but cannot cycle.
@@ -41,7 +41,7 @@ def solve_exactly(shop: FlatShop, seconds_left: Callable[[], float]) -> ExactFlu
     simplex = _Simplex(shop, seconds_left)
     simplex.check_time()
     nothing = np.zeros(shop.machine_count)
-    solved = least_peak(shop, nothing, np.ones(shop.machine_count, np.bool_), max(0.0, seconds_left()))
+    solved = minimise_max_load(shop, nothing, np.ones(shop.machine_count, np.bool_), max(0.0, seconds_left()))
     amounts, prices = solved or (np.zeros(len(shop.step)), nothing)
     basis = guess_basis(shop, amounts, prices)
     values = simplex.values(basis)
@@ -51,6 +51,8 @@ def solve_exactly(shop: FlatShop, seconds_left: Callable[[], float]) -> ExactFlu
 
 
 class _Simplex:
+    """The primal simplex method in fractions, with Dantzig's rule for the entering variable."""
+
     def __init__(self, shop: FlatShop, seconds_left: Callable[[], float]) -> None:
         self.seconds_left, self.machine_count = seconds_left, shop.machine_count
         # Python's integers, which cannot overflow.
@@ -62,6 +64,7 @@ class _Simplex:
         self.first_slack = len(self.step)
 
     def check_time(self) -> None:
+        """Raise TimeoutError if no time is left."""
         if self.seconds_left() <= 0:
             raise TimeoutError
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, csr_array
 
-from app.fluid.lp import NOISE, least_peak, machine_loads
+from app.fluid.lp import NOISE, machine_loads, minimise_max_load
 from app.fluid.rounding import round_amounts
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import NO_STEP
@@ -41,7 +41,7 @@ def level(bench: Workbench) -> Floats:
         offsets[np.diff(shop.first_offer) == 0] = 0
         if not open_machines.any() or not _affords(bench, 1):
             break
-        solved = least_peak(shop, offsets, open_machines, LP_SHARE * bench.seconds_left())
+        solved = minimise_max_load(shop, offsets, open_machines, LP_SHARE * bench.seconds_left())
         if solved is None:
             break
         amounts, prices = solved

@@ -10,8 +10,8 @@ import numpy as np
 
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop
-from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.randomness import RandomState, randrange, uniform
 
 NO_OPTION = -1
 # An option that has given an operation away takes none back for up to so many moves.
@@ -49,7 +49,7 @@ class _Exchange(NamedTuple):
 
 
 @kernel
-def balance(shop: FlatShop, zone: Ints, load: Ints, goal: Goal, dice: Dice) -> tuple[Ints, Ints]:
+def balance(shop: FlatShop, zone: Ints, load: Ints, goal: Goal, random: RandomState) -> tuple[Ints, Ints]:
     """Return the options of `zone` with machines changed, early entries first, and the loads that this gives."""
     options, machines = len(shop.step), len(load)
     state = _State(
@@ -65,37 +65,39 @@ def balance(shop: FlatShop, zone: Ints, load: Ints, goal: Goal, dice: Dice) -> t
     best, loads, looks, turn = state.gained.copy(), load, 0, 0
     while loads.max() > goal.target and looks < goal.looks:
         turn += 1
-        source, emptiest = _pick_machines(state.load, goal.target, dice)
+        source, emptiest = _pick_machines(state.load, goal.target, random)
         state.return_count[:] = 0
         looks += (
-            machines + _list_returns(shop, state, source, turn, dice) + _list_returns(shop, state, emptiest, turn, dice)
+            machines
+            + _list_returns(shop, state, source, turn, random)
+            + _list_returns(shop, state, emptiest, turn, random)
         )
-        exchange, weighed = _best_exchange(shop, state, goal, source, turn, dice)
+        exchange, weighed = _best_exchange(shop, state, goal, source, turn, random)
         looks += weighed
-        _pass(shop, state, exchange.given, exchange.taken, turn + 1 + below(dice, TENURE))
-        _pass(shop, state, exchange.returned, exchange.received, turn + 1 + below(dice, TENURE))
+        _pass(shop, state, exchange.given, exchange.taken, turn + 1 + randrange(random, TENURE))
+        _pass(shop, state, exchange.returned, exchange.received, turn + 1 + randrange(random, TENURE))
         if state.load.max() < loads.max():
             best, loads, looks = state.gained.copy(), state.load.copy(), looks // 2
     return _apply(shop, zone, best), loads
 
 
 @inlined
-def _pick_machines(load: Ints, target: int, dice: Dice) -> tuple[int, int]:
+def _pick_machines(load: Ints, target: int, random: RandomState) -> tuple[int, int]:
     """Return a machine above the target and one below it, each the likelier the further it is."""
     source = emptiest = 0
     over = under = 0.0
     for machine in range(len(load)):
         if load[machine] > target:
             over += load[machine] - target
-            source = machine if uniform(dice) * over <= load[machine] - target else source
+            source = machine if uniform(random) * over <= load[machine] - target else source
         elif load[machine] < target:
             under += 1
-            emptiest = machine if uniform(dice) * under <= 1 else emptiest
+            emptiest = machine if uniform(random) * under <= 1 else emptiest
     return source, emptiest
 
 
 @inlined
-def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, dice: Dice) -> int:
+def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, random: RandomState) -> int:
     """Note what other machines could pass to this one, and return how many options that took to find."""
     looked = 0
     for offer in range(shop.first_offer[receiver], shop.first_offer[receiver + 1]):
@@ -106,7 +108,7 @@ def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, dice:
             if state.held[returned] and returned != received and state.closed_until[received] <= turn:
                 machine = shop.machine[returned]
                 count = state.return_count[machine]
-                place = count if count < MOST_RETURNS else below(dice, MOST_RETURNS)
+                place = count if count < MOST_RETURNS else randrange(random, MOST_RETURNS)
                 state.returns[machine, place, 0], state.returns[machine, place, 1] = returned, received
                 state.return_count[machine] = min(count + 1, MOST_RETURNS)
     return looked
@@ -114,7 +116,7 @@ def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, dice:
 
 @inlined
 def _best_exchange(
-    shop: FlatShop, state: _State, goal: Goal, source: int, turn: int, dice: Dice
+    shop: FlatShop, state: _State, goal: Goal, source: int, turn: int, random: RandomState
 ) -> tuple[_Exchange, int]:
     """Return the cheapest exchange that begins at this machine, and how many were weighed."""
     best, weighed = _Exchange(np.inf, NO_OPTION, NO_OPTION, NO_OPTION, NO_OPTION), 0
@@ -125,7 +127,7 @@ def _best_exchange(
             if taken == given or state.closed_until[taken] > turn:
                 continue
             middle, more = shop.machine[taken], shop.time[taken]
-            churn, relief = _churn(state, given, taken) + CHURN * uniform(dice), _cost(state, goal, source, less)
+            churn, relief = _churn(state, given, taken) + CHURN * uniform(random), _cost(state, goal, source, less)
             cost = churn + relief + _cost(state, goal, middle, more)
             if cost < best.cost:
                 best = _Exchange(cost, given, taken, NO_OPTION, NO_OPTION)

@@ -6,10 +6,18 @@ import numpy as np
 
 from app.shop.arrays import Flags, Floats, Ints
 from app.shop.flat import NO_STEP, FlatShop
-from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import NEVER, inlined, kernel
-from app.solvers.kernels.floor import Floor, call, dismiss, finish, new_floor, next_ending, start
-from app.solvers.kernels.heaps import Heaps, drop_least, new_heaps, push, replace_least
+from app.solvers.kernels.heaps import Heaps, new_heaps, pop_min, push, replace_min
+from app.solvers.kernels.randomness import RandomState, randrange, uniform
+from app.solvers.kernels.simulation import (
+    Simulation,
+    clear_awake,
+    complete_next,
+    new_simulation,
+    next_completion,
+    start_operation,
+    wake,
+)
 
 NO_OPTION = NO_WHIM = -1
 # An idle machine looks through at most so many of its options for work to borrow.
@@ -59,67 +67,69 @@ def _simulate(shop: FlatShop, orders: Orders, limit: int, whim: int, luck: float
     for option in range(options):
         copies[shop.step[option]] += orders.quota[option]
         key[option] = -orders.lead[shop.step[option]]
-    floor, line = new_floor(shop, copies), np.zeros(shop.machine_count, np.int64)
+    simulation, line = new_simulation(shop, copies), np.zeros(shop.machine_count, np.int64)
     ledger = _Ledger(copies, orders.quota.copy(), key, np.zeros(options, np.bool_), new_heaps(shop.first_offer))
     for step in range(len(copies)):
-        if floor.waiting[step]:
-            _announce(shop, orders, floor, ledger, step)
+        if simulation.waiting[step]:
+            _announce(shop, orders, simulation, ledger, step)
 
     sequence, started, now = np.empty(min(limit, copies.sum()), np.int32), 0, 0
     while started < len(sequence):
         for borrowing in range(2):
-            for place in range(floor.call_count[0]):
-                machine = floor.called[place]
-                if floor.running[machine] != NO_STEP or started == len(sequence):
+            for place in range(simulation.awake_count[0]):
+                machine = simulation.awake[place]
+                if simulation.running[machine] != NO_STEP or started == len(sequence):
                     continue
                 option = NO_OPTION
                 if line[machine] < orders.script.shape[1]:
                     if started == whim:
-                        option = _any_ready(shop, floor, ledger, machine, luck)
+                        option = _any_ready(shop, simulation, ledger, machine, luck)
                     if option != NO_OPTION:
                         orders.script[machine, line[machine]] = option
                     option = orders.script[machine, line[machine]]
-                if option == NO_OPTION or not _is_ready(floor, ledger, shop.step[option]):
+                if option == NO_OPTION or not _is_ready(simulation, ledger, shop.step[option]):
                     option = (
-                        _borrow(shop, orders, floor, ledger, machine)
+                        _borrow(shop, orders, simulation, ledger, machine)
                         if borrowing
-                        else _own(shop, floor, ledger, machine)
+                        else _own(shop, simulation, ledger, machine)
                     )
                 if option != NO_OPTION:
                     _charge(shop, orders, ledger, option)
-                    start(shop, floor, option, now)
+                    start_operation(shop, simulation, option, now)
                     sequence[started] = option
                     started += 1
                     line[machine] += 1
-        dismiss(floor)
-        now = next_ending(floor)
-        while now >= 0 and next_ending(floor) == now:
-            step = finish(shop, floor)
-            if step != NO_STEP and floor.waiting[step] == 1:
-                _announce(shop, orders, floor, ledger, step)
-    return sequence, floor.free
+        clear_awake(simulation)
+        now = next_completion(simulation)
+        while now >= 0 and next_completion(simulation) == now:
+            step = complete_next(shop, simulation)
+            if step != NO_STEP and simulation.waiting[step] == 1:
+                _announce(shop, orders, simulation, ledger, step)
+    return sequence, simulation.free
 
 
 @kernel
-def tune_opening(shop: FlatShop, orders: Orders, prices: Floats, worth: Floats, tuning: Tuning, dice: Dice) -> Orders:
+def tune_opening(
+    shop: FlatShop, orders: Orders, prices: Floats, worth: Floats, tuning: Tuning, random: RandomState
+) -> Orders:
     """Anneal the script and the leads, so that the first operations waste less priced time."""
     best = kept = orders
     least = current = np.inf
     sequence = np.zeros(0, np.int32)
     for attempt in range(tuning.tries):
         trial, whim = Orders(kept.quota, kept.lead.copy(), kept.may_borrow, kept.script.copy()), NO_WHIM
-        early = int(len(sequence) * uniform(dice) ** 2)
-        if attempt and uniform(dice) < tuning.scripting:
+        early = int(len(sequence) * uniform(random) ** 2)
+        if attempt and uniform(random) < tuning.scripting:
             whim = early
         elif attempt:
-            _shift_lead(shop, trial.lead, shop.step[sequence[early]], dice)
-        tried, free = _simulate(shop, trial, tuning.span, whim, uniform(dice))
+            _shift_lead(shop, trial.lead, shop.step[sequence[early]], random)
+        tried, free = _simulate(shop, trial, tuning.span, whim, uniform(random))
         now, waste = free[shop.machine[tried[-1]]] - shop.time[tried[-1]], 0.0
         for machine in range(shop.machine_count):
             waste += prices[machine] * max(free[machine], now)
         for option in tried:
             waste -= worth[shop.step[option]]
-        if waste <= current + 1e-9 * now - tuning.heat * (1 - attempt / tuning.tries) * np.log(1 - uniform(dice)):
+        if waste <= current + 1e-9 * now - tuning.heat * (1 - attempt / tuning.tries) * np.log(1 - uniform(random)):
             kept, current, sequence = trial, waste, tried
             if waste < least - 1e-9 * now:
                 best, least = trial, waste
@@ -127,68 +137,68 @@ def tune_opening(shop: FlatShop, orders: Orders, prices: Floats, worth: Floats, 
 
 
 @inlined
-def _shift_lead(shop: FlatShop, lead: Floats, step: int, dice: Dice) -> None:
+def _shift_lead(shop: FlatShop, lead: Floats, step: int, random: RandomState) -> None:
     """Move a step by a few copies, and mostly all of its route before or after it."""
-    change = (4 * uniform(dice) - 2) * MOST_COPIES_AHEAD ** uniform(dice) / shop.copies[step]
-    links, alone = shop.following if below(dice, 3) == 0 else shop.previous, below(dice, 3) == 0
+    change = (4 * uniform(random) - 2) * MOST_COPIES_AHEAD ** uniform(random) / shop.copies[step]
+    links, alone = shop.following if randrange(random, 3) == 0 else shop.previous, randrange(random, 3) == 0
     while step != NO_STEP:
         lead[step] += change
         step = NO_STEP if alone else links[step]
 
 
 @inlined
-def _is_ready(floor: Floor, ledger: _Ledger, step: int) -> bool:
-    return bool(floor.waiting[step] > 0 and ledger.unstarted[step] > 0)
+def _is_ready(simulation: Simulation, ledger: _Ledger, step: int) -> bool:
+    return bool(simulation.waiting[step] > 0 and ledger.unstarted[step] > 0)
 
 
 @inlined
-def _any_ready(shop: FlatShop, floor: Floor, ledger: _Ledger, machine: int, luck: float) -> int:
+def _any_ready(shop: FlatShop, simulation: Simulation, ledger: _Ledger, machine: int, luck: float) -> int:
     ready = 0
     for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
-        ready += _is_ready(floor, ledger, shop.step[shop.offered[offer]])
+        ready += _is_ready(simulation, ledger, shop.step[shop.offered[offer]])
     skip = int(luck * ready)
     for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
-        skip -= _is_ready(floor, ledger, shop.step[shop.offered[offer]])
+        skip -= _is_ready(simulation, ledger, shop.step[shop.offered[offer]])
         if skip < 0:
             return int(shop.offered[offer])
     return NO_OPTION
 
 
 @inlined
-def _announce(shop: FlatShop, orders: Orders, floor: Floor, ledger: _Ledger, step: int) -> None:
+def _announce(shop: FlatShop, orders: Orders, simulation: Simulation, ledger: _Ledger, step: int) -> None:
     """Tell the machines of a step that a copy now waits for it."""
     for option in range(shop.first_option[step], shop.first_option[step + 1]):
         if ledger.left[option] and not ledger.is_listed[option]:
             ledger.is_listed[option] = True
             push(ledger.listed, shop.machine[option], ledger.key[option], option)
         if ledger.left[option] or orders.may_borrow[option]:
-            call(floor, shop.machine[option])
+            wake(simulation, shop.machine[option])
 
 
 @inlined
-def _own(shop: FlatShop, floor: Floor, ledger: _Ledger, machine: int) -> int:
+def _own(shop: FlatShop, simulation: Simulation, ledger: _Ledger, machine: int) -> int:
     listed, top = ledger.listed, ledger.listed.first[machine]
     while listed.size[machine]:
         option = listed.item[top]
-        if not ledger.left[option] or not floor.waiting[shop.step[option]]:
+        if not ledger.left[option] or not simulation.waiting[shop.step[option]]:
             ledger.is_listed[option] = False
-            drop_least(listed, machine)
+            pop_min(listed, machine)
         elif listed.key[top] != ledger.key[option]:
-            replace_least(listed, machine, ledger.key[option], option)
+            replace_min(listed, machine, ledger.key[option], option)
         else:
             return int(option)
     return NO_OPTION
 
 
 @inlined
-def _borrow(shop: FlatShop, orders: Orders, floor: Floor, ledger: _Ledger, machine: int) -> int:
+def _borrow(shop: FlatShop, orders: Orders, simulation: Simulation, ledger: _Ledger, machine: int) -> int:
     """Return the option with the longest queue among those that the machine may borrow."""
     chosen, most, first = NO_OPTION, -np.inf, shop.first_offer[machine]
     for offer in range(first, min(shop.first_offer[machine + 1], first + MOST_LOOKS)):
         option = shop.offered[offer]
         step = shop.step[option]
-        queue = floor.waiting[step] + orders.lead[step]
-        if orders.may_borrow[option] and _is_ready(floor, ledger, step) and queue > most:
+        queue = simulation.waiting[step] + orders.lead[step]
+        if orders.may_borrow[option] and _is_ready(simulation, ledger, step) and queue > most:
             chosen, most = option, queue
     return chosen
 

@@ -65,7 +65,9 @@ class Halves:
             )
             tries = 2 + TUNING_OPERATIONS // (span + len(bench.shop.step) // 4 + bench.shop.machine_count)
             tuning = Tuning(span, tries, bench.rng.uniform(*SCRIPTING), bench.between(*HEAT) * bench.typical)
-            orders = tune_opening(bench.sides[side], halves[side].orders, bench.prices, bench.worth, tuning, bench.dice)
+            orders = tune_opening(
+                bench.sides[side], halves[side].orders, bench.prices, bench.worth, tuning, bench.random
+            )
             halves[side] = self._dispatch(side, orders)
             self._consider(halves)
         return self.join()

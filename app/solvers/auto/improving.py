@@ -49,7 +49,7 @@ def search_window(bench: Workbench, draft: Draft, first: int, size: int, work: i
     window = cut(shop, draft.placement, linked, first, first + size)
     thrift = bench.between(*THRIFT) * bench.machines * bench.excess
     effort = tabu.Effort(work, bench.lower_bound, int(bench.between(*TENURE)), thrift)
-    _, nodes, options = tabu.search(shop, window, effort, bench.dice)
+    _, nodes, options = tabu.search(shop, window, effort, bench.random)
     return bench.offer(Draft(paste(shop, draft.placement, linked, first, nodes, options), draft.side))
 
 

@@ -9,7 +9,14 @@ from app.shop.flat import NO_STEP, FlatShop
 from app.solvers.auto.spreading import POINTS
 from app.solvers.auto.timetable import Timetable
 from app.solvers.kernels.compiling import inlined, kernel
-from app.solvers.kernels.floor import Floor, call, finish, new_floor, next_ending, start
+from app.solvers.kernels.simulation import (
+    Simulation,
+    complete_next,
+    new_simulation,
+    next_completion,
+    start_operation,
+    wake,
+)
 
 
 class Pace(NamedTuple):
@@ -50,43 +57,43 @@ def follow(shop: FlatShop, timetable: Timetable, pace: Pace) -> Ints:
         np.zeros(options),
         np.zeros(options),
     )
-    floor, sequence = new_floor(shop, shop.copies), np.empty(shop.first_operation[-1], np.int32)
+    simulation, sequence = new_simulation(shop, shop.copies), np.empty(shop.first_operation[-1], np.int32)
     for step in range(steps):
         _look_ahead(shop, timetable, pace, course, step)
     started = now = 0
     while started < len(sequence):
-        while floor.call_count[0]:
-            floor.call_count[0] -= 1
-            machine = floor.called[floor.call_count[0]]
-            floor.is_called[machine] = False
+        while simulation.awake_count[0]:
+            simulation.awake_count[0] -= 1
+            machine = simulation.awake[simulation.awake_count[0]]
+            simulation.is_awake[machine] = False
             chosen, least = -1, np.inf
             for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
                 option = shop.offered[offer]
-                if floor.waiting[shop.step[option]] and course.key[option] < least:
+                if simulation.waiting[shop.step[option]] and course.key[option] < least:
                     chosen, least = option, course.key[option]
             if chosen >= 0:
                 step = shop.step[chosen]
-                start(shop, floor, chosen, now)
+                start_operation(shop, simulation, chosen, now)
                 sequence[started] = chosen
                 started += 1
                 course.started[step] += 1
                 course.done[chosen] += 1
                 _look_ahead(shop, timetable, pace, course, step)
-                _call_machines(shop, floor, course, step)
-        now = next_ending(floor)
-        while now >= 0 and next_ending(floor) == now:
-            step = finish(shop, floor)
+                _wake_machines(shop, simulation, course, step)
+        now = next_completion(simulation)
+        while now >= 0 and next_completion(simulation) == now:
+            step = complete_next(shop, simulation)
             if step != NO_STEP:
-                _call_machines(shop, floor, course, step)
+                _wake_machines(shop, simulation, course, step)
     return sequence
 
 
 @inlined
-def _call_machines(shop: FlatShop, floor: Floor, course: _Course, step: int) -> None:
-    if floor.waiting[step]:
+def _wake_machines(shop: FlatShop, simulation: Simulation, course: _Course, step: int) -> None:
+    if simulation.waiting[step]:
         for option in range(shop.first_option[step], shop.first_option[step + 1]):
             if course.key[option] < np.inf:
-                call(floor, shop.machine[option])
+                wake(simulation, shop.machine[option])
 
 
 @inlined

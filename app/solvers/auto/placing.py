@@ -8,7 +8,7 @@ from app.shop.arrays import Floats, Ints
 from app.shop.flat import NO_STEP, FlatShop
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.insertion import Timeline, earliest_start, new_timeline, occupy
-from app.solvers.kernels.sorting import order_by
+from app.solvers.kernels.sorting import radix_argsort
 from app.solvers.placement import Placement
 
 # A step's ends are kept sorted, so that its copies go on first in, first out. Moving one back costs time, and only
@@ -30,7 +30,7 @@ def place(shop: FlatShop, sequence: Ints, freedom: Freedom) -> Placement:
 
 def latest_first(placement: Placement) -> Ints:
     """Return the options by falling end. Placed in the mirrored shop, that sequence gives a schedule no longer."""
-    return placement.option[order_by(placement.makespan - placement.end)]
+    return placement.option[radix_argsort(placement.makespan - placement.end)]
 
 
 def reflect(shop: FlatShop, placement: Placement) -> Placement:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from app.fluid.integer_loads import integer_load_bound
 from app.fluid.lp import NOISE
-from app.fluid.whole import whole_operations_bound
 from app.shop.arrays import Floats
 from app.solvers import cp_sat
 from app.solvers.auto.workbench import FORWARD, Draft, Workbench
@@ -34,7 +34,7 @@ class Prover:
     def count_loads(self) -> None:
         bench, self.may_count = self.bench, False
         seconds = PROOF_SHARE * bench.seconds_left()
-        bound = whole_operations_bound(bench.shop, bench.bounds, self.amounts, bench.best.makespan, LOADS_WORK, seconds)
+        bound = integer_load_bound(bench.shop, bench.bounds, self.amounts, bench.best.makespan, LOADS_WORK, seconds)
         bench.lower_bound = max(bench.lower_bound, bound)
 
     def exhaust(self) -> None:

@@ -50,7 +50,7 @@ def even_out(bench: Workbench, zone: Ints, load: Ints) -> tuple[Ints, Ints]:
     thrift = bench.between(*THRIFT) * bench.machines * bench.prices
     looks = min(BALANCE_LOOKS, LOOKS_PER_OPERATION * len(zone))
     return balance(
-        bench.shop, zone, load, Goal(target, thrift, bench.between(*STIFFNESS) / bench.typical, looks), bench.dice
+        bench.shop, zone, load, Goal(target, thrift, bench.between(*STIFFNESS) / bench.typical, looks), bench.random
     )
 
 

@@ -43,5 +43,5 @@ def smooth(bench: Workbench) -> None:
 def sweep_back(bench: Workbench, draft: Draft, softness: Softness) -> Draft:
     """Sweep from the other end of time."""
     side = 1 - draft.side
-    swept = sweep(bench.sides[side], reflect(bench.shop, draft.placement), softness, bench.dice)
+    swept = sweep(bench.sides[side], reflect(bench.shop, draft.placement), softness, bench.random)
     return bench.offer(Draft(swept, side))

@@ -12,9 +12,9 @@ import numpy as np
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop
 from app.solvers.auto.window import Linked, link, paste
-from app.solvers.kernels.chance import Dice, uniform
 from app.solvers.kernels.compiling import inlined, kernel
-from app.solvers.kernels.rings import insert, remove
+from app.solvers.kernels.linked_lists import insert_after, unlink
+from app.solvers.kernels.randomness import RandomState, uniform
 from app.solvers.placement import Placement
 
 NONE = -1
@@ -59,20 +59,22 @@ class _Move(NamedTuple):
     returned: int  # in an exchange, the new option of that node, which takes the operation's place. Otherwise NONE
 
 
-def sweep(shop: FlatShop, placement: Placement, softness: Softness, dice: Dice) -> Placement:
+def sweep(shop: FlatShop, placement: Placement, softness: Softness, random: RandomState) -> Placement:
     """Operations only move back: to move them on, sweep the mirror."""
     linked = link(shop, placement)
-    return paste(shop, placement, linked, 0, *_move_each(shop, placement.option, linked, softness, dice))
+    return paste(shop, placement, linked, 0, *_move_each(shop, placement.option, linked, softness, random))
 
 
 @kernel
-def _move_each(shop: FlatShop, option: Ints, linked: Linked, softness: Softness, dice: Dice) -> tuple[Ints, Ints]:
+def _move_each(
+    shop: FlatShop, option: Ints, linked: Linked, softness: Softness, random: RandomState
+) -> tuple[Ints, Ints]:
     """Return the new order of the nodes, and their options."""
     graph, count = _build(shop, option, linked, softness.width), len(option)
     _set_rests(graph, 0, count - 1)
     for node in range(count):
         _set_ends(graph, node, node)
-        move = _best_move(shop, graph, softness, node, softness.noise * uniform(dice) ** 2 - LEAST_GAIN)
+        move = _best_move(shop, graph, softness, node, softness.noise * uniform(random) ** 2 - LEAST_GAIN)
         if move.option == NONE:
             graph.last[shop.machine[graph.option[node]]] = node
         else:
@@ -198,13 +200,13 @@ def _overtake(graph: _Graph, node: int, barrier: int, present: float, best: _Mov
 def _make(shop: FlatShop, graph: _Graph, node: int, move: _Move, width: float) -> int:
     """Make the move, and return the operation's new place in the order."""
     old_machine, old_behind, machine = shop.machine[graph.option[node]], graph.earlier[node], shop.machine[move.option]
-    remove(graph.earlier, graph.later, node)
+    unlink(graph.earlier, graph.later, node)
     _put(shop, graph, node, move.option, move.behind, width)
     if graph.last[machine] == move.behind:
         graph.last[machine] = node
     if move.returned != NONE:
         other, place = move.behind, graph.rank[move.behind]
-        remove(graph.earlier, graph.later, other)
+        unlink(graph.earlier, graph.later, other)
         _put(shop, graph, other, move.returned, old_behind, width)
         graph.last[old_machine] = graph.order[node] = other
         graph.rank[other] = node
@@ -220,4 +222,4 @@ def _make(shop: FlatShop, graph: _Graph, node: int, move: _Move, width: float) -
 @inlined
 def _put(shop: FlatShop, graph: _Graph, node: int, option: int, behind: int, width: float) -> None:
     graph.option[node], graph.time[node] = option, shop.time[option] / width
-    insert(graph.earlier, graph.later, node, behind)
+    insert_after(graph.earlier, graph.later, node, behind)

@@ -11,9 +11,9 @@ import numpy as np
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import FlatShop
 from app.solvers.auto.window import Window
-from app.solvers.kernels.chance import Dice, below, uniform
 from app.solvers.kernels.compiling import NEVER, inlined, kernel
-from app.solvers.kernels.rings import insert, remove
+from app.solvers.kernels.linked_lists import insert_after, unlink
+from app.solvers.kernels.randomness import RandomState, randrange, uniform
 
 # An operation passes at most so many others in one move, which keeps long runs affordable.
 FURTHEST = 24
@@ -60,7 +60,7 @@ class _Move(NamedTuple):
 
 
 @kernel
-def search(shop: FlatShop, window: Window, effort: Effort, dice: Dice) -> tuple[int, Ints, Ints]:
+def search(shop: FlatShop, window: Window, effort: Effort, random: RandomState) -> tuple[int, Ints, Ints]:
     """Return the least makespan found, with the order of the nodes and their options. Later ties win."""
     graph, count = _build(shop, window), len(window.option)
     memory = _Memory(np.zeros(count, np.int64), np.zeros(1 << PAIR_BITS, np.int64))
@@ -68,7 +68,7 @@ def search(shop: FlatShop, window: Window, effort: Effort, dice: Dice) -> tuple[
     _retime(graph, 0, count - 1)
     turn = work = 0
     while True:
-        makespan, length = _critical_path(graph, path, dice)
+        makespan, length = _critical_path(graph, path, random)
         if makespan <= least:
             least = makespan
             for node in range(count):
@@ -77,9 +77,9 @@ def search(shop: FlatShop, window: Window, effort: Effort, dice: Dice) -> tuple[
             break
         turn += 1
         work += count + shop.machine_count + OPTION_WORK * length * len(shop.step) // len(shop.copies)
-        move = _best_move(shop, graph, memory, effort.thrift, path, length, least, turn, dice)
+        move = _best_move(shop, graph, memory, effort.thrift, path, length, least, turn, random)
         if move.operation >= 0:
-            _remember(graph, memory, move, turn + effort.tenure + below(dice, effort.tenure + 1))
+            _remember(graph, memory, move, turn + effort.tenure + randrange(random, effort.tenure + 1))
             _make(shop, graph, move)
         elif move.value == np.inf:
             break
@@ -105,7 +105,9 @@ def _build(shop: FlatShop, window: Window) -> _Graph:
     )
     for operation in range(count):
         graph.time[operation] = shop.time[window.option[operation]]
-        insert(graph.earlier, graph.later, operation, graph.earlier[2 * count + shop.machine[window.option[operation]]])
+        insert_after(
+            graph.earlier, graph.later, operation, graph.earlier[2 * count + shop.machine[window.option[operation]]]
+        )
     return graph
 
 
@@ -121,7 +123,7 @@ def _retime(graph: _Graph, first: int, last: int) -> None:
 
 
 @inlined
-def _critical_path(graph: _Graph, path: Ints, dice: Dice) -> tuple[int, int]:
+def _critical_path(graph: _Graph, path: Ints, random: RandomState) -> tuple[int, int]:
     """Fill `path` with a longest path, chosen at random. Return the makespan and the path's length."""
     count, makespan, node, ties = len(graph.order), 0, -1, 0
     for source in range(count):
@@ -132,7 +134,7 @@ def _critical_path(graph: _Graph, path: Ints, dice: Dice) -> tuple[int, int]:
             if through >= makespan:
                 ties = ties + 1 if through == makespan else 1
                 makespan = through
-                if ties == 1 or below(dice, ties) == 0:
+                if ties == 1 or randrange(random, ties) == 0:
                     node = source
     length = 0
     while node < count:
@@ -140,7 +142,7 @@ def _critical_path(graph: _Graph, path: Ints, dice: Dice) -> tuple[int, int]:
         length += 1
         job, machine = graph.after[node], graph.later[node]
         by_job = graph.rest[job] > graph.rest[machine] or (
-            graph.rest[job] == graph.rest[machine] and below(dice, 2) == 0
+            graph.rest[job] == graph.rest[machine] and randrange(random, 2) == 0
         )
         node = job if by_job else machine
     return makespan, length
@@ -156,7 +158,7 @@ def _best_move(
     length: int,
     least: int,
     turn: int,
-    dice: Dice,
+    random: RandomState,
 ) -> _Move:
     """Return the allowed move of least estimate, or else a barred one at random. Promising a record lifts a bar."""
     best, count = _Move(np.inf, -1, -1, -1), len(graph.order)
@@ -171,7 +173,7 @@ def _best_move(
                 estimate, behind = _best_place(graph, operation, shop.machine[option])
                 estimate += shop.time[option]
                 barred = memory.settled_until[operation] > turn and estimate >= least
-                best = _better(best, estimate + thrift[option] - thrift[old], barred, operation, option, behind, dice)
+                best = _better(best, estimate + thrift[option] - thrift[old], barred, operation, option, behind, random)
 
     front = 0
     while front < length:
@@ -185,18 +187,20 @@ def _best_move(
             for at_front in range(0 if back_counts else 1, 2 if front_counts else 1):
                 low, high = (front, other) if at_front else (other, back)
                 if 0 < high - low <= FURTHEST and not (at_front and back_counts and other == back):
-                    best = _reorder(graph, memory, best, path[low], path[high], least, turn, dice)
+                    best = _reorder(graph, memory, best, path[low], path[high], least, turn, random)
         front = back + 1
     return best
 
 
 @inlined
-def _better(best: _Move, value: float, barred: bool, operation: int, option: int, behind: int, dice: Dice) -> _Move:
+def _better(
+    best: _Move, value: float, barred: bool, operation: int, option: int, behind: int, random: RandomState
+) -> _Move:
     """Ties go by chance, and a barred move ranks after all others."""
     if barred:
-        value = NEVER * (1 + uniform(dice)) if best.value >= NEVER else np.inf
+        value = NEVER * (1 + uniform(random)) if best.value >= NEVER else np.inf
     elif value <= best.value:
-        value -= uniform(dice) / 2
+        value -= uniform(random) / 2
     return _Move(value, operation, option, behind) if value < best.value else best
 
 
@@ -234,19 +238,19 @@ def _best_place(graph: _Graph, operation: int, machine: int) -> tuple[int, int]:
 
 @inlined
 def _reorder(
-    graph: _Graph, memory: _Memory, best: _Move, first: int, last: int, least: int, turn: int, dice: Dice
+    graph: _Graph, memory: _Memory, best: _Move, first: int, last: int, least: int, turn: int, random: RandomState
 ) -> _Move:
     """Try `first` just after `last`, and `last` just before `first`, where that surely makes no cycle."""
     count, follower, leader = len(graph.order), graph.after[first], graph.before[last]
     if follower >= count or (follower != last and graph.rest[follower] - graph.time[follower] < graph.rest[last]):
         estimate, until = _passing(graph, memory, first, last, True)
-        best = _better(best, estimate, until > turn and estimate >= least, first, graph.option[first], last, dice)
+        best = _better(best, estimate, until > turn and estimate >= least, first, graph.option[first], last, random)
     if graph.later[first] != last and (
         leader >= count or (leader != first and graph.end[leader] - graph.time[leader] < graph.end[first])
     ):
         estimate, until = _passing(graph, memory, last, first, False)
         barred = until > turn and estimate >= least
-        best = _better(best, estimate, barred, last, graph.option[last], graph.earlier[first], dice)
+        best = _better(best, estimate, barred, last, graph.option[last], graph.earlier[first], random)
     return best
 
 
@@ -293,8 +297,8 @@ def _remember(graph: _Graph, memory: _Memory, move: _Move, until: int) -> None:
 def _make(shop: FlatShop, graph: _Graph, move: _Move) -> None:
     """Relink the operation. In the stretch of `order` that it crosses, what now waits for it goes after it."""
     mover, count = move.operation, len(graph.order)
-    remove(graph.earlier, graph.later, mover)
-    insert(graph.earlier, graph.later, mover, move.behind)
+    unlink(graph.earlier, graph.later, mover)
+    insert_after(graph.earlier, graph.later, mover, move.behind)
     graph.option[mover], graph.time[mover] = move.option, shop.time[move.option]
 
     ahead = graph.later[mover]

@@ -11,7 +11,7 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.flat import NO_STEP, FlatShop
 from app.solvers.kernels.compiling import kernel
-from app.solvers.kernels.sorting import order_by
+from app.solvers.kernels.sorting import radix_argsort
 from app.solvers.placement import Placement
 
 
@@ -44,12 +44,12 @@ def link(shop: FlatShop, placement: Placement) -> Linked:
     """Give the operations jobs: the k-th start of a step follows the k-th end of the step before it."""
     option, size = placement.option, len(placement.option)
     by_end, filled, starts = np.empty(size, np.int32), shop.first_operation.copy(), np.empty(size, np.int64)
-    for operation in order_by(placement.end):
+    for operation in radix_argsort(placement.end):
         step = shop.step[option[operation]]
         by_end[filled[step]] = operation
         filled[step] += 1
         starts[operation] = placement.end[operation] - shop.time[option[operation]]
-    linked = Linked(order_by(starts), np.full(size + 1, size, np.int32), np.full(size + 1, size, np.int32))
+    linked = Linked(radix_argsort(starts), np.full(size + 1, size, np.int32), np.full(size + 1, size, np.int32))
     taken = shop.first_operation.copy()
     for operation in linked.order:
         previous = shop.previous[shop.step[option[operation]]]

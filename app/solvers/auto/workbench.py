@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.lp import least_by_step
+from app.fluid.lp import min_by_step
 from app.shop.arrays import Ints
 from app.shop.flat import mirror
 from app.solvers.auto.placing import Freedom, latest_first, place, reflect
 from app.solvers.control import Control, Solution
-from app.solvers.kernels.chance import new_dice
 from app.solvers.kernels.compiling import NEVER
+from app.solvers.kernels.randomness import new_random_state
 from app.solvers.placement import Placement
 from app.solvers.problem import Problem
 
@@ -40,11 +40,11 @@ class Workbench:
         self.bounds, self.lower_bound = problem.bounds, problem.lower_bound
         self.control, self.lp_seconds = control, problem.lp_seconds
         self.rng = np.random.default_rng(control.seed % 2**64)
-        self.dice = new_dice(self.rng)
+        self.random = new_random_state(self.rng)
 
         self.prices = self.bounds.prices
         self.cost = self.prices[shop.machine] * shop.time  # by option
-        self.worth = least_by_step(shop, self.cost)
+        self.worth = min_by_step(shop, self.cost)
         self.excess = self.cost - self.worth[shop.step]  # by option: its reduced cost
         self.typical = float(shop.shortest @ (shop.copies / shop.operation_count))  # an operation's time
         self.machines = int(np.count_nonzero(np.diff(shop.first_offer)))  # those that can be of use

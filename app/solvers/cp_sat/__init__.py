@@ -97,7 +97,7 @@ def _warm_up(problem: Problem) -> None:
 
 CP_SAT = Method(
     "cp-sat",
-    "Exact: one interval for each operation and machine, solved by CP-SAT. For small orders.",
+    "Exact: one interval for each operation and machine, solved by CP-SAT. For small instances.",
     solve,
     CpSatOptions,
     default_time_limit=300,

@@ -9,9 +9,8 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from app.shop.arrays import Ints
-from app.shop.flat import NO_STEP, FlatShop
-from app.solvers.cp_sat.size import grain_of
-from app.solvers.placement import Placement
+from app.shop.flat import NO_STEP, FlatShop, time_divisor
+from app.solvers.placement import Placement, assign_copies
 
 
 @dataclass(frozen=True)
@@ -26,20 +25,22 @@ class Scope:
 
 
 class Operation(NamedTuple):
+    """The variables of one operation: its start, its end, and a literal for each machine that it may take."""
+
     start: IntVar
     end: IntVar
     chosen: dict[int, IntVar]  # by option
 
 
 class JobModel:
-    """The model of one shop. Its unit of time is the shop's grain, which keeps CP-SAT's numbers small."""
+    """The model of one shop. Its unit of time is the times' common divisor, which keeps CP-SAT's numbers small."""
 
     def __init__(self, shop: FlatShop, scope: Scope) -> None:
-        self.shop, self.scope, self.grain = shop, scope, grain_of(shop)
-        self.time: list[int] = (shop.time // self.grain).tolist()
-        self.horizon = scope.latest // self.grain
+        self.shop, self.scope, self.divisor = shop, scope, time_divisor(shop)
+        self.time: list[int] = (shop.time // self.divisor).tolist()
+        self.horizon = scope.latest // self.divisor
         self.cp = CpModel()
-        self.makespan = self.cp.new_int_var(-(-scope.earliest // self.grain), self.horizon, "makespan")
+        self.makespan = self.cp.new_int_var(-(-scope.earliest // self.divisor), self.horizon, "makespan")
         self.operations: list[list[Operation]] = [[] for _ in range(shop.step_count)]  # by step, then by copy
         self.intervals: list[list[IntervalVar]] = [[] for _ in range(shop.machine_count)]
 
@@ -57,7 +58,7 @@ class JobModel:
     def placement(self, values: Ints) -> Placement:
         """Return the schedule in a solution, which has a value for every variable."""
         ends, options, chosen = self._columns
-        end = values[ends] * self.grain
+        end = values[ends] * self.divisor
         return Placement(int(end.max()), options[values[chosen] == 1], end)
 
     def _add_variables(self) -> Iterator[None]:
@@ -105,7 +106,7 @@ class JobModel:
         """Start the copies of a type in order, up to and including the first step at which one could overtake.
 
         Any schedule can be relabelled so, without moving an operation. Number the copies by their first start, and
-        hand each later step's starts out first in, first out, as `_first_in_first_out` does. While a step takes the
+        hand each later step's starts out first in, first out, as `assign_copies` does. While a step takes the
         same time on all its machines, its ends are in the order of its starts, and so are the next step's starts.
         Past a step with unequal times they need not be, and to order them there would lose optima.
         """
@@ -135,7 +136,7 @@ class JobModel:
                 # An idle machine is no exception: a head and a tail of any two steps might sum past the makespan, but
                 # the least of each are at most those of one step.
                 steps = shop.step[offered]
-                unusable = int(shop.head[steps].min() + shop.tail[steps].min()) // self.grain
+                unusable = int(shop.head[steps].min() + shop.tail[steps].min()) // self.divisor
                 self.cp.add(self._time_taken(choices) + unusable <= self.makespan)
 
     def _time_taken(self, choices: Sequence[tuple[int, IntVar]]) -> LinearExpr:
@@ -143,23 +144,12 @@ class JobModel:
 
     def _add_hint(self, placement: Placement) -> None:
         """Hint every variable. CP-SAT takes a whole feasible hint as its first solution, and often drops a part."""
-        for operations, places in zip(self.operations, _first_in_first_out(self.shop, placement), strict=True):
-            taken, ends = placement.option[places].tolist(), (placement.end[places] // self.grain).tolist()
+        by_step = np.split(assign_copies(self.shop, placement), self.shop.first_operation[1:-1])
+        for operations, places in zip(self.operations, by_step, strict=True):
+            taken, ends = placement.option[places].tolist(), (placement.end[places] // self.divisor).tolist()
             for operation, option_taken, end in zip(operations, taken, ends, strict=True):
                 self.cp.add_hint(operation.start, end - self.time[option_taken])
                 self.cp.add_hint(operation.end, end)
                 for option, chosen in operation.chosen.items():
                     self.cp.add_hint(chosen, option == option_taken)
-        self.cp.add_hint(self.makespan, int(placement.makespan) // self.grain)
-
-
-def _first_in_first_out(shop: FlatShop, placement: Placement) -> Iterator[Ints]:
-    """Yield each step's operations in order of copy. The k-th start goes to the copy that was k-th to be ready."""
-    start = placement.end - shop.time[placement.option]
-    for step, (first, last) in enumerate(pairwise(shop.first_operation)):
-        if shop.previous[step] == NO_STEP:
-            ready = np.zeros(last - first, np.int64)
-        places = np.empty(last - first, np.int64)
-        places[np.argsort(ready, kind="stable")] = first + np.argsort(start[first:last], kind="stable")
-        ready = placement.end[places]
-        yield places
+        self.cp.add_hint(self.makespan, int(placement.makespan) // self.divisor)

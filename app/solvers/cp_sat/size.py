@@ -1,18 +1,11 @@
 """How large a model CP-SAT can hold. This needs no OR-Tools, so that a run can be refused before it is queued."""
 
-import numpy as np
-
-from app.shop.flat import FlatShop
+from app.shop.flat import FlatShop, time_divisor
 
 MAX_OPERATIONS = 20_000
 MAX_INTERVALS = 120_000
 # CP-SAT refuses a model whose variables' ranges, or the terms of one constraint, could sum past 64 bits.
 MAX_SUM = 2**62
-
-
-def grain_of(shop: FlatShop) -> int:
-    """Return the largest number of ticks that divides every time. Some optimal schedule keeps to its multiples."""
-    return int(np.gcd.reduce(shop.time))
 
 
 def serial_makespan(shop: FlatShop) -> int:
@@ -21,16 +14,17 @@ def serial_makespan(shop: FlatShop) -> int:
 
 
 def summed_times(shop: FlatShop) -> int:
-    """Return the length of all the model's intervals, in grains. No constraint's coefficients sum to more."""
+    """Return the length of all the model's intervals, in its own unit. No constraint's terms sum to more."""
     times = zip(shop.copies[shop.step].tolist(), shop.time.tolist(), strict=True)
-    return sum(copies * time for copies, time in times) // grain_of(shop)
+    return sum(copies * time for copies, time in times) // time_divisor(shop)
 
 
 def fits(shop: FlatShop) -> bool:
+    """Return whether the model is small enough to build, and its numbers small enough for CP-SAT."""
     if not shop.step_count:
         return True
     intervals = int(shop.copies[shop.step].sum())
     # Each operation has a start and an end, and CP-SAT may add as many variables again.
-    ranges = 4 * (shop.operation_count + 1) * (serial_makespan(shop) // grain_of(shop))
+    ranges = 4 * (shop.operation_count + 1) * (serial_makespan(shop) // time_divisor(shop))
     small = shop.operation_count <= MAX_OPERATIONS and intervals <= MAX_INTERVALS
     return small and ranges + summed_times(shop) < MAX_SUM

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Literal
 
+from app.shop.flat import time_divisor
 from app.solvers.control import Budget, Solution
 from app.solvers.event_dp.model import ADVANCE, Action, Assign, EventModel, Running, State
 from app.solvers.event_dp.outlook import Outlook
@@ -16,7 +17,7 @@ from app.solvers.placement import Placement
 MAX_BYTES = 2**30
 # What a node takes in the tables below, besides its packed state.
 BYTES_A_NODE = 420
-# Priced makespans are compared to one part in this many of the grain, so that noise in the prices breaks no tie.
+# Priced makespans are compared to one part in this many of the time divisor, so that noise in the prices breaks no tie.
 TIE_RESOLUTION = 1024
 
 Ending = Literal["proved", "max_states", "memory", "stopped"]
@@ -34,7 +35,7 @@ class Search:
 
     def __init__(self, model: EventModel, outlook: Outlook, start: Placement, budget: Budget, max_states: int) -> None:
         self.model, self.outlook, self.best, self.budget, self.max_states = model, outlook, start, budget, max_states
-        self.grain = math.gcd(*model.shop.time.tolist())  # every completion is at a multiple of this
+        self.divisor = time_divisor(model.shop)  # every completion is at a multiple of this
         self.open: list[Node] = []  # a heap
         self.earliest: dict[bytes, int] = {}  # by state: the earliest clock at which it has been reached
         # By node: the one before it, and the action in between.
@@ -114,14 +115,14 @@ class Search:
         if self.earliest.get(packed, math.inf) <= clock:
             return None
         time_left, priced_time = self.outlook.time_left(state)
-        bound = -(-max(parent_bound, clock + time_left) // self.grain) * self.grain
+        bound = -(-max(parent_bound, clock + time_left) // self.divisor) * self.divisor
         if bound >= self.best.makespan:
             return None
         self.earliest[packed] = clock
         self.parents.append(parent_number)
         self.actions.append(action)
         self.bytes_held += BYTES_A_NODE + len(packed)
-        priced_makespan = round((clock + priced_time) / self.grain * TIE_RESOLUTION)
+        priced_makespan = round((clock + priced_time) / self.divisor * TIE_RESOLUTION)
         return bound, priced_makespan, unstarted - isinstance(action, Assign), self.state_count - 1, clock, packed
 
     def _unpack(self, packed: bytes) -> State:

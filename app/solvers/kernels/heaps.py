@@ -1,4 +1,4 @@
-"""Many small heaps, least key first, in one pair of arrays."""
+"""Many small binary min-heaps in one pair of arrays."""
 
 from typing import NamedTuple
 
@@ -20,11 +20,17 @@ class Heaps(NamedTuple):
 @kernel
 def new_heaps(first: Ints) -> Heaps:
     """Return empty heaps, each with room up to where the next begins."""
-    return Heaps(first, np.zeros(len(first) - 1, np.int64), np.empty(first[-1]), np.empty(first[-1], np.int64))
+    return Heaps(
+        first=first,
+        size=np.zeros(len(first) - 1, np.int64),
+        key=np.empty(first[-1]),
+        item=np.empty(first[-1], np.int64),
+    )
 
 
 @inlined
 def push(heaps: Heaps, heap: int, key: float, item: int) -> None:
+    """Add an item to a heap, which must have room for it."""
     base, place = heaps.first[heap], heaps.size[heap]
     heaps.size[heap] += 1
     while place and heaps.key[base + ((place - 1) >> 1)] > key:
@@ -35,7 +41,8 @@ def push(heaps: Heaps, heap: int, key: float, item: int) -> None:
 
 
 @inlined
-def replace_least(heaps: Heaps, heap: int, key: float, item: int) -> None:
+def replace_min(heaps: Heaps, heap: int, key: float, item: int) -> None:
+    """Put this item in place of the one with the least key."""
     base, size, place, child = heaps.first[heap], heaps.size[heap], 0, 1
     while child < size:
         child += child + 1 < size and heaps.key[base + child + 1] < heaps.key[base + child]
@@ -47,7 +54,8 @@ def replace_least(heaps: Heaps, heap: int, key: float, item: int) -> None:
 
 
 @inlined
-def drop_least(heaps: Heaps, heap: int) -> None:
+def pop_min(heaps: Heaps, heap: int) -> None:
+    """Remove the item with the least key. The heap must not be empty."""
     heaps.size[heap] -= 1
     last = heaps.first[heap] + heaps.size[heap]
-    replace_least(heaps, heap, heaps.key[last], heaps.item[last])
+    replace_min(heaps, heap, heaps.key[last], heaps.item[last])

@@ -1,7 +1,8 @@
-"""Earliest-gap insertion: the one place that knows when a step can start on a machine.
+"""Earliest-gap insertion: put an operation into the first idle gap of its machine that can hold it.
 
-A machine's idle gaps are kept in order of time, in blocks of at most BLOCK. A search bisects the blocks and then one
-block, and a new gap shifts at most one block, so the rate holds however long the schedule grows.
+A machine's idle gaps are kept sorted by time, in blocks of at most BLOCK, like the leaves of a B-tree. A search bisects
+the blocks and then one block, and a new gap shifts at most one block, so the rate holds however long the schedule
+grows.
 """
 
 from typing import NamedTuple
@@ -12,12 +13,12 @@ from app.shop.arrays import Ints
 from app.shop.flat import FlatShop
 from app.solvers.kernels.compiling import NEVER, inlined, kernel
 
-BLOCK = 64
+BLOCK = 64  # gaps: few enough that shifting a block costs about as little as finding it
 AT_THE_END = -1  # the slot of an operation that goes after everything on its machine
 
 
 class Timeline(NamedTuple):
-    """What is still idle on every machine."""
+    """The idle gaps of every machine."""
 
     # By machine.
     free: Ints  # when its last operation ends
@@ -52,19 +53,19 @@ def new_timeline(shop: FlatShop) -> Timeline:
         first_entry[machine + 1] = first_entry[machine] + 2 * eligible[machine] // BLOCK + 1
     blocks = 2 * shop.first_operation[-1] // BLOCK + machines
     timeline = Timeline(
-        np.empty(machines, np.int64),
-        np.empty(machines, np.int64),
-        shortest,
-        first_entry,
-        np.empty(machines, np.int64),
-        np.empty(first_entry[-1], np.int64),
-        np.empty(blocks, np.int64),
-        np.empty(blocks, np.int64),
-        np.empty(blocks * BLOCK, np.int64),
-        np.empty(blocks * BLOCK, np.int64),
-        np.empty(1, np.int64),
-        np.empty(len(shop.step), np.int64),
-        np.empty(len(shop.step), np.int64),
+        free=np.empty(machines, np.int64),
+        last_close=np.empty(machines, np.int64),
+        shortest=shortest,
+        first_entry=first_entry,
+        end_entry=np.empty(machines, np.int64),
+        directory=np.empty(first_entry[-1], np.int64),
+        size=np.empty(blocks, np.int64),
+        longest=np.empty(blocks, np.int64),
+        opens=np.empty(blocks * BLOCK, np.int64),
+        closes=np.empty(blocks * BLOCK, np.int64),
+        blocks_used=np.empty(1, np.int64),
+        full_from=np.empty(len(shop.step), np.int64),
+        full_until=np.empty(len(shop.step), np.int64),
     )
     clear(timeline)
     return timeline

@@ -1,4 +1,4 @@
-"""Sorting by time, in time that grows only with the number of operations."""
+"""A least-significant-digit radix sort, which takes linear time where a comparison sort would not."""
 
 import numpy as np
 
@@ -10,15 +10,15 @@ FEWEST_BITS, MOST_BITS = 4, 11
 
 
 @kernel
-def order_by(keys: Ints) -> Ints:
-    """Return the places of these keys from least to greatest. Ties keep their order. No key may be negative."""
-    size, bits, greatest, in_order = len(keys), 1, 0, True
-    order, spare = np.empty(size, np.int32), np.empty(size, np.int32)
+def radix_argsort(keys: Ints) -> Ints:
+    """Return the places of these keys from least to greatest, like a stable `np.argsort`. None may be negative."""
+    size, bits, greatest, is_sorted = len(keys), 1, 0, True
+    places, spare = np.empty(size, np.int32), np.empty(size, np.int32)
     for place in range(size):
-        order[place], greatest = place, max(greatest, keys[place])
-        in_order &= keys[place] >= keys[max(place - 1, 0)]
-    if in_order:
-        return order
+        places[place], greatest = place, max(greatest, keys[place])
+        is_sorted &= keys[place] >= keys[max(place - 1, 0)]
+    if is_sorted:
+        return places
     while greatest >> bits:
         bits += 1
     widest = FEWEST_BITS
@@ -33,9 +33,9 @@ def order_by(keys: Ints) -> Ints:
             slot[(key >> shift & mask) + 1] += 1
         for digit in range(mask):
             slot[digit + 1] += slot[digit]
-        for index in order:
+        for index in places:
             digit = keys[index] >> shift & mask
             spare[slot[digit]] = index
             slot[digit] += 1
-        order, spare = spare, order
-    return order
+        places, spare = spare, places
+    return places

@@ -1,16 +1,14 @@
 """The paper's integer model of a template, on CP-SAT."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from app.fluid.cp_solver import new_solver, solve_interruptibly
 from app.shop.arrays import Ints
 from app.shop.flat import FlatShop
 from app.solvers.control import Control
-
-POLL_SECONDS = 0.02
 
 
 def solve_template(batch: FlatShop, seconds: float, control: Control) -> Ints | None:
@@ -27,28 +25,8 @@ def solve_template(batch: FlatShop, seconds: float, control: Control) -> Ints | 
         model.add(load <= peak)
     model.minimize(peak)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.random_seed = control.seed % 2**31
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.catch_sigint_signal = False
-    if _solve_until_stopped(solver, model, control) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    largest_sum = sum(most * time for most, time in zip(copies, times, strict=True))
+    solver = new_solver(largest_sum=largest_sum, seconds=seconds, seed=control.seed)
+    if solve_interruptibly(solver, model, control.should_stop) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return np.array([solver.value(count) for count in counts], np.int64)
-
-
-def _solve_until_stopped(
-    solver: cp_model.CpSolver, model: cp_model.CpModel, control: Control
-) -> cp_model.CpSolverStatus:
-    """Solve on another thread. This one stays in Python, where it can handle signals and watch the run."""
-    with ThreadPoolExecutor(1, "template") as pool:
-        solving = pool.submit(solver.solve, model)
-        try:
-            while not solving.done() and not control.should_stop():
-                wait([solving], POLL_SECONDS)
-        finally:
-            # A request to stop is lost if it comes before the search has begun, so keep asking.
-            while not solving.done():
-                solver.stop_search()
-                wait([solving], POLL_SECONDS)
-        return solving.result()

@@ -1,7 +1,7 @@
 import pytest
 
 from app.fluid.cycle import parse_growth
-from app.fluid.cycle.growth import DEFAULT_SLOTS, family_of
+from app.fluid.cycle.growth import DEFAULT_SLOTS, ray_of
 from app.shop.errors import InputError
 from tests.shops import instance_of
 
@@ -22,17 +22,17 @@ def order(*multiplicities, steps=1):
     ],
 )
 def test_the_default_growth_is_small_and_in_proportion(multiplicities, growth, repeats, offset):
-    family = family_of(order(*multiplicities))
-    assert (family.growth, family.repeats, family.offset) == (growth, repeats, offset)
+    ray = ray_of(order(*multiplicities))
+    assert (ray.growth, ray.repeats, ray.offset) == (growth, repeats, offset)
 
 
 def test_the_default_growth_shrinks_to_keep_long_routes_within_the_slots():
-    assert family_of(order(99, 100, steps=1000)).unit.operation_count <= DEFAULT_SLOTS
+    assert ray_of(order(99, 100, steps=1000)).unit.operation_count <= DEFAULT_SLOTS
 
 
 def test_a_given_growth_repeats_as_often_as_its_scarcest_type_allows():
-    family = family_of(order(20, 7, 4), (3, 2, 0))
-    assert (family.repeats, family.offset) == (3, (11, 1, 4))
+    ray = ray_of(order(20, 7, 4), (3, 2, 0))
+    assert (ray.repeats, ray.offset) == (3, (11, 1, 4))
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_a_given_growth_repeats_as_often_as_its_scarcest_type_allows():
 )
 def test_an_order_or_growth_with_no_cycle_is_refused(instance, growth, code, cause):
     with pytest.raises(InputError, match=cause) as refusal:
-        family_of(instance, growth)
+        ray_of(instance, growth)
     assert refusal.value.code == code
 
 

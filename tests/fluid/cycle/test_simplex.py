@@ -55,7 +55,7 @@ def test_the_allocation_is_optimal(seed, longest):
 @pytest.mark.parametrize("patience", [0, simplex.PATIENCE])
 @pytest.mark.parametrize("seed", range(15))
 def test_pivots_reach_the_optimum_with_no_help_from_floats(seed, patience, monkeypatch):
-    monkeypatch.setattr(simplex, "least_peak", lambda *_: None)
+    monkeypatch.setattr(simplex, "minimise_max_load", lambda *_: None)
     monkeypatch.setattr(simplex, "PATIENCE", patience)
     shop = flatten(random_instance(seed, types=4, steps=6, machines=7, longest=4, zeros=0))
     shop = shop if shop.step_count else flatten(controlled())

@@ -73,7 +73,7 @@ def test_a_window_knows_the_makespan_of_the_whole(instance):
     linked, size = link(shop, placement), shop.operation_count
     for first, stop in [(0, size), (0, size // 2 + 1), (size // 3, 2 * size // 3 + 1), (size - 1, size)]:
         window = cut(shop, placement, linked, first, stop)
-        least, nodes, options = tabu.search(shop, window, tabu.Effort(300_000, 0, 5, bench.excess), bench.dice)
+        least, nodes, options = tabu.search(shop, window, tabu.Effort(300_000, 0, 5, bench.excess), bench.random)
         assert (
             paste(shop, placement, linked, first, nodes, options).makespan
             == max(least, window.floor)
@@ -95,7 +95,7 @@ def test_a_sweep_makes_each_kind_of_move(routes, sequence, before, after):
     shop, placement = bench.shop, bench.place(FORWARD, np.array(sequence, np.int32)).placement
     softness = Softness(1.0, 0.0, 10, np.zeros(len(shop.step)))
     assert placement.makespan == before
-    assert sweep(shop, placement, softness, bench.dice).makespan == after
+    assert sweep(shop, placement, softness, bench.random).makespan == after
 
 
 @every_shop
@@ -104,7 +104,7 @@ def test_a_sweep_is_feasible_however_wild_its_moves(instance):
     shop, placement = bench.shop, bench.best.placement
     for _ in range(5):
         softness = Softness(bench.typical, 100.0, shop.operation_count, bench.excess)
-        placement = sweep(shop, placement, softness, bench.dice)
+        placement = sweep(shop, placement, softness, bench.random)
         schedule = assemble(instance, shop, placement)
         assert check_schedule(instance, schedule) == []
         assert schedule.makespan == placement.makespan

@@ -18,7 +18,7 @@ def solved(shop, scope):
     solver.parameters.num_workers = 1
     solver.parameters.fix_variables_to_their_hinted_value = True
     assert solver.solve(model.cp) == cp_model.OPTIMAL
-    return model, solver.value(model.makespan) * model.grain
+    return model, solver.value(model.makespan) * model.divisor
 
 
 @pytest.mark.parametrize("shop", SHOPS)

@@ -24,7 +24,7 @@ def peak(shop, counts):
     return np.bincount(shop.machine, counts * shop.time).max()
 
 
-def least_peak(shop):
+def minimise_max_load(shop):
     by_step = [
         [split for split in product(range(copies + 1), repeat=last - first) if sum(split) == copies]
         for copies, (first, last) in zip(shop.copies, pairwise(shop.first_option), strict=True)
@@ -46,7 +46,7 @@ def test_templates_hold_the_batch_and_cp_sat_finds_the_least_peak(seed):
     for counts in (rounded, exact):
         assert counts.min() >= 0
         assert np.array_equal(np.bincount(shop.step, counts), shop.copies)
-    assert peak(shop, exact) == least_peak(shop)
+    assert peak(shop, exact) == minimise_max_load(shop)
 
 
 def test_levelling_swaps_where_no_single_move_helps():

@@ -1,23 +1,24 @@
-"""The bound on `load + offset` in whole operations, as far as a short search proves it.
+"""The integer version of the fluid LP: a bound on `load + offset` where each machine does whole operations.
 
 It runs on CP-SAT, whose arithmetic is exact, so no tolerance stands between the proof and the bound.
 """
 
 import numpy as np
 
-from app.fluid.bounds import Bounds, grain
+from app.fluid.bounds import Bounds
 from app.fluid.lp import machine_loads
 from app.shop.arrays import Floats
-from app.shop.flat import FlatShop
+from app.shop.flat import FlatShop, time_divisor
 
+# A larger model would take longer to build than the search may take.
 MOST_OPTIONS = 1_500
-# In grains. On a finer clock CP-SAT creeps past its limit a tick at a time, and its presolve errs past 32 bits.
-LONGEST_TIME, LARGEST_SUM = 10_000, 2**30
+# In units of the time divisor. On a finer clock CP-SAT creeps past its limit a tick at a time.
+LONGEST_TIME = 10_000
 # A machine with room for this many more of its longest operations is left out, which can only lower the bound.
 ROOM = 3
 
 
-def whole_operations_bound(
+def integer_load_bound(
     shop: FlatShop, bounds: Bounds, amounts: Floats, reached: int, work: float, seconds: float
 ) -> int:
     """Return a bound no higher than `reached`, a known makespan. The allocation `amounts` shows where it is tight.
@@ -26,6 +27,8 @@ def whole_operations_bound(
     """
     from ortools.sat.python import cp_model  # slow to load, and the server never needs it
 
+    from app.fluid.cp_solver import PRESOLVE_LIMIT, new_solver
+
     longest = np.zeros(shop.machine_count, np.int64)
     np.maximum.at(longest, shop.machine, shop.time)
     tight = machine_loads(shop, amounts) + bounds.offsets + ROOM * longest > reached
@@ -33,9 +36,10 @@ def whole_operations_bound(
     options = np.flatnonzero(confined[shop.step])
     if not confined.sum() < len(options) <= MOST_OPTIONS:
         return bounds.makespan
-    unit = grain(shop)
+    unit = time_divisor(shop)
     times = shop.time[options] // unit
-    if times.max() > LONGEST_TIME or times @ shop.copies[shop.step[options]] + reached // unit > LARGEST_SUM:
+    largest_sum = int(times @ shop.copies[shop.step[options]]) + reached // unit
+    if times.max() > LONGEST_TIME or largest_sum >= PRESOLVE_LIMIT:
         return bounds.makespan
 
     model = cp_model.CpModel()
@@ -49,13 +53,8 @@ def whole_operations_bound(
         model.add(load + int(bounds.offsets[machine]) // unit <= peak)
     model.minimize(peak)
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    solver = new_solver(largest_sum=largest_sum, seconds=seconds, work=work)
     solver.parameters.linearization_level = 2
-    solver.parameters.max_deterministic_time = work
-    solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.absolute_gap_limit = 0
-    solver.parameters.catch_sigint_signal = False
     if solver.solve(model) in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         return bounds.makespan
     return max(bounds.makespan, int(solver.response_proto.inner_objective_lower_bound) * unit)

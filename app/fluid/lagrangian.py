@@ -1,12 +1,13 @@
-"""A bound from machine prices: all the work at those prices, plus what filling and draining the shop must waste.
+"""A Lagrangian bound: the machines' capacities are priced, and the idle time of filling and draining is added.
 
-An operation's *worth* is its least priced time. Prices sum to 1, so the shop delivers at most one unit of worth in a
-unit of time, and any capacity that delivers none is waste. `docs/methods.md` has the proof.
+An operation's *least cost* is the least of price × time over its machines. Prices sum to 1, so the shop gets through at
+most one unit of that cost in a unit of time, and capacity that gets through none is waste. `docs/methods.md` has the
+proof.
 """
 
 import numpy as np
 
-from app.fluid.lp import least_by_step
+from app.fluid.lp import min_by_step
 from app.shop.arrays import Floats
 from app.shop.flat import FlatShop, mirror
 
@@ -17,8 +18,8 @@ MOST_STARTS = 100_000
 SLOPE_STEP = 2.0**-34
 
 
-class PricedBound:
-    """Bounds on one shop, at any prices."""
+class LagrangianBound:
+    """The Lagrangian bound of one shop, ready to be worked out at any prices."""
 
     def __init__(self, shop: FlatShop) -> None:
         self.shop = shop
@@ -28,32 +29,32 @@ class PricedBound:
         """Return a bound on the makespan, which is already known to be at least `known`."""
         shop = self.shop
         price = prices[shop.machine]
-        worth = least_by_step(shop, price * shop.time)
-        delivers = (price > 0) & (worth[shop.step] > 0)
+        min_cost = min_by_step(shop, price * shop.time)
+        delivers = (price > 0) & (min_cost[shop.step] > 0)
         heads = [np.where(delivers, side.head[shop.step], np.inf) for side, _ in self.sides]
 
-        # An operation may take longer than it is worth. At the start that counts as its machine opening later, and at
-        # the end as closing sooner, provided that no one operation can reach into both ends.
-        misspent = shop.time - np.divide(worth[shop.step], price, out=np.zeros(len(price)), where=delivers)
-        opens, closes = (_least_by_machine(shop, head + misspent) for head in heads)
+        # An operation may take longer than its least cost pays for. At the start that counts as its machine opening
+        # later, and at the end as closing sooner, provided that no one operation can reach into both ends.
+        excess_time = shop.time - np.divide(min_cost[shop.step], price, out=np.zeros(len(price)), where=delivers)
+        opens, closes = (_min_by_machine(shop, head + excess_time) for head in heads)
         horizon = known / 2 - shop.time[delivers].max(initial=0)
         if max(opens.max(), closes.max()) > horizon:
             # The two ends may not overlap, nor may one reach into the idle time that is counted at the other.
-            opens, closes = (_least_by_machine(shop, head) for head in heads)
+            opens, closes = (_min_by_machine(shop, head) for head in heads)
             horizon = min(known / 2, known - opens.max(), known - closes.max())
 
-        bound = float(np.sum(shop.copies * worth) + np.sum(prices * (opens + closes)))
+        bound = float(np.sum(shop.copies * min_cost) + np.sum(prices * (opens + closes)))
         for (_, starts), own in zip(self.sides, (opens, closes), strict=True):
-            bound += _starved(shop, starts, worth, prices, own, horizon)
+            bound += _starvation(shop, starts, min_cost, prices, own, horizon)
         return bound
 
 
-def least_heads(shop: FlatShop) -> Floats:
+def min_heads(shop: FlatShop) -> Floats:
     """Return, by machine, the least head of the steps that it can do, or 0 if there are none."""
-    return _least_by_machine(shop, shop.head[shop.step].astype(np.float64))
+    return _min_by_machine(shop, shop.head[shop.step].astype(np.float64))
 
 
-def _least_by_machine(shop: FlatShop, by_option: Floats) -> Floats:
+def _min_by_machine(shop: FlatShop, by_option: Floats) -> Floats:
     least = np.full(shop.machine_count, np.inf)
     np.minimum.at(least, shop.machine, by_option)
     return np.where(np.isfinite(least), least, 0.0)
@@ -74,20 +75,22 @@ def _earliest_starts(shop: FlatShop) -> Floats:
     return np.where(earlier < shop.copies[:, None], shop.head[:, None] + delay, np.inf)
 
 
-def _starved(shop: FlatShop, starts: Floats, worth: Floats, prices: Floats, opens: Floats, horizon: float) -> float:
-    """Return the most by which, at any time up to the horizon, the open machines' capacity exceeds the worth on hand.
+def _starvation(
+    shop: FlatShop, starts: Floats, min_cost: Floats, prices: Floats, opens: Floats, horizon: float
+) -> float:
+    """Return the most by which, at any time up to the horizon, the open machines' capacity exceeds the work on hand.
 
     Both are piecewise linear: a machine adds a slope when it opens, and an operation a ramp from its earliest start.
     """
-    worthy = np.flatnonzero(worth > 0)
-    horizon = min(horizon, starts[worthy, -1].min(initial=np.inf))  # later copies are not followed
-    row, copy = np.nonzero(starts[worthy] < horizon)
-    step = worthy[row]
-    begins, rate = starts[step, copy], worth[step] / shop.shortest[step]
+    costly = np.flatnonzero(min_cost > 0)
+    horizon = min(horizon, starts[costly, -1].min(initial=np.inf))  # later copies are not followed
+    row, copy = np.nonzero(starts[costly] < horizon)
+    step = costly[row]
+    begins, rate = starts[step, copy], min_cost[step] / shop.shortest[step]
     times = np.concatenate((begins, begins + shop.shortest[step], opens, [horizon]))
-    order = np.argsort(times)
+    by_time = np.argsort(times)
     rate, prices = np.ceil(rate / SLOPE_STEP) * SLOPE_STEP, np.floor(prices / SLOPE_STEP) * SLOPE_STEP
-    times, slopes = times[order], np.concatenate((-rate, rate, prices, [0.0]))[order]
+    times, slopes = times[by_time], np.concatenate((-rate, rate, prices, [0.0]))[by_time]
     excess = np.cumsum(np.cumsum(slopes)[:-1] * np.diff(times))
     excess = excess[times[1:] <= horizon]
     error = len(excess) * np.finfo(np.float64).eps * np.abs(excess).max(initial=0.0)
