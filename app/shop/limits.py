@@ -7,6 +7,15 @@ MAX_DECIMALS = 6
 # Up to here every whole number is exact as a float, which the LPs and every JSON client rely on.
 MAX_HORIZON = 2**53
 
+MAX_ORDERS = 100_000
+MAX_WEIGHT = 10**9
+MAX_RULES = 500_000  # of changeovers, where one counts once for each machine that it names
+MAX_FAMILIES = 2_000  # that rules name
+MAX_CALENDARS = 1_000
+MAX_SHIFTS = 100  # of one calendar
+MAX_CLOSED_DATES = 500_000  # of all calendars
+MAX_SPANS = 100_000  # of downtime, and as many of overtime
+
 
 @dataclass(frozen=True)
 class Limits:

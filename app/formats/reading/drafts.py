@@ -2,16 +2,27 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
-from app.formats.reading.messages import Findings, Place, counted, shown
-from app.formats.reading.values import EXACT, PARTS
+from app.formats.reading.messages import BadValueError, Findings, Place, counted, shown
+from app.formats.reading.values import EXACT, PARTS, as_time
 from app.shop.limits import MAX_DECIMALS, Limits
-from app.shop.model import JobType, Shop, Step, TimeUnit
+from app.shop.model import ChangeoverRule, JobType, Shop, Step, TimeUnit
 
 # A step's name, and its time in PARTS by machine index.
 DraftStep = tuple[str | None, dict[int, int]]
+
+
+class StepRules(NamedTuple):
+    """What a step may have besides its name and its times. `setups`, by machine index, and `wait` are in PARTS."""
+
+    setups: dict[int, int]
+    family: str | None
+    wait: int
+    uninterrupted: bool
+    number: str | None
 
 
 def admit_machines(count: int, limits: Limits, place: Place) -> None:
@@ -27,15 +38,30 @@ def admit_pairs(count: int, limits: Limits, place: Place) -> None:
 
 @dataclass
 class Draft:
+    """Every time in it is in PARTS. `step_rules` is by job type and step, from 0, for the steps that have any."""
+
     findings: Findings = field(default_factory=Findings)
     machines: dict[str, int] = field(default_factory=dict)
     routes: dict[str, list[DraftStep]] = field(default_factory=dict)
+    step_rules: dict[tuple[str, int], StepRules] = field(default_factory=dict)
+    transfer_batches: dict[str, int | Literal["order"]] = field(default_factory=dict)
+    changeovers: tuple[ChangeoverRule, ...] = ()
     _rounded: int = 0
     _first_rounded: tuple[Place, str] | None = None
 
     def add_machines(self, names: Iterable[str]) -> None:
         for name in names:
             self.machines.setdefault(name, len(self.machines))
+
+    def read_time(self, value: object, place: Place, subject: str) -> int:
+        """Return a JSON value as a time in PARTS, and note if that rounded it."""
+        try:
+            parts, rounded = as_time(value)
+        except BadValueError as cause:
+            raise place.refusal(subject, cause) from None
+        if rounded:
+            self.note_rounding(lambda: place, value, parts)
+        return parts
 
     def note_rounding(self, place: Callable[[], Place], given: object, parts: int) -> None:
         self._rounded += 1
@@ -50,12 +76,30 @@ class Draft:
             place, text = self._first_rounded
             others = f" So it is with {counted(self._rounded - 1, 'other time')}." if self._rounded > 1 else ""
             self.findings.warn(place, "time_rounded", f"{text}, as {MAX_DECIMALS} decimal places are kept.{others}")
-        common = math.gcd(PARTS, *{parts for route in self.routes.values() for _, by in route for parts in by.values()})
+        common = math.gcd(PARTS, *self._times())
         decimals = next(places for places in range(MAX_DECIMALS + 1) if common % (PARTS // 10**places) == 0)
         tick = PARTS // 10**decimals
+        return Shop(
+            machines=tuple(self.machines),
+            job_types=tuple(self._job_type(title, tick) for title in self.routes),
+            decimals=decimals,
+            name=name,
+            time_unit=time_unit,
+            warnings=self.findings.warnings,
+            changeovers=tuple(replace(rule, time=rule.time // tick) for rule in self.changeovers),
+        )
 
-        def step(label: str | None, times: dict[int, int]) -> Step:
-            return Step(tuple(sorted([(machine, parts // tick) for machine, parts in times.items()])), label)
+    def _times(self) -> set[int]:
+        times = {parts for route in self.routes.values() for _, by_machine in route for parts in by_machine.values()}
+        times.update(parts for rules in self.step_rules.values() for parts in (rules.wait, *rules.setups.values()))
+        return times | {rule.time for rule in self.changeovers}
 
-        job_types = (JobType(title, tuple(step(*each) for each in route)) for title, route in self.routes.items())
-        return Shop(tuple(self.machines), tuple(job_types), decimals, name, time_unit, self.findings.warnings)
+    def _job_type(self, name: str, tick: int) -> JobType:
+        steps = []
+        for index, (label, times) in enumerate(self.routes[name]):
+            step = Step(tuple(sorted([(machine, parts // tick) for machine, parts in times.items()])), label)
+            if rules := self.step_rules.get((name, index)):
+                setups = tuple(sorted((machine, parts // tick) for machine, parts in rules.setups.items() if parts))
+                step = replace(step, **rules._asdict() | {"setups": setups, "wait": rules.wait // tick})
+            steps.append(step)
+        return JobType(name, tuple(steps), self.transfer_batches.get(name, 1))

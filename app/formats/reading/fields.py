@@ -1,11 +1,14 @@
 """Checks on the parts of a JSON document."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
 
 from app.formats.reading.json_syntax import member
-from app.formats.reading.messages import BadValueError, Place, quoted, shown, suggestion
-from app.formats.reading.values import as_name
+from app.formats.reading.messages import BadValueError, Findings, Place, quoted, shown, suggestion
+from app.formats.reading.values import as_count, as_name
+from app.shop.errors import InputError
+
+T = TypeVar("T")
 
 
 def inside(place: Place, key: str) -> Place:
@@ -42,9 +45,74 @@ def read_name(value: object, place: Place, subject: str = "the name") -> str:
         raise place.refusal(subject, cause) from None
 
 
-def read_optional_name(fields: dict[str, Any], place: Place) -> str | None:
-    """Return the field "name", where null and blank text both mean that there is none."""
-    name = fields.get("name")
+def read_optional_name(fields: dict[str, Any], place: Place, key: str = "name") -> str | None:
+    """Return a field that holds a name, where null and blank text both mean that there is none."""
+    name = fields.get(key)
     if name is None or (isinstance(name, str) and not name.strip()):
         return None
-    return read_name(name, inside(place, "name"))
+    return read_name(name, inside(place, key), f"the {key}")
+
+
+def without_nulls(fields: dict[str, Any]) -> dict[str, Any]:
+    """A null counts as left out, since many clients write every field."""
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def read_count(
+    value: object, place: Place, subject: str, most: int, *, least: int = 0, code: str = "invalid_value"
+) -> int:
+    """Return a whole number. `code` is for one that is too large."""
+    try:
+        return as_count(value, most, least, code)
+    except BadValueError as cause:
+        raise place.refusal(subject, cause) from None
+
+
+def look_up(value: object, place: Place, known: Mapping[str, int], noun: str) -> int:
+    """Return the index of the shop's machine or job type of this name. `noun` says which of the two."""
+    if isinstance(value, str) and value in known:
+        return known[value]
+    name = read_name(value, place, f"the {noun}")
+    text = f"the shop has no {noun} {quoted(name)}. {suggestion(name, known)}"
+    raise place.error(f"unknown_{noun.replace(' ', '_')}", text)
+
+
+def indices(names: Collection[str]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def read_machines(fields: dict[str, Any], place: Place, known: Mapping[str, int]) -> tuple[int, ...] | None:
+    """Return the machines that a rule or a calendar is for, in the shop's order, or None if it names none."""
+    if fields.get("machines") is None:
+        return None
+    names, within = read_list(fields, "machines", place), inside(place, "machines")
+    if not names:
+        raise within.error("invalid_value", '"machines" is empty. Name some, or leave it out to mean all')
+    return tuple(sorted({look_up(name, entry(within, at), known, "machine") for at, name in enumerate(names)}))
+
+
+def entry(place: Place, index: int, noun: str | None = None) -> Place:
+    """Return the place of a list's entry. With a noun its words count it, as in "shift 2"."""
+    words = ", ".join(filter(None, [place.words, noun and f"{noun} {index + 1}"]))
+    return Place(f"{place.location}[{index}]", words)
+
+
+def read_bounded_list(fields: dict[str, Any], key: str, place: Place, most: int, code: str) -> list[Any]:
+    """Return an optional list, and refuse one that is too long before any of it is read."""
+    entries = [] if fields.get(key) is None else read_list(fields, key, place)
+    if len(entries) > most:
+        raise inside(place, key).error(code, f"{quoted(key)} has {len(entries):,} entries, and may have {most:,}")
+    return entries
+
+
+def read_each(
+    entries: list[Any], place: Place, noun: str, read: Callable[[Any, Place], T], findings: Findings
+) -> tuple[T, ...]:
+    """Read a list's entries. A faulty one is noted in the findings and left out, so that one answer names several."""
+    good = []
+    for index, value in enumerate(entries):
+        try:
+            good.append(read(value, entry(place, index, noun)))
+        except InputError as error:
+            findings.refuse(error)
+    return tuple(good)

@@ -6,10 +6,9 @@ from typing import Literal, get_args
 
 from app.formats.reading.benchmark_text import read_benchmark
 from app.formats.reading.benchmark_tokens import looks_like_benchmark
-from app.formats.reading.documents import parse_json, read_instance, read_shop
+from app.formats.reading.documents import INSTANCE_FIELDS, parse_json, read_instance, read_shop
 from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
-from app.formats.reading.fields import read_optional_name
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
 from app.formats.reading.tables.delimited import is_table, read_delimited, sample
 from app.formats.reading.tables.layout import read_sheets
@@ -31,8 +30,8 @@ _OTHER_FILES = {
 _JSON = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"]|$))|.{0,4096}?"job_types"\s*:', re.DOTALL)
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
-# A shop, its quantities if the file has any, and the instance's name if it has one.
-_Contents = tuple[Shop, tuple[int, ...] | None, str | None]
+# An instance, and whether its quantities are the file's own.
+_Contents = tuple[Instance, bool]
 
 
 def read_file(
@@ -47,15 +46,14 @@ def read_file(
     """Return the instance, with every warning. `copies` is for a file without quantities, and is 1 by default."""
     _admit(data, limits, format, copies)
     findings = Findings()
-    shop, quantities, name = _read(data, limits, format, encoding, findings)
-    title = _title(filename)
-    shop = replace(shop, name=shop.name or title, warnings=tuple(dict.fromkeys(findings.warnings + shop.warnings)))
-    warnings = shop.warnings
-    if quantities is None:
-        quantities = (1 if copies is None else copies,) * len(shop.job_types)
-    elif copies is not None:
+    each = 1 if copies is None else copies
+    instance, has_quantities = _read(data, limits, format, encoding, findings, each)
+    shop, warnings = instance.shop, tuple(dict.fromkeys(findings.warnings + instance.warnings))
+    shop_warnings = tuple(dict.fromkeys(findings.warnings + shop.warnings))
+    shop = replace(shop, name=shop.name or _title(filename), warnings=shop_warnings)
+    if has_quantities and copies is not None:
         warnings += (Place("copies").notice("copies_unused", 'the file has quantities, so "copies" was not used'),)
-    return Instance(shop, quantities, name or shop.name, warnings)
+    return replace(instance, shop=shop, name=instance.name or shop.name, warnings=warnings)
 
 
 def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) -> None:
@@ -77,41 +75,51 @@ def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) 
 
 
 def _read(
-    data: bytes, limits: Limits, format: FileFormat | None, encoding: str | None, findings: Findings
+    data: bytes, limits: Limits, format: FileFormat | None, encoding: str | None, findings: Findings, copies: int
 ) -> _Contents:
     if data.startswith(_ZIP):
         from app.formats.reading.tables.workbooks import read_workbook  # openpyxl is slow to import
 
-        return *read_sheets(read_workbook(data, limits, findings), limits, findings), None
+        return _plain(*read_sheets(read_workbook(data, limits, findings), limits, findings), copies)
     text = decode(data, findings, encoding)
     if not text or text.isspace():
         raise Place().error("invalid_file", "the file is empty")
     if _MARKUP.match(text):
         raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
     if format == "json" or (format is None and _JSON.match(text)):
-        return _read_json(parse_json(text, limits), limits)
+        return _read_json(parse_json(text, limits), limits, copies)
     grammar = format if format in ("flexible", "job-shop", "taillard") else None
     if not grammar:
         beginning = sample(text)
         if format or is_table(beginning) or not looks_like_benchmark(text):
-            return *read_sheets([read_delimited(text, beginning, limits)], limits, findings), None
+            return _plain(*read_sheets([read_delimited(text, beginning, limits)], limits, findings), copies)
     draft = Draft(findings)
     read_benchmark(text, limits, draft, grammar)
-    return draft.finish(), None, None
+    return _plain(draft.finish(), None, copies)
 
 
-def _read_json(document: object, limits: Limits) -> _Contents:
+def _plain(shop: Shop, quantities: tuple[int, ...] | None, copies: int) -> _Contents:
+    counts = (copies,) * len(shop.job_types) if quantities is None else quantities
+    return Instance(shop, counts, None, shop.warnings), quantities is not None
+
+
+def _read_json(document: object, limits: Limits, copies: int) -> _Contents:
+    """Read an instance, or a shop by itself. `copies` is for either, if it has no quantities."""
     if (
-        isinstance(document, dict)
-        and "job_types" not in document
-        and {"shop", "shop_id", "multiplicities"} & {*document}
+        not isinstance(document, dict)
+        or "job_types" in document
+        or not (document.keys() - {"name"}) & {*INSTANCE_FIELDS}
     ):
-        if document.keys() <= {"shop", "name"}:  # no quantities, so `copies` gives them
-            name = read_optional_name(document, Place())
-            return read_shop(document["shop"], limits, location="shop"), None, name
-        instance = read_instance(document, limits)
-        return instance.shop, instance.multiplicities, instance.name
-    return read_shop(document, limits), None, None
+        shop = read_shop(document, limits)
+        if shop.calendars:
+            text = 'a shop with calendars needs a "start". Write {"shop": …, "start": "2027-01-04T06:00"}'
+            raise Place("start").error("missing_start", text)
+        return _plain(shop, None, copies)
+    if document.keys() & {"multiplicities", "orders"}:
+        return read_instance(document, limits), True
+    job_types = document["shop"].get("job_types") if isinstance(document.get("shop"), dict) else None
+    counts = [copies] * len(job_types) if isinstance(job_types, list) else []
+    return read_instance(document | {"multiplicities": counts}, limits), False
 
 
 def _title(filename: str | None) -> str | None:

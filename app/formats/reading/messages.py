@@ -75,6 +75,10 @@ class Findings:
         else:
             self._left_out[code] = self._left_out.get(code, 0) + 1
 
+    def has_enough(self, code: str) -> bool:
+        """Tell whether a further warning of this kind would only be counted, so that its text is not worth making."""
+        return len(self._warnings.get(code, ())) >= MOST_WARNINGS_OF_A_KIND
+
     @property
     def warnings(self) -> tuple[Notice, ...]:
         notices = []
@@ -123,10 +127,15 @@ def listed(names: Sequence[str], joint: str = "and") -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name, or else lists them."""
     names = list(islice(known, MOST_COMPARED))
-    by_key = {_comparable(other): other for other in reversed(names)}
-    if nearest := difflib.get_close_matches(_comparable(name), by_key, n=1):
-        return f"Did you mean {quoted(by_key[nearest[0]])}?"
+    if near := nearest(name, names):
+        return f"Did you mean {quoted(near)}?"
     return f"Use {listed(names, 'or')}." if names else "There are none."
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """Return the known name that is most like this one, if its likeness, from 0 to 1, reaches the cutoff."""
+    by_key = {_comparable(other): other for other in reversed(list(islice(known, MOST_COMPARED)))}
+    return next((by_key[key] for key in difflib.get_close_matches(_comparable(name), by_key, 1, cutoff)), None)
 
 
 def _comparable(name: str) -> str:

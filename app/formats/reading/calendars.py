@@ -1,0 +1,134 @@
+"""A shop's time zone and calendars, from JSON."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from app.formats.reading.fields import (
+    entry,
+    inside,
+    read_bounded_list,
+    read_each,
+    read_list,
+    read_machines,
+    read_name,
+    read_object,
+    read_optional_name,
+)
+from app.formats.reading.messages import Findings, Place, listed, nearest, quoted, shown
+from app.shop.limits import MAX_CALENDARS, MAX_CLOSED_DATES, MAX_SHIFTS
+from app.shop.model import Calendar, Shift
+
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+_FULL_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEKDAYS = {name: day for names in (DAYS, _FULL_DAYS) for day, name in enumerate(names)}
+_TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::00)?")
+_MINUTES_IN_A_DAY = 24 * 60
+
+
+@cache
+def _zones() -> frozenset[str]:
+    """Return the IANA names. That of the local zone is left out, since it would differ from server to server."""
+    return frozenset(available_timezones() - {"localtime", "Factory"})
+
+
+def read_time_zone(value: object, place: Place) -> str | None:
+    """Return an IANA name, or None where none is given."""
+    if value is None:
+        return None
+    if (name := read_name(value, place, "the time zone")) in _zones():
+        return name
+    by_city = {zone.rpartition("/")[2]: zone for zone in sorted(_zones())}
+    near = nearest(name, sorted(_zones()), cutoff=0.8) or by_city.get(nearest(name, by_city, cutoff=0.8) or "")
+    hint = f"Did you mean {quoted(near)}?" if near else 'Use an IANA name, such as "Europe/Berlin" or "UTC".'
+    raise place.error("unknown_time_zone", f"there is no time zone {quoted(name)}. {hint}")
+
+
+def read_calendars(
+    fields: dict[str, Any], place: Place, machines: Mapping[str, int], findings: Findings
+) -> tuple[Calendar, ...]:
+    """Return the field `calendars` of a shop. Faults in single calendars are noted in the findings."""
+    entries = read_bounded_list(fields, "calendars", place, MAX_CALENDARS, "too_many_calendars")
+    within = inside(place, "calendars")
+    closed = (each.get("closed") for each in entries if isinstance(each, dict))
+    if sum(len(dates) for dates in closed if isinstance(dates, list)) > MAX_CLOSED_DATES:
+        raise within.error(
+            "too_many_dates", f"the calendars have more than {MAX_CLOSED_DATES:,} closed dates, the limit"
+        )
+    return read_each(entries, within, "calendar", _CalendarReader(machines).read, findings)
+
+
+class _CalendarReader:
+    """Reads one calendar after another, and refuses one that clashes with an earlier one."""
+
+    def __init__(self, machines: Mapping[str, int]) -> None:
+        self._machines = machines
+        self._names: set[str] = set()
+        self._followed: dict[int | None, str] = {}  # the calendar of each machine, and under None that of the rest
+
+    def read(self, value: object, place: Place) -> Calendar:
+        fields = read_object(value, place, "a calendar", ["shifts"], ["name", "machines", "closed"])
+        if name := read_optional_name(fields, place):
+            place = Place(place.location, f"calendar {quoted(name)}")
+            if name in self._names:
+                raise inside(place, "name").error("duplicate_name", "this name is given twice")
+            self._names.add(name)
+        machines = read_machines(fields, place, self._machines)
+        self._assign(machines, inside(place, "machines"))
+        read_list(fields, "shifts", place)
+        shifts = read_bounded_list(fields, "shifts", place, MAX_SHIFTS, "too_many_shifts")
+        closed = read_bounded_list(fields, "closed", place, MAX_CLOSED_DATES, "too_many_dates")
+        shifts_at, closed_at = inside(place, "shifts"), inside(place, "closed")
+        return Calendar(
+            name=name,
+            shifts=tuple(read_shift(each, entry(shifts_at, index, "shift")) for index, each in enumerate(shifts)),
+            machines=machines,
+            closed=tuple(sorted({_closed_date(each, entry(closed_at, index)) for index, each in enumerate(closed)})),
+        )
+
+    def _assign(self, machines: tuple[int, ...] | None, place: Place) -> None:
+        for machine in machines or (None,):
+            if (other := self._followed.get(machine)) is None:
+                self._followed[machine] = place.words
+            elif machine is None:
+                text = f'this has no "machines", and neither has {other}. Only one calendar can be for all the rest'
+                raise place.error("conflicting_calendars", text)
+            else:
+                text = f"the machine {quoted(list(self._machines)[machine])} is in {other} too, and can follow only one"
+                raise place.error("conflicting_calendars", text)
+
+
+def read_shift(value: object, place: Place, further_fields: tuple[str, ...] = ()) -> Shift:
+    fields = read_object(value, place, "a shift", ["days", "from", "to"], further_fields)
+    days, within = read_list(fields, "days", place), inside(place, "days")
+    if not days:
+        raise within.error("invalid_value", "a shift needs at least one day")
+    weekdays = {_weekday(day, entry(within, index)) for index, day in enumerate(days)}
+    return Shift(tuple(sorted(weekdays)), _minutes(fields, "from", place), _minutes(fields, "to", place))
+
+
+def _weekday(value: object, place: Place) -> int:
+    if isinstance(value, str) and (day := _WEEKDAYS.get(value.strip().lower())) is not None:
+        return day
+    raise place.error("invalid_value", f"a day must be {listed(DAYS, 'or')}, not {shown(value)}")
+
+
+def _minutes(fields: dict[str, Any], key: str, place: Place) -> int:
+    value = fields[key]
+    found = _TIME_OF_DAY.fullmatch(value.strip()) if isinstance(value, str) else None
+    if found and (minutes := 60 * int(found[1]) + int(found[2])) <= _MINUTES_IN_A_DAY:
+        return minutes
+    text = f'"{key}" must be a time of day in hours and minutes, from "00:00" to "24:00", not {shown(value)}'
+    raise inside(place, key).error("invalid_value", text)
+
+
+def _closed_date(value: object, place: Place) -> date:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return date.fromisoformat(value.strip())
+    raise place.error("invalid_date", f'a closed day must be a date such as "2027-12-25", not {shown(value)}')

@@ -1,0 +1,128 @@
+"""An instance's orders, from JSON."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from app.formats.reading.fields import (
+    entry,
+    indices,
+    inside,
+    look_up,
+    read_bounded_list,
+    read_count,
+    read_each,
+    read_list,
+    read_name,
+    read_object,
+    without_nulls,
+)
+from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown, suggestion
+from app.formats.reading.moments import Timeline
+from app.formats.reading.values import as_number
+from app.shop.limits import MAX_ORDERS, MAX_WEIGHT, Limits
+from app.shop.model import sum_orders
+from app.shop.orders import Order
+
+_FIELDS = ("name", "job_type", "quantity", "release", "due", "weight", "completed")
+
+
+def read_orders(
+    fields: dict[str, Any],
+    place: Place,
+    timeline: Timeline,
+    limits: Limits,
+    findings: Findings,
+    known: Sequence[Order] | None = None,
+) -> tuple[Order, ...]:
+    """Return the field `orders`. Faults in single orders are noted in the findings.
+
+    With `known` orders, which must be on the timeline's tick, the field holds changes: an order of a known name takes
+    the fields that are given and keeps its place, and any other comes after the known ones.
+    """
+    entries = read_bounded_list(fields, "orders", place, MAX_ORDERS, "too_many_orders")
+    within, reader = inside(place, "orders"), _OrderReader(timeline, limits, known)
+    given = read_each(entries, within, "order", reader.read, findings)
+    orders = tuple({order.name: order for order in (*(known or ()), *given)}.values())
+    if len(orders) > MAX_ORDERS:
+        raise within.error("too_many_orders", f"there would be {len(orders):,} orders, and there may be {MAX_ORDERS:,}")
+    for job_type, copies in zip(timeline.shop.job_types, sum_orders(timeline.shop, orders), strict=True):
+        if copies > limits.max_copies:
+            text = f"the orders come to {copies:,} copies of {quoted(job_type.name)}"
+            raise within.error("too_many_copies", f"{text}, and there may be {limits.max_copies:,}")
+    return orders
+
+
+class _OrderReader:
+    def __init__(self, timeline: Timeline, limits: Limits, known: Sequence[Order] | None) -> None:
+        self._timeline, self._most, self._shop = timeline, limits.max_copies, timeline.shop
+        self._job_types = indices([each.name for each in self._shop.job_types])
+        self._known = None if known is None else {order.name: order for order in known}
+        self._seen: set[str] = set()
+
+    def read(self, value: object, place: Place) -> Order:
+        if isinstance(value, dict) and "name" in value:
+            place = Place(place.location, f"order {quoted(read_name(value['name'], inside(place, 'name')))}")
+        fields = without_nulls(read_object(value, place, "an order", ["name"], _FIELDS))
+        if fields["name"] in self._seen:
+            raise inside(place, "name").error("duplicate_name", "this name is given twice")
+        self._seen.add(fields["name"])
+        order = self._before(fields, place)
+        changes: dict[str, Any] = {
+            key: self._timeline.read(fields, key, place, subject)
+            for key, subject in (("release", "the release"), ("due", "the due date"))
+            if key in fields
+        }
+        if "weight" in fields:
+            changes["weight"] = _weight(fields["weight"], inside(place, "weight"))
+        given = fields.get("quantity", order.quantity)
+        quantity = read_count(given, inside(place, "quantity"), "the quantity", self._most, code="too_many_copies")
+        return replace(order, quantity=quantity, completed=self._completed(fields, place, order, quantity), **changes)
+
+    def _before(self, fields: dict[str, Any], place: Place) -> Order:
+        """Return the known order that the fields change, or else an empty one of their name and job type."""
+        name, at = fields["name"], inside(place, "job_type")
+        if self._known and name in self._known:
+            order = self._known[name]
+            if "job_type" in fields and look_up(fields["job_type"], at, self._job_types, "job type") != order.job_type:
+                text = f"its job type is {quoted(self._shop.job_types[order.job_type].name)}, which cannot change"
+                raise at.error("invalid_value", f"{text}. Lower its quantity, and add another order")
+            return order
+        if self._known is not None and "job_type" not in fields:
+            text = f'the plan has no such order. {suggestion(name, self._known)} A new order needs a "job_type"'
+            raise inside(place, "name").error("unknown_order", f'{text} and a "quantity"')
+        read_object(fields, place, "an order", ["job_type", "quantity"], _FIELDS)
+        return Order(name, look_up(fields["job_type"], at, self._job_types, "job type"), 0)
+
+    def _completed(self, fields: dict[str, Any], place: Place, order: Order, quantity: int) -> tuple[int, ...]:
+        if "completed" not in fields:
+            if order.completed and order.completed[0] > quantity:
+                text = f"the quantity is {quantity:,}, and {order.completed[0]:,} have finished the first step already"
+                raise inside(place, "quantity").error("quantity_below_begun", text)
+            return order.completed
+        given, within = read_list(fields, "completed", place), inside(place, "completed")
+        job_type = self._shop.job_types[order.job_type]
+        if len(given) > len(job_type.steps):
+            text = f'"completed" has {counted(len(given), "count")}, and job type {quoted(job_type.name)} has only'
+            raise within.error("invalid_value", f"{text} {counted(len(job_type.steps), 'step')}")
+        counts = tuple(
+            read_count(count, entry(within, index), f'the count in "completed" for step {index + 1}', self._most)
+            for index, count in enumerate(given)
+        )
+        for index, (before, count) in enumerate(pairwise((quantity, *counts))):
+            if count > before:
+                ceiling = f"only {before:,} for step {index}" if index else f"the quantity is only {before:,}"
+                text = f'"completed" has {count:,} for step {index + 1}, and {ceiling}'
+                hint = ". Each count is of all the copies that have finished that step, so the list cannot rise"
+                raise entry(within, index).error("invalid_value", text + hint * bool(index))
+        return counts
+
+
+def _weight(value: object, place: Place) -> float:
+    try:
+        if not 0 <= (weight := as_number(value)) <= MAX_WEIGHT:
+            raise BadValueError(f"is {shown(weight)}, and must be from 0 to {MAX_WEIGHT:,}")
+    except BadValueError as cause:
+        raise place.refusal("the weight", cause) from None
+    return int(weight) if weight == int(weight) else float(weight)
