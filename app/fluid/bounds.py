@@ -4,14 +4,16 @@ An LP only suggests prices. The bound at any prices is then worked out directly,
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from app.fluid.lagrangian import LagrangianBound, min_heads
 from app.fluid.lp import Fluid, machine_loads, minimise_max_load
 from app.shop.arrays import Floats
+from app.shop.features import PLAIN, Feature
 from app.shop.flat import FlatShop, mirror, time_divisor
 
 # Taken off, as a share, before rounding up. NumPy sums in pairs, so a million terms err by a fiftieth of this.
@@ -31,29 +33,57 @@ class Bounds:
     prices: Floats  # by machine: that allocation's shadow prices
 
 
-def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf) -> Bounds:
-    """Return the best of the bounds. One that needs an LP is left out if that takes longer than `seconds`."""
+class _Evidence(NamedTuple):
+    """What a bound is worked out from."""
+
+    shop: FlatShop
+    fluid: Fluid
+    known: Bounds  # the best of the bounds before it
+
+
+class _Bound(NamedTuple):
+    """One way to bound the makespan. It is not used on an instance with a feature outside `sound_for`."""
+
+    name: str
+    prove: Callable[[_Evidence], int]
+    sound_for: Feature = PLAIN
+
+
+def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf, features: Feature = PLAIN) -> Bounds:
+    """Return the best of the bounds that are sound for these features of the shop's instance.
+
+    The LP with offsets is left out if it takes longer than `seconds`.
+    """
     if not shop.step_count:
-        return Bounds(0, "no work", offsets=fluid.loads, amounts=fluid.amounts, prices=fluid.prices)
+        return Bounds(0, "none", offsets=fluid.loads, amounts=fluid.amounts, prices=fluid.prices)
     offsets = min_heads(shop) + min_heads(mirror(shop))
     solved = minimise_max_load(shop, offsets, np.ones(shop.machine_count, np.bool_), seconds) if seconds > 0 else None
     amounts, prices = solved or (fluid.amounts, fluid.prices)
-
-    bounds = {
-        "longest route": int((shop.head + shop.shortest + shop.tail).max()),
-        "sole machine": _sole_machines(shop),
-        "fluid": round_up(shop, fluid.bound),
-    }
-    best, lagrangian = max(bounds.values()), LagrangianBound(shop)
-    for candidate in (prices, fluid.prices, *_centre_prices(shop, machine_loads(shop, amounts) + offsets)):
-        best = bounds["lagrangian"] = max(best, round_up(shop, lagrangian.at(candidate, best)))
-    return Bounds(best, max(bounds, key=bounds.__getitem__), offsets=offsets, amounts=amounts, prices=prices)
+    best = Bounds(0, "none", offsets=offsets, amounts=amounts, prices=prices)
+    for bound in _BOUNDS:
+        if features.within(bound.sound_for) and (ticks := bound.prove(_Evidence(shop, fluid, best))) > best.makespan:
+            best = replace(best, makespan=ticks, proved_by=bound.name)
+    return best
 
 
 def round_up(shop: FlatShop, bound: float) -> int:
     """Round a bound up to a multiple of the times' common divisor, since an optimal makespan is a sum of times."""
     unit = time_divisor(shop)
     return math.ceil(bound * (1 - TOLERANCE) / unit) * unit
+
+
+def _longest_route(shop: FlatShop) -> int:
+    return int((shop.head + shop.shortest + shop.tail).max())
+
+
+def _lagrangian(evidence: _Evidence) -> int:
+    """Return the best Lagrangian bound at the prices of both LPs, and at those of the busiest work centres."""
+    shop, fluid, known = evidence
+    best, lagrangian = known.makespan, LagrangianBound(shop)
+    centres = _centre_prices(shop, machine_loads(shop, known.amounts) + known.offsets)
+    for prices in (known.prices, fluid.prices, *centres):
+        best = max(best, round_up(shop, lagrangian.at(prices, best)))
+    return best
 
 
 def _sole_machines(shop: FlatShop) -> int:
@@ -81,3 +111,11 @@ def _centre_prices(shop: FlatShop, busy: Floats) -> Iterator[Floats]:
         prices = np.zeros(shop.machine_count)
         prices[shop.machine[options]] = 1 / shop.time[options]
         yield prices / prices.sum()
+
+
+_BOUNDS = (
+    _Bound("longest-route", lambda evidence: _longest_route(evidence.shop)),
+    _Bound("sole-machine", lambda evidence: _sole_machines(evidence.shop)),
+    _Bound("fluid", lambda evidence: round_up(evidence.shop, evidence.fluid.bound)),
+    _Bound("lagrangian", _lagrangian),
+)

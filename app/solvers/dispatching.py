@@ -17,6 +17,8 @@ from app.solvers.problem import Problem
 
 
 class Rule(Enum):
+    """First in first out, shortest processing time, or most work remaining."""
+
     FIFO = "fifo"
     SPT = "spt"
     MWKR = "mwkr"

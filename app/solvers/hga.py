@@ -49,6 +49,7 @@ class HgaOptions(SearchOptions):
     )
 
     def check_against(self, instance: Instance) -> None:
+        """Raise an InputError if the population has no room for children, or is too large to hold."""
         if self.elites >= self.population:
             message = f"{self.elites} elites leave no room for children in a population of {self.population}."
             raise InputError.at("invalid_options", "options.elites", message)
@@ -59,7 +60,7 @@ class HgaOptions(SearchOptions):
 
 
 def cross_sequences(mother: Ints, father: Ints, kept: Flags) -> Ints:
-    """Leave the `kept` jobs where the mother has them, and fill the other places in the father's order."""
+    """Job-based order crossover: the `kept` jobs stay where the mother has them, and the rest follow the father."""
     child = mother.copy()
     child[np.flatnonzero(~kept.take(mother))] = father.compress(~kept.take(father))
     return child

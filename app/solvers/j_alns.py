@@ -49,7 +49,7 @@ class JAlnsOptions(SearchOptions):
 
 
 class Roulette:
-    """Draws neighbourhoods, each in proportion to a weight that follows its recent rewards."""
+    """Roulette-wheel selection of neighbourhoods, with adaptive weights (Ropke and Pisinger, 2006)."""
 
     def __init__(self, size: int, options: JAlnsOptions) -> None:
         self.weights = np.ones(size)
@@ -59,9 +59,11 @@ class Roulette:
         self._since_update = 0
 
     def draw(self, rng: Generator) -> int:
+        """Return a neighbourhood, with a chance in proportion to its weight."""
         return int(self._edges.searchsorted(rng.random() * self._edges[-1]))
 
     def reward(self, drawn: int, amount: float) -> None:
+        """Credit a neighbourhood, and update the weights at the end of each segment of iterations."""
         self._rewards[drawn] += amount
         self._uses[drawn] += 1
         self._since_update += 1
@@ -74,12 +76,15 @@ class Roulette:
 
 
 def temperature(options: JAlnsOptions, first_makespan: int, progress: float) -> float:
+    """Return the temperature of a geometric cooling, once this share of the search is spent."""
     first = max(FIRST_FLOOR, options.start_temperature * first_makespan)
     last = max(LAST_FLOOR, options.end_temperature * first_makespan)
     return first * math.pow(last / first, progress)
 
 
 class Search:
+    """The current and the best sequence of a J-ALNS run."""
+
     def __init__(self, decoder: Decoder, start: Decoded, options: JAlnsOptions, rng: Generator) -> None:
         self.best = self.current = start
         self.since_best = 0
@@ -94,12 +99,12 @@ class Search:
         )
         self._roulette = Roulette(len(self._neighbourhoods), options)
 
-    def step(self, heat: float) -> None:
+    def step(self, current_temperature: float) -> None:
         """Try one neighbour, and accept it by simulated annealing."""
         drawn = self._roulette.draw(self._rng)
         sequence = self._neighbourhoods[drawn](self.current.sequence, self._rng)
         # The worsening that will be accepted is drawn first, so that decoding can give up once it is passed.
-        cutoff = min(NEVER, self.current.makespan + int(heat * self._rng.exponential()) + 1)
+        cutoff = min(NEVER, self.current.makespan + int(current_temperature * self._rng.exponential()) + 1)
         neighbour = self._decoder.by_earliest_completion(sequence, self.current, cutoff)
         self._roulette.reward(drawn, self._reward(neighbour))
         self.since_best += 1

@@ -44,13 +44,14 @@ class SlotLinkingOptions(Options):
     )
 
     def check_against(self, instance: Instance) -> None:
-        # An order with no work has the empty schedule, and needs no cycle.
+        """Raise an InputError if the growth gives the instance no cycle."""
+        # An instance with no work has the empty schedule, and needs no cycle.
         if self.growth is not None and serial_time(instance.shop, instance.multiplicities):
             ray_of(instance, self.growth, "options.growth")
 
 
 def solve(problem: Problem, options: SlotLinkingOptions, control: Control) -> Solution:
-    """Choose a cycle, and stitch the order together round it."""
+    """Choose a cycle, and stitch the instance together round it."""
     ray = ray_of(problem.instance, options.growth, "options.growth")
     candidates = _candidates(ray, options, control)
     stitching = next(candidates)
@@ -74,7 +75,7 @@ def solve(problem: Problem, options: SlotLinkingOptions, control: Control) -> So
 def _candidates(ray: Ray, options: SlotLinkingOptions, control: Control) -> Iterator[Stitching]:
     """Yield the cycle that `plan_cycle` builds, and others only if that is not the paper's, or is of no use here.
 
-    A cycle with more jobs than the order never runs, and the theorem then does every job on its own.
+    A cycle with more jobs than the instance never runs, and the theorem then does every job on its own.
     """
     unit, limit = flatten(ray.unit), scale_limit(ray, options.max_scale)
     seconds_left = countdown(min(MAX_SECONDS, max(LEAST_SECONDS, control.remaining())))
@@ -159,7 +160,7 @@ def _can_hold(instance: Instance) -> bool:
 
 SLOT_LINKING = Method(
     "slot-linking",
-    "The paper's exact cycle, repeated, with the rest of the order done one operation at a time.",
+    "The paper's exact cycle, repeated, with the rest of the work done one operation at a time.",
     solve,
     SlotLinkingOptions,
     default_time_limit=60,

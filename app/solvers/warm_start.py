@@ -12,11 +12,15 @@ TCTR_SHARE = 0.5
 
 def warm_start(problem: Problem, control: Control) -> Placement:
     """Return the best schedule of the dispatching rules and TCTR, and report it."""
-    best = min((dispatch(problem.shop, rule)[0] for rule in Rule), key=lambda placement: placement.makespan)
+    best = _best(control, *(dispatch(problem.shop, rule)[0] for rule in Rule))
     control.report(Solution(best))
     if best.makespan > problem.lower_bound and not control.should_stop():
         share = Control(control.remaining() * TCTR_SHARE, control.seed, control.cancelled)
         replayed = tctr.solve(problem, tctr.TctrOptions(), share).placement
-        best = replayed if replayed.makespan < best.makespan else best
+        best = _best(control, best, replayed)
         control.report(Solution(best))
     return best
+
+
+def _best(control: Control, *placements: Placement) -> Placement:
+    return min(placements, key=lambda placement: Solution(placement).score.rank(control.objective))

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from app.fluid.bounds import prove_bounds
 from app.fluid.integer_loads import integer_load_bound
 from app.fluid.lagrangian import LagrangianBound
+from app.shop.features import Feature
 from app.solvers.control import Control
 from app.solvers.cp_sat import improve
 from app.solvers.dispatching import Rule, dispatch
@@ -31,6 +33,25 @@ def in_whole_operations(problem, reached):
 )
 def test_bounds_worked_by_hand(routes, copies, bound):
     assert Problem(instance_of(routes, copies)).lower_bound == bound
+
+
+@pytest.mark.parametrize(
+    ("routes", "copies", "name"),
+    [
+        ([[{0: 3}, {1: 4}, {2: 5}]], [1], "longest-route"),
+        ([[{0: 3}, {1: 10}, {2: 5}]], [7], "sole-machine"),
+        ([[{0: 4, 1: 4}]], [3], "fluid"),
+        ([[{0: 4}, {1: 10, 2: 10}]], [10], "lagrangian"),
+    ],
+)
+def test_the_simplest_bound_that_reaches_the_best_is_named(routes, copies, name):
+    assert Problem(instance_of(routes, copies)).bounds.proved_by == name
+
+
+@pytest.mark.parametrize("feature", Feature)
+def test_no_bound_is_used_with_a_feature_that_it_has_not_declared(feature):
+    problem = Problem(controlled())
+    assert prove_bounds(problem.shop, problem.fluid, features=feature).makespan == 0
 
 
 def test_the_controlled_case_is_bounded_at_the_papers_optimum():

@@ -5,7 +5,7 @@ from app.solvers.method import Method, SearchOptions
 
 AUTO = Method(
     "auto",
-    "Fluidshop's own search, for orders of any size. It stops early when its schedule is proved optimal.",
+    "Fluidshop's own search, for instances of any size. It stops early when its schedule is proved optimal.",
     solve,
     SearchOptions,
     default_time_limit=2,

@@ -4,8 +4,8 @@ from pydantic import Field
 
 from app.shop.model import Instance
 from app.solvers.control import Budget, Control, Solution
+from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.outlook import Outlook
 from app.solvers.event_dp.search import Search
 from app.solvers.method import Method, SearchOptions
 from app.solvers.problem import Problem
@@ -31,8 +31,8 @@ class EventDpOptions(SearchOptions):
 def solve(problem: Problem, options: EventDpOptions, control: Control) -> Solution:
     """Start from a quickly made schedule, and search the states for a shorter one until none can exist."""
     start, model = warm_start(problem, control), EventModel(problem.shop)
-    outlook, budget = Outlook(model, problem.fluid.prices), Budget(control, options.max_iterations)
-    search = Search(model, outlook, start, budget, options.max_states)
+    time_bound, budget = RemainingTimeBound(model, problem.fluid.prices), Budget(control, options.max_iterations)
+    search = Search(model, time_bound, start, budget, options.max_states)
     ending = search.run(problem.lower_bound)
     details = {"status": ending, "states": search.state_count, "iterations": budget.iterations}
     return Solution(search.best, details, search.lower_bound)

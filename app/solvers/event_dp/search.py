@@ -9,8 +9,8 @@ from typing import Literal
 
 from app.shop.flat import time_divisor
 from app.solvers.control import Budget, Solution
+from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import ADVANCE, Action, Assign, EventModel, Running, State
-from app.solvers.event_dp.outlook import Outlook
 from app.solvers.event_dp.walks import schedule_of
 from app.solvers.placement import Placement
 
@@ -33,8 +33,16 @@ class Search:
     While one exists, an open node leads to an optimum. So the least bound of the open nodes holds for every schedule.
     """
 
-    def __init__(self, model: EventModel, outlook: Outlook, start: Placement, budget: Budget, max_states: int) -> None:
-        self.model, self.outlook, self.best, self.budget, self.max_states = model, outlook, start, budget, max_states
+    def __init__(
+        self, model: EventModel, time_bound: RemainingTimeBound, start: Placement, budget: Budget, max_states: int
+    ) -> None:
+        self.model, self.time_bound, self.best, self.budget, self.max_states = (
+            model,
+            time_bound,
+            start,
+            budget,
+            max_states,
+        )
         self.divisor = time_divisor(model.shop)  # every completion is at a multiple of this
         self.open: list[Node] = []  # a heap
         self.earliest: dict[bytes, int] = {}  # by state: the earliest clock at which it has been reached
@@ -45,10 +53,12 @@ class Search:
 
     @property
     def state_count(self) -> int:
+        """The states that are held."""
         return len(self.parents)
 
     @property
     def lower_bound(self) -> int:
+        """The bound that the search has proved so far."""
         return min([int(self.best.makespan), *(node[0] for node in self.open[:1])])
 
     def run(self, known_bound: int) -> Ending:
@@ -114,7 +124,7 @@ class Search:
         clock, packed = clock + elapsed, array("q", chain(state.waiting, *state.running)).tobytes()
         if self.earliest.get(packed, math.inf) <= clock:
             return None
-        time_left, priced_time = self.outlook.time_left(state)
+        time_left, priced_time = self.time_bound.time_left(state)
         bound = -(-max(parent_bound, clock + time_left) // self.divisor) * self.divisor
         if bound >= self.best.makespan:
             return None

@@ -22,11 +22,12 @@ class Decoded(NamedTuple):
 
     @property
     def makespan(self) -> int:
+        """In ticks."""
         return self.placement.makespan
 
 
 class Jobs(NamedTuple):
-    """By job."""
+    """By job: where its route and its operations begin and end."""
 
     first_step: Ints
     first_operation: Ints
@@ -42,7 +43,11 @@ class Decoder:
         copies = shop.copies[firsts]
         first_step, last_step = np.repeat(firsts, copies), np.repeat(lasts, copies)
         copy = np.arange(len(first_step)) - np.repeat(np.cumsum(copies) - copies, copies)
-        self.jobs = Jobs(first_step, shop.first_operation[first_step] + copy, shop.first_operation[last_step] + copy)
+        self.jobs = Jobs(
+            first_step=first_step,
+            first_operation=shop.first_operation[first_step] + copy,
+            last_operation=shop.first_operation[last_step] + copy,
+        )
         self.job_count = len(first_step)
         self._timeline = new_timeline(shop)
 
@@ -64,6 +69,7 @@ class Decoder:
         return decoded.placement.end[self.jobs.last_operation]
 
     def operations_of(self, job: int) -> Ints:
+        """Return a job's operations, along its route."""
         copies = self.shop.copies[self.jobs.first_step[job]]
         return np.arange(self.jobs.first_operation[job], self.jobs.last_operation[job] + 1, copies)
 

@@ -1,6 +1,6 @@
 """Random changes to a sequence of at least two operations. Each returns a new one.
 
-The paper gives no sizes. Here a size is drawn evenly on a logarithmic scale, so that orders of any length get both
+The paper gives no sizes. Here a size is drawn evenly on a logarithmic scale, so that sequences of any length get both
 fine and sweeping moves.
 """
 
@@ -11,6 +11,7 @@ from app.shop.arrays import Ints
 
 
 def seeded(seed: int) -> Generator:
+    """Return the generator of a run. Any whole number will do as its seed."""
     return np.random.default_rng(seed % 2**64)
 
 
@@ -20,6 +21,7 @@ def draw_size(rng: Generator, least: int, most: int) -> int:
 
 
 def relocate_block(sequence: Ints, rng: Generator) -> Ints:
+    """Move a block of up to half the sequence to any place."""
     block = _block(sequence, rng, 1, len(sequence) // 2)
     rest = np.concatenate((sequence[: block.start], sequence[block.stop :]))
     place = rng.integers(len(rest) + 1)
@@ -27,6 +29,7 @@ def relocate_block(sequence: Ints, rng: Generator) -> Ints:
 
 
 def reverse_block(sequence: Ints, rng: Generator) -> Ints:
+    """Reverse a block of any size."""
     block, changed = _block(sequence, rng, 2, len(sequence)), sequence.copy()
     changed[block] = sequence[block][::-1]
     return changed
@@ -42,11 +45,12 @@ def shuffle_block(sequence: Ints, rng: Generator) -> Ints:
 def shuffle_jobs(sequence: Ints, rng: Generator) -> Ints:
     """Put the jobs in a random order, each with its operations side by side."""
     jobs, lengths = np.unique(sequence, return_counts=True)
-    order = rng.permutation(len(jobs))
-    return np.repeat(jobs[order], lengths[order])
+    permutation = rng.permutation(len(jobs))
+    return np.repeat(jobs[permutation], lengths[permutation])
 
 
 def exchange_blocks(sequence: Ints, rng: Generator) -> Ints:
+    """Swap two blocks of equal size that do not overlap."""
     size = draw_size(rng, 1, len(sequence) // 2)
     first, second = sorted(rng.integers(len(sequence) - 2 * size + 1, size=2).tolist())
     one, other = slice(first, first + size), slice(second + size, second + 2 * size)

@@ -1,4 +1,4 @@
-"""How large an order the two searches take. They look at the clock between schedules, so each must be quick."""
+"""How large an instance the two searches take. They look at the clock between schedules, so each must be quick."""
 
 from app.shop.model import Instance
 
@@ -8,5 +8,6 @@ MAX_CHOICES = 20_000_000
 
 
 def can_hold(instance: Instance) -> bool:
+    """Return whether one decoding is quick enough."""
     choices = sum(copies * len(step.times) for job_type, copies in instance.demand for step in job_type.steps)
     return choices <= MAX_CHOICES

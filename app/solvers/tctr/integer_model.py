@@ -11,16 +11,16 @@ from app.shop.flat import FlatShop
 from app.solvers.control import Control
 
 
-def solve_template(batch: FlatShop, seconds: float, control: Control) -> Ints | None:
+def solve_template(part_set: FlatShop, seconds: float, control: Control) -> Ints | None:
     """Return the best counts by option found within these seconds, or None if there are none."""
     model = cp_model.CpModel()
-    copies, times = batch.copies[batch.step].tolist(), batch.time.tolist()
+    copies, times = part_set.copies[part_set.step].tolist(), part_set.time.tolist()
     counts = [model.new_int_var(0, most, "") for most in copies]
-    for step, (first, last) in enumerate(pairwise(batch.first_option.tolist())):
-        model.add(cp_model.LinearExpr.sum(counts[first:last]) == int(batch.copies[step]))
-    peak = model.new_int_var(0, int(batch.copies @ batch.shortest), "")
-    for first, last in pairwise(batch.first_offer.tolist()):
-        offered = batch.offered[first:last].tolist()
+    for step, (first, last) in enumerate(pairwise(part_set.first_option.tolist())):
+        model.add(cp_model.LinearExpr.sum(counts[first:last]) == int(part_set.copies[step]))
+    peak = model.new_int_var(0, int(part_set.copies @ part_set.shortest), "")
+    for first, last in pairwise(part_set.first_offer.tolist()):
+        offered = part_set.offered[first:last].tolist()
         load = cp_model.LinearExpr.weighted_sum([counts[at] for at in offered], [times[at] for at in offered])
         model.add(load <= peak)
     model.minimize(peak)

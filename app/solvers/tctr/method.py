@@ -1,4 +1,4 @@
-"""The method itself: screen the streams, refine the best, and perhaps reuse that choice on a larger order."""
+"""The method itself: screen the streams, refine the best, and perhaps reuse that choice on a larger instance."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,8 +10,8 @@ from app.solvers.control import Control, Solution
 from app.solvers.method import Method
 from app.solvers.problem import Problem
 from app.solvers.tctr.options import TctrOptions
-from app.solvers.tctr.replay import Placing, Replayer
-from app.solvers.tctr.screening import Replayed, candidates, challenge
+from app.solvers.tctr.replay import PlacementRule, Replayer
+from app.solvers.tctr.screening import Replayed, candidates, replay_if_better
 
 
 def solve(problem: Problem, options: TctrOptions, control: Control) -> Solution:
@@ -22,7 +22,7 @@ def solve(problem: Problem, options: TctrOptions, control: Control) -> Solution:
     else:
         trial = with_copies(shop, np.array(calibration)[shop.job_type])
         (chosen, _), complete = choose(trial, calibration, options, control, lambda _: None)
-        best = Replayed(chosen, Replayer(shop).replay(chosen.stream.symbols, chosen.placing))
+        best = Replayed(chosen, Replayer(shop).replay(chosen.stream.symbols, chosen.rule))
     solution = replace(best.solution, details={**best.solution.details, "complete": complete})
     control.report(solution)
     return solution
@@ -41,7 +41,7 @@ def choose(
     best, complete, reserve = None, True, 0.0
     for candidate in candidates(shop, multiplicities, options, control):
         started = control.elapsed()
-        if better := challenge(replayer, best, candidate):
+        if better := replay_if_better(replayer, best, candidate):
             # The refinement is worth more than further streams, so time is kept for it. It tries every machine.
             reserve = refines * (control.elapsed() - started) * (1 + len(shop.step) / shop.step_count)
             best = better
@@ -51,7 +51,7 @@ def choose(
             break
     assert best is not None
     if refines and (complete or not control.should_stop()):
-        best = challenge(replayer, best, best.candidate._replace(placing=Placing.EARLIEST_COMPLETION)) or best
+        best = replay_if_better(replayer, best, best.candidate._replace(rule=PlacementRule.EARLIEST_COMPLETION)) or best
     return best, complete
 
 
@@ -61,7 +61,7 @@ def _warm_up(problem: Problem) -> None:
 
 TCTR = Method(
     "tctr",
-    "The paper's heuristic: repeat a small, balanced batch until the order is done.",
+    "The paper's heuristic: repeat a small, balanced set of copies until the instance is done.",
     solve,
     TctrOptions,
     default_time_limit=600,

@@ -1,4 +1,4 @@
-"""TCTR's options. Every number defaults to the paper's."""
+"""TCTR's options. Every number defaults to the paper's. A *batch* here is the paper's: a part set."""
 
 from difflib import get_close_matches
 from typing import Annotated, Literal
@@ -66,9 +66,11 @@ class TctrOptions(Options):
     )
 
     def includes(self, stage: Stage) -> bool:
+        """Return whether the run has this stage of the method."""
         return STAGES.index(self.stage) >= STAGES.index(stage)
 
     def check_against(self, instance: Instance) -> None:
+        """Raise an InputError if the calibration does not fit the instance."""
         self.calibration_of(instance)
 
     def calibration_of(self, instance: Instance) -> tuple[int, ...] | None:

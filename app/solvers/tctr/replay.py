@@ -1,4 +1,4 @@
-"""Replay: go round a stream until the whole order is placed.
+"""Replay: go round a stream until the whole instance is placed.
 
 Which symbol fires next depends on the lengths of the queues, and never on a time. So a replay first unrolls the
 stream into a sequence of options, which gives every machine's load before anything is placed.
@@ -24,7 +24,9 @@ from app.solvers.placement import Placement
 from app.solvers.tctr.unrolling import unroll
 
 
-class Placing(IntEnum):
+class PlacementRule(IntEnum):
+    """Where a replay puts each operation."""
+
     APPEND = 0  # on the template's machine, after all that is there
     INSERT = 1  # on the template's machine, in the earliest gap
     EARLIEST_COMPLETION = 2  # in the earliest gap of the machine that finishes it first
@@ -39,17 +41,18 @@ class Replayer:
         self._sequence = np.empty(shop.operation_count, np.int32)
         self._option, self._end = self._new_columns()
 
-    def replay(self, symbols: Ints, placing: Placing) -> Placement:
-        placement = self.replay_below(NEVER, symbols, placing)
+    def replay(self, symbols: Ints, rule: PlacementRule) -> Placement:
+        """Return the stream's schedule."""
+        placement = self.replay_below(NEVER, symbols, rule)
         assert placement is not None
         return placement
 
-    def replay_below(self, cutoff: int, symbols: Ints, placing: Placing) -> Placement | None:
+    def replay_below(self, cutoff: int, symbols: Ints, rule: PlacementRule) -> Placement | None:
         """Return the stream's schedule, or None as soon as it is sure not to end before `cutoff`."""
         loads = unroll(self.shop, symbols, self._sequence)
-        if placing != Placing.EARLIEST_COMPLETION and loads.max() >= cutoff:
+        if rule != PlacementRule.EARLIEST_COMPLETION and loads.max() >= cutoff:
             return None
-        makespan = _place(self.shop, self._timeline, self._sequence, int(placing), cutoff, self._option, self._end)
+        makespan = _place(self.shop, self._timeline, self._sequence, int(rule), cutoff, self._option, self._end)
         if makespan >= cutoff:
             return None
         placement = Placement(makespan, self._option, self._end)
@@ -62,7 +65,7 @@ class Replayer:
 
 @kernel
 def _place(
-    shop: FlatShop, timeline: Timeline, sequence: Ints, placing: int, cutoff: int, options: Ints, ends: Ints
+    shop: FlatShop, timeline: Timeline, sequence: Ints, rule: int, cutoff: int, options: Ints, ends: Ints
 ) -> int:
     """Place a sequence of options, and return the makespan, or NEVER once a job cannot end before `cutoff`.
 
@@ -76,9 +79,9 @@ def _place(
         operation = unplaced[step]
         unplaced[step] += 1
         ready = 0 if shop.previous[step] == NO_STEP else ends[operation - shop.copies[step]]
-        if placing == Placing.INSERT.value:
+        if rule == PlacementRule.INSERT.value:
             start, slot = earliest_start(shop, timeline, option, ready)
-        elif placing == Placing.APPEND.value:
+        elif rule == PlacementRule.APPEND.value:
             start, slot = max(ready, timeline.free[shop.machine[option]]), AT_THE_END
         else:
             option, start, slot = earliest_completion(shop, timeline, step, ready)

@@ -1,4 +1,4 @@
-"""Templates: how many of a batch's operations each machine does, so that the largest load is small."""
+"""Templates: how many of a part set's operations each machine does, so that the largest load is small."""
 
 import hashlib
 import threading
@@ -27,12 +27,14 @@ class TemplateCache:
         self._lock = threading.Lock()
 
     def get(self, key: bytes) -> Ints | None:
+        """Return the template with this key, if it is held."""
         with self._lock:
             if key in self._templates:
                 self._templates.move_to_end(key)
             return self._templates.get(key)
 
     def put(self, key: bytes, template: Ints) -> None:
+        """Keep a template, and drop the least recently used ones that no longer fit."""
         with self._lock:
             if key not in self._templates:
                 self._templates[key] = template
@@ -41,6 +43,7 @@ class TemplateCache:
                 self._bytes -= self._templates.popitem(last=False)[1].nbytes + self.ENTRY_BYTES
 
     def clear(self) -> None:
+        """Drop every template."""
         with self._lock:
             self._templates.clear()
             self._bytes = 0
@@ -56,42 +59,42 @@ class Templates:
         self._options, self._control = options, control
         self._allocations: dict[bytes, Floats] = {}
 
-    def of(self, batch: FlatShop) -> Ints:
-        """Return the counts by option, for a shop whose demand is one batch."""
-        key = self._key(batch)
+    def of(self, part_set: FlatShop) -> Ints:
+        """Return the counts by option, for a shop whose demand is one part set."""
+        key = self._key(part_set)
         template = CACHE.get(key)
         if template is None:
-            template = self._solve(batch)
+            template = self._solve(part_set)
             # The end of the run may have cut CP-SAT short, and another run would then have found a better template.
             if not self._control.should_stop():
                 CACHE.put(key, template)
         return template
 
-    def _key(self, batch: FlatShop) -> bytes:
+    def _key(self, part_set: FlatShop) -> bytes:
         by_cp_sat = self._options.template_solver == "cp-sat"
         solver = (self._options.template_time_limit, self._control.seed) if by_cp_sat else None
-        digest = hashlib.sha256(repr((solver, batch.machine_count, batch.step_count)).encode())
-        for column in (batch.first_option, batch.copies, batch.machine, batch.time):
+        digest = hashlib.sha256(repr((solver, part_set.machine_count, part_set.step_count)).encode())
+        for column in (part_set.first_option, part_set.copies, part_set.machine, part_set.time):
             digest.update(column.tobytes())
         return digest.digest()
 
-    def _solve(self, batch: FlatShop) -> Ints:
-        if len(batch.step) == batch.step_count:
-            return batch.copies
+    def _solve(self, part_set: FlatShop) -> Ints:
+        if len(part_set.step) == part_set.step_count:
+            return part_set.copies
         if self._options.template_solver == "cp-sat":
             from app.solvers.tctr.integer_model import solve_template  # OR-Tools is slow to import
 
-            template = solve_template(batch, self._options.template_time_limit, self._control)
+            template = solve_template(part_set, self._options.template_time_limit, self._control)
             if template is not None:
                 return template
-        return self._round(batch)
+        return self._round(part_set)
 
-    def _round(self, batch: FlatShop) -> Ints:
+    def _round(self, part_set: FlatShop) -> Ints:
         # Batches in the same proportions share one LP.
-        proportions = batch.copies // np.gcd.reduce(batch.copies)
+        proportions = part_set.copies // np.gcd.reduce(part_set.copies)
         key = proportions.tobytes()
         if key not in self._allocations:
-            self._allocations[key] = solve_fluid(with_copies(batch, proportions)).amounts
-        template = round_amounts(batch, self._allocations[key], batch.copies)
-        level_loads(batch, template)
+            self._allocations[key] = solve_fluid(with_copies(part_set, proportions)).amounts
+        template = round_amounts(part_set, self._allocations[key], part_set.copies)
+        level_loads(part_set, template)
         return template

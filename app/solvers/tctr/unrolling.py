@@ -15,14 +15,16 @@ _BIT_INDEX = np.zeros(_MODULUS, np.int64)
 _BIT_INDEX[2 ** np.arange(32) % _MODULUS] = np.arange(32)
 
 
-class _Armed(NamedTuple):
+class _BitSet(NamedTuple):
     """A set of places in a stream, as bits. A bit of `summary` says that a word of `words` is not empty."""
 
     words: Ints
     summary: Ints
 
 
-class _Tally(NamedTuple):
+class _Queues(NamedTuple):
+    """The queues and loads of a replay so far."""
+
     queue: Ints  # by step: the copies that wait for it
     change: Ints  # by step: room to count what one lap does to its queue, and otherwise zero
     loads: Ints  # by machine
@@ -42,71 +44,73 @@ def unroll(shop: FlatShop, symbols: Ints, sequence: Ints) -> Ints:
             step = shop.step[symbols[place]]
             again[place], onward[place] = first[step], first[shop.following[step]]
             first[step] = place
-    armed = _Armed(np.zeros((size >> 5) + 1, np.int64), np.zeros(((size + 32) >> 10) + 1, np.int64))
-    tally = _Tally(np.zeros(steps, np.int64), np.zeros(steps, np.int64), np.zeros(shop.machine_count, np.int64))
+    armed = _BitSet(words=np.zeros((size >> 5) + 1, np.int64), summary=np.zeros(((size + 32) >> 10) + 1, np.int64))
+    queues = _Queues(
+        queue=np.zeros(steps, np.int64), change=np.zeros(steps, np.int64), loads=np.zeros(shop.machine_count, np.int64)
+    )
     for step in range(steps):
         if shop.previous[step] == NO_STEP:
-            tally.queue[step] = shop.copies[step]
+            queues.queue[step] = shop.copies[step]
             _arm(armed, first[step])
     place, turn, lap_start = -1, 0, 0
     while turn < len(sequence):
         before, place = place, _take_next(armed, place + 1)
         if place <= before:
-            turn = lap_start = _repeat_lap(shop, tally, sequence, lap_start, turn)
+            turn = lap_start = _repeat_lap(shop, queues, sequence, lap_start, turn)
         option = sequence[turn] = symbols[place]
         turn += 1
-        tally.loads[shop.machine[option]] += shop.time[option]
+        queues.loads[shop.machine[option]] += shop.time[option]
         step = shop.step[option]
-        tally.queue[step] -= 1
-        if tally.queue[step]:
+        queues.queue[step] -= 1
+        if queues.queue[step]:
             _arm(armed, again[place])
         if shop.following[step] != NO_STEP:
-            tally.queue[shop.following[step]] += 1
+            queues.queue[shop.following[step]] += 1
             _arm(armed, onward[place])
-    return tally.loads
+    return queues.loads
 
 
 @inlined
-def _repeat_lap(shop: FlatShop, tally: _Tally, sequence: Ints, first: int, last: int) -> int:
+def _repeat_lap(shop: FlatShop, queues: _Queues, sequence: Ints, first: int, last: int) -> int:
     """Copy the lap `sequence[first:last]` as often as it would recur, and return where the sequence then ends.
 
     A lap that changes no queue but those of unstarted copies recurs until one of these is about to run out.
     """
     for turn in range(first, last):
         step = shop.step[sequence[turn]]
-        tally.change[step] -= 1
+        queues.change[step] -= 1
         if shop.following[step] != NO_STEP:
-            tally.change[shop.following[step]] += 1
+            queues.change[shop.following[step]] += 1
     repeats = len(sequence)
     for turn in range(first, last):
         step = shop.step[sequence[turn]]
         if shop.previous[step] == NO_STEP:
-            repeats = min(repeats, max(0, tally.queue[step] - 1) // -tally.change[step])
-        elif tally.change[step]:
+            repeats = min(repeats, max(0, queues.queue[step] - 1) // -queues.change[step])
+        elif queues.change[step]:
             repeats = 0
-        if shop.following[step] != NO_STEP and tally.change[shop.following[step]]:
+        if shop.following[step] != NO_STEP and queues.change[shop.following[step]]:
             repeats = 0
     for turn in range(first, last):
         option = sequence[turn]
         step = shop.step[option]
-        tally.queue[step] += repeats * tally.change[step]
-        tally.loads[shop.machine[option]] += repeats * shop.time[option]
-        tally.change[step] = 0
+        queues.queue[step] += repeats * queues.change[step]
+        queues.loads[shop.machine[option]] += repeats * shop.time[option]
+        queues.change[step] = 0
         if shop.following[step] != NO_STEP:
-            tally.change[shop.following[step]] = 0
+            queues.change[shop.following[step]] = 0
     for turn in range(last, last + repeats * (last - first)):
         sequence[turn] = sequence[turn - (last - first)]
     return last + repeats * (last - first)
 
 
 @inlined
-def _arm(armed: _Armed, place: int) -> None:
+def _arm(armed: _BitSet, place: int) -> None:
     armed.words[place >> 5] |= 1 << (place & 31)
     armed.summary[place >> 10] |= 1 << ((place >> 5) & 31)
 
 
 @inlined
-def _take_next(armed: _Armed, place: int) -> int:
+def _take_next(armed: _BitSet, place: int) -> int:
     """Remove and return the first armed place from this one on, round the circle. There must be one."""
     word = place >> 5
     bits = armed.words[word] & (-1 << (place & 31))

@@ -5,8 +5,8 @@ from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.solvers.control import Budget, Control
 from app.solvers.event_dp import EVENT_DP, MAX_OPERATIONS, MAX_STEPS, EventDpOptions, search
+from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.outlook import Outlook
 from app.solvers.event_dp.search import Search
 from app.solvers.placement import assemble
 from app.solvers.problem import Problem
@@ -20,7 +20,9 @@ def unaided(instance, max_states=10**6, max_iterations=None, **control):
     """Return a search that has a poor schedule to start from, so that it must find the optimum itself."""
     problem = Problem(instance)
     model, budget = EventModel(problem.shop), Budget(Control(**control), max_iterations)
-    return Search(model, Outlook(model, problem.fluid.prices), serial_placement(problem.shop), budget, max_states)
+    return Search(
+        model, RemainingTimeBound(model, problem.fluid.prices), serial_placement(problem.shop), budget, max_states
+    )
 
 
 def test_the_controlled_case_is_proved_to_take_1263():

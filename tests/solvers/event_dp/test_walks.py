@@ -4,9 +4,10 @@ from app.shop.check import check_schedule
 from app.shop.flat import flatten
 from app.solvers.dispatching import Rule, dispatch
 from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.walks import schedule_of, walk_of
+from app.solvers.event_dp.walks import schedule_of
 from app.solvers.placement import Placement, assemble
 from tests.shops import controlled, random_instance
+from tests.solvers.event_dp.replay import walk_of
 from tests.solvers.exact_cases import random_walk
 
 # Short times make like machines and simultaneous completions common.

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.shop.flat import flatten
-from app.solvers.tctr.replay import Placing, Replayer
+from app.solvers.tctr.replay import PlacementRule, Replayer
 from tests.shops import instance_of
 from tests.solvers.tctr import plain_tctr
 
@@ -15,7 +15,7 @@ def shuffled_stream(shop, repeats, seed):
     return symbols, list(zip(shop.job_type[steps], shop.position[steps], shop.machine[symbols], strict=True))
 
 
-@pytest.mark.parametrize("placing", Placing)
+@pytest.mark.parametrize("placing", PlacementRule)
 @pytest.mark.parametrize("repeats", [1, 2, 3, 4, 32, 113, 114, 1024])
 def test_any_stream_replays_as_the_paper_says(placing, repeats):
     """The longer streams pass 32 and 1,024 symbols, where the set of armed places takes another word."""
@@ -23,12 +23,17 @@ def test_any_stream_replays_as_the_paper_says(placing, repeats):
     shop = flatten(instance_of(ROUTES, demand))
     symbols, plain = shuffled_stream(shop, repeats, repeats)
     expected = plain_tctr.replay(
-        ROUTES, demand, 3, plain, ect=placing == Placing.EARLIEST_COMPLETION, append=placing == Placing.APPEND
+        ROUTES,
+        demand,
+        3,
+        plain,
+        ect=placing == PlacementRule.EARLIEST_COMPLETION,
+        append=placing == PlacementRule.APPEND,
     )
     assert Replayer(shop).replay(symbols, placing).makespan == expected
 
 
-@pytest.mark.parametrize("placing", Placing)
+@pytest.mark.parametrize("placing", PlacementRule)
 def test_a_cutoff_drops_exactly_the_streams_that_reach_it(placing):
     shop = flatten(instance_of(ROUTES, [20, 9, 4]))
     symbols, _ = shuffled_stream(shop, 2, 0)
@@ -41,7 +46,7 @@ def test_a_cutoff_drops_exactly_the_streams_that_reach_it(placing):
 def test_a_schedule_is_not_overwritten_by_the_next_replay():
     shop = flatten(instance_of(ROUTES, [20, 9, 4]))
     replayer = Replayer(shop)
-    first = replayer.replay(shuffled_stream(shop, 2, 0)[0], Placing.INSERT)
+    first = replayer.replay(shuffled_stream(shop, 2, 0)[0], PlacementRule.INSERT)
     ends = first.end.copy()
-    replayer.replay(shuffled_stream(shop, 2, 1)[0], Placing.APPEND)
+    replayer.replay(shuffled_stream(shop, 2, 1)[0], PlacementRule.APPEND)
     assert np.array_equal(first.end, ends)

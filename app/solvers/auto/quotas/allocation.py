@@ -8,8 +8,9 @@ from app.fluid.lp import NOISE, machine_loads, minimise_max_load
 from app.fluid.rounding import round_amounts
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import NO_STEP
-from app.solvers.auto.workbench import Workbench
+from app.solvers.auto.state import SearchState
 
+# Each round is an LP that fixes the loads of the fullest machines that remain.
 LEVELLING_ROUNDS = 3
 # One LP may take this share of the time that remains. If it needs more, the search goes on without it.
 LP_SHARE = 0.25
@@ -21,16 +22,16 @@ UNDER_WAY = 0.2, 1.0
 LEEWAY = 1e-9
 # The split may use, for each step, about so many options that the levelled plan does not.
 EXTRA_OPTIONS = 3
-# A lot this small cannot keep a queue at every step.
-SMALL_LOT = 3
+# A job type with no more copies than this cannot keep a queue at every step.
+FEW_COPIES = 3
 
 
-def level(bench: Workbench) -> Floats:
-    """Return an optimal allocation that loads the other machines as little as it can, once the critical ones are set.
+def level(state: SearchState) -> Floats:
+    """Return an optimal allocation that loads the other machines as little as it can: a lexicographic min-max.
 
     The LP has many optima, and most of them fill machines that need not be full, which then hold the others up.
     """
-    shop, bounds = bench.shop, bench.bounds
+    shop, bounds = state.shop, state.bounds
     amounts, prices = bounds.amounts, bounds.prices
     offsets, open_machines = bounds.offsets.copy(), np.diff(shop.first_offer) > 0
     for _ in range(LEVELLING_ROUNDS):
@@ -39,22 +40,22 @@ def level(bench: Workbench) -> Floats:
         offsets[critical] -= peak * (1 + LEEWAY)
         open_machines &= ~critical
         offsets[np.diff(shop.first_offer) == 0] = 0
-        if not open_machines.any() or not _affords(bench, 1):
+        if not open_machines.any() or not _affords(state, 1):
             break
-        solved = minimise_max_load(shop, offsets, open_machines, LP_SHARE * bench.seconds_left())
+        solved = minimise_max_load(shop, offsets, open_machines, LP_SHARE * state.seconds_left())
         if solved is None:
             break
         amounts, prices = solved
     return amounts
 
 
-def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
+def split(state: SearchState, amounts: Floats) -> tuple[Ints, Ints]:
     """Return quotas for two halves that leave a queue at every step, to keep the machines fed where they meet."""
-    shop = bench.shop
-    halves = _split_by_lp(bench, amounts) if _affords(bench, SPLIT_COST) else None
+    shop = state.shop
+    halves = _split_by_lp(state, amounts) if _affords(state, SPLIT_COST) else None
     if halves is None:
         along = (shop.head + shop.shortest / 2) / (shop.head + shop.shortest + shop.tail)
-        share = (0.5 + bench.between(*UNDER_WAY) * (0.5 - along))[shop.step]
+        share = (0.5 + state.log_uniform(*UNDER_WAY) * (0.5 - along))[shop.step]
         halves = np.array([amounts * share, amounts * (1 - share)])
     early = np.minimum(np.floor(np.add.reduceat(halves[0], shop.first_option[:-1]) + 0.501), shop.copies)
     # No step may do more in the early half than the one before it. The lift restarts that minimum for each route.
@@ -63,27 +64,27 @@ def split(bench: Workbench, amounts: Floats) -> tuple[Ints, Ints]:
     return round_amounts(shop, halves[0], early), round_amounts(shop, halves[1], shop.copies - early)
 
 
-def _affords(bench: Workbench, fluid_lps: float) -> bool:
-    return not bench.over() and LP_SHARE * bench.seconds_left() > fluid_lps * bench.lp_seconds
+def _affords(state: SearchState, fluid_lps: float) -> bool:
+    return not state.should_stop() and LP_SHARE * state.seconds_left() > fluid_lps * state.lp_seconds
 
 
-def _split_by_lp(bench: Workbench, amounts: Floats) -> Floats | None:
+def _split_by_lp(state: SearchState, amounts: Floats) -> Floats | None:
     """Return the amounts of two halves of equal load with the longest queues. The variables are shares of a step."""
-    shop, steps = bench.shop, bench.shop.step_count
-    cheap = bench.excess <= NOISE * bench.typical
+    shop, steps = state.shop, state.shop.step_count
+    cheap = state.reduced_cost <= NOISE * state.mean_time
     options = np.flatnonzero(
-        (amounts > 0) | cheap & (bench.rng.random(len(cheap)) * cheap.sum() < EXTRA_OPTIONS * steps)
+        (amounts > 0) | cheap & (state.rng.random(len(cheap)) * cheap.sum() < EXTRA_OPTIONS * steps)
     )
     columns, step = np.arange(len(options)), shop.step[options]
     loads = machine_loads(shop, amounts)
-    peak = (loads + bench.bounds.offsets).max()
-    room = (loads + (peak - bench.bounds.offsets - loads) / 2) / 2 / peak * (1 + LEEWAY)
+    peak = (loads + state.bounds.offsets).max()
+    room = (loads + (peak - state.bounds.offsets - loads) / 2) / 2 / peak * (1 + LEEWAY)
 
     share = csr_array((np.ones(len(options)), (step, columns)), (steps, len(options)))
     work = shop.copies[step] * (shop.time[options] / peak)
     load = csr_array((work, (shop.machine[options], columns)), (shop.machine_count, len(options)))
     inner = np.flatnonzero(shop.previous != NO_STEP)
-    queue = csr_array((shop.copies[inner, None] > SMALL_LOT).astype(np.float64))
+    queue = csr_array((shop.copies[inner, None] > FEW_COPIES).astype(np.float64))
     result = linprog(
         np.r_[np.zeros(2 * len(options)), -1.0],
         block_array([[load, None, None], [None, load, None], [share[inner] - share[inner - 1], None, queue]]),
@@ -91,7 +92,7 @@ def _split_by_lp(bench: Workbench, amounts: Floats) -> Floats | None:
         block_array([[share, share, csr_array((steps, 1))]]),
         np.ones(steps),
         bounds=(0, 1),
-        options={"time_limit": LP_SHARE * bench.seconds_left()},
+        options={"time_limit": LP_SHARE * state.seconds_left()},
     )
     if not result.success:
         return None

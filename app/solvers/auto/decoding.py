@@ -1,4 +1,4 @@
-"""From a sequence of options to a schedule, by earliest-gap insertion, and from a schedule to its mirror's sequence."""
+"""Decode a sequence of options into a schedule by earliest-gap insertion: a serial schedule generation scheme."""
 
 from typing import NamedTuple
 
@@ -13,19 +13,20 @@ from app.solvers.placement import Placement
 
 # A step's ends are kept sorted, so that its copies go on first in, first out. Moving one back costs time, and only
 # operations that overlap need it, so an end passes at most so many more than the step has machines.
-OVERTAKING = 16
+MOST_OVERTAKEN = 16
 
 
-class Freedom(NamedTuple):
+class MachineChoice(NamedTuple):
     """Which operations may change machine as they are placed. Each takes the least `end + penalty`."""
 
-    last: int  # so many, at the end of the sequence
+    free_count: int  # so many, at the end of the sequence
     penalty: Floats  # by option
-    loyalty: float  # taken off for the machine that the sequence names
+    stay_bonus: float  # taken off for the machine that the sequence names
 
 
-def place(shop: FlatShop, sequence: Ints, freedom: Freedom) -> Placement:
-    return Placement(*_place(shop, sequence, freedom))
+def place(shop: FlatShop, sequence: Ints, choice: MachineChoice) -> Placement:
+    """Return the schedule of a sequence, in which no step may run ahead of its job predecessor."""
+    return Placement(*_place(shop, sequence, choice))
 
 
 def latest_first(placement: Placement) -> Ints:
@@ -39,25 +40,25 @@ def reflect(shop: FlatShop, placement: Placement) -> Placement:
 
 
 @kernel
-def _place(shop: FlatShop, sequence: Ints, freedom: Freedom) -> tuple[int, Ints, Ints]:
+def _place(shop: FlatShop, sequence: Ints, choice: MachineChoice) -> tuple[int, Ints, Ints]:
     """Each operation takes the copy that is first ready among those that earlier ones have left waiting."""
     size = len(sequence)
     options, ends = np.empty(size, np.int32), np.empty(size, np.int64)
     placed, timeline = np.zeros(len(shop.copies), np.int64), new_timeline(shop)
-    for turn in range(size):
-        option = int(sequence[turn])
+    for position in range(size):
+        option = int(sequence[position])
         step = shop.step[option]
         previous, following = shop.previous[step], shop.following[step]
         ready = 0 if previous == NO_STEP else ends[shop.first_operation[previous] + placed[step]]
         start, slot = earliest_start(shop, timeline, option, ready)
-        if turn >= size - freedom.last:
-            option, start, slot = _choose(shop, timeline, freedom, ready, option, start, slot)
+        if position >= size - choice.free_count:
+            option, start, slot = _choose(shop, timeline, choice, ready, option, start, slot)
         end = occupy(shop, timeline, option, start, slot)
 
         operation = shop.first_operation[step] + placed[step]
         placed[step] += 1
         if following != NO_STEP:
-            reach = OVERTAKING + shop.first_option[step + 1] - shop.first_option[step]
+            reach = MOST_OVERTAKEN + shop.first_option[step + 1] - shop.first_option[step]
             front = max(shop.first_operation[step] + placed[following], operation - reach)
             while operation > front and ends[operation - 1] > end:
                 options[operation], ends[operation] = options[operation - 1], ends[operation - 1]
@@ -68,13 +69,13 @@ def _place(shop: FlatShop, sequence: Ints, freedom: Freedom) -> tuple[int, Ints,
 
 @inlined
 def _choose(
-    shop: FlatShop, timeline: Timeline, freedom: Freedom, ready: int, named: int, start: int, slot: int
+    shop: FlatShop, timeline: Timeline, choice: MachineChoice, ready: int, named: int, start: int, slot: int
 ) -> tuple[int, int, int]:
     """Return the option, start and slot of least cost, given those of the option that the sequence names."""
     step, chosen = shop.step[named], named
-    least = start + shop.time[named] + freedom.penalty[named] - freedom.loyalty
+    least = start + shop.time[named] + choice.penalty[named] - choice.stay_bonus
     for option in range(shop.first_option[step], shop.first_option[step + 1]):
-        cost = shop.time[option] + freedom.penalty[option]
+        cost = shop.time[option] + choice.penalty[option]
         if option != named and ready + cost < least:
             other_start, other_slot = earliest_start(shop, timeline, option, ready)
             if other_start + cost < least:

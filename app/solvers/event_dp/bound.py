@@ -13,6 +13,8 @@ NEVER = 2**62
 
 
 class _Step(NamedTuple):
+    """What the bounds need to know of a step."""
+
     starts_route: bool
     shortest: int
     tail: int
@@ -20,7 +22,7 @@ class _Step(NamedTuple):
     only_type: int | None  # the machine type that must do it, if there is no choice
 
 
-class Outlook:
+class RemainingTimeBound:
     """Three lower bounds on the time from a state to the end.
 
     - Routes: every job must still pass through the rest of its route.

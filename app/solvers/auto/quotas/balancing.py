@@ -1,4 +1,4 @@
-"""Even out the machines' loads in whole operations, with few changes, by a tabu search.
+"""Even out the machines' loads in whole operations, with few changes, by a tabu search over short ejection chains.
 
 An overloaded machine passes an operation to another, which may in turn pass one back, or on to the emptiest machine.
 Two times differ by far less than one is long, so such pairs can level loads to the tick.
@@ -19,28 +19,34 @@ TENURE = 6
 # A machine offers at most so many operations in return in one move.
 MOST_RETURNS = 24
 # The cost, in ticks, of straying further from the machines that the schedule had. It only breaks ties.
-CHURN = 0.1
+CHANGE_COST = 0.1
 
 
-class Goal(NamedTuple):
+class BalanceGoal(NamedTuple):
+    """What the loads should be, and what it costs to miss that."""
+
     target: int  # the load that no machine should pass
-    thrift: Floats  # by machine: the cost of a tick of load. A tick above the target costs 1 more
-    stiffness: float  # and its square this much
-    looks: int  # so many moves are weighed without a new best before the search gives up
+    load_price: Floats  # by machine: the cost of a tick of load. A tick above the target costs 1 more
+    quadratic_weight: float  # and its square this much
+    evaluations: int  # so many moves are weighed without a new best before the search gives up
 
 
-class _State(NamedTuple):
+class _Loads(NamedTuple):
+    """The machines' loads, and the operations that each option holds and has gained."""
+
     load: Ints  # by machine
     # By option.
     held: Ints
     gained: Ints
-    closed_until: Ints
+    tabu_until: Ints
     # By machine: what it could give in return, as a pair of options each, is returns[machine, :return_count[machine]].
     returns: Ints
     return_count: Ints
 
 
 class _Exchange(NamedTuple):
+    """An operation goes from option `given` to `taken`, and perhaps another from `returned` to `received`."""
+
     cost: float
     given: int
     taken: int
@@ -49,35 +55,35 @@ class _Exchange(NamedTuple):
 
 
 @kernel
-def balance(shop: FlatShop, zone: Ints, load: Ints, goal: Goal, random: RandomState) -> tuple[Ints, Ints]:
+def balance(shop: FlatShop, zone: Ints, load: Ints, goal: BalanceGoal, random: RandomState) -> tuple[Ints, Ints]:
     """Return the options of `zone` with machines changed, early entries first, and the loads that this gives."""
     options, machines = len(shop.step), len(load)
-    state = _State(
-        load.copy(),
-        np.zeros(options, np.int64),
-        np.zeros(options, np.int64),
-        np.zeros(options, np.int64),
-        np.empty((machines, MOST_RETURNS, 2), np.int64),
-        np.zeros(machines, np.int64),
+    state = _Loads(
+        load=load.copy(),
+        held=np.zeros(options, np.int64),
+        gained=np.zeros(options, np.int64),
+        tabu_until=np.zeros(options, np.int64),
+        returns=np.empty((machines, MOST_RETURNS, 2), np.int64),
+        return_count=np.zeros(machines, np.int64),
     )
     for option in zone:
         state.held[option] += 1
-    best, loads, looks, turn = state.gained.copy(), load, 0, 0
-    while loads.max() > goal.target and looks < goal.looks:
-        turn += 1
+    best, loads, evaluations, iteration = state.gained.copy(), load, 0, 0
+    while loads.max() > goal.target and evaluations < goal.evaluations:
+        iteration += 1
         source, emptiest = _pick_machines(state.load, goal.target, random)
         state.return_count[:] = 0
-        looks += (
+        evaluations += (
             machines
-            + _list_returns(shop, state, source, turn, random)
-            + _list_returns(shop, state, emptiest, turn, random)
+            + _list_returns(shop, state, source, iteration, random)
+            + _list_returns(shop, state, emptiest, iteration, random)
         )
-        exchange, weighed = _best_exchange(shop, state, goal, source, turn, random)
-        looks += weighed
-        _pass(shop, state, exchange.given, exchange.taken, turn + 1 + randrange(random, TENURE))
-        _pass(shop, state, exchange.returned, exchange.received, turn + 1 + randrange(random, TENURE))
+        exchange, weighed = _best_exchange(shop, state, goal, source, iteration, random)
+        evaluations += weighed
+        _pass(shop, state, exchange.given, exchange.taken, iteration + 1 + randrange(random, TENURE))
+        _pass(shop, state, exchange.returned, exchange.received, iteration + 1 + randrange(random, TENURE))
         if state.load.max() < loads.max():
-            best, loads, looks = state.gained.copy(), state.load.copy(), looks // 2
+            best, loads, evaluations = state.gained.copy(), state.load.copy(), evaluations // 2
     return _apply(shop, zone, best), loads
 
 
@@ -97,7 +103,7 @@ def _pick_machines(load: Ints, target: int, random: RandomState) -> tuple[int, i
 
 
 @inlined
-def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, random: RandomState) -> int:
+def _list_returns(shop: FlatShop, state: _Loads, receiver: int, iteration: int, random: RandomState) -> int:
     """Note what other machines could pass to this one, and return how many options that took to find."""
     looked = 0
     for offer in range(shop.first_offer[receiver], shop.first_offer[receiver + 1]):
@@ -105,7 +111,7 @@ def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, rando
         first, end = shop.first_option[shop.step[received]], shop.first_option[shop.step[received] + 1]
         looked += end - first
         for returned in range(first, end):
-            if state.held[returned] and returned != received and state.closed_until[received] <= turn:
+            if state.held[returned] and returned != received and state.tabu_until[received] <= iteration:
                 machine = shop.machine[returned]
                 count = state.return_count[machine]
                 place = count if count < MOST_RETURNS else randrange(random, MOST_RETURNS)
@@ -116,7 +122,7 @@ def _list_returns(shop: FlatShop, state: _State, receiver: int, turn: int, rando
 
 @inlined
 def _best_exchange(
-    shop: FlatShop, state: _State, goal: Goal, source: int, turn: int, random: RandomState
+    shop: FlatShop, state: _Loads, goal: BalanceGoal, source: int, iteration: int, random: RandomState
 ) -> tuple[_Exchange, int]:
     """Return the cheapest exchange that begins at this machine, and how many were weighed."""
     best, weighed = _Exchange(np.inf, NO_OPTION, NO_OPTION, NO_OPTION, NO_OPTION), 0
@@ -124,11 +130,14 @@ def _best_exchange(
         given = shop.offered[offer]
         step, less = shop.step[given], -shop.time[given]
         for taken in range(shop.first_option[step], shop.first_option[step + 1] if state.held[given] else 0):
-            if taken == given or state.closed_until[taken] > turn:
+            if taken == given or state.tabu_until[taken] > iteration:
                 continue
             middle, more = shop.machine[taken], shop.time[taken]
-            churn, relief = _churn(state, given, taken) + CHURN * uniform(random), _cost(state, goal, source, less)
-            cost = churn + relief + _cost(state, goal, middle, more)
+            change_cost, relief = (
+                _change_cost(state, given, taken) + CHANGE_COST * uniform(random),
+                _cost(state, goal, source, less),
+            )
+            cost = change_cost + relief + _cost(state, goal, middle, more)
             if cost < best.cost:
                 best = _Exchange(cost, given, taken, NO_OPTION, NO_OPTION)
             weighed += 1 + state.return_count[middle]
@@ -136,7 +145,9 @@ def _best_exchange(
                 returned, received = state.returns[middle, place, 0], state.returns[middle, place, 1]
                 last, back = shop.machine[received], shop.time[received]
                 cost = (
-                    churn + _churn(state, returned, received) + _cost(state, goal, middle, more - shop.time[returned])
+                    change_cost
+                    + _change_cost(state, returned, received)
+                    + _cost(state, goal, middle, more - shop.time[returned])
                 )
                 cost += (
                     _cost(state, goal, source, less + back)
@@ -149,23 +160,23 @@ def _best_exchange(
 
 
 @inlined
-def _cost(state: _State, goal: Goal, machine: int, more: int) -> float:
+def _cost(state: _Loads, goal: BalanceGoal, machine: int, more: int) -> float:
     before, after = (
         float(max(0, state.load[machine] - goal.target)),
         float(max(0, state.load[machine] + more - goal.target)),
     )
-    return float(goal.thrift[machine] * more + (after - before) * (1 + goal.stiffness * (after + before)))
+    return float(goal.load_price[machine] * more + (after - before) * (1 + goal.quadratic_weight * (after + before)))
 
 
 @inlined
-def _churn(state: _State, given: int, taken: int) -> float:
-    return CHURN * (int(state.gained[given] <= 0) + int(state.gained[taken] >= 0))
+def _change_cost(state: _Loads, given: int, taken: int) -> float:
+    return CHANGE_COST * (int(state.gained[given] <= 0) + int(state.gained[taken] >= 0))
 
 
 @inlined
-def _pass(shop: FlatShop, state: _State, given: int, taken: int, closed_until: int) -> None:
+def _pass(shop: FlatShop, state: _Loads, given: int, taken: int, tabu_until: int) -> None:
     if given != NO_OPTION:
-        state.closed_until[given] = closed_until
+        state.tabu_until[given] = tabu_until
         for option, change in ((given, -1), (taken, 1)):
             state.held[option] += change
             state.gained[option] += change

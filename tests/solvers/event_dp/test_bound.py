@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.shop.flat import flatten
+from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.outlook import Outlook
 from app.solvers.problem import Problem
 from tests.shops import brute_force, controlled, instance_of, tiny_instance
 
@@ -13,7 +13,7 @@ from tests.shops import brute_force, controlled, instance_of, tiny_instance
 def first_bound(instance):
     problem = Problem(instance)
     model = EventModel(problem.shop)
-    return Outlook(model, problem.fluid.prices).time_left(model.initial)[0]
+    return RemainingTimeBound(model, problem.fluid.prices).time_left(model.initial)[0]
 
 
 @pytest.mark.parametrize("longest", [2, 9, 10**15])
@@ -22,13 +22,13 @@ def test_no_state_is_bounded_above_its_shortest_walk_at_any_prices(seed, longest
     """The shortest walk from the initial state is the optimum too, which is the paper's claim of exactness."""
     instance = tiny_instance(seed, operations=6, longest=longest, zeros=0.05)
     model = EventModel(flatten(instance))
-    outlook = Outlook(model, np.random.default_rng(seed).random(model.shop.machine_count))
+    time_bound = RemainingTimeBound(model, np.random.default_rng(seed).random(model.shop.machine_count))
 
     @cache
     def shortest_walk(state):
         moves = (model.transition(state, action) for action in model.actions(state))
         shortest = min((elapsed + shortest_walk(after) for after, elapsed in moves), default=0)
-        assert outlook.time_left(state)[0] <= shortest
+        assert time_bound.time_left(state)[0] <= shortest
         return shortest
 
     assert shortest_walk(model.initial) == brute_force(instance)

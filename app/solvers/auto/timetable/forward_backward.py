@@ -17,66 +17,68 @@ WAITING_WEIGHT = 0.1
 LEAST_EXPONENT, LEAST_WEIGHT = -100.0, 1e-100
 
 
-class Clock(NamedTuple):
-    """By step and delay: its time lies between the price point `before` and the next."""
+class PricePoints(NamedTuple):
+    """By step and delay: its time lies between the price point `left` and the next, this share of the way along."""
 
-    before: NDArray[np.uint8]
+    left: NDArray[np.uint8]
     toward_next: Floats
 
 
 @kernel
-def respond(shop: FlatShop, clock: Clock, prices: Floats, widths: Floats, amounts: Floats, loads: Floats) -> float:
+def spread_copies(
+    shop: FlatShop, points: PricePoints, prices: Floats, widths: Floats, amounts: Floats, loads: Floats
+) -> float:
     """Fill in the amounts by option and delay, and the loads that they make. Return the soft minimum of what is paid.
 
     This is the forward-backward algorithm, over paths that never catch up.
     """
     steps = len(shop.copies)
-    weight, reach, paid = np.zeros((steps, POINTS)), np.empty((steps, POINTS)), 0.0
+    weight, forward, paid = np.zeros((steps, POINTS)), np.empty((steps, POINTS)), 0.0
     for step in range(steps):
-        least, behind, total = _weigh(shop, clock, prices, step, amounts, weight[step]), 0.0, 0.0
+        least, behind, total = _weigh(shop, points, prices, step, amounts, weight[step]), 0.0, 0.0
         for point in range(POINTS):
             if shop.previous[step] == NO_STEP:
-                reach[step, point] = weight[step, point] * widths[point]
+                forward[step, point] = weight[step, point] * widths[point]
             else:
-                reach[step, point] = weight[step, point] * (reach[step - 1, point] + WAITING_WEIGHT * behind)
-                behind += reach[step - 1, point]
-            total += reach[step, point]
+                forward[step, point] = weight[step, point] * (forward[step - 1, point] + WAITING_WEIGHT * behind)
+                behind += forward[step - 1, point]
+            total += forward[step, point]
         for point in range(POINTS):
-            reach[step, point] = reach[step, point] / total + LEAST_WEIGHT
+            forward[step, point] = forward[step, point] / total + LEAST_WEIGHT
         paid += shop.copies[step] * (least - np.log(total))
 
     loads[:] = 0
-    onward, copies = np.empty(POINTS), np.empty(POINTS)
+    backward, copies = np.empty(POINTS), np.empty(POINTS)
     for step in range(steps - 1, -1, -1):
         ahead = total = overlap = 0.0
         for point in range(POINTS - 1, -1, -1):
             if shop.following[step] == NO_STEP:
-                onward[point] = 1.0
+                backward[point] = 1.0
             else:
-                straight = onward[point] * weight[step + 1, point]
-                onward[point] = straight + WAITING_WEIGHT * ahead
+                straight = backward[point] * weight[step + 1, point]
+                backward[point] = straight + WAITING_WEIGHT * ahead
                 ahead += straight
-            total += onward[point]
+            total += backward[point]
         for point in range(POINTS):
-            onward[point] = onward[point] / total + LEAST_WEIGHT
+            backward[point] = backward[point] / total + LEAST_WEIGHT
         for point in range(POINTS):
-            overlap += onward[point] * reach[step, point]
+            overlap += backward[point] * forward[step, point]
         scale = shop.copies[step] / overlap
         for point in range(POINTS):
-            copies[point] = scale * onward[point] * reach[step, point] / weight[step, point]
-        _book(shop, clock, step, copies, amounts, loads)
+            copies[point] = scale * backward[point] * forward[step, point] / weight[step, point]
+        _book(shop, points, step, copies, amounts, loads)
     return paid
 
 
 @inlined
-def _weigh(shop: FlatShop, clock: Clock, prices: Floats, step: int, by_option: Floats, total: Floats) -> float:
+def _weigh(shop: FlatShop, points: PricePoints, prices: Floats, step: int, by_option: Floats, total: Floats) -> float:
     """Set a step's weights at every delay, against its least cost, and return that cost."""
-    least, before, toward_next = np.inf, clock.before[step], clock.toward_next[step]
+    least, left, toward_next = np.inf, points.left[step], points.toward_next[step]
     for option in range(shop.first_option[step], shop.first_option[step + 1]):
         price, cost, time = prices[shop.machine[option]], by_option[option], float(shop.time[option])
         for point in range(POINTS):
-            low = price[before[point]]
-            cost[point] = time * (low + toward_next[point] * (price[before[point] + 1] - low))
+            low = price[left[point]]
+            cost[point] = time * (low + toward_next[point] * (price[left[point] + 1] - low))
             least = min(least, cost[point])
     for option in range(shop.first_option[step], shop.first_option[step + 1]):
         weight = by_option[option]
@@ -87,16 +89,16 @@ def _weigh(shop: FlatShop, clock: Clock, prices: Floats, step: int, by_option: F
 
 
 @inlined
-def _book(shop: FlatShop, clock: Clock, step: int, copies: Floats, amounts: Floats, loads: Floats) -> None:
+def _book(shop: FlatShop, points: PricePoints, step: int, copies: Floats, amounts: Floats, loads: Floats) -> None:
     """Scale a step's weights to its copies, and add their work to the machines."""
-    before, toward_next = clock.before[step], clock.toward_next[step]
+    left, toward_next = points.left[step], points.toward_next[step]
     for option in range(shop.first_option[step], shop.first_option[step + 1]):
         amount, load, time = amounts[option], loads[shop.machine[option]], float(shop.time[option])
         for point in range(POINTS):
             amount[point] *= copies[point]
             work = amount[point] * time
-            load[before[point]] += work * (1 - toward_next[point])
-            load[before[point] + 1] += work * toward_next[point]
+            load[left[point]] += work * (1 - toward_next[point])
+            load[left[point] + 1] += work * toward_next[point]
 
 
 @inlined

@@ -1,0 +1,127 @@
+"""What every move shares: the shop in both directions of time, its prices, the clock and the best schedule."""
+
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from app.fluid.lp import min_by_step
+from app.shop.arrays import Ints
+from app.shop.features import features_of
+from app.shop.flat import mirror
+from app.solvers.auto.decoding import MachineChoice, latest_first, place, reflect
+from app.solvers.control import Control, Solution
+from app.solvers.kernels.compiling import NEVER
+from app.solvers.kernels.randomness import new_random_state
+from app.solvers.placement import Placement
+from app.solvers.problem import Problem
+
+FORWARD, BACKWARD = 0, 1
+# Time is kept back for the last pass, for giving operations their jobs and for the check: so many passes' worth.
+FINISHING_PASSES = 4
+# A pass frees the machines of its last operations, from so many to so many for each machine.
+FREE_TO_MOVE = 0.5, 32
+
+
+class Candidate(NamedTuple):
+    """A schedule of the shop if its direction is FORWARD, or else of the mirrored shop."""
+
+    placement: Placement
+    direction: int
+
+    @property
+    def makespan(self) -> int:
+        """The same in either direction."""
+        return self.placement.makespan
+
+
+class SearchState:
+    """The state of one search. A move reads it, and hands each schedule that it makes to `consider`."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.shop = shop = problem.shop
+        self.features = features_of(problem.instance)
+        self.shops = shop, mirror(shop)
+        self.bounds, self.lower_bound = problem.bounds, problem.lower_bound
+        self.control, self.lp_seconds = control, problem.lp_seconds
+        self.rng = np.random.default_rng(control.seed % 2**64)
+        self.random = new_random_state(self.rng)
+
+        self.prices = self.bounds.prices
+        self.cost = self.prices[shop.machine] * shop.time  # by option
+        self.min_cost = min_by_step(shop, self.cost)
+        self.reduced_cost = self.cost - self.min_cost[shop.step]  # by option
+        self.mean_time = float(
+            shop.shortest @ (shop.copies / shop.operation_count)
+        )  # of an operation, on its fastest machine
+        self.machines = int(np.count_nonzero(np.diff(shop.first_offer)))  # those that can be of use
+        self.flexible = len(shop.step) > shop.step_count
+
+        self.same_machines = MachineChoice(0, np.zeros(len(shop.step)), 0.5)
+        nothing = np.zeros(0, np.int64)
+        self.best = Candidate(Placement(NEVER, nothing, nothing), FORWARD)
+        self.pass_seconds = 0.0
+
+    def seconds_left(self) -> float:
+        """Return the time that moves may still use, after what is kept back for finishing."""
+        return max(0.0, self.control.remaining() - FINISHING_PASSES * self.pass_seconds)
+
+    def affords(self, passes: float) -> bool:
+        """Return whether to go on, with work that takes as long as so many passes over all operations."""
+        return (
+            self.best.makespan > self.lower_bound
+            and self.seconds_left() > passes * self.pass_seconds
+            and not self.control.cancelled()
+        )
+
+    def should_stop(self) -> bool:
+        """Return whether the bound is met, the run is cancelled, or there is no time for another pass."""
+        return not self.affords(1)
+
+    def log_uniform(self, low: float, high: float) -> float:
+        """Return a number at random, with every power of ten in the range as likely as any other."""
+        return float(low * (high / low) ** self.rng.random())
+
+    def consider(self, candidate: Candidate) -> Candidate:
+        """Keep a candidate that is no worse than the best, so that the search can drift, and report a better one."""
+        before = self.best.makespan
+        if candidate.makespan <= before:
+            self.best = candidate
+        if candidate.makespan < before:
+            self.control.report(Solution(self.forward(), lower_bound=self.lower_bound))
+        return candidate
+
+    def forward(self) -> Placement:
+        """Return the best schedule, the right way round in time."""
+        return reflect(self.shop, self.best.placement) if self.best.direction == BACKWARD else self.best.placement
+
+    def left_justified(self) -> Placement:
+        """Return the best schedule with no operation later than it need be, which is how a planner expects it."""
+        if self.best.direction == BACKWARD:
+            self.reverse_pass(self.best)
+        return self.forward()
+
+    def place(self, direction: int, sequence: Ints, choice: MachineChoice | None = None) -> Candidate:
+        """Decode a sequence, which is one *pass*, and consider the result."""
+        began = perf_counter()
+        placement = place(self.shops[direction], sequence, choice or self.same_machines)
+        took = perf_counter() - began
+        self.pass_seconds = (took + (self.pass_seconds or took)) / 2
+        return self.consider(Candidate(placement, direction))
+
+    def reverse_pass(self, candidate: Candidate, choice: MachineChoice | None = None) -> Candidate:
+        """Place every operation again from the other end of time, latest first."""
+        return self.place(1 - candidate.direction, latest_first(candidate.placement), choice)
+
+    def justify(self, candidate: Candidate, passes: int) -> Candidate:
+        """Make reverse passes, which close gaps: double justification (Valls, Ballestín and Quintanilla, 2005).
+
+        In every other pass or so, the last operations may change machine.
+        """
+        for _ in range(passes):
+            if self.should_stop():
+                break
+            freed = int(self.machines * self.log_uniform(*FREE_TO_MOVE)) * int(self.rng.integers(2))
+            reversed_ = self.reverse_pass(candidate, self.same_machines._replace(free_count=freed))
+            candidate = reversed_ if reversed_.makespan <= candidate.makespan else candidate
+        return candidate

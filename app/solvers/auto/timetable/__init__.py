@@ -1,0 +1,1 @@
+"""Building schedules from a timetable: a fluid plan that says when each step is done, as well as where."""
