@@ -2,11 +2,12 @@
 
 import math
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import ByteSize, Field, ValidationError, field_validator
+from pydantic import ByteSize, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.shop.limits import Limits
@@ -50,8 +51,11 @@ class Settings(BaseSettings):
     max_solver_memory_bytes: ByteSize = Field(default=ByteSize(4 * 2**30), ge=2**27)
 
     api_keys: CommaSeparated = Field(default=(), repr=False)
+    read_only_api_keys: CommaSeparated = Field(default=(), repr=False)
     allow_no_auth: bool = False
     allowed_hosts: CommaSeparated = ()
+    root_path: str = ""
+    keep_alive_seconds: int = Field(default=95, gt=0, le=10**7)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     max_body_bytes: ByteSize = Field(default=ByteSize(Limits.max_body_bytes), gt=0)
@@ -61,6 +65,10 @@ class Settings(BaseSettings):
     max_operations: int = Field(default=Limits.max_operations, gt=0, lt=2**31)
     max_time_limit: Seconds = Limits.max_time_limit
     max_queued_runs: int = Field(default=10_000, gt=0)
+
+    @property
+    def has_keys(self) -> bool:
+        return bool(self.api_keys or self.read_only_api_keys)
 
     @property
     def limits(self) -> Limits:
@@ -73,10 +81,27 @@ class Settings(BaseSettings):
             max_time_limit=self.max_time_limit,
         )
 
-    @field_validator("api_keys", "allowed_hosts", "warm_methods", mode="before")
+    @field_validator("api_keys", "read_only_api_keys", "allowed_hosts", "warm_methods", mode="before")
     @classmethod
     def _split(cls, value: object) -> object:
         return tuple(filter(None, map(str.strip, value.split(",")))) if isinstance(value, str) else value
+
+    @field_validator("read_only_api_keys")
+    @classmethod
+    def _check_apart(cls, keys: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if set(keys) & set(info.data.get("api_keys", ())):
+            raise ValueError(f"one of these is also in {PREFIX}API_KEYS, and so could write")
+        return keys
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".removesuffix("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("give a path such as /planning/fluidshop, of letters, digits and - . _ ~")
+        if re.fullmatch(r"/(v1|static|docs/static)(/.*)?|/(docs|openapi.json|healthz|readyz|metrics)", path):
+            raise ValueError("that is one of Fluidshop's own paths, so choose another")
+        return path
 
     @field_validator("log_level", mode="before")
     @classmethod

@@ -26,7 +26,7 @@ def missing(what, remedy):
 
 
 @contextmanager
-def own_database(kind, folder):
+def own_database(kind, folder, options=""):
     """Yield the URL of an empty database, as a user would write it."""
     if kind == "sqlite":
         yield f"sqlite:///{folder / 'fluidshop.db'}"
@@ -41,7 +41,7 @@ def own_database(kind, folder):
             "Set TEST_POSTGRES_URL, or start one: "
             "docker run -d -p 127.0.0.1:5432:5432 -e POSTGRES_HOST_AUTH_METHOD=trust postgres:17",
         )
-    connection.exec_driver_sql(f"CREATE DATABASE {name}")
+    connection.exec_driver_sql(f"CREATE DATABASE {name} {options}")
     try:
         yield url.set(drivername="postgresql", database=name).render_as_string(hide_password=False)
     finally:

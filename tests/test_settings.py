@@ -44,6 +44,9 @@ def test_values_are_read_as_people_write_them(monkeypatch):
         ("LEASE_SECONDS", "nan"),
         ("DATABASE_URL", "mysql://user:hunter2@localhost/db"),
         ("DATABASE_URL", "sqlite:///:memory:"),
+        ("ROOT_PATH", "https://example.com/planning"),
+        ("ROOT_PATH", "/a/../b"),
+        ("ROOT_PATH", "/v1"),
         ("BROKER_URL", "amqp://user:hunter2@localhost"),
     ],
 )
@@ -54,9 +57,19 @@ def test_a_bad_value_is_named_and_not_shown(monkeypatch, name, value):
     assert "hunter2" not in str(refusal.value)
 
 
+def test_a_key_is_not_both_full_and_read_only():
+    with pytest.raises(SettingsError, match="READ_ONLY_API_KEYS: one of these is also in"):
+        load_settings(api_keys="one,two", read_only_api_keys="two")
+
+
+@pytest.mark.parametrize(("given", "kept"), [("/", ""), ("plans", "/plans"), ("/a/b.c/", "/a/b.c")])
+def test_a_root_path_needs_no_particular_slashes(given, kept):
+    assert load_settings(root_path=given).root_path == kept
+
+
 def test_a_repr_shows_no_secret():
     urls = {"database_url": "postgresql://u:hunter2@localhost/d", "broker_url": "redis://:hunter2@localhost"}
-    assert "hunter2" not in repr(Settings(api_keys="hunter2", **urls))
+    assert "hunter2" not in repr(Settings(api_keys="hunter2", read_only_api_keys="hunter22", **urls))
 
 
 def test_the_manual_has_every_setting_and_no_other():

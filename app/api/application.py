@@ -18,6 +18,7 @@ from app.api.metrics import Metrics
 from app.api.observing import Observer
 from app.api.parameters import refuse_unknown_parameters
 from app.api.problems import documented
+from app.api.root_path import RootPath
 from app.api.routes import health, imports, instances, methods, page, runs, schedules, shops
 from app.api.threads import Lanes
 from app.api.watching import Watcher
@@ -52,6 +53,7 @@ def create_app(
         description=openapi.DESCRIPTION,
         openapi_tags=openapi.TAGS,
         generate_unique_id_function=lambda route: route.name,
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
         redoc_url=None,
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
@@ -60,9 +62,12 @@ def create_app(
         exception_handlers=HANDLERS,
         responses=documented(400),
         middleware=[
+            Middleware(RootPath, settings.root_path),
             Middleware(SecurityHeaders),
             Middleware(Observer, context.metrics),
-            Middleware(Guards, settings.api_keys, _allowed_hosts(settings, loopback_names)),
+            Middleware(
+                Guards, settings.api_keys, settings.read_only_api_keys, _allowed_hosts(settings, loopback_names)
+            ),
         ],
     )
     app.state.context = context
@@ -80,4 +85,4 @@ def _allowed_hosts(settings: Settings, loopback_names: Sequence[str] | None) -> 
     """Without keys, only the `Host` tells a local client from a web page whose name now points at this machine."""
     if settings.allowed_hosts:
         return settings.allowed_hosts
-    return (ANY_HOST,) if settings.api_keys or loopback_names is None else (*LOOPBACK_HOSTS, *loopback_names)
+    return (ANY_HOST,) if settings.has_keys or loopback_names is None else (*LOOPBACK_HOSTS, *loopback_names)

@@ -22,28 +22,30 @@ LOOPBACK_HOSTS = ("localhost", "*.localhost", "127.0.0.1", "::1")
 class Guards:
     """Refuses a request before any route sees it, and before its body is read."""
 
-    def __init__(self, app: ASGIApp, keys: Iterable[str], hosts: Iterable[str]) -> None:
+    def __init__(self, app: ASGIApp, keys: Iterable[str], read_only_keys: Iterable[str], hosts: Iterable[str]) -> None:
         self.app = app
-        self._digests = [_digest(key.encode()) for key in keys]
+        self._writing_digests = [_digest(key.encode()) for key in keys]
+        self._digests = self._writing_digests + [_digest(key.encode()) for key in read_only_keys]
         self._hosts = {host_name(host) for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
-            headers = Headers(scope=scope)
-            refusal = self._key(scope["path"], headers) or self._host(headers) or self._origin(scope["method"], headers)
+            method, headers = scope["method"], Headers(scope=scope)
+            refusal = self._key(method, scope["path"], headers) or self._host(headers) or self._origin(method, headers)
             if refusal:
                 return await refusal.response()(scope, receive, send)
         return await self.app(scope, receive, send)
 
-    def _key(self, path: str, headers: Headers) -> ProblemError | None:
+    def _key(self, method: str, path: str, headers: Headers) -> ProblemError | None:
         if not self._digests or path in OPEN_PATHS or path.startswith(OPEN_FOLDERS):
             return None
         scheme, _, key = headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            # Digests are of one length and all are compared, so the time taken says nothing about any key.
             given = _digest(key.encode("latin-1").strip())
-            if sum(hmac.compare_digest(given, digest) for digest in self._digests):
+            if _is_among(given, self._digests if method in READING_METHODS else self._writing_digests):
                 return None
+            if _is_among(given, self._digests):
+                return ProblemError(403, "read_only_key", "This key may only read. To make changes, use another.")
             detail = "This key is not one of the server's."
         else:
             detail = 'This server needs a key. Send it in the header "Authorization: Bearer KEY".'
@@ -98,6 +100,11 @@ def _is_same_origin(headers: Headers) -> bool:
     default_port = ":443" if scheme == "https" else ":80"
     host = headers.get("host", "").lower()
     return bool(authority) and authority.removesuffix(default_port) == host.removesuffix(default_port)
+
+
+def _is_among(given: bytes, digests: Iterable[bytes]) -> bool:
+    """Digests are of one length and all are compared, so the time taken says nothing about any key."""
+    return sum(hmac.compare_digest(given, digest) for digest in digests) > 0
 
 
 def _digest(key: bytes) -> bytes:

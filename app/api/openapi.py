@@ -44,9 +44,13 @@ def complete(app: FastAPI, settings: Settings) -> None:
         components = described["components"]
         components["schemas"] |= unrouted["$defs"] | request_schemas(settings.limits)
         components["securitySchemes"] = {
-            "key": {"type": "http", "scheme": "bearer", "description": "One of the server's FLUIDSHOP_API_KEYS."}
+            "key": {
+                "type": "http",
+                "scheme": "bearer",
+                "description": "One of the server's FLUIDSHOP_API_KEYS or FLUIDSHOP_READ_ONLY_API_KEYS.",
+            }
         }
-        described["security"] = [{"key": []}] if settings.api_keys else [{"key": []}, {}]
+        described["security"] = [{"key": []}] if settings.has_keys else [{"key": []}, {}]
         for path in OPEN_PATHS & described["paths"].keys():
             described["paths"][path]["get"]["security"] = []
         for operations in described["paths"].values():

@@ -18,7 +18,7 @@ _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _MEANINGS = {
     400: "The request cannot be read, or its `Host` is not allowed.",
     401: "The key is missing or wrong.",
-    403: "A web page of another origin may not write.",
+    403: "The key may only read, or the write is from a web page of another origin.",
     404: "Nothing has this id.",
     409: "The request does not fit the present state.",
     413: "The body is too large.",

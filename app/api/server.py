@@ -23,8 +23,6 @@ logger = logging.getLogger(__name__)
 
 # At shutdown, how long a request that is under way may still take.
 DRAIN_SECONDS = 5
-# Longer than clients and proxies keep an idle connection, so that none sends on one that is just being closed.
-KEEP_ALIVE_SECONDS = 95
 # While a thread computes, the event loop waits this long for the interpreter after each read or write, and not 5 ms.
 SWITCH_SECONDS = 0.001
 
@@ -51,7 +49,7 @@ def serve(settings: Settings, host: str = "127.0.0.1", port: int = 8000) -> None
                 log_level=logging.WARNING,
                 access_log=False,
                 server_header=False,
-                timeout_keep_alive=KEEP_ALIVE_SECONDS,
+                timeout_keep_alive=settings.keep_alive_seconds,
                 timeout_graceful_shutdown=DRAIN_SECONDS,
             )
             server = _Server(config, app.state.context, lambda: _greet(settings, address, port))
@@ -94,7 +92,7 @@ def _listen(settings: Settings, host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError) as error:
         raise StartError(f'Cannot listen on "{host}": it is not an address, nor a name that has one.') from error
     family, kind, protocol, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-    if not (is_loopback(str(address[0])) or settings.api_keys or settings.allow_no_auth):
+    if not (is_loopback(str(address[0])) or settings.has_keys or settings.allow_no_auth):
         raise StartError(
             f"On {host}, anyone who can reach this machine could use the server. Set FLUIDSHOP_API_KEYS, "
             "or set FLUIDSHOP_ALLOW_NO_AUTH=true if something else guards it."
@@ -119,5 +117,5 @@ def _greet(settings: Settings, address: str, port: int) -> None:
     url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
     # Printed and not logged: whatever the log level, this is how a person learns where to go.
     print(f"Fluidshop is at {url} and its API is described at {url}/docs", file=sys.stderr, flush=True)
-    if not (settings.api_keys or is_loopback(address)):
+    if not (settings.has_keys or is_loopback(address)):
         logger.warning("There are no keys: anyone who can reach %s can use the server", url)

@@ -1,11 +1,11 @@
 """Celery on Redis. A message only tells the workers of a run at once: the table is the queue, and they read it too."""
 
 import queue
-import ssl
 import threading
 import time
 from typing import Any
 
+from app.runs.broker_url import BrokerUrl
 from app.runs.logs import RunLog
 from app.settings import PREFIX, Settings, SettingsError
 
@@ -22,16 +22,19 @@ def celery_app(settings: Settings) -> Any:
         raise SettingsError(
             f'{PREFIX}BROKER_URL: a broker needs the extra "celery". In a clone: pip install ".[celery]"'
         ) from None
+    broker = BrokerUrl.read(settings.broker_url or "")
     app = Celery("fluidshop", set_as_current=False, fixups=[])
     app.conf.update(
         # Given apart, these two are not overridden by another application's CELERY_BROKER_URL.
-        broker_read_url=settings.broker_url,
-        broker_write_url=settings.broker_url,
+        broker_read_url=";".join(broker.urls),
+        broker_write_url=";".join(broker.urls),
+        broker_use_ssl=broker.tls or False,
         broker_transport_options={
             "global_keyprefix": f"{settings.broker_queue}:",
             "socket_connect_timeout": SOCKET_SECONDS,
             "socket_timeout": SOCKET_SECONDS,
             "socket_keepalive": True,
+            **broker.transport_options,
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
@@ -47,8 +50,10 @@ def celery_app(settings: Settings) -> Any:
         worker_enable_remote_control=False,
         accept_content=["json"],
     )
-    if str(settings.broker_url).startswith("rediss://") and "ssl_cert_reqs" not in str(settings.broker_url):
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED}  # Kombu would accept any certificate
+    try:
+        app.connection_for_write().release()  # this does not connect
+    except Exception as error:
+        raise SettingsError(f"{PREFIX}BROKER_URL: Celery cannot use this URL ({type(error).__name__}).") from None
     return app
 
 

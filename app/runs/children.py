@@ -101,6 +101,9 @@ class Child:
         self._inbox.put(None)
 
     def kill(self) -> None:
+        if self._usage.pid != self.pid:
+            with suppress(psutil.Error):
+                self._usage.kill()
         self._process.kill()
         self._process.wait()
 
@@ -120,6 +123,9 @@ class Child:
     def _read(self) -> None:
         try:
             with cast("IO[bytes]", self._process.stdout) as pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
+                # Its first word is its own id: in a virtual environment on Windows, `self._process` is only a launcher.
+                with suppress(psutil.Error):
+                    self._usage = psutil.Process(pickle.load(pipe))
                 while True:
                     self._inbox.put(pickle.load(pipe))
         finally:
@@ -141,5 +147,5 @@ class Child:
         while self.alive:
             if self._watched.wait(1) and self._bytes() > self._memory_cap:
                 self._passed_cap = True
-                self._process.kill()
+                self.kill()
             time.sleep(MEMORY_POLL_SECONDS)

@@ -36,6 +36,7 @@ class Parent:
         self._at_once, self._sending = at_once, threading.Lock()
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         threading.Thread(target=self._read, daemon=True).start()
+        self.send(os.getpid())
 
     def receive(self) -> object:
         return self._inbox.get()

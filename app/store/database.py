@@ -1,23 +1,19 @@
 """Connections and transactions. What differs between SQLite and PostgreSQL is settled here."""
 
-import math
 import sqlite3
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 
 from app.settings import SettingsError
+from app.store import postgresql
 from app.store.errors import StorageUnavailableError
 
-KEPT_CONNECTIONS, MOST_CONNECTIONS = 8, 20
 # SQLite's log is cut back to this once a large schedule has passed through it.
 LOG_BYTES = 16 * 2**20
-# PostgreSQL ends the transaction of a client that stays silent in it for so many timeouts, and so frees its locks.
-SILENT_TIMEOUTS = 4
 
 # These mean that a statement of ours is wrong. Any other error is the state of the database, and may pass.
 _OUR_FAULTS = (exc.IntegrityError, exc.ProgrammingError, exc.DataError)
@@ -25,13 +21,15 @@ _OUR_FAULTS = (exc.IntegrityError, exc.ProgrammingError, exc.DataError)
 
 class Database:
     def __init__(self, url: str, timeout: float = 5) -> None:
+        self.is_sqlite = url.startswith("sqlite")
         try:
-            parsed = make_url(url)
-        except (exc.ArgumentError, ValueError):
-            raise SettingsError("FLUIDSHOP_DATABASE_URL: this cannot be read as a URL.") from None
-        self.is_sqlite = parsed.get_backend_name() == "sqlite"
+            parsed = make_url(url) if self.is_sqlite else postgresql.read_url(url)
+            self._engine = _sqlite(parsed, timeout) if self.is_sqlite else postgresql.engine(parsed, timeout)
+        except (exc.ArgumentError, ValueError):  # their words could hold a part of the password
+            raise SettingsError(
+                "FLUIDSHOP_DATABASE_URL: this cannot be read as a URL. In a password, write @ as %40."
+            ) from None
         self.name = parsed.set(query={}).render_as_string(hide_password=True)
-        self._engine = _sqlite(parsed, timeout) if self.is_sqlite else _postgresql(parsed, timeout)
         self._timeout = timeout
         # SQLite has one writer, and the others poll for their turn. Threads that wait here are woken at once instead.
         self._writer, self._commits = threading.Lock(), 0
@@ -41,9 +39,11 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """Yield a connection on which each statement stands alone."""
+        """Yield a connection on which each statement sees all that was committed before it."""
         try:
             with self._engine.connect() as connection:
+                if not self.is_sqlite:
+                    postgresql.begin(connection, self._timeout)
                 yield connection
         except _OUR_FAULTS:
             raise
@@ -54,7 +54,8 @@ class Database:
     def writing(self) -> Iterator[Connection]:
         """Yield a connection in a transaction, which is committed unless the block raises."""
         with self._turn_to_write(), self.reading() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
             connection.commit()
             self._commits += 1
@@ -78,7 +79,7 @@ def _sqlite(url: URL, timeout: float) -> Engine:
     engine = create_engine(
         url,
         connect_args={"timeout": timeout, "isolation_level": None, "check_same_thread": False},
-        pool_size=KEPT_CONNECTIONS,
+        pool_size=postgresql.KEPT_CONNECTIONS,
         max_overflow=-1,
         hide_parameters=True,
     )
@@ -86,8 +87,13 @@ def _sqlite(url: URL, timeout: float) -> Engine:
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, _: object) -> None:
         _use_write_ahead_log(connection, time.monotonic() + timeout)
-        # FULL: a run that was accepted outlives a power cut too.
-        for pragma in ("foreign_keys = ON", "synchronous = FULL", f"journal_size_limit = {LOG_BYTES}"):
+        # A run that was accepted outlives a power cut too. On macOS, only `fullfsync` empties the drive's own cache.
+        for pragma in (
+            "foreign_keys = ON",
+            "synchronous = FULL",
+            "fullfsync = ON",
+            f"journal_size_limit = {LOG_BYTES}",
+        ):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
@@ -103,41 +109,6 @@ def _use_write_ahead_log(connection: sqlite3.Connection, deadline: float) -> Non
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
-
-
-def _postgresql(url: URL, timeout: float) -> Engine:
-    milliseconds = min(math.ceil(1000 * timeout), 2**31 // SILENT_TIMEOUTS - 1)
-    # Without these, a call to a machine that has vanished would wait for many minutes.
-    patience = {
-        "connect_timeout": math.ceil(timeout),
-        "keepalives_idle": 10,
-        "keepalives_interval": 5,
-        "tcp_user_timeout": SILENT_TIMEOUTS * milliseconds,
-        "application_name": "fluidshop",
-    }
-    try:
-        engine = create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            connect_args={"autocommit": True} | {name: patience[name] for name in patience.keys() - url.query.keys()},
-            pool_size=KEPT_CONNECTIONS,
-            max_overflow=MOST_CONNECTIONS - KEPT_CONNECTIONS,
-            pool_timeout=2 * timeout,  # longer than any that has a connection waits for a lock
-            pool_pre_ping=True,
-            hide_parameters=True,
-        )
-    except ImportError:
-        raise SettingsError(
-            'FLUIDSHOP_DATABASE_URL: PostgreSQL needs the extra "postgres". In a clone: pip install ".[postgres]"'
-        ) from None
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: object) -> None:
-        connection.execute(
-            f"SET lock_timeout = {milliseconds}; SET default_transaction_isolation = 'read committed'; "
-            f"SET idle_in_transaction_session_timeout = {SILENT_TIMEOUTS * milliseconds}"
-        )
-
-    return engine
 
 
 def _explain(error: exc.SQLAlchemyError) -> str:

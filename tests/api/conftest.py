@@ -6,6 +6,7 @@ from tests.servers import serving
 from tests.services import DATABASES, own_database
 
 KEYS = ("first-key-3f9a1c", "second-key-b27e40")
+READ_ONLY_KEY = "screen-key-71d0e5"
 TIGHT_LIMITS = {
     "max_body_bytes": 20_000,
     "max_machines": 4,
@@ -35,7 +36,13 @@ def client(server):
 @pytest.fixture(scope="session")
 def guarded(tmp_path_factory):
     """A server with keys and tight limits, on SQLite. It has no worker, so its runs stay queued."""
-    settings = {"api_keys": ",".join(KEYS), "workers": 0, "log_level": "DEBUG", **TIGHT_LIMITS}
+    settings = {
+        "api_keys": ",".join(KEYS),
+        "read_only_api_keys": READ_ONLY_KEY,
+        "workers": 0,
+        "log_level": "DEBUG",
+        **TIGHT_LIMITS,
+    }
     with serving(tmp_path_factory.mktemp("guarded"), **settings) as server:
         yield server
 

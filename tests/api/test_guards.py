@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from app.api.guards import Guards
 from tests.api.asking import get, problem, shop, stored
-from tests.api.conftest import KEYS
+from tests.api.conftest import KEYS, READ_ONLY_KEY
 
 
 @pytest.fixture
@@ -41,6 +41,18 @@ def test_each_key_opens_and_nothing_like_one_does(keyless):
         "Bearer é",
     ):
         problem(keyless.get("/v1/runs", headers={"Authorization": value.encode()}), 401, "unauthorized")
+
+
+def test_a_read_only_key_opens_every_get_and_nothing_else(keyless):
+    headers = {"Authorization": f"Bearer {READ_ONLY_KEY}"}
+    for path, operations in get(keyless, "/openapi.json")["paths"].items():
+        for method, operation in operations.items():
+            response = keyless.request(method, path, headers=headers)
+            if method == "get":
+                assert response.status_code not in (401, 403)
+            else:
+                problem(response, 403, "read_only_key")
+                assert "403" in operation["responses"]
 
 
 def test_the_key_is_checked_before_anything_else(keyless):
@@ -93,7 +105,7 @@ def test_without_keys_no_other_origin_may_write(server, client):
     ],
 )
 def test_allowed_hosts_are_names_or_wildcards(host, status):
-    guards = Guards(Response(), keys=[], hosts=["Plans.example", "*.plant.example"])
+    guards = Guards(Response(), keys=[], read_only_keys=[], hosts=["Plans.example", "*.plant.example"])
     answer = httpx.ASGITransport(guards).handle_async_request(httpx.Request("GET", f"http://{host}/"))
     assert asyncio.run(answer).status_code == status
 

@@ -38,3 +38,11 @@ def test_a_url_that_cannot_be_read_is_not_shown():
     with pytest.raises(SettingsError, match="FLUIDSHOP_DATABASE_URL") as refusal:
         Database("postgresql://user:hunter2@localhost:port/plans")
     assert "hunter2" not in str(refusal.value)
+
+
+def test_sqlite_waits_for_the_drive_itself(tmp_path):
+    with closing(Database(f"sqlite:///{tmp_path}/a.db")) as database, database.reading() as connection:
+        assert [connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in ("synchronous", "fullfsync")] == [
+            2,
+            1,
+        ]
