@@ -8,7 +8,7 @@ from app.shop.arrays import Ints
 from app.shop.flat import NO_STEP, FlatShop
 from app.solvers.kernels.compiling import kernel
 from app.solvers.kernels.sorting import radix_argsort
-from app.solvers.placement import Placement
+from app.solvers.placement import Placement, assign_copies
 
 
 class JobLinks(NamedTuple):
@@ -19,27 +19,27 @@ class JobLinks(NamedTuple):
     job_successor: Ints
 
 
-@kernel
 def link_jobs(shop: FlatShop, placement: Placement) -> JobLinks:
-    """Give the operations jobs: the k-th start of a step follows the k-th end of the step before it."""
-    option, size = placement.option, len(placement.option)
-    by_end, filled, starts = np.empty(size, np.int32), shop.first_operation.copy(), np.empty(size, np.int64)
-    for operation in radix_argsort(placement.end):
-        step = shop.step[option[operation]]
-        by_end[filled[step]] = operation
-        filled[step] += 1
-        starts[operation] = placement.end[operation] - shop.time[option[operation]]
+    """Return the operations sorted by start, and each one's neighbours in its job."""
+    return _link_jobs(shop, placement, assign_copies(shop, placement))
+
+
+@kernel
+def _link_jobs(shop: FlatShop, placement: Placement, by_copy: Ints) -> JobLinks:
+    size = len(by_copy)
+    starts = np.empty(size, np.int64)
+    for operation in range(size):
+        starts[operation] = placement.end[operation] - shop.time[placement.option[operation]]
     links = JobLinks(
         sequence=radix_argsort(starts),
         job_predecessor=np.full(size + 1, size, np.int32),
         job_successor=np.full(size + 1, size, np.int32),
     )
-    taken = shop.first_operation.copy()
-    for operation in links.sequence:
-        previous = shop.previous[shop.step[option[operation]]]
-        if previous != NO_STEP:
-            predecessor = by_end[taken[previous]]
-            taken[previous] += 1
+    for step in range(len(shop.copies)):
+        previous = shop.previous[step]
+        for copy in range(0 if previous == NO_STEP else shop.copies[step]):
+            operation = by_copy[shop.first_operation[step] + copy]
+            predecessor = by_copy[shop.first_operation[previous] + copy]
             links.job_predecessor[operation], links.job_successor[predecessor] = predecessor, operation
     return links
 
@@ -47,9 +47,7 @@ def link_jobs(shop: FlatShop, placement: Placement) -> JobLinks:
 def resequence(
     shop: FlatShop, placement: Placement, links: JobLinks, first: int, nodes: Ints, options: Ints
 ) -> Placement:
-    """Return the schedule in which the operations from the `first` to start take the sequence `nodes`, and `options` by
-    node.
-    """
+    """Return the schedule with a new sequence from place `first` on: `nodes`, which take `options` (by node)."""
     inside = slice(first, first + len(nodes))
     sequence, option = links.sequence.copy(), placement.option.copy()
     option[sequence[inside]] = options

@@ -51,9 +51,7 @@ class SearchState:
         self.cost = self.prices[shop.machine] * shop.time  # by option
         self.min_cost = min_by_step(shop, self.cost)
         self.reduced_cost = self.cost - self.min_cost[shop.step]  # by option
-        self.mean_time = float(
-            shop.shortest @ (shop.copies / shop.operation_count)
-        )  # of an operation, on its fastest machine
+        self.mean_time = float(shop.shortest @ (shop.copies / shop.operation_count))  # on the fastest machines
         self.machines = int(np.count_nonzero(np.diff(shop.first_offer)))  # those that can be of use
         self.flexible = len(shop.step) > shop.step_count
 
