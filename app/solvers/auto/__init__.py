@@ -1,13 +1,14 @@
 """`auto`: Fluidshop's own method, and its default. `docs/methods.md` explains it."""
 
+from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.search import solve, warm_up
-from app.solvers.method import Method, SearchOptions
+from app.solvers.method import Method
 
 AUTO = Method(
     "auto",
     "Fluidshop's own search, for instances of any size. It stops early when its schedule is proved optimal.",
     solve,
-    SearchOptions,
+    AutoOptions,
     default_time_limit=2,
     warm_up=warm_up,
 )

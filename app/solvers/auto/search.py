@@ -1,6 +1,7 @@
 """The search: a first schedule at once, and then whichever moves pay, until the bound or the limit."""
 
 from app.solvers.auto.moves import Moves
+from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.quotas.allocation import level
 from app.solvers.auto.quotas.construction import dispatch_once, dispatch_whole
 from app.solvers.auto.selection import MoveSelector
@@ -9,11 +10,10 @@ from app.solvers.auto.smoothing.sweep import SweepSettings
 from app.solvers.auto.state import SearchState
 from app.solvers.auto.timetable.planner import ROUNDS
 from app.solvers.control import Budget, Control, Solution
-from app.solvers.method import SearchOptions
 from app.solvers.problem import Problem
 
 
-def solve(problem: Problem, options: SearchOptions, control: Control) -> Solution:
+def solve(problem: Problem, options: AutoOptions, control: Control) -> Solution:
     """An iteration is one turn of one move. With `max_iterations`, the clock has no say in whose turn it is."""
     state, budget = SearchState(problem, control), Budget(control, options.max_iterations)
     dispatch_once(state, state.bounds.amounts)

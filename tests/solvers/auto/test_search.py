@@ -1,7 +1,7 @@
 import pytest
 
 from app.solvers.auto import AUTO
-from app.solvers.method import SearchOptions
+from app.solvers.auto.options import AutoOptions
 from app.solvers.solving import solve
 from app.solvers.tctr import TCTR
 from benchmarks.generated import SHAPES, generate
@@ -10,7 +10,7 @@ from tests.solvers.exact_cases import TINY
 
 
 def search(instance, iterations, **arguments):
-    return solve(instance, AUTO, SearchOptions(max_iterations=iterations), time_limit=600, **arguments)
+    return solve(instance, AUTO, AutoOptions(max_iterations=iterations), time_limit=600, **arguments)
 
 
 @pytest.mark.parametrize("instance", TINY)
