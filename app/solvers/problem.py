@@ -6,6 +6,7 @@ from time import perf_counter
 
 from app.fluid.bounds import Bounds, prove_bounds
 from app.fluid.lp import Fluid, solve_fluid
+from app.shop.features import features_of
 from app.shop.flat import flatten
 from app.shop.model import Instance
 
@@ -30,7 +31,7 @@ class Problem:
     @cached_property
     def bounds(self) -> Bounds:
         fluid, seconds = self.fluid, self._bounds_due - perf_counter()
-        return prove_bounds(self.shop, fluid, seconds if seconds > self.lp_seconds else 0)
+        return prove_bounds(self.shop, fluid, seconds if seconds > self.lp_seconds else 0, features_of(self.instance))
 
     @property
     def lower_bound(self) -> int:
