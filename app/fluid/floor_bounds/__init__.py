@@ -1,0 +1,140 @@
+"""Lower bounds under the shop floor's rules. `docs/floor-bounds.md` proves each."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from app.fluid.floor_bounds.allocation import allocate, full_loads, scale_slopes
+from app.fluid.floor_bounds.capacity import Capacity
+from app.fluid.floor_bounds.divisor import floor_time_divisor
+from app.fluid.floor_bounds.fluid import Shares, allocate_fluid, bottleneck_prices, fluid_bound, shares_by_step
+from app.fluid.floor_bounds.integer_loads import integer_load_bound
+from app.fluid.floor_bounds.makespan import late_work_bound, plain_shop_bound, priced_bound, sole_machine_bound
+from app.fluid.floor_bounds.routes import follow_routes
+from app.fluid.floor_bounds.tardiness import transportation_bound
+from app.fluid.floor_bounds.work import FloorWork
+from app.shop.arrays import Floats
+from app.shop.features import SHOP_FLOOR, Feature, features_of
+from app.shop.model import Instance
+from app.shop.objective import Objective, weighted_tardiness
+
+# The features that each bound's proof allows for. A bound is left out on an instance that has any other.
+SOUND_FOR: dict[str, Feature] = {
+    "each order alone": SHOP_FLOOR,
+    "sole machine": SHOP_FLOOR,
+    "fixed charges": SHOP_FLOOR,
+    "late work": SHOP_FLOOR,
+    "plain shop": SHOP_FLOOR,
+    "integer loads": SHOP_FLOOR,
+    "transportation": SHOP_FLOOR,
+    "divisor": SHOP_FLOOR,
+}
+
+
+@dataclass(frozen=True)
+class FloorBounds:
+    """What is proved about every schedule of an instance, and the allocation that the proofs suggest. In ticks."""
+
+    fluid: float  # the least time by which the machines' open time holds the remaining work, with no changeovers
+    makespan: int
+    tardiness: float  # weighted, and 0 with no due date
+    prices: Floats  # by machine: the shadow prices of the LP with fixed charges, which sum to 1 where there is work
+    centre_prices: Floats  # the same as if each work centre were the bottleneck: they sum to 1 in each
+    shares: Shares
+    proved_by: str  # the name of the simplest bound that reaches `makespan`
+
+
+def prove_floor_bounds(instance: Instance, objective: Objective, seconds: float = 0) -> FloorBounds:
+    """Return the bounds that LPs and sums give, tightened for as much of `seconds` as is of use.
+
+    Each step of the tightening also has a fixed limit on its work, so with no limit on the time the answer repeats.
+    """
+    deadline = perf_counter() + seconds
+    prover = _Prover(instance, deadline)
+    if prover.work.keys:
+        prover.add_sums()
+        for step in prover.tightenings(objective):
+            if perf_counter() < deadline:
+                step()
+    return prover.bounds()
+
+
+class _Prover:
+    """The bounds so far, and what they have in common."""
+
+    def __init__(self, instance: Instance, deadline: float) -> None:
+        self.features, self.deadline = features_of(instance), deadline
+        self.work = work = FloorWork(instance)
+        self.routes = follow_routes(work)
+        self.divisor = floor_time_divisor(instance, (hours.spans for hours in work.hours))
+        if not self._sound("divisor"):
+            self.divisor = 1
+        everywhere = np.ones(len(work.step), np.bool_)
+        self.capacity = Capacity.between_heads_and_tails(work, self.routes.visits, everywhere, work.charge)
+        self.fluid = allocate_fluid(work)
+        self.charged = allocate(work, self.capacity, work.charge, self.fluid)
+        self.shares = self.charged.shares
+        self.makespan, self.proved_by, self.tardiness = 0, "no work", 0.0
+        self._raise("each order alone", lambda: self.routes.makespan)
+        if self._sound("each order alone"):
+            self.tardiness = weighted_tardiness(instance, self.routes.done)
+
+    def add_sums(self) -> None:
+        """Add the bounds that are always worth their time."""
+        work, visits = self.work, self.routes.visits
+        self._raise("sole machine", lambda: sole_machine_bound(work, visits, self.makespan))
+        self._raise("fixed charges", lambda: priced_bound(work, self.capacity, self.charged, self.makespan))
+        self._raise("fixed charges", lambda: priced_bound(work, Capacity.open_time(work), self.fluid, self.makespan))
+
+    def tightenings(self, objective: Objective) -> list[Callable[[], None]]:
+        """Return the further steps, the most useful first."""
+        if objective == "tardiness":
+            return [self._transportation, self._late_work, self._scale_slopes]
+        return [self._late_work, self._plain_shop, self._scale_slopes, self._transportation, self._integer_loads]
+
+    def bounds(self) -> FloorBounds:
+        """Return what has been proved."""
+        return FloorBounds(
+            fluid=fluid_bound(self.fluid),
+            makespan=self.makespan,
+            tardiness=self.tardiness,
+            prices=bottleneck_prices(self.work, self.charged),
+            centre_prices=self.charged.prices,
+            shares=shares_by_step(self.work, self.shares),
+            proved_by=self.proved_by,
+        )
+
+    def _sound(self, name: str) -> bool:
+        return self.features.within(SOUND_FOR[name])
+
+    def _raise(self, name: str, prove: Callable[[], int]) -> None:
+        if self._sound(name) and (bound := -(-prove() // self.divisor) * self.divisor) > self.makespan:
+            self.makespan, self.proved_by = bound, name
+
+    def _late_work(self) -> None:
+        work, visits = self.work, self.routes.visits
+        self._raise("late work", lambda: late_work_bound(work, visits, self.capacity, self.charged, self.makespan))
+
+    def _plain_shop(self) -> None:
+        self._raise("plain shop", lambda: plain_shop_bound(self.work, self.deadline))
+
+    def _scale_slopes(self) -> None:
+        self.shares = scale_slopes(self.work, self.capacity, self.charged, self.deadline)
+
+    def _integer_loads(self) -> None:
+        work, capacity = self.work, self.capacity
+        # Rounding the shares adds less than a batch for each step that is split. If that fits, there is nothing to ask.
+        largest = np.array([max(work.batches[key]) for key in work.keys])[work.step]
+        loads = full_loads(work, self.shares) + work.by_machine(largest * work.time * (self.shares % 1 > 0))
+        if any(load > capacity.of(machine, self.makespan) for machine, load in enumerate(loads)):
+            given = work, capacity, self.charged, self.divisor, self.makespan, self.deadline
+            self._raise("integer loads", lambda: integer_load_bound(*given))
+
+    def _transportation(self) -> None:
+        if self._sound("transportation"):
+            bound = transportation_bound(self.work, self.routes, self.charged, self.deadline)
+            whole = all(float(order.weight).is_integer() for order in self.work.instance.orders)
+            self.tardiness = max(self.tardiness, float(math.ceil(bound)) if whole else bound)

@@ -1,0 +1,28 @@
+"""The coarsest grid of time that loses no optimum."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from app.shop.calendars import FOR_EVER, OpenTime
+from app.shop.model import Instance
+
+
+def floor_time_divisor(instance: Instance, open_times: Iterable[OpenTime]) -> int:
+    """Return the greatest common divisor of every time, changeover, wait and moment that can hold an operation up.
+
+    With each operation as early as its sequence allows, every start and end is a multiple of it. Due dates hold
+    nothing up, so they are not among these.
+    """
+    shop, cohorts = instance.shop, instance.cohorts
+    steps = [step for index in {cohort.job_type for cohort in cohorts} for step in shop.job_types[index].steps]
+    ticks = {time for step in steps for _, time in (*step.times, *step.setups)}
+    ticks |= {step.wait for step in steps} | {rule.time for rule in shop.changeovers}
+    ticks |= {moment for cohort in cohorts for moment in (cohort.ready, *cohort.arrivals)}
+    if state := instance.resumption:
+        ticks |= {state.makespan, *state.machine_free, *(done for _, _, done in state.changeovers_begun)}
+    for time in set(open_times):
+        edges = np.concatenate((time.opens, time.closes))
+        ticks.add(int(np.gcd.reduce(edges[edges < FOR_EVER])))
+    return math.gcd(*ticks) or 1

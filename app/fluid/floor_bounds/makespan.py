@@ -1,0 +1,90 @@
+"""Bounds on the makespan that take sums alone, or the bounds of the paper's shop."""
+
+from collections import Counter
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from app.fluid.bounds import prove_bounds
+from app.fluid.floor_bounds.allocation import Allocation
+from app.fluid.floor_bounds.capacity import Capacity, first_true
+from app.fluid.floor_bounds.routes import Visits
+from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.lp import solve_fluid
+from app.shop.flat import flatten
+from app.shop.model import Instance, JobType, Shop
+
+# So many moments are tried as the start of a centre's late work, in each of so many rounds.
+MOST_THRESHOLDS, THRESHOLD_ROUNDS = 256, 3
+# Taken off a running sum, as a share. Its error grows with the number of its terms.
+RUNNING_SUM_TOLERANCE = 1e-9
+
+
+def priced_bound(work: FloorWork, capacity: Capacity, allocation: Allocation, known: int) -> int:
+    """Return the least makespan at which each centre's room is worth as much as its work, at the LP's prices."""
+    worth = allocation.worth(work)
+    for centre, machines in work.centres.items():
+        total = float(np.sum(worth[work.step_centre == centre]))
+        known = capacity.first_tick(machines, allocation.prices[machines].tolist(), total, known)
+    return known
+
+
+def sole_machine_bound(work: FloorWork, visits: Visits, known: int) -> int:
+    """Return the most that a machine needs for the steps that only it can do. It is exact however large the times."""
+    capacity = Capacity.between_heads_and_tails(work, visits, work.sole, work.charge)
+    loads, sole = np.zeros(work.machine_count, np.int64), np.flatnonzero(work.sole)
+    np.add.at(loads, work.machine[sole], work.time[sole] * work.copies[work.step[sole]])
+    leaders = sole[np.unique(work.group[sole], return_index=True)[1]]
+    np.add.at(loads, work.machine[leaders], work.charge[leaders])
+
+    def fits(makespan: int) -> bool:
+        return all(capacity.of(machine, makespan) >= load for machine, load in enumerate(loads.tolist()) if load)
+
+    return first_true(fits, known)
+
+
+def late_work_bound(work: FloorWork, visits: Visits, capacity: Capacity, allocation: Allocation, known: int) -> int:
+    """Return a bound from releases: what reaches a centre after some moment must fit into its room after that."""
+    worth = visits.copies * work.min_by_step(allocation.prices[work.machine] * work.time)[visits.step]
+    for centre, machines in work.centres.items():
+        rows = np.flatnonzero((work.step_centre[visits.step] == centre) & (worth > 0))
+        if not len(rows):
+            continue
+        rows = rows[np.argsort(-visits.head[rows], kind="stable")]
+        tried = np.unique(np.linspace(0, len(rows) - 1, MOST_THRESHOLDS).astype(np.int64))
+        late_worth = np.cumsum(worth[rows])[tried] * (1 - RUNNING_SUM_TOLERANCE)
+        moments, prices = visits.head[rows[tried]], allocation.prices[machines]
+        lost = np.array([np.maximum(work.hours[at].spans.worked(moments), work.spent[at]) for at in machines])
+        for _ in range(THRESHOLD_ROUNDS):
+            usable = np.array([capacity.of(machine, known) + capacity.lost[machine] for machine in machines])
+            excess = late_worth - prices @ np.maximum(usable[:, None] - lost, 0)
+            if excess[worst := np.argmax(excess)] <= 0:
+                break
+            later = np.zeros(work.machine_count, np.int64)
+            later[machines] = lost[:, worst]
+            known = replace(capacity, lost=later.tolist()).first_tick(
+                machines, prices.tolist(), late_worth[worst], known
+            )
+    return known
+
+
+def plain_shop_bound(work: FloorWork, deadline: float) -> int:
+    """Return the bound of the paper's shop, on a clock that runs while any machine is open.
+
+    On that clock, any schedule under the rules is also a schedule of the same copies in the paper's shop.
+    """
+    instance, hours = work.instance, work.shop_hours
+    copies: Counter[tuple[int, int]] = Counter()
+    for cohort in instance.cohorts:
+        copies[cohort.job_type, cohort.first_step] += cohort.copies
+    routes = tuple(JobType("", instance.shop.job_types[job_type].steps[first:]) for job_type, first in copies)
+    shop = flatten(Instance(Shop(instance.shop.machines, routes), tuple(copies.values())))
+    if not shop.step_count:
+        return 0
+    set_up = np.full(work.machine_count, np.iinfo(np.int64).max)
+    np.minimum.at(set_up, work.machine, work.spent[work.machine] + work.lead)
+    first_start = min(work.hours[machine].start_after(int(set_up[machine])) for machine in set(work.machine.tolist()))
+    first_start = max(first_start, min(cohort.ready for cohort in instance.cohorts))
+    fluid = solve_fluid(shop)
+    return hours.end_after(hours.worked(first_start) + prove_bounds(shop, fluid, deadline - perf_counter()).makespan)
