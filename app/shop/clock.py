@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from app.shop.model import Instance, MachineSpan, Shop, Step, TimeUnit
+from app.shop.model import Instance, MachineSpan, Replan, Shop, Step, TimeUnit
 from app.shop.orders import Moment
 
 SECONDS: dict[TimeUnit, Fraction] = {
@@ -129,4 +129,20 @@ def refine(instance: Instance, decimals: int, subdivision: int) -> Instance:
         for order in instance.given_orders
     )
     downtime, overtime = spans(instance.downtime), spans(instance.overtime)
-    return replace(instance, shop=shop, given_orders=orders, downtime=downtime, overtime=overtime)
+    replan = instance.replan and _refine_replan(instance.replan, factor)
+    return replace(instance, shop=shop, given_orders=orders, downtime=downtime, overtime=overtime, replan=replan)
+
+
+def _refine_replan(replan: Replan, factor: int) -> Replan:
+    return replace(
+        replan,
+        at=replan.at * factor,
+        freeze=replan.freeze * factor,
+        start=replan.start * factor,
+        end=replan.end * factor,
+        changeovers_begun=tuple((at, family, ticks * factor) for at, family, ticks in replan.changeovers_begun),
+        orders_before=tuple(
+            each._replace(done=each.done and each.done * factor, tardiness=each.tardiness and each.tardiness * factor)
+            for each in replan.orders_before
+        ),
+    )

@@ -17,7 +17,7 @@ class Feature(Flag):
     WAITS = auto()
     TRANSFER_BATCHES = auto()
     COMPLETED_STEPS = auto()
-    RESUMPTION = auto()  # the work that remains in a replan
+    RESUMPTION = auto()  # a replan, or the work that remains in one
 
     def within(self, sound_for: "Feature") -> bool:
         return self & sound_for == self
@@ -54,6 +54,6 @@ def features_of(instance: Instance) -> Feature:
         Feature.WAITS: any(step.wait for step in steps),
         Feature.TRANSFER_BATCHES: any(cohort.batch_size > 1 for cohort in cohorts),
         Feature.COMPLETED_STEPS: any(any(order.completed) for order in instance.orders),
-        Feature.RESUMPTION: instance.resumption is not None,
+        Feature.RESUMPTION: instance.resumption is not None or instance.replan is not None,
     }
     return Feature(sum(feature.value for feature, present in found.items() if present))

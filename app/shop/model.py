@@ -8,10 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from enum import IntEnum
 from functools import cached_property
 from itertools import accumulate
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
+from app.shop.arrays import Ints
 from app.shop.errors import Notice
 from app.shop.limits import MAX_DECIMALS
 from app.shop.orders import Cohort, Moment, Order, cohorts_of
@@ -179,6 +181,41 @@ class Resumption:
     changeovers_begun: tuple[tuple[int, Family, int], ...] = ()
 
 
+class Hold(IntEnum):
+    """How far a replan is bound to what the plan before said of an operation. The values are stored."""
+
+    FREE = 0
+    FROZEN = 1  # it keeps its machine, and its sequence on it among the frozen
+    BEGUN = 2  # it keeps its machine, start and end
+
+
+class OrderBefore(NamedTuple):
+    """An order in the plan before a replan. Times are in ticks, and None with no work or no due date."""
+
+    quantity: int
+    done: int | None
+    tardiness: int | None
+    amended: bool  # whether the replan was given other fields for it
+
+
+@dataclass(frozen=True, eq=False)
+class Replan:
+    """What binds an instance to the plan that was being followed until `at`. It is stored with the instance.
+
+    The four columns are that plan in this instance's columns, with machine -1 for an operation that it did not have.
+    The end of an operation that has begun allows for new downtime and overtime.
+    """
+
+    at: int
+    freeze: int
+    machine: Ints
+    start: Ints
+    end: Ints
+    hold: Ints
+    changeovers_begun: tuple[tuple[int, Family, int], ...] = ()  # as in a Resumption
+    orders_before: tuple[OrderBefore, ...] = ()  # the instance's further orders are new
+
+
 @dataclass(frozen=True)
 class Instance:
     """A shop, what to make in it, and the state that it is in at time 0.
@@ -198,6 +235,7 @@ class Instance:
     downtime: tuple[MachineSpan, ...] = ()
     overtime: tuple[MachineSpan, ...] = ()
     resumption: Resumption | None = None
+    replan: Replan | None = None
 
     def __post_init__(self) -> None:
         if len(self.multiplicities) != len(self.shop.job_types) or min(self.multiplicities, default=0) < 0:

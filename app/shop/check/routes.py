@@ -1,0 +1,98 @@
+"""The rules for a copy on its way along its route."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.shop.check.subject import Subject, Violation
+from app.shop.features import Feature
+
+
+def wrong_machines(subject: Subject) -> Iterator[Violation]:
+    for place in np.flatnonzero(subject.present & (subject.needed < 0)):
+        yield subject.violation("wrong_machine", place, f"is on {subject.machine(place)}, which cannot do it")
+
+
+def wrong_times(subject: Subject) -> Iterator[Violation]:
+    start, end = subject.schedule.start, subject.schedule.end
+    for place in np.flatnonzero(subject.present & (start < 0)):
+        yield subject.violation("wrong_time", place, f"{subject.starts(place)}, before time 0")
+    for place in np.flatnonzero(subject.planned & (subject.needed >= 0) & (subject.worked != subject.needed)):
+        paused = subject.worked[place] != end[place] - start[place]
+        what = (
+            f"{subject.runs(place)}{f', which is {subject.time(subject.worked[place])} of open time' * bool(paused)}, "
+            f"but takes {subject.time(subject.needed[place])} on {subject.machine(place)}"
+        )
+        yield subject.violation("wrong_time", place, what)
+
+
+def precedence(subject: Subject) -> Iterator[Violation]:
+    start, end = subject.schedule.start, subject.schedule.end
+    for before in np.flatnonzero(subject.follows & (start[1:] < end[:-1])):
+        what = f"{subject.starts(before + 1)}, before the step before it ends at {subject.time(end[before])}"
+        yield subject.violation("precedence", before + 1, what)
+
+
+def releases(subject: Subject) -> Iterator[Violation]:
+    firsts = subject.instance.first_operations
+    for index, cohort in enumerate(subject.instance.cohorts):
+        if not (cohort.ready or cohort.arrivals):
+            continue
+        places = np.arange(firsts[index], firsts[index + 1], cohort.steps)
+        ready = np.repeat(cohort.arrivals or [cohort.ready] * cohort.batch_count, cohort.batch_size)[: cohort.copies]
+        for copy in np.flatnonzero(subject.present[places] & (subject.schedule.start[places] < ready)):
+            what = f"{subject.starts(places[copy])}, before its release at {subject.time(ready[copy])}"
+            yield subject.violation("release", places[copy], what)
+
+
+def waits(subject: Subject) -> Iterator[Violation]:
+    if Feature.WAITS not in subject.features:
+        return
+    start, end = subject.schedule.start[1:], subject.schedule.end[:-1]
+    ready = end + subject.layout.wait[subject.layout.stage[:-1]]
+    for before in np.flatnonzero(subject.follows & (end <= start) & (start < ready)):
+        what = f"{subject.starts(before + 1)}, but must wait until {subject.time(ready[before])} after the step before"
+        yield subject.violation("wait", before + 1, what)
+
+
+def transfer_batches(subject: Subject) -> Iterator[Violation]:
+    if Feature.TRANSFER_BATCHES in subject.features:
+        yield from _batches_on_two_machines(subject)
+        yield from _batches_broken_up(subject)
+        yield from _copies_ahead_of_their_batch(subject)
+
+
+def _batches_on_two_machines(subject: Subject) -> Iterator[Violation]:
+    layout, machine, places = subject.layout, subject.schedule.machine, np.flatnonzero(subject.on_known_machine)
+    leaders = layout.least_in_batch(places, places)[layout.batch_step[places]]
+    apart = machine[places] != machine[leaders]
+    for place, leader in zip(places[apart], leaders[apart], strict=True):
+        what = (
+            f"is on {subject.machine(place)}, but {subject.operation(leader)} "
+            f"of the same transfer batch is on {subject.machine(leader)}"
+        )
+        yield subject.violation("transfer_batch", place, what)
+
+
+def _batches_broken_up(subject: Subject) -> Iterator[Violation]:
+    sequences = subject.sequences
+    batch_step = subject.layout.batch_step[sequences.places]
+    stretches = np.flatnonzero(np.diff(batch_step, prepend=-1))
+    if np.bincount(batch_step[stretches]).max(initial=0) < 2:
+        return
+    stretches = stretches[np.argsort(batch_step[stretches], kind="stable")]
+    earlier, later = stretches[:-1], stretches[1:]
+    resumed = (batch_step[earlier] == batch_step[later]) & (sequences.machine[earlier] == sequences.machine[later])
+    for position in later[resumed]:
+        place, between = sequences.places[position], sequences.places[position - 1]
+        what = f"is parted from its transfer batch on {subject.machine(place)} by {subject.operation(between)}"
+        yield subject.violation("transfer_batch", place, what)
+
+
+def _copies_ahead_of_their_batch(subject: Subject) -> Iterator[Violation]:
+    layout, start, end = subject.layout, subject.schedule.start[1:], subject.schedule.end
+    wait = layout.wait[layout.stage[:-1]]
+    ready = layout.greatest_in_batch(np.where(subject.present, end, 0))[layout.batch_step[:-1]] + wait
+    for before in np.flatnonzero(subject.follows & (end[:-1] + wait <= start) & (start < ready)):
+        what = f"{subject.starts(before + 1)}, before its transfer batch moves on at {subject.time(ready[before])}"
+        yield subject.violation("transfer_batch", before + 1, what)

@@ -1,0 +1,56 @@
+"""What a feasible schedule comes to: its score, and when each order is done."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.shop.layout import Layout
+from app.shop.lots import lots_of, moved
+from app.shop.model import Instance
+from app.shop.objective import Score, has_due_dates, weighted_tardiness
+from app.shop.orders import cohorts_of
+from app.shop.schedule import Schedule, by_copy
+from app.shop.sequences import Sequences
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Times are in ticks. `changeover_time` includes each machine's first changeover, which the score's count omits."""
+
+    score: Score
+    order_done: tuple[int | None, ...]  # None for an order with no work left
+    late_orders: int | None  # None with no due date
+    changeover_time: int
+
+
+def outcome_of(instance: Instance, schedule: Schedule) -> Outcome:
+    """With a resumption, the makespan and the orders include the settled work, and the changeovers do not."""
+    sequences, done = Sequences(Layout(instance), schedule), order_done(instance, schedule)
+    score = Score(
+        makespan=max(schedule.makespan, instance.resumption.makespan if instance.resumption else 0),
+        tardiness=weighted_tardiness(instance, done),
+        changeovers=sequences.changeover_count,
+        moved_lots=int(moved(lots_of(sequences), sequences.layout, instance.replan).sum()) if instance.replan else 0,
+    )
+    changeover_time = int(np.sum(sequences.changeover_taken)) if sequences.has_changeovers else 0
+    return Outcome(score, done, late_orders(instance, done), changeover_time)
+
+
+def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]:
+    """Return when each order's last copy has ended and waited."""
+    routes = [instance.shop.job_types[order.job_type].steps for order in instance.orders]
+    done: list[int | None] = [None] * len(routes)
+    for index, settled in enumerate(instance.resumption.order_done if instance.resumption else ()):
+        if any(cohorts_of(index, instance.orders[index], len(routes[index]), 1)):
+            done[index] = settled
+    for index, cohort in enumerate(instance.cohorts):
+        last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + routes[cohort.order][-1].wait
+        done[cohort.order] = max(last, done[cohort.order] or 0)
+    return tuple(done)
+
+
+def late_orders(instance: Instance, done: tuple[int | None, ...]) -> int | None:
+    if not has_due_dates(instance):
+        return None
+    pairs = zip(instance.orders, done, strict=True)
+    return sum(moment > order.due.ticks for order, moment in pairs if order.due and moment is not None)
