@@ -68,18 +68,21 @@ def _instant_machine(step: Step) -> int:
 
 @kernel
 def _assign_copies(shop: FlatShop, placement: Placement) -> Ints:
-    operations, ready = np.empty(len(placement.end), np.int32), np.zeros(0, np.int64)
-    for step in range(len(shop.copies)):
-        first, copies = shop.first_operation[step], shop.copies[step]
-        if shop.previous[step] == NO_STEP:
-            ready = np.zeros(copies, np.int64)
-        start = np.empty(copies, np.int64)
-        for index in range(copies):
-            start[index] = placement.end[first + index] - shop.time[placement.option[first + index]]
-        by_ready, by_start = radix_argsort(ready), radix_argsort(start)
-        for rank in range(copies):
-            copy, operation = by_ready[rank], first + by_start[rank]
-            operations[first + copy], ready[copy] = operation, placement.end[operation]
+    operations = np.empty(len(placement.end), np.int32)
+    for first_step in range(len(shop.copies)):
+        if shop.previous[first_step] != NO_STEP:
+            continue
+        step, copies = first_step, shop.copies[first_step]
+        ready, start = np.zeros(copies, np.int64), np.empty(copies, np.int64)
+        while step != NO_STEP:  # by the links, since a mirrored shop's routes run down the steps' numbers
+            first = shop.first_operation[step]
+            for index in range(copies):
+                start[index] = placement.end[first + index] - shop.time[placement.option[first + index]]
+            by_ready, by_start = radix_argsort(ready), radix_argsort(start)
+            for rank in range(copies):
+                copy, operation = by_ready[rank], first + by_start[rank]
+                operations[first + copy], ready[copy] = operation, placement.end[operation]
+            step = shop.following[step]
     return operations
 
 

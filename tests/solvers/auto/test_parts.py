@@ -69,6 +69,18 @@ def test_a_reverse_pass_is_never_longer(instance):
 
 
 @every_shop
+def test_jobs_are_linked_along_their_routes_in_both_directions(instance):
+    state = started(instance)
+    for placement, direction in (state.best, state.reverse_pass(state.best)):
+        shop = state.shops[direction]
+        step, predecessor = shop.step[placement.option], link_jobs(shop, placement).job_predecessor[:-1]
+        inner = shop.previous[step] >= 0
+        assert len(set(predecessor[inner])) == inner.sum()
+        assert (step[predecessor[inner]] == shop.previous[step[inner]]).all()
+        assert (placement.end[predecessor[inner]] <= (placement.end - shop.time[placement.option])[inner]).all()
+
+
+@every_shop
 def test_a_window_knows_the_makespan_of_the_whole(instance):
     state = started(instance)
     shop, placement = state.shop, state.best.placement
