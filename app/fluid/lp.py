@@ -15,6 +15,9 @@ NOISE = 1e-9
 DIGITS = 14
 # Past so many options the interior-point method, with its crossover to a vertex, is faster than the simplex method.
 MOST_SIMPLEX_OPTIONS = 6_000
+# People write 999999999 for "cannot". An option over so many times slower than its step's fastest is given no work.
+# That adds at most one part in so many to the largest load, for each such machine, and the bound allows for it.
+HOPELESS_RATIO = 10**6
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,8 @@ class Fluid:
     @property
     def bottlenecks(self) -> list[int]:
         """The machines with a shadow price, dearest first. More capacity anywhere else leaves the bound as it is."""
-        return [int(machine) for machine in np.argsort(-self.prices, kind="stable") if self.prices[machine] > 0]
+        dearest_first = np.argsort(-self.prices, kind="stable")
+        return [int(machine) for machine in dearest_first if self.prices[machine] * HOPELESS_RATIO > 1]
 
 
 def solve_fluid(shop: FlatShop) -> Fluid:
@@ -43,7 +47,8 @@ def solve_fluid(shop: FlatShop) -> Fluid:
     amounts, prices = solved
     # The value comes from the prices: it is then a lower bound whatever the LP solver's tolerances were.
     bound = float(f"{priced_work(shop, prices):.{DIGITS}g}")
-    return Fluid(bound, amounts=amounts, loads=machine_loads(shop, amounts), prices=prices)
+    loads = np.minimum(machine_loads(shop, amounts), bound)  # those tolerances are all that a load can pass it by
+    return Fluid(bound, amounts=amounts, loads=loads, prices=prices)
 
 
 def machine_loads(shop: FlatShop, amounts: Floats) -> Floats:
@@ -68,26 +73,33 @@ def minimise_max_load(
 
     Return the amounts by option and the prices of the counted machines, or None if the LP is not solved in time.
     """
-    options, steps, machines = len(shop.step), shop.step_count, shop.machine_count
+    hopeless = shop.time > HOPELESS_RATIO * min_by_step(shop, shop.time.astype(np.float64))[shop.step]
+    usable = np.flatnonzero(~hopeless)
+    options, steps, machines = len(usable), shop.step_count, shop.machine_count
     # The variables are shares of a step, and the unit of time is near the answer, so that any clock scales alike.
     work = shop.time.astype(np.float64) * shop.copies[shop.step].astype(np.float64)
     unit = float(np.sum(min_by_step(shop, work))) / machines / 1e3
     columns, peak_rows = np.arange(options), np.flatnonzero(counted)
     loads = coo_array(
         (
-            np.r_[np.minimum(work / unit, 1e12), -np.ones(len(peak_rows))],
-            (np.r_[shop.machine, peak_rows], np.r_[columns, np.full(len(peak_rows), options)]),
+            np.r_[work[usable] / unit, -np.ones(len(peak_rows))],
+            (np.r_[shop.machine[usable], peak_rows], np.r_[columns, np.full(len(peak_rows), options)]),
         ),
         shape=(machines, options + 1),
     )
-    shares = coo_array((np.ones(options), (shop.step, columns)), shape=(steps, options + 1))
+    shares = coo_array((np.ones(options), (shop.step[usable], columns)), shape=(steps, options + 1))
     objective, method = np.r_[np.zeros(options), 1.0], "highs" if options <= MOST_SIMPLEX_OPTIONS else "highs-ipm"
     result = linprog(
         objective, loads, -offsets / unit, shares, np.ones(steps), method=method, options={"time_limit": seconds}
     )
     if not result.success:
         return None
-    share = np.where(result.x[:-1] > NOISE, result.x[:-1], 0.0)
+    share = np.zeros(len(work))
+    share[usable] = np.where(result.x[:-1] > NOISE, result.x[:-1], 0.0)
     share /= np.add.reduceat(share, shop.first_option[:-1])[shop.step]
     prices = np.where(counted & (result.ineqlin.marginals < 0), -result.ineqlin.marginals, 0.0)
+    # The prices must not make a hopeless option the cheapest of its step, or they would prove a weak bound.
+    step_cost = min_by_step(shop, np.where(hopeless, np.inf, prices[shop.machine] * shop.time))
+    raised = np.flatnonzero(hopeless & counted[shop.machine])
+    np.maximum.at(prices, shop.machine[raised], step_cost[shop.step[raised]] / shop.time[raised])
     return share * shop.copies[shop.step], prices / (prices.sum() or 1.0)

@@ -1,7 +1,9 @@
+import random
+
 import numpy as np
 import pytest
 
-from app.fluid.lp import solve_fluid
+from app.fluid.lp import machine_loads, solve_fluid
 from app.fluid.rounding import round_amounts
 from app.shop.flat import flatten
 from tests.shops import controlled, instance_of, random_instance
@@ -25,7 +27,29 @@ def test_the_allocation_covers_the_demand_and_meets_the_bound(seed, longest):
     shop = flatten(random_instance(seed, machines=5, copies=1000, longest=longest))
     fluid = solve_fluid(shop)
     assert np.bincount(shop.step, fluid.amounts) == pytest.approx(shop.copies)
-    assert fluid.loads.max() == pytest.approx(fluid.bound, rel=1e-7)
+    assert machine_loads(shop, fluid.amounts).max() == pytest.approx(fluid.bound, rel=1e-7)
+
+
+@pytest.mark.parametrize("cannot", [999_999_999, 10**12])
+def test_a_machine_whose_time_means_cannot_is_idle_and_no_bottleneck(cannot):
+    fluid = solve_fluid(flatten(instance_of([[{0: 2, 1: cannot}]], [1000])))
+    assert fluid.bound == pytest.approx(2000 / (1 + 2 / cannot), rel=1e-12)
+    assert (fluid.amounts.tolist(), fluid.loads.tolist(), fluid.bottlenecks) == ([1000, 0], [fluid.bound, 0], [0])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_times_of_every_size_in_one_shop_still_meet_the_bound(seed):
+    """Each of the four machines may account for one part in a million."""
+    draw = random.Random(seed)
+
+    def step():
+        return {machine: int(10 ** draw.uniform(0, 12)) for machine in draw.sample(range(4), draw.randint(2, 4))}
+
+    copies = [int(10 ** draw.uniform(0, 9)) for _ in range(3)]
+    shop = flatten(instance_of([[step(), step()] for _ in copies], copies, machines=4))
+    fluid = solve_fluid(shop)
+    assert machine_loads(shop, fluid.amounts).max() == pytest.approx(fluid.bound, rel=4e-6)
+    assert fluid.loads.max() <= fluid.bound
 
 
 def test_rounding_gives_what_is_missing_to_the_largest_remainders():

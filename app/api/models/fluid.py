@@ -80,7 +80,7 @@ def _allocation(instance: Instance, flat: FlatShop, fluid: lp.Fluid) -> Iterator
                         machine=shop.machines[machine],
                         copies=_tidy(amount),
                         share=_tidy(amount / copies),
-                        load=_tidy(float(amount) * ticks / shop.ticks_per_unit),
+                        load=_tidy(min(float(amount) * ticks, fluid.loads[machine]) / shop.ticks_per_unit),
                     )
 
 
