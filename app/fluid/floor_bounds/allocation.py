@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 
 from app.fluid.floor_bounds.capacity import Capacity
 from app.fluid.floor_bounds.work import FloorWork
-from app.fluid.lp import MOST_SIMPLEX_OPTIONS, NOISE
+from app.fluid.lp import HOPELESS_RATIO, MOST_SIMPLEX_OPTIONS, NOISE
 from app.shop.arrays import Floats, Ints
 
 # Machines on one calendar need one LP, and others seldom more than four.
@@ -135,8 +135,10 @@ def _least_overflow(
     if seconds <= 0:
         return None
     split, inside = _even_split(work), np.isin(work.centre[work.machine], centres)
-    options = np.flatnonzero(inside & ~work.sole)
-    is_shared = inside & (charge > 0) & (split > 0) & (split < 1) & ~work.sole
+    hopeless = load > HOPELESS_RATIO * np.maximum(work.min_by_step(load + charge), 1)[work.step]
+    is_variable = inside & ~work.sole & ~hopeless
+    options = np.flatnonzero(is_variable)
+    is_shared = is_variable & (charge > 0) & (split > 0) & (split < 1)
     shared = np.flatnonzero(is_shared)
     _, leaders, link = np.unique(work.group[shared], return_index=True, return_inverse=True)
     leaders = shared[leaders]  # one option of each shared group
@@ -150,7 +152,7 @@ def _least_overflow(
     unit = np.maximum(least[work.centre] / np.bincount(work.centre)[work.centre], 1) / 1e3
     first_paid, first_overflow, links = len(options), len(options) + len(leaders), np.arange(len(shared))
     entries = [
-        (work.machine[options], np.arange(len(options)), np.minimum((cost / unit[work.machine])[options], 1e12)),
+        (work.machine[options], np.arange(len(options)), (cost / unit[work.machine])[options]),
         (work.machine[leaders], first_paid + np.arange(len(leaders)), (charge / unit[work.machine])[leaders]),
         (machines, first_overflow + overflow, -np.ones(len(machines))),
         (work.machine_count + links, np.searchsorted(options, shared), np.ones(len(shared))),
@@ -173,14 +175,17 @@ def _least_overflow(
     if not result.success:
         return None
 
-    shares = np.ones(len(work.step))
+    shares = np.where(hopeless, 0.0, 1.0)
     shares[options] = np.where(result.x[:first_paid] > NOISE, result.x[:first_paid], 0)
     shares /= np.add.reduceat(shares, work.first_option[:-1])[work.step]
     duals = np.where(result.ineqlin.marginals < -NOISE, -result.ineqlin.marginals, 0)
     prices = duals[: work.machine_count]
+    # The prices must not make a hopeless option the cheapest of its step, or they would prove a weak bound.
+    step_cost = work.min_by_step(np.where(hopeless, np.inf, prices[work.machine] * (load + charge)))
+    np.maximum.at(prices, work.machine[hopeless], step_cost[work.step[hopeless]] / load[hopeless])
     prices = prices / np.maximum(np.bincount(work.centre, prices)[work.centre], NOISE)
     # Any split of a charge proves a bound, and the duals of the links give the best.
     pull = duals[work.machine_count :]
-    total = np.bincount(link, pull)[link]
-    split[shared] = np.divide(pull, total, out=split[shared], where=total > 0)
+    total, to_split = (np.bincount(link, each)[link] for each in (pull, split[shared]))
+    split[shared] = np.divide(pull * to_split, total, out=split[shared], where=total > 0)
     return Allocation(shares, prices, charge * split, {})

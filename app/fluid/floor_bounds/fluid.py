@@ -7,7 +7,7 @@ import numpy as np
 from app.fluid.floor_bounds.allocation import Allocation, allocate
 from app.fluid.floor_bounds.capacity import Capacity
 from app.fluid.floor_bounds.work import FloorWork, StepKey
-from app.fluid.lp import DIGITS
+from app.fluid.lp import DIGITS, HOPELESS_RATIO
 from app.shop.arrays import Floats
 from app.shop.model import Instance
 
@@ -35,7 +35,8 @@ class FloorFluid:
     @property
     def bottlenecks(self) -> list[int]:
         """The machines with a shadow price, dearest first."""
-        return [int(machine) for machine in np.argsort(-self.prices, kind="stable") if self.prices[machine] > 0]
+        dearest_first = np.argsort(-self.prices, kind="stable").tolist()
+        return [machine for machine in dearest_first if self.prices[machine] > 1 / HOPELESS_RATIO]
 
 
 def solve_floor_fluid(instance: Instance) -> FloorFluid:

@@ -42,10 +42,11 @@ def machine_gains(instance: Instance) -> Gains:
     """Return what one more machine would gain, on a plain instance or under the shop floor's rules."""
     work = FloorWork(instance)
     fluid = fluid_plan(work, allocate_fluid(work))
+    bottlenecks = set(fluid.bottlenecks)
 
     def urgency(machines: list[int]) -> tuple[bool, float, float]:
         price = float(fluid.prices[machines].sum())
-        return price > 0, round(_utilisation(fluid, machines), 6), price
+        return not set(machines).isdisjoint(bottlenecks), round(_utilisation(fluid, machines), 6), price
 
     busiest = sorted((each for each in _work_centres(work) if fluid.loads[each].any()), key=urgency, reverse=True)
     gains = [_gain(instance, fluid, machines) for machines in busiest[:MOST_CENTRES]]

@@ -41,6 +41,12 @@ def test_on_a_plain_instance_it_is_the_papers_bound():
         assert solve_floor_fluid(instance).bound == pytest.approx(solve_fluid(flatten(instance)).bound, rel=1e-12)
 
 
+def test_a_huge_time_that_stands_for_cannot_is_never_used():
+    fluid = solve_floor_fluid(instance_of([[{0: 2, 1: 10**12}]], [100]))
+    assert (fluid.bound, fluid.utilisation.tolist()) == (pytest.approx(200), [1, 0])
+    assert (fluid.shares, fluid.bottlenecks) == ({(0, 0): {0: 1}}, [0])
+
+
 def test_one_more_machine_gains_only_as_far_as_the_next_bottleneck():
     """The loads are 1000, 990 on each of a pair, and 100. Halving the first leaves 990."""
     gains = machine_gains(instance_of([[{0: 10}, {1: 99, 2: 99}, {3: 1}], [{0: 80}]], [20, 10]))
