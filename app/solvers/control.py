@@ -3,13 +3,17 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from time import perf_counter
+from time import sleep
 from typing import Any
 
 from app.shop.errors import Notice
 from app.shop.objective import Objective, Score
 from app.shop.schedule import Schedule
+from app.solvers.kernels.pauses import solving_clock
 from app.solvers.placement import Placement
+
+# How often a thread that waits for a core looks whether it has one.
+CORE_POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -58,23 +62,31 @@ class Control:
         cancelled: Callable[[], bool] = lambda: False,
         on_better: Callable[[AnySolution], None] = lambda _: None,
         objective: Objective = "makespan",
+        cores: Callable[[], float] = lambda: math.inf,
     ) -> None:
         self.time_limit = time_limit
         self.seed = seed
         self.cancelled = cancelled
         self.objective = objective
+        self.cores = cores  # how many threads may work just now: a server takes back the cores that it lent
         self.best: Score | None = None
         self._on_better = on_better
-        self._started = perf_counter()
+        self._started = solving_clock()
 
     def elapsed(self) -> float:
-        return perf_counter() - self._started
+        """Return the seconds since the start, less any spent compiling or loading kernels."""
+        return solving_clock() - self._started
 
     def remaining(self) -> float:
         return max(0.0, self.time_limit - self.elapsed())
 
     def should_stop(self) -> bool:
         return self.elapsed() >= self.time_limit or self.cancelled()
+
+    def wait_for_core(self, thread: int, is_over: Callable[[], bool] = lambda: False) -> None:
+        """Sleep until there is a core for the thread of this number, from 0, or the run should stop or is over."""
+        while thread >= self.cores() and not self.should_stop() and not is_over():
+            sleep(CORE_POLL_SECONDS)
 
     def report(self, solution: AnySolution) -> None:
         """Offer a schedule, which is kept if it is the best so far. Its arrays must not change afterwards."""

@@ -1,5 +1,6 @@
 """Run a method on an instance, and turn what it finds into a checked result."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -80,10 +81,12 @@ def solve(
     start_from: Schedule | None = None,
     cancelled: Callable[[], bool] = lambda: False,
     on_progress: Callable[[Progress], None] = lambda _: None,
+    cores: Callable[[], float] = lambda: math.inf,
 ) -> Result:
     """Return the method's best schedule. Raise NoScheduleError if it was stopped before it had one.
 
     `cancelled` is asked often, so it must be cheap. Both callbacks may be called from a thread of the method's.
+    `cores` says how many of the method's threads may work at the moment.
     """
 
     def finish(solution: Solution) -> Result:
@@ -104,7 +107,9 @@ def solve(
         on_progress(Progress(solution.makespan, lower_bound(solution), problem.fluid.bound, lambda: finish(solution)))
 
     assert method.solve
-    control = Control(method.time_limit_for(instance) if time_limit is None else time_limit, seed, cancelled, on_better)
+    control = Control(
+        method.time_limit_for(instance) if time_limit is None else time_limit, seed, cancelled, on_better, cores=cores
+    )
     problem = Problem(instance, control.time_limit)
     if not problem.lower_bound:
         nothing = np.zeros(0, np.int64)

@@ -1,6 +1,5 @@
 """What every move shares: the shop in both directions of time, its prices, the clock and the best schedule."""
 
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -101,9 +100,9 @@ class SearchState:
 
     def place(self, direction: int, sequence: Ints, choice: MachineChoice | None = None) -> Candidate:
         """Decode a sequence, which is one *pass*, and consider the result."""
-        began = perf_counter()
+        began = self.control.elapsed()
         placement = place(self.shops[direction], sequence, choice or self.same_machines)
-        took = perf_counter() - began
+        took = self.control.elapsed() - began
         self.pass_seconds = (took + (self.pass_seconds or took)) / 2
         return self.consider(Candidate(placement, direction))
 

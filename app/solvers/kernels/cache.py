@@ -26,6 +26,7 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
 from app.solvers.kernels.fingerprint import UnknownValueError, fingerprint
+from app.solvers.kernels.pauses import Pause, pausing
 
 logger = logging.getLogger(__name__)
 
@@ -118,21 +119,34 @@ class KernelCache(NullCache):
             "Set NUMBA_CACHE_DIR to a folder that can be"
         )
 
+    def compile_if_free(self, signature: Any) -> bool:
+        """Compile the kernel unless it is cached, or another process is at it. Return whether this one did."""
+        with global_compiler_lock, self._turn(signature, patience=0) as is_free:
+            if not is_free or self._saved_files(signature):
+                return False
+            self._compile(signature)
+            return True
+
     def _compile_in_turn(self, signature: Any) -> object:
-        with global_compiler_lock, self._turn(signature):
-            return self._compile(signature)
+        with global_compiler_lock:
+            argument_types = sigutils.normalize_signature(signature)[0]
+            pause = Pause(self._name, argument_types, cached=bool(self._saved_files(signature)))
+            with pausing(pause), self._turn(signature, PATIENCE_SECONDS):
+                return self._compile(signature)
 
     @contextmanager
-    def _turn(self, signature: Any) -> Iterator[None]:
-        """Wait for any process that is compiling this kernel, so as to load its result. This only saves time."""
+    def _turn(self, signature: Any, patience: float) -> Iterator[bool]:
+        """Wait for any process that is compiling this kernel, so as to load its result. Yield False if it still is."""
         with ExitStack() as held:
-            file_name = self._file_name(signature)
+            file_name, is_free = self._file_name(signature), True
             if file_name and not self._saved_files(signature) and (folder := writable_folder()):
                 lock = folder / f"{file_name}.lock"
-                with suppress(OSError, NotImplementedError):  # a timeout, or a file system without locks
-                    held.enter_context(FileLock(lock, timeout=PATIENCE_SECONDS))
+                try:
+                    held.enter_context(FileLock(lock, timeout=patience))
                     held.callback(_delete, lock)
-            yield
+                except (OSError, NotImplementedError) as error:  # some file systems have no locks
+                    is_free = not isinstance(error, TimeoutError)
+            yield is_free
 
     def _file_name(self, signature: Any) -> str | None:
         if (types := sigutils.normalize_signature(signature)) not in self._file_names:
