@@ -43,3 +43,11 @@ class Hours:
             if len(group) and not open_time.always:
                 converted[group] = convert(open_time, values[group])
         return converted
+
+
+def horizons(instance: Instance, latest: int) -> tuple[int, int]:
+    """Return how far to look when work that ended by `latest` is delayed: a good way on, and failing that for ever.
+
+    Shifts for 50 years are dear, and seldom needed.
+    """
+    return min(4 * max([latest, *(span.ends.ticks for span in instance.downtime)]) + 1, FOR_EVER), FOR_EVER

@@ -34,6 +34,12 @@ class Order:
     def earliest_start(self) -> int:
         return max(0, self.release.ticks) if self.release else 0
 
+    def tardiness(self, done: int | None) -> int | None:
+        """Return the ticks past the due date, or None with none. An order with no work left is not late."""
+        if self.due is None:
+            return None
+        return 0 if done is None else max(0, done - self.due.ticks)
+
 
 @dataclass(frozen=True, slots=True)
 class Cohort:

@@ -52,5 +52,4 @@ def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]
 def late_orders(instance: Instance, done: tuple[int | None, ...]) -> int | None:
     if not has_due_dates(instance):
         return None
-    pairs = zip(instance.orders, done, strict=True)
-    return sum(moment > order.due.ticks for order, moment in pairs if order.due and moment is not None)
+    return sum(bool(order.tardiness(moment)) for order, moment in zip(instance.orders, done, strict=True))

@@ -50,7 +50,7 @@ def waits(subject: Subject) -> Iterator[Violation]:
         return
     start, end = subject.schedule.start[1:], subject.schedule.end[:-1]
     ready = end + subject.layout.wait[subject.layout.stage[:-1]]
-    for before in np.flatnonzero(subject.follows & (end <= start) & (start < ready)):
+    for before in np.flatnonzero(subject.follows & subject.planned[1:] & (end <= start) & (start < ready)):
         what = f"{subject.starts(before + 1)}, but must wait until {subject.time(ready[before])} after the step before"
         yield subject.violation("wait", before + 1, what)
 
@@ -93,6 +93,6 @@ def _copies_ahead_of_their_batch(subject: Subject) -> Iterator[Violation]:
     layout, start, end = subject.layout, subject.schedule.start[1:], subject.schedule.end
     wait = layout.wait[layout.stage[:-1]]
     ready = layout.greatest_in_batch(np.where(subject.present, end, 0))[layout.batch_step[:-1]] + wait
-    for before in np.flatnonzero(subject.follows & (end[:-1] + wait <= start) & (start < ready)):
+    for before in np.flatnonzero(subject.follows & subject.planned[1:] & (end[:-1] + wait <= start) & (start < ready)):
         what = f"{subject.starts(before + 1)}, before its transfer batch moves on at {subject.time(ready[before])}"
         yield subject.violation("transfer_batch", before + 1, what)
