@@ -107,7 +107,7 @@ class Attempt:
             self._has_schedule, self._deadline = True, limit + self._settings.grace_seconds + self._allowance
         if (unsaved := self._unsaved) is None:
             self._unsaved = found
-        elif found.mark.makespan <= unsaved.mark.makespan:
+        elif not unsaved.beats(found):
             self._unsaved = replace(found, earlier=[*unsaved.earlier, unsaved.mark, *found.earlier][-MOST_UNSAVED:])
         self._next_look = 0.0
 

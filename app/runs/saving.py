@@ -9,7 +9,7 @@ from typing import Any
 from app.runs.messages import SECONDS_PER_OPERATION
 from app.solvers.solving import Progress, Result
 from app.store.packing import pack_schedule
-from app.store.records import Found, Mark
+from app.store.records import FloorFigures, Found, Mark
 
 # Between two saves, the search has this many times as long as one takes, and never less than LEAST_SECONDS.
 REST = 20
@@ -18,7 +18,7 @@ LEAST_SECONDS = 0.2
 FIRST_REST, FIRST_SECONDS = 8, 0.05
 # A solver that is this late, besides the time to finish a schedule, may be about to be killed.
 LATE_SECONDS = 0.5
-# The most makespans that are kept for one save. Past that, every other one is dropped.
+# The most marks that are kept for one save. Past that, every other one is dropped.
 MOST_MARKS = 64
 
 
@@ -43,7 +43,7 @@ class Saver:
             if len(self._marks) == MOST_MARKS:
                 del self._marks[1::2]
             self._latest = progress
-            self._marks.append(Mark(int(progress.makespan), int(progress.lower_bound), self._elapsed()))
+            self._marks.append(_mark(progress, self._elapsed()))
 
     def close(self) -> None:
         with self._changed:
@@ -52,7 +52,7 @@ class Saver:
         self._thread.join()
 
     def last(self, result: Result) -> Found:
-        """Return the final result, with the makespans that no save has carried. Call `close` first."""
+        """Return the final result, with the marks that no save has carried. Call `close` first."""
         return _found(result, self._marks)
 
     def unsaved(self) -> Found | None:
@@ -87,10 +87,32 @@ class Saver:
             self._due = self._after(max(LEAST_SECONDS, REST * self._cost))
 
 
+def _mark(schedule: Progress | Result, seconds: float) -> Mark:
+    return Mark(int(schedule.makespan), int(schedule.lower_bound), seconds, _optional_float(schedule.tardiness))
+
+
 def _found(result: Result, marks: list[Mark]) -> Found:
-    mark = Mark(result.makespan, int(result.lower_bound), result.solve_seconds)
-    earlier = [each for each in marks if each.makespan >= mark.makespan]
-    return Found(pack_schedule(result.schedule), mark, _as_json(result.details), earlier)
+    mark = _mark(result, result.solve_seconds)
+    floor = FloorFigures(
+        tardiness_bound=_optional_float(result.tardiness_bound),
+        late_orders=None if result.late_orders is None else int(result.late_orders),
+        changeovers=int(result.score.changeovers),
+        changeover_time=int(result.changeover_time),
+        moved_lots=int(result.score.moved_lots),
+    )
+    return Found(
+        schedule=pack_schedule(result.schedule),
+        mark=mark,
+        details=_as_json(result.details),
+        earlier=[each for each in marks if not each.score.beats(mark.score, result.objective)],
+        objective=result.objective,
+        floor=floor,
+        warnings=result.warnings,
+    )
+
+
+def _optional_float(value: float | None) -> float | None:
+    return None if value is None else float(value)
 
 
 def _as_json(details: Mapping[str, Any]) -> dict[str, Any]:

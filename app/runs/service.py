@@ -15,16 +15,20 @@ from app.runs.recovery import Recovery
 from app.settings import Settings
 from app.shop.errors import InputError
 from app.shop.model import Instance
+from app.shop.objective import Objective, objective_of
+from app.shop.schedule import Schedule
 from app.solvers.method import AnyMethod, Options
 from app.solvers.registry import admit
 from app.store.catalogue import Catalogue
 from app.store.database import Database
 from app.store.migrating import migrate
-from app.store.packing import unpack_schedule
+from app.store.packing import pack_schedule, unpack_schedule
 from app.store.queue import Queue
 from app.store.records import (
+    NO_LABEL,
     Idempotency,
     InstanceRecord,
+    Label,
     NewInstance,
     Parameters,
     RunRecord,
@@ -71,7 +75,7 @@ class Service:
         self.get_instance, self.load_instance = catalogue.get_instance, catalogue.load_instance
         self.delete_shop, self.delete_instance = catalogue.delete_shop, catalogue.delete_instance
         self.get_run, self.list_runs, self.replay = runs.get, runs.page, runs.replay
-        self.events, self.revisions = runs.events, runs.revisions
+        self.events, self.revisions, self.rename_run = runs.events, runs.revisions, runs.rename
         self.fluid, self.cycle = self._analysis.fluid, self._analysis.cycle
 
     def start(self) -> None:
@@ -116,6 +120,9 @@ class Service:
         *,
         time_limit: float | None = None,
         seed: int = 0,
+        objective: Objective | None = None,
+        start_from: Schedule | None = None,
+        label: Label = NO_LABEL,
         shop_id: str | None = None,
         idempotency: Idempotency | None = None,
     ) -> Submission:
@@ -123,10 +130,13 @@ class Service:
         if idempotency and (run := self.replay(idempotency)):
             return Submission(run, replayed=True)
         options = options or method.options()
-        parameters = Parameters(self._time_limit(method, time_limit), seed, options.model_dump(mode="json"))
-        admit(self.load_instance(instance) if isinstance(instance, str) else instance, method, options, self._limits)
+        whole = self.load_instance(instance) if isinstance(instance, str) else instance
+        seconds = self._time_limit(method.time_limit_for(whole), time_limit)
+        parameters = Parameters(seconds, seed, options.model_dump(mode="json"), objective_of(whole, objective))
+        admit(whole, method, options, self._limits)
         subject = instance if isinstance(instance, str) else NewInstance(instance, self.fluid(instance).bound, shop_id)
-        submission = self._runs.add(subject, method.name, parameters, idempotency)
+        start = None if start_from is None else pack_schedule(start_from)
+        submission = self._runs.add(subject, method.name, parameters, idempotency, label=label, start_from=start)
         if not submission.replayed:
             RunLog(submission.run.id).info("queued: method=%s instance=%s", method.name, submission.run.instance_id)
             if self._publisher:
@@ -174,12 +184,12 @@ class Service:
             self._kept = [kept for kept, total in zip(latest, totals, strict=True) if total <= KEPT_OPERATIONS]
         return stored
 
-    def _time_limit(self, method: AnyMethod, asked: float | None) -> float:
+    def _time_limit(self, default: float, asked: float | None) -> float:
         most = self._limits.max_time_limit
         if asked is not None and not 0 <= asked <= most:
             message = f"The time limit is {asked:g} seconds, and may be from 0 to {most:,g}."
             raise InputError.at("time_limit_too_long", "time_limit", message)
-        return min(method.default_time_limit, most) if asked is None else asked
+        return min(default, most) if asked is None else asked
 
     def _announce(self, run_id: str) -> None:
         for listener in self._listeners:

@@ -9,11 +9,11 @@ from app.runs.messages import Done, Ready, Stop, WarmUp
 from app.runs.parent import Parent
 from app.runs.saving import Saver
 from app.shop.errors import InputError
-from app.shop.model import Instance
 from app.solvers.method import NoScheduleError
 from app.solvers.registry import METHODS
 from app.solvers.solving import InvalidSolutionError, solve, warm_up
-from app.store.packing import unpack_shop
+from app.store.packed_instances import unpack_instance
+from app.store.packing import unpack_schedule
 from app.store.records import Claim, Failure
 
 LONGEST_REASON = 1_000
@@ -55,8 +55,8 @@ class Solver:
             return Done(failure=_failure(error, claim), trace=traceback.format_exc())
 
     def _solve(self, claim: Claim) -> Done:
-        method, (time_limit, seed, given) = METHODS[claim.method], claim.parameters
-        instance = Instance(unpack_shop(claim.shop), claim.multiplicities)
+        method, (time_limit, seed, given, objective) = METHODS[claim.method], claim.parameters
+        instance = unpack_instance(claim.instance)
         options = method.options.model_validate_json(json.dumps(given))
         self._warm_up(method.name)
         self._parent.send(Ready())
@@ -68,6 +68,8 @@ class Solver:
                 options,
                 time_limit=time_limit,
                 seed=seed,
+                objective=objective,
+                start_from=unpack_schedule(claim.start_from) if claim.start_from else None,
                 cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
                 on_progress=saver.offer,
             )

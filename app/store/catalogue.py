@@ -1,5 +1,6 @@
 """Shops and instances."""
 
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import (
@@ -17,20 +18,23 @@ from sqlalchemy import (
 )
 
 from app.shop.model import Instance, Shop
-from app.shop.schedule import fluid_time
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import InUseError, NotFoundError
+from app.store.packed_instances import PackedInstance, pack_instance, unpack_instance
 from app.store.packing import Packed, pack_notices, pack_shop, unpack_notices, unpack_shop
 from app.store.records import InstanceRecord, NewInstance, Page, ShopRecord
+from app.store.summaries import Summary, summarise
 from app.store.tables import instances, runs, shops
 
 Values = dict[str, Any]
 
 _SHOPS = select(shops.c.id, shops.c.created_at, shops.c.summary)
-_INSTANCE = select(instances).where(instances.c.id == bindparam("id"))
+_INSTANCES = select(*instances.c["id", "shop_id", "created_at", "summary", "demand"])
+_INSTANCE = _INSTANCES.where(instances.c.id == bindparam("id"))
 WHOLE_INSTANCE = (
     select(instances.c.summary, instances.c.demand, shops.c.format, shops.c.data)
+    .add_columns(instances.c.format.label("own_format"), instances.c.data.label("own_data"))
     .join_from(instances, shops)
     .where(instances.c.id == bindparam("id"))
 )
@@ -83,14 +87,13 @@ class Catalogue:
     def load_instance(self, id: str) -> Instance:
         with self._database.reading() as connection:
             row = found(connection.execute(WHOLE_INSTANCE, {"id": id}).first(), "instance", id)
-        shop, summary = unpack_shop(Packed(row["format"], row["data"])), row["summary"]
-        multiplicities = tuple(copies for _, copies in row["demand"])
-        return Instance(shop, multiplicities, summary["name"], unpack_notices(summary["warnings"]))
+        instance, summary = unpack_instance(packed_instance(row)), row["summary"]
+        return replace(instance, name=summary["name"], warnings=unpack_notices(summary["warnings"]))
 
     def list_instances(self, *, limit: int, offset: int = 0, shop_id: str | None = None) -> Page[InstanceRecord]:
         filters = [] if shop_id is None else [instances.c.shop_id == shop_id]
         with self._database.reading() as connection:
-            rows = newest(connection, select(instances), instances, filters, limit, offset)
+            rows = newest(connection, _INSTANCES, instances, filters, limit, offset)
             return Page([_instance_record(row) for row in rows], count(connection, instances, *filters))
 
     def delete_instance(self, id: str, *, cascade: bool = False) -> None:
@@ -113,16 +116,8 @@ class InstanceRows:
             "shop_id": self._shop["id"] if self._shop else new.shop_id,
             "created_at": now(),
             "demand": [[job_type.name, copies] for job_type, copies in instance.demand],
-            "summary": {
-                "name": instance.name,
-                "shop_name": shop.name,
-                "time_unit": shop.time_unit,
-                "decimals": shop.decimals,
-                "operation_count": instance.operation_count,
-                "fluid_bound": new.fluid_bound,
-                "warnings": pack_notices(instance.warnings),
-                "shop_warnings": pack_notices(notice for notice in shop.warnings if notice not in instance.warnings),
-            },
+            "summary": summarise(new),
+            **(packed._asdict() if (packed := pack_instance(instance)) else dict.fromkeys(Packed._fields)),
         }
 
     def insert(self, connection: Connection) -> None:
@@ -131,6 +126,12 @@ class InstanceRows:
         else:
             _lock(connection, shops, "shop", self.instance["shop_id"], shared=True)
         connection.execute(instances.insert(), self.instance)
+
+
+def packed_instance(row: Values) -> PackedInstance:
+    """Return the instance in a row of WHOLE_INSTANCE."""
+    rest = None if row["own_format"] is None else Packed(row["own_format"], row["own_data"])
+    return PackedInstance(Packed(row["format"], row["data"]), tuple(copies for _, copies in row["demand"]), rest)
 
 
 def found(row: "Row[*tuple[Any, ...]] | None", kind: str, id: str) -> Values:
@@ -202,7 +203,7 @@ def _shop_record(row: Values) -> ShopRecord:
 
 
 def _instance_record(row: Values) -> InstanceRecord:
-    summary = row["summary"]
+    summary = Summary(row["summary"])
     return InstanceRecord(
         id=row["id"],
         shop_id=row["shop_id"],
@@ -212,7 +213,12 @@ def _instance_record(row: Values) -> InstanceRecord:
         multiplicities=dict(row["demand"]),
         job_count=sum(copies for _, copies in row["demand"]),
         operation_count=summary["operation_count"],
-        fluid_bound=fluid_time(summary["fluid_bound"], summary["decimals"]),
+        order_count=summary["order_count"],
+        start=summary.start,
+        time_zone=summary["time_zone"],
+        features=summary["features"],
+        replanned_at=summary.optional_time(summary["replanned_at"]),
+        fluid_bound=summary.fluid_bound,
         warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"]),
         created_at=row["created_at"],
     )

@@ -1,6 +1,6 @@
 """Shops and schedules as bytes. A format never changes: a new one takes a new number, and the old stays readable.
 
-Shop, format 1: JSON in zlib, with times in ticks.
+Shop, format 1: JSON in zlib, with times in ticks. Format 2 adds members to its objects and entries to its lists.
 
 Schedule, format 1: the count of operations (u64), then blocks of BLOCK operations. A block holds three columns: the
 machine, the start less the one before it in the block, and the duration. A column is its length in bytes (u32) and
@@ -11,17 +11,18 @@ Everything is little-endian.
 import json
 import zlib
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.errors import Notice
-from app.shop.model import JobType, Shop, Step
+from app.shop.model import Calendar, ChangeoverRule, JobType, Shift, Shop, Step
 from app.shop.schedule import Schedule
 from app.store.errors import UnknownFormatError
 
-SHOP_FORMAT = SCHEDULE_FORMAT = 1
+SHOP_FORMAT, SCHEDULE_FORMAT = 2, 1
 BLOCK = 2**16
 FASTEST = 1
 
@@ -39,24 +40,36 @@ def unpack_notices(packed: list[list[str]] | None) -> tuple[Notice, ...]:
     return tuple(Notice(*notice) for notice in packed or ())
 
 
+def pack_json(document: object) -> bytes:
+    return zlib.compress(json.dumps(document, separators=(",", ":")).encode(), FASTEST)
+
+
 def pack_shop(shop: Shop) -> Packed:
     document = {
         "name": shop.name,
         "time_unit": shop.time_unit,
+        "time_zone": shop.time_zone,
         "decimals": shop.decimals,
+        "subdivision": shop.subdivision,
         "warnings": pack_notices(shop.warnings),
         "machines": shop.machines,
-        "job_types": [[each.name, [[step.name, step.times] for step in each.steps]] for each in shop.job_types],
+        "job_types": [[each.name, list(map(_pack_step, each.steps)), each.transfer_batch] for each in shop.job_types],
+        "changeovers": [[rule.time, rule.machines, rule.from_family, rule.to_family] for rule in shop.changeovers],
+        "calendars": list(map(_pack_calendar, shop.calendars)),
     }
-    return Packed(SHOP_FORMAT, zlib.compress(json.dumps(document, separators=(",", ":")).encode(), FASTEST))
+    return Packed(SHOP_FORMAT, pack_json(document))
 
 
 def unpack_shop(packed: Packed) -> Shop:
-    _require(packed, SHOP_FORMAT, "shop")
+    require_format(packed, SHOP_FORMAT, "shop")
     document = json.loads(zlib.decompress(packed.data))
     job_types = (
-        JobType(name, tuple(Step(tuple(map(tuple, times)), step_name) for step_name, times in steps))
-        for name, steps in document["job_types"]
+        JobType(name, tuple(_unpack_step(*step) for step in steps), *transfer_batch)
+        for name, steps, *transfer_batch in document["job_types"]
+    )
+    changeovers = (
+        ChangeoverRule(time, machines and tuple(machines), from_family, to_family)
+        for time, machines, from_family, to_family in document.get("changeovers", ())
     )
     return Shop(
         machines=tuple(document["machines"]),
@@ -65,22 +78,51 @@ def unpack_shop(packed: Packed) -> Shop:
         name=document["name"],
         time_unit=document["time_unit"],
         warnings=unpack_notices(document["warnings"]),
+        time_zone=document.get("time_zone"),
+        changeovers=tuple(changeovers),
+        calendars=tuple(_unpack_calendar(*calendar) for calendar in document.get("calendars", ())),
+        subdivision=document.get("subdivision", 1),
+    )
+
+
+def _pack_step(step: Step) -> list[object]:
+    rules = step.setups, step.family, step.wait, step.uninterrupted, step.number
+    return [step.name, step.times, *(rules if any(rules) else ())]
+
+
+def _unpack_step(name: str | None, times: list[Any], *rules: Any) -> Step:
+    if not rules:
+        return Step(tuple(map(tuple, times)), name)
+    setups, family, wait, uninterrupted, number = rules
+    return Step(tuple(map(tuple, times)), name, tuple(map(tuple, setups)), family, wait, uninterrupted, number)
+
+
+def _pack_calendar(calendar: Calendar) -> list[object]:
+    shifts = [[shift.days, shift.begins, shift.ends] for shift in calendar.shifts]
+    return [calendar.name, shifts, calendar.machines, [day.isoformat() for day in calendar.closed]]
+
+
+def _unpack_calendar(name: str | None, shifts: list[Any], machines: list[int] | None, closed: list[str]) -> Calendar:
+    return Calendar(
+        name=name,
+        shifts=tuple(Shift(tuple(days), begins, ends) for days, begins, ends in shifts),
+        machines=None if machines is None else tuple(machines),
+        closed=tuple(map(date.fromisoformat, closed)),
     )
 
 
 def pack_schedule(schedule: Schedule) -> Packed:
-    pieces = [len(schedule).to_bytes(8, "little")]
+    pieces: list[bytes] = []
     for block in _blocks(len(schedule)):
         start = schedule.start[block].astype(np.int64)
-        for column in (schedule.machine[block], np.diff(start, prepend=0), schedule.end[block] - start):
-            data = _pack_column(column)
-            pieces += [len(data).to_bytes(4, "little"), data]
-    return Packed(SCHEDULE_FORMAT, b"".join(pieces))
+        columns = schedule.machine[block], np.diff(start, prepend=0), schedule.end[block] - start
+        pieces += map(_pack_column, columns)
+    return Packed(SCHEDULE_FORMAT, len(schedule).to_bytes(8, "little") + join_pieces(pieces))
 
 
 def unpack_schedule(packed: Packed) -> Schedule:
-    _require(packed, SCHEDULE_FORMAT, "schedule")
-    size, columns = int.from_bytes(packed.data[:8], "little"), _pieces(memoryview(packed.data)[8:])
+    require_format(packed, SCHEDULE_FORMAT, "schedule")
+    size, columns = int.from_bytes(packed.data[:8], "little"), split_pieces(memoryview(packed.data)[8:])
     machine, start, end = np.empty(size, np.int32), np.empty(size, np.int64), np.empty(size, np.int64)
     for block in _blocks(size):
         count = block.stop - block.start
@@ -90,8 +132,8 @@ def unpack_schedule(packed: Packed) -> Schedule:
     return Schedule(machine, start, end)
 
 
-def _require(packed: Packed, known: int, what: str) -> None:
-    if packed.format != known:
+def require_format(packed: Packed, latest: int, what: str) -> None:
+    if packed.format > latest:
         raise UnknownFormatError(f"This {what} is in format {packed.format}, which needs a later version of Fluidshop.")
 
 
@@ -99,7 +141,12 @@ def _blocks(size: int) -> Iterator[slice]:
     return (slice(first, min(first + BLOCK, size)) for first in range(0, size, BLOCK))
 
 
-def _pieces(data: memoryview) -> Iterator[memoryview]:
+def join_pieces(pieces: Iterable[bytes]) -> bytes:
+    """Put each piece after its length in bytes (u32)."""
+    return b"".join(part for piece in pieces for part in (len(piece).to_bytes(4, "little"), piece))
+
+
+def split_pieces(data: memoryview) -> Iterator[memoryview]:
     while True:
         end = 4 + int.from_bytes(data[:4], "little")
         yield data[4:end]

@@ -5,13 +5,13 @@ from typing import Literal
 
 from sqlalchemy import bindparam, select, update
 
-from app.store.catalogue import WHOLE_INSTANCE
+from app.store.catalogue import WHOLE_INSTANCE, packed_instance
 from app.store.columns import DatabaseClock, new_id
 from app.store.database import Database
 from app.store.errors import NotFoundError
 from app.store.packing import Packed
 from app.store.records import Claim, Failure, Parameters, Status
-from app.store.tables import runs
+from app.store.tables import runs, starting_schedules
 from app.store.transitions import LOCK, LockedRun
 
 Standing = Literal["held", "cancelling", "lost"]
@@ -35,6 +35,7 @@ _LOCK_IF_WAITING = LOCK.add_columns(DatabaseClock().label("clock")).where(_IS_TH
 _LOCK_IF_HELD = LOCK.where(_IS_HELD)
 _STANDING = select(runs.c.cancel_requested).where(_IS_HELD)
 _RENEW = update(runs).where(_IS_HELD).values(lease_ends=DatabaseClock() + bindparam("seconds"))
+_START = select(*starting_schedules.c["format", "data"]).where(starting_schedules.c.run_id == bindparam("run"))
 _ANY_EXPIRED = select(runs.c.id).where(_HAS_EXPIRED).limit(1)
 
 
@@ -61,6 +62,7 @@ class Queue:
             run.start(lease, row.clock + self._lease_seconds)
             run.write()
             instance = connection.execute(WHOLE_INSTANCE, {"id": row.instance_id}).one()
+            start_from = connection.execute(_START, {"run": row.id}).first()
         self._on_change(row.id)
         return Claim(
             run_id=row.id,
@@ -68,9 +70,9 @@ class Queue:
             attempt=run.values["attempts"],
             method=row.method,
             parameters=Parameters(**row.parameters),
-            shop=Packed(instance.format, instance.data),
-            multiplicities=tuple(copies for _, copies in instance.demand),
+            instance=packed_instance(instance._asdict()),
             operation_count=instance.summary["operation_count"],
+            start_from=Packed(*start_from) if start_from else None,
         )
 
     def standing(self, claim: Claim) -> Standing:

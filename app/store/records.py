@@ -9,12 +9,15 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from app.shop.errors import Notice
 from app.shop.model import Instance, TimeUnit
+from app.shop.objective import Objective, Score
 from app.shop.schedule import Schedule
+from app.store.packed_instances import PackedInstance
 from app.store.packing import Packed
 
 Record = TypeVar("Record")
 # A Decimal only where a float could lose a digit.
 Time = int | float | Decimal
+RunKind = Literal["plan", "replan", "what_if"]
 
 
 class Status(StrEnum):
@@ -58,6 +61,11 @@ class InstanceRecord:
     multiplicities: Mapping[str, int]
     job_count: int
     operation_count: int
+    order_count: int
+    start: datetime | None
+    time_zone: str | None
+    features: Sequence[str]
+    replanned_at: Time | None
     fluid_bound: float
     warnings: tuple[Notice, ...]
     created_at: datetime
@@ -72,6 +80,13 @@ class ResultRecord:
     fluid_gap_percent: float
     lower_bound: Time
     optimal: bool
+    end_at: datetime | None
+    tardiness: Time | None
+    tardiness_bound: Time | None
+    late_orders: int | None
+    changeovers: int | None
+    changeover_time: Time | None
+    moved_lots: int | None
     solve_seconds: float
     details: Mapping[str, Any]
 
@@ -87,10 +102,19 @@ class RunRecord:
     """`result` is there as soon as a schedule is, whatever the status. `revision` numbers the run's latest event."""
 
     id: str
+    name: str | None
+    kind: RunKind
+    based_on: str | None
+    changes: Sequence[str]
     instance_id: str
     instance_name: str | None
+    shop_name: str | None
     time_unit: TimeUnit | None
+    start: datetime | None
+    order_count: int
+    operation_count: int
     method: str
+    objective: Objective
     status: Status
     time_limit: float
     seed: int
@@ -107,7 +131,7 @@ class RunRecord:
 
 @dataclass(frozen=True)
 class EventRecord:
-    """A change of status or, with the four figures, a better makespan. A run's events count from 1."""
+    """A change of status or, with its figures, a better schedule. A run's events count from 1."""
 
     number: int
     kind: Literal["status", "makespan"]
@@ -117,6 +141,7 @@ class EventRecord:
     lower_bound: Time | None = None
     fluid_gap_percent: float | None = None
     solve_seconds: float | None = None
+    tardiness: Time | None = None
 
 
 class Revision(NamedTuple):
@@ -157,6 +182,16 @@ class Parameters(NamedTuple):
     time_limit: float
     seed: int
     options: Mapping[str, Any]
+    objective: Objective = "makespan"
+
+
+class Label(NamedTuple):
+    """What tells a run from others: its name, the run that it came from, and in sentences what it changed."""
+
+    name: str | None = None
+    kind: RunKind = "plan"
+    based_on: str | None = None
+    changes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -168,27 +203,61 @@ class Claim:
     attempt: int
     method: str
     parameters: Parameters
-    shop: Packed
-    multiplicities: tuple[int, ...]
+    instance: PackedInstance
     operation_count: int
+    start_from: Packed | None = None
 
 
 class Mark(NamedTuple):
-    """A makespan and the bound at the time, in ticks."""
+    """A schedule's makespan and tardiness and the bound at the time, in ticks. Tardiness needs a due date."""
 
     makespan: int
     lower_bound: int
     solve_seconds: float
+    tardiness: float | None = None
+
+    @property
+    def score(self) -> Score:
+        return Score(self.makespan, self.tardiness or 0.0)
+
+
+class FloorFigures(NamedTuple):
+    """The figures that only a stored schedule has, with times in ticks. One that does not apply is None."""
+
+    tardiness_bound: float | None = None
+    late_orders: int | None = None
+    changeovers: int | None = None
+    changeover_time: int | None = None
+    moved_lots: int | None = None
+
+
+NO_FIGURES, NO_LABEL = FloorFigures(), Label()
+
+
+def score_of(figures: Mapping[str, Any]) -> Score:
+    """Return the score in a run's `figures`. Those of the first release have only a makespan."""
+    return Score(figures["makespan"], *(figures.get(name) or 0 for name in ("tardiness", "changeovers", "moved_lots")))
 
 
 @dataclass(frozen=True)
 class Found:
-    """A schedule that has passed the check, and the better and better makespans that led to it since the last one."""
+    """A schedule that has passed the check, and the better and better ones that led to it since the last one."""
 
     schedule: Packed
     mark: Mark
     details: Mapping[str, Any]
     earlier: Sequence[Mark] = ()
+    objective: Objective = "makespan"
+    floor: FloorFigures = NO_FIGURES
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """What the run's column `figures` holds for this schedule."""
+        return {**self.mark._asdict(), **self.floor._asdict(), "details": self.details}
+
+    def beats(self, other: "Found") -> bool:
+        return score_of(self.figures).beats(score_of(other.figures), self.objective)
 
 
 @dataclass(frozen=True)

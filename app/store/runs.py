@@ -1,23 +1,24 @@
 """Runs as clients see them: adding, reading, listing and deleting. `queue` has every change of status."""
 
 import hashlib
-import sys
 from collections.abc import Sequence
-from decimal import Decimal
+from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import bindparam, delete, exc, func, select
+from sqlalchemy import bindparam, delete, exc, func, select, update
 
-from app.shop.schedule import fluid_gap_percent, fluid_time
+from app.shop.schedule import fluid_gap_percent
 from app.store.catalogue import InstanceRows, Values, count, found, newest_ids
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import KeyReusedError, NoScheduleYetError, NotFoundError, QueueFullError
 from app.store.packing import Packed, unpack_notices
 from app.store.records import (
+    NO_LABEL,
     EventRecord,
     Failure,
     Idempotency,
+    Label,
     NewInstance,
     Page,
     Parameters,
@@ -26,9 +27,11 @@ from app.store.records import (
     RunRecord,
     Status,
     Submission,
-    Time,
+    score_of,
 )
-from app.store.tables import events, instances, runs, schedules, totals
+from app.store.searching import matching, search_text
+from app.store.summaries import Summary
+from app.store.tables import events, instances, runs, schedules, starting_schedules, totals
 
 # Both databases limit how many values one statement may take.
 IDS_AT_ONCE = 500
@@ -38,6 +41,7 @@ _KEY_INDEX_NAMES = ("runs.idempotency_key", "ix_runs_by_key")
 _RUNS = select(runs, instances.c.summary).join_from(runs, instances)
 _RUN = _RUNS.where(runs.c.id == bindparam("id"))
 _SOME_RUNS = _RUNS.where(runs.c.id.in_(bindparam("ids")))
+_NAMES = select(runs.c.id, runs.c.name).where(runs.c.id.in_(bindparam("ids")), runs.c.name.is_not(None))
 _BY_KEY = _RUNS.where(runs.c.idempotency_key == bindparam("key"))
 _WITH_SCHEDULE = _RUN.add_columns(schedules.c.format, schedules.c.data).outerjoin_from(runs, schedules)
 _SUMMARY = select(instances.c.summary).where(instances.c.id == bindparam("id")).with_for_update(read=True)
@@ -52,17 +56,26 @@ _EVENTS = (
 class Runs:
     def __init__(self, database: Database, max_queued: int) -> None:
         self._database, self._max_queued = database, max_queued
-        # Clients ask for the same page again and again, and a run that has ended never changes.
+        # Clients ask for the same page again and again, and a run that has ended changes only its name.
         self._ended_on_last_page: dict[str, RunRecord] = {}
 
     def add(
-        self, instance: str | NewInstance, method: str, parameters: Parameters, idempotency: Idempotency | None = None
+        self,
+        instance: str | NewInstance,
+        method: str,
+        parameters: Parameters,
+        idempotency: Idempotency | None = None,
+        *,
+        label: Label = NO_LABEL,
+        start_from: Packed | None = None,
     ) -> Submission:
         """Queue a run, and store its instance if that is new. A key that is known gives its run, and stores nothing."""
         rows = instance if isinstance(instance, str) else InstanceRows(instance)
         while True:
             try:
-                return Submission(self._insert(rows, method, parameters, idempotency), replayed=False)
+                return Submission(
+                    self._insert(rows, method, parameters, idempotency, label, start_from), replayed=False
+                )
             except exc.IntegrityError as error:
                 if idempotency is None or not any(name in str(error.orig) for name in _KEY_INDEX_NAMES):
                     raise
@@ -70,7 +83,13 @@ class Runs:
                 return Submission(run, replayed=True)
 
     def _insert(
-        self, instance: str | InstanceRows, method: str, parameters: Parameters, idempotency: Idempotency | None
+        self,
+        instance: str | InstanceRows,
+        method: str,
+        parameters: Parameters,
+        idempotency: Idempotency | None,
+        label: Label,
+        start_from: Packed | None,
     ) -> RunRecord:
         with self._database.writing() as connection:
             if isinstance(instance, str):
@@ -91,8 +110,13 @@ class Runs:
                 "created_at": now(),
                 "idempotency_key": idempotency and _digest(idempotency.key),
                 "fingerprint": idempotency and _digest(idempotency.fingerprint),
+                "based_on": label.based_on,
+                "origin": None if label.kind == "plan" else {"kind": label.kind, "changes": list(label.changes)},
+                **_naming(label.name, summary),
             }
             connection.execute(runs.insert(), values)
+            if start_from:
+                connection.execute(starting_schedules.insert(), {"run_id": values["id"], **start_from._asdict()})
             # That insert holds the lock on the total of runs, so no other can slip in beside this count.
             if connection.execute(_QUEUE_DEPTH).scalar_one() > self._max_queued:
                 raise QueueFullError(f"The queue is full, at {self._max_queued:,} runs. Try again later.")
@@ -112,6 +136,13 @@ class Runs:
         with self._database.reading() as connection:
             return _record(found(connection.execute(_RUN, {"id": id}).first(), "run", id))
 
+    def rename(self, id: str, name: str | None) -> RunRecord:
+        with self._database.writing() as connection:
+            row = found(connection.execute(_RUN, {"id": id}).first(), "run", id)
+            naming = _naming(name, row["summary"])
+            connection.execute(update(runs).where(runs.c.id == id), naming)
+        return _record(row | naming)
+
     def page(
         self,
         *,
@@ -120,16 +151,22 @@ class Runs:
         instance_id: str | None = None,
         status: Status | None = None,
         method: str | None = None,
+        based_on: str | None = None,
+        search: str | None = None,
     ) -> Page[RunRecord]:
-        wanted = {"instance_id": instance_id, "status": status, "method": method}
+        """Return some of the runs that pass every filter. `search` is words, each of which must be in some name."""
+        wanted = {"instance_id": instance_id, "status": status, "method": method, "based_on": based_on}
         filters = [runs.c[name] == value for name, value in wanted.items() if value is not None]
+        filters += matching(search or "")
         known = self._ended_on_last_page
         with self._database.reading() as connection:
             ids = connection.scalars(newest_ids(runs, filters, limit, offset)).all()
             unknown = [id for id in ids if id not in known]
             rows = connection.execute(_SOME_RUNS.where(*filters), {"ids": unknown}).all() if unknown else []
+            names = {row.id: row.name for row in connection.execute(_NAMES, {"ids": ids})} if unknown != ids else {}
             total = count(connection, runs, *filters) if filters else connection.execute(_TOTAL).scalar_one()
-        known = known | {row.id: _record(row._asdict()) for row in rows}
+        known = {id: _named(known[id], names.get(id)) for id in ids if id in known}
+        known |= {row.id: _record(row._asdict()) for row in rows}
         page = [known[id] for id in ids if id in known]  # a run may have gone between the two statements
         self._ended_on_last_page = {run.id: run for run in page if run.status.ended}
         return Page(page, total)
@@ -153,7 +190,7 @@ class Runs:
         with self._database.reading() as connection:
             run = found(connection.execute(_RUN, {"id": id}).first(), "run", id)
             rows = connection.execute(_EVENTS, {"id": id, "after": max(0, min(after, run["revision"]))}).all()
-        return [_event(row._asdict(), run["summary"]) for row in rows]
+        return [_event(row._asdict(), Summary(run["summary"])) for row in rows]
 
     def revisions(self, ids: Sequence[str]) -> dict[str, Revision]:
         """Return how far each of these runs has come. One that does not exist is left out."""
@@ -169,52 +206,75 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
-def _time(ticks: int, summary: Values) -> Time:
-    per_unit: int = 10 ** summary["decimals"]
-    if ticks % per_unit == 0:
-        return ticks // per_unit
-    return ticks / per_unit if ticks < 10**sys.float_info.dig else (Decimal(ticks) / per_unit).normalize()
+def _naming(name: str | None, summary: Values) -> Values:
+    return {"name": name, "search_text": search_text(name, summary["name"], summary["shop_name"])}
 
 
-def _figures(ticks: Values, summary: Values) -> dict[str, Any]:
+def _named(run: RunRecord, name: str | None) -> RunRecord:
+    return run if run.name == name else replace(run, name=name)
+
+
+def _figures(ticks: Values, summary: Summary) -> dict[str, Any]:
+    """Return the figures that an event and a result share, in the shop's unit."""
     return {
-        "makespan": _time(ticks["makespan"], summary),
-        "lower_bound": _time(ticks["lower_bound"], summary),
+        "makespan": summary.time(ticks["makespan"]),
+        "lower_bound": summary.time(ticks["lower_bound"]),
         "fluid_gap_percent": fluid_gap_percent(ticks["makespan"], summary["fluid_bound"]),
         "solve_seconds": ticks["solve_seconds"],
+        "tardiness": summary.optional_time(ticks.get("tardiness")),
     }
 
 
-def _event(row: Values, summary: Values) -> EventRecord:
+def _event(row: Values, summary: Summary) -> EventRecord:
     if row["makespan"] is None:
         return EventRecord(row["number"], "status", Status(row["status"]), row["created_at"])
     return EventRecord(row["number"], "makespan", Status(row["status"]), row["created_at"], **_figures(row, summary))
 
 
-def _record(row: Values) -> RunRecord:
-    summary, figures, parameters = row["summary"], row["figures"], row["parameters"]
-    result = figures and ResultRecord(
+def _result(figures: Values, summary: Summary, parameters: Parameters) -> ResultRecord:
+    tardiness_bound = figures.get("tardiness_bound")
+    return ResultRecord(
         **_figures(figures, summary),
-        fluid_bound=fluid_time(summary["fluid_bound"], summary["decimals"]),
-        optimal=figures["makespan"] == figures["lower_bound"],
+        fluid_bound=summary.fluid_bound,
+        optimal=score_of(figures).meets(parameters.objective, figures["lower_bound"], tardiness_bound or 0.0),
+        end_at=summary.date_at(figures["makespan"]),
+        tardiness_bound=summary.optional_time(tardiness_bound),
+        late_orders=figures.get("late_orders"),
+        changeovers=figures.get("changeovers"),
+        changeover_time=summary.optional_time(figures.get("changeover_time")),
+        moved_lots=None if summary["replanned_at"] is None else figures["moved_lots"],
         details=figures["details"],
     )
+
+
+def _record(row: Values) -> RunRecord:
+    summary, parameters = Summary(row["summary"]), Parameters(**row["parameters"])
+    origin = row["origin"] or {"kind": "plan", "changes": []}
     return RunRecord(
         id=row["id"],
+        name=row["name"],
+        kind=origin["kind"],
+        based_on=row["based_on"],
+        changes=origin["changes"],
         instance_id=row["instance_id"],
         instance_name=summary["name"],
+        shop_name=summary["shop_name"],
         time_unit=summary["time_unit"],
+        start=summary.start,
+        order_count=summary["order_count"],
+        operation_count=summary["operation_count"],
         method=row["method"],
+        objective=parameters.objective,
         status=Status(row["status"]),
-        time_limit=parameters["time_limit"],
-        seed=parameters["seed"],
-        options=parameters["options"],
+        time_limit=parameters.time_limit,
+        seed=parameters.seed,
+        options=parameters.options,
         attempts=row["attempts"],
         revision=row["revision"],
         created_at=row["created_at"],
         started_at=row["started_at"],
         finished_at=row["finished_at"],
-        result=result,
+        result=row["figures"] and _result(row["figures"], summary, parameters),
         warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"] + (row["warnings"] or [])),
         error=row["error"] and Failure(**row["error"]),
     )

@@ -1,6 +1,18 @@
 """The tables. A change here, or in the keys of a document, needs a migration in `alembic/versions`."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, MetaData, Table
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
 
 from app.store.columns import Document, Moment, Word
 
@@ -25,6 +37,8 @@ instances = Table(
     Column("created_at", Moment, nullable=False),
     Column("summary", Document, nullable=False),  # all that its runs show of it and of its shop
     Column("demand", Document, nullable=False),  # a [name, copies] pair for each job type
+    Column("format", Integer),  # this and the next hold all else, and are null where there is nothing else
+    Column("data", LargeBinary),
     Index("ix_instances_by_age", "created_at", "id"),
     Index("ix_instances_by_shop", "shop_id", "created_at", "id"),
 )
@@ -36,7 +50,7 @@ runs = Table(
     Column("instance_id", Word(36), ForeignKey("instances.id"), nullable=False),
     Column("method", Word(64), nullable=False),
     Column("status", Word(16), nullable=False),
-    Column("parameters", Document, nullable=False),  # time limit, seed and options
+    Column("parameters", Document, nullable=False),  # time limit, seed, options and objective
     Column("attempts", Integer, nullable=False),
     Column("revision", Integer, nullable=False),  # the number of its latest event
     Column("cancel_requested", Boolean, nullable=False),
@@ -50,16 +64,30 @@ runs = Table(
     Column("figures", Document),  # of its row in `schedules`, in ticks
     Column("warnings", Document),
     Column("error", Document),
+    Column("name", Document),
+    Column("based_on", Word(36)),  # no foreign key, since that run may be deleted
+    Column("origin", Document),  # its kind, and what it changed
+    Column("search_text", Text),  # see `searching`
     Index("ix_runs_by_age", "created_at", "id"),
     Index("ix_runs_by_status", "status", "created_at", "id"),
     Index("ix_runs_by_instance", "instance_id", "created_at", "id"),
     Index("ix_runs_by_method", "method", "created_at", "id"),
+    Index("ix_runs_by_base", "based_on", "created_at", "id"),
     Index("ix_runs_for_counting", "method", "status"),
     Index("ix_runs_by_key", "idempotency_key", unique=True),
 )
 
 schedules = Table(
     "schedules",
+    metadata,
+    Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("format", Integer, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+# The schedule that a run was given to start from.
+starting_schedules = Table(
+    "starting_schedules",
     metadata,
     Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
     Column("format", Integer, nullable=False),
@@ -73,9 +101,10 @@ events = Table(
     Column("number", Integer, primary_key=True, autoincrement=False),
     Column("status", Word(16), nullable=False),
     Column("created_at", Moment, nullable=False),
-    Column("makespan", BigInteger),  # this and the next two are null in a change of status
+    Column("makespan", BigInteger),  # this and the next three are null in a change of status
     Column("lower_bound", BigInteger),
     Column("solve_seconds", Double),
+    Column("tardiness", Double),
 )
 
 # A histogram for each method. A run counts in the first bucket that holds it.

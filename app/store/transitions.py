@@ -6,10 +6,11 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, delete, select, update
 
 from app.shop.errors import Notice
+from app.shop.objective import Score
 from app.store.catalogue import Values
 from app.store.columns import now
 from app.store.packing import pack_notices
-from app.store.records import Failure, Found, Mark, Status
+from app.store.records import Failure, Found, Mark, Status, score_of
 from app.store.statistics import count_solve_time
 from app.store.tables import events, runs, schedules
 
@@ -45,28 +46,35 @@ class LockedRun:
         self._become(Status.RUNNING)
 
     def keep(self, found: Found) -> None:
-        """Store a schedule, unless an earlier attempt left a better one. Its bound holds either way."""
-        stored = self.values["figures"]
-        best, bound = (stored["makespan"], stored["lower_bound"]) if stored else (None, 0)
+        """Store a schedule, unless an earlier attempt left a better one. Its bounds hold either way."""
+        stored, figures, objective = self.values["figures"], found.figures, found.objective
+        is_best = not (stored and score_of(stored).beats(score_of(figures), objective))
+        noted = stored and Score(*score_of(stored)[:2])  # an event has only the makespan and the tardiness
+        bound = stored["lower_bound"] if stored else 0
         for mark in (*found.earlier, found.mark):
             bound = max(bound, mark.lower_bound)
-            if best is None or mark.makespan < best:
-                best = mark.makespan
+            if mark.score.beats(noted, objective) or (is_best and mark is found.mark and mark.score != noted):
+                noted = mark.score
                 self._note(mark._replace(lower_bound=bound))
-        details = found.details
-        if found.mark.makespan == best:
+        if is_best:
             if stored:
                 self._connection.execute(_DROP_SCHEDULE, {"run": self.values["id"]})
             self._connection.execute(schedules.insert(), {"run_id": self.values["id"], **found.schedule._asdict()})
-        else:
-            details = stored["details"]
-        self.values["figures"] = found.mark._replace(makespan=best or 0, lower_bound=bound)._asdict()
-        self.values["figures"]["details"] = details
+            self.values["warnings"] = pack_notices(found.warnings) or None
+        proved = [
+            each["tardiness_bound"] for each in (stored or {}, figures) if each.get("tardiness_bound") is not None
+        ]
+        self.values["figures"] = (figures if is_best else stored) | {
+            "lower_bound": bound,
+            "tardiness_bound": max(proved, default=None),
+            "solve_seconds": found.mark.solve_seconds,
+        }
 
     def overrun(self, seconds: float, warning: Notice, failure: Failure) -> None:
         """End a run whose solver had to be stopped. It succeeds if it has a schedule, from any attempt."""
         if figures := self.values["figures"]:
-            self.values.update(figures=figures | {"solve_seconds": seconds}, warnings=pack_notices([warning]))
+            warnings = (self.values["warnings"] or []) + pack_notices([warning])
+            self.values.update(figures=figures | {"solve_seconds": seconds}, warnings=warnings)
         self.end(None if figures else failure)
 
     def end(self, failure: Failure | None = None) -> None:

@@ -104,4 +104,4 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert (instance.shop.machines, instance.multiplicities) == (("Säge", "Mill"), (2,))
         assert unpack_schedule(schedule).start.tolist() == [0, 40, 40, 115]
         assert check_schedule(instance, unpack_schedule(schedule)) == []
-        assert store.claim().parameters == (5.0, 7, {"max_iterations": 10})
+        assert store.claim().parameters == (5.0, 7, {"max_iterations": 10}, "makespan")
