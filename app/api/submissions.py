@@ -1,47 +1,87 @@
-"""The body of `POST /v1/runs`: the method, its options, and what to run it on."""
+"""The bodies that start a run: the method, its options, and what to run it on."""
 
 import hashlib
 import json
 from collections.abc import Mapping
-from decimal import Decimal
+from dataclasses import dataclass
+from decimal import Decimal, Overflow
 from typing import Any
 
-from app.formats.reading.choices import is_whole, read_method, read_options, read_seed, read_time_limit
-from app.formats.reading.documents import read_instance
-from app.formats.reading.fields import read_name, read_object
-from app.formats.reading.messages import Place
+from app.formats.reading.choices import is_whole, read_method, read_objective, read_options, read_seed, read_time_limit
+from app.formats.reading.documents import INSTANCE_FIELDS, read_instance
+from app.formats.reading.fields import read_name, read_object, read_optional_name, without_nulls
+from app.formats.reading.messages import Place, shown
+from app.formats.reading.plans import carry_over, read_plan
 from app.runs.service import Service
 from app.shop.limits import Limits
 from app.shop.model import Instance
-from app.solvers.registry import DEFAULT_METHOD, METHODS
-from app.store.records import Idempotency, Submission
+from app.shop.objective import Objective
+from app.shop.schedule import Schedule
+from app.solvers.method import AnyMethod, Options
+from app.solvers.registry import DEFAULT_METHOD, METHODS, admit
+from app.store.records import Idempotency, Label, Submission
 
-FIELDS = ("instance", "instance_id", "method", "time_limit", "seed", "options")
+RUN_FIELDS = ("name", "method", "objective", "time_limit", "seed", "options")
+
+_START_FROM = Place("start_from")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The RUN_FIELDS of a request."""
+
+    name: str | None
+    method: AnyMethod
+    options: Options
+    objective: Objective | None
+    time_limit: float | None
+    seed: int
+
+    @classmethod
+    def read(cls, given: Mapping[str, Any], limits: Limits) -> "Choices":
+        method = read_method(given.get("method", DEFAULT_METHOD), METHODS)
+        return cls(
+            name=read_optional_name(dict(given), Place()),
+            method=method,
+            options=read_options(given.get("options", {}), method.options, method.name),
+            objective=read_objective(given.get("objective")),
+            time_limit=read_time_limit(given["time_limit"], limits) if "time_limit" in given else None,
+            seed=read_seed(given.get("seed", 0)),
+        )
+
+    def submit(self, service: Service, instance: Instance | str, label: Label, **more: Any) -> Submission:
+        """Queue the run. `more` is for `Service.submit`."""
+        chosen = {"time_limit": self.time_limit, "seed": self.seed, "objective": self.objective}
+        label = label._replace(name=self.name)
+        return service.submit(instance, self.method, self.options, label=label, **chosen, **more)
 
 
 def submit(document: object, key: str | None, service: Service, limits: Limits) -> Submission:
-    """Queue the run that a document asks for. A null counts as left out, since many clients write every field."""
-    given = {name: value for name, value in _fields(document).items() if value is not None}
-    method = read_method(given.get("method", DEFAULT_METHOD), METHODS)
-    options = read_options(given.get("options", {}), method.options, method.name)
-    seed = read_seed(given.get("seed", 0))
-    time_limit = read_time_limit(given["time_limit"], limits) if "time_limit" in given else None
-    return service.submit(
-        _instance(given, service, limits),
-        method,
-        options,
-        time_limit=time_limit,
-        seed=seed,
+    """Queue the run that the body of `POST /v1/runs` asks for."""
+    given = without_nulls(_fields(document))
+    idempotency = idempotency_of(key, given)
+    if idempotency and (run := service.replay(idempotency)):  # before the run to start from is needed: it may be gone
+        return Submission(run, replayed=True)
+    choices, start = Choices.read(given, limits), given.get("start_from")
+    based_on = read_name(start, _START_FROM, '"start_from"') if isinstance(start, str) else None
+    if based_on and not given.keys() & {"instance", "instance_id"}:
+        given = given | {"instance_id": service.get_run(based_on).instance_id}
+    instance = _instance(given, service, limits)
+    return choices.submit(
+        service,
+        instance,
+        Label(based_on=based_on),
+        start_from=None if start is None else _starting_schedule(start, instance, choices, service, limits),
         shop_id=given.get("instance", {}).get("shop_id"),
-        idempotency=None if key is None else Idempotency(key, _fingerprint(given)),
+        idempotency=idempotency,
     )
 
 
 def _fields(document: object) -> dict[str, Any]:
-    for name in ("shop", "shop_id", "multiplicities"):
-        if isinstance(document, dict) and name in document:
+    for name in INSTANCE_FIELDS:
+        if isinstance(document, dict) and name in document and name not in RUN_FIELDS:
             raise Place(name).error("unknown_field", f'a run has no field "{name}". It belongs inside "instance"')
-    return read_object(document, Place(), "a run", optional=FIELDS)
+    return read_object(document, Place(), "a run", optional=("instance", "instance_id", "start_from", *RUN_FIELDS))
 
 
 def _instance(given: Mapping[str, Any], service: Service, limits: Limits) -> Instance | str:
@@ -52,10 +92,36 @@ def _instance(given: Mapping[str, Any], service: Service, limits: Limits) -> Ins
     return read_instance(given["instance"], limits, location="instance", load_shop=service.load_shop)
 
 
-def _fingerprint(valid: Mapping[str, Any]) -> str:
-    """Return a digest that spacing, the order of keys and the spelling of numbers do not change."""
+def _starting_schedule(
+    start: object, subject: Instance | str, choices: Choices, service: Service, limits: Limits
+) -> Schedule:
+    """Return the schedule in the request, or that of the run whose id it gives."""
+    instance = service.load_instance(subject) if isinstance(subject, str) else subject
+    admit(instance, choices.method, choices.options, limits)  # before anything is laid out for each operation
+    if isinstance(start, dict):
+        return read_plan(start, instance, _START_FROM)
+    if not isinstance(start, str):
+        text = f'"start_from" must be the id of a run, or a schedule with its "operations", not {shown(start)}'
+        raise _START_FROM.error("invalid_value", text)
+    stored = service.schedule(start)
+    if stored.run.instance_id == subject:
+        return stored.schedule
+    return carry_over(stored.schedule, stored.instance, instance, _START_FROM)
+
+
+def idempotency_of(key: str | None, request: object) -> Idempotency | None:
+    """Pair a key with a digest that spacing, the order of keys and the spelling of numbers do not change."""
+    if key is None:
+        return None
 
     def number(value: Decimal) -> object:
-        return int(value) if is_whole(value) else {"decimal": str(value.normalize())}
+        try:
+            return int(value) if is_whole(value) else {"decimal": str(value.normalize())}
+        except Overflow:  # no field takes such a number, and its reader will say so
+            return str(value)
 
-    return hashlib.sha256(json.dumps(valid, sort_keys=True, default=number).encode()).hexdigest()
+    try:
+        text = json.dumps(request, sort_keys=True, default=number)
+    except RecursionError:
+        raise Place().error("invalid_json", "the JSON is nested too deeply") from None
+    return Idempotency(key, hashlib.sha256(text.encode()).hexdigest())

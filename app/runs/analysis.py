@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar, cast
 
+from app.fluid.floor_bounds.fluid import FloorFluid
+from app.fluid.floor_bounds.gains import Gains, machine_gains
 from app.fluid.lp import Fluid
 from app.runs.analyst import cycle_of, fluid_of
 from app.runs.children import Child
@@ -16,8 +18,14 @@ T = TypeVar("T")
 
 # An LP of up to so many pairs of step and machine takes less time than a process takes to start.
 SMALL_LP = 10_000
+LPS_FOR_GAINS = 10
 ANALYSTS = 2
 MOST_SECONDS = 600
+
+
+def _size(instance: Instance) -> int:
+    """Return the pairs of step and machine of the job types that have copies."""
+    return sum(len(step.times) for job_type, copies in instance.demand if copies for step in job_type.steps)
 
 
 class Analysis:
@@ -28,9 +36,13 @@ class Analysis:
         self._idle: list[Child] = []
         self._all: set[Child] = set()
 
-    def fluid(self, instance: Instance) -> Fluid:
-        pairs = sum(len(step.times) for job_type, copies in instance.demand if copies for step in job_type.steps)
-        return fluid_of(instance) if pairs <= SMALL_LP else self._ask(partial(fluid_of, instance), "fluid LP")
+    def fluid(self, instance: Instance) -> Fluid | FloorFluid:
+        work = partial(fluid_of, instance)
+        return work() if _size(instance) <= SMALL_LP else self._ask(work, "fluid LP")
+
+    def gains(self, instance: Instance) -> Gains:
+        work = partial(machine_gains, instance)
+        return work() if _size(instance) <= SMALL_LP // LPS_FOR_GAINS else self._ask(work, "gain of a machine")
 
     def cycle(self, instance: Instance, growth: Sequence[int] | None, max_scale: int | None) -> dict[str, Any]:
         return self._ask(partial(cycle_of, instance, growth, max_scale), "cycle")

@@ -13,6 +13,7 @@ from app.runs.logs import RunLog
 from app.runs.pool import Pool
 from app.runs.recovery import Recovery
 from app.settings import Settings
+from app.shop.clock import Clock
 from app.shop.errors import InputError
 from app.shop.model import Instance
 from app.shop.objective import Objective, objective_of
@@ -76,7 +77,7 @@ class Service:
         self.delete_shop, self.delete_instance = catalogue.delete_shop, catalogue.delete_instance
         self.get_run, self.list_runs, self.replay = runs.get, runs.page, runs.replay
         self.events, self.revisions, self.rename_run = runs.events, runs.revisions, runs.rename
-        self.fluid, self.cycle = self._analysis.fluid, self._analysis.cycle
+        self.fluid, self.cycle, self.gains = self._analysis.fluid, self._analysis.cycle, self._analysis.gains
 
     def start(self) -> None:
         """Migrate the database and start the workers. They warm up in the background: see `readiness`."""
@@ -110,7 +111,7 @@ class Service:
 
     def add_instance(self, instance: Instance, shop_id: str | None = None) -> InstanceRecord:
         """Store an instance of a stored shop or, without `shop_id`, its shop as well."""
-        return self._catalogue.add_instance(NewInstance(instance, self.fluid(instance).bound, shop_id))
+        return self._catalogue.add_instance(self._new_instance(instance, shop_id))
 
     def submit(
         self,
@@ -134,7 +135,7 @@ class Service:
         seconds = self._time_limit(method.time_limit_for(whole), time_limit)
         parameters = Parameters(seconds, seed, options.model_dump(mode="json"), objective_of(whole, objective))
         admit(whole, method, options, self._limits)
-        subject = instance if isinstance(instance, str) else NewInstance(instance, self.fluid(instance).bound, shop_id)
+        subject = instance if isinstance(instance, str) else self._new_instance(instance, shop_id)
         start = None if start_from is None else pack_schedule(start_from)
         submission = self._runs.add(subject, method.name, parameters, idempotency, label=label, start_from=start)
         if not submission.replayed:
@@ -183,6 +184,13 @@ class Service:
             totals = accumulate(len(kept.schedule) for kept in latest)
             self._kept = [kept for kept, total in zip(latest, totals, strict=True) if total <= KEPT_OPERATIONS]
         return stored
+
+    def _new_instance(self, instance: Instance, shop_id: str | None) -> NewInstance:
+        bound, clock = self.fluid(instance).bound, Clock.of(instance)
+        if clock and bound > clock.limit:
+            message = "The machines' open time cannot hold this work in 50 years, which is as far as a plan may go."
+            raise InputError.at("plan_too_long", "instance", message)
+        return NewInstance(instance, bound, shop_id)
 
     def _time_limit(self, default: float, asked: float | None) -> float:
         most = self._limits.max_time_limit

@@ -23,6 +23,11 @@ class Feature(Flag):
         return self & sound_for == self
 
     @property
+    def names(self) -> list[str]:
+        """The names by which the API knows these features. They are public, and stored."""
+        return ["fixed_past" if each is Feature.RESUMPTION else (each.name or "").lower() for each in self]
+
+    @property
     def words(self) -> list[str]:
         return [(each.name or "").lower().replace("_", " ") for each in self]
 

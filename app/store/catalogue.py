@@ -30,7 +30,7 @@ from app.store.tables import instances, runs, shops
 Values = dict[str, Any]
 
 _SHOPS = select(shops.c.id, shops.c.created_at, shops.c.summary)
-_INSTANCES = select(*instances.c["id", "shop_id", "created_at", "summary", "demand"])
+_INSTANCES = select(*instances.c["id", "shop_id", "created_at", "summary", "demand", "format"])
 _INSTANCE = _INSTANCES.where(instances.c.id == bindparam("id"))
 WHOLE_INSTANCE = (
     select(instances.c.summary, instances.c.demand, shops.c.format, shops.c.data)
@@ -217,6 +217,7 @@ def _instance_record(row: Values) -> InstanceRecord:
         start=summary.start,
         time_zone=summary["time_zone"],
         features=summary["features"],
+        detailed=row["format"] is not None,
         replanned_at=summary.optional_time(summary["replanned_at"]),
         fluid_bound=summary.fluid_bound,
         warnings=unpack_notices(summary["shop_warnings"] + summary["warnings"]),

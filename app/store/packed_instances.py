@@ -11,10 +11,23 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from app.shop.clock import refine_shop, zone_of
-from app.shop.model import Family, Instance, MachineSpan
+from app.shop.model import Family, Instance, MachineSpan, OrderBefore, Replan
 from app.shop.orders import Moment, Order
-from app.store.packing import Packed, join_pieces, pack_json, require_format, split_pieces, unpack_shop
+from app.shop.schedule import Schedule
+from app.store.packing import (
+    FASTEST,
+    Packed,
+    join_pieces,
+    pack_json,
+    pack_schedule,
+    require_format,
+    split_pieces,
+    unpack_schedule,
+    unpack_shop,
+)
 
 INSTANCE_FORMAT = 1
 
@@ -29,7 +42,7 @@ class PackedInstance(NamedTuple):
 
 def pack_instance(instance: Instance) -> Packed | None:
     """Return None if its shop and its multiplicities say it all."""
-    parts = instance.start, instance.set_up_for, instance.downtime, instance.overtime
+    parts = instance.start, instance.set_up_for, instance.downtime, instance.overtime, instance.replan
     if instance.given_orders is None and not any(parts):
         return None
     document = {
@@ -39,8 +52,13 @@ def pack_instance(instance: Instance) -> Packed | None:
         "set_up_for": instance.set_up_for,
         "downtime": _pack_spans(instance.downtime),
         "overtime": _pack_spans(instance.overtime),
+        "replan": instance.replan and _describe_replan(instance.replan),
     }
-    return Packed(INSTANCE_FORMAT, join_pieces([pack_json(document)]))
+    pieces = [pack_json(document)]
+    if replan := instance.replan:
+        pieces.append(pack_schedule(Schedule(replan.machine, replan.start, replan.end)).data)
+        pieces.append(zlib.compress(replan.hold.astype(np.uint8).tobytes(), FASTEST))
+    return Packed(INSTANCE_FORMAT, join_pieces(pieces))
 
 
 def unpack_instance(packed: PackedInstance) -> Instance:
@@ -59,6 +77,30 @@ def unpack_instance(packed: PackedInstance) -> Instance:
         set_up_for=tuple((machine, _unpack_family(family)) for machine, family in document["set_up_for"]),
         downtime=_unpack_spans(document["downtime"]),
         overtime=_unpack_spans(document["overtime"]),
+        replan=document["replan"] and _unpack_replan(document["replan"], next(pieces), next(pieces)),
+    )
+
+
+def _describe_replan(replan: Replan) -> dict[str, object]:
+    return {
+        "at": replan.at,
+        "freeze": replan.freeze,
+        "changeovers_begun": replan.changeovers_begun,
+        "orders_before": replan.orders_before,
+    }
+
+
+def _unpack_replan(described: dict[str, Any], plan: memoryview, holds: memoryview) -> Replan:
+    before, begun = unpack_schedule(Packed(1, bytes(plan))), described["changeovers_begun"]
+    return Replan(
+        at=described["at"],
+        freeze=described["freeze"],
+        machine=before.machine.astype(np.int64),
+        start=before.start,
+        end=before.end,
+        hold=np.frombuffer(zlib.decompress(holds), np.uint8).astype(np.int64),
+        changeovers_begun=tuple((machine, _unpack_family(family), ticks) for machine, family, ticks in begun),
+        orders_before=tuple(OrderBefore(*order) for order in described["orders_before"]),
     )
 
 

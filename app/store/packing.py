@@ -9,6 +9,7 @@ Everything is little-endian.
 """
 
 import json
+import operator
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -41,7 +42,8 @@ def unpack_notices(packed: list[list[str]] | None) -> tuple[Notice, ...]:
 
 
 def pack_json(document: object) -> bytes:
-    return zlib.compress(json.dumps(document, separators=(",", ":")).encode(), FASTEST)
+    text = json.dumps(document, separators=(",", ":"), default=operator.index)  # the default is for NumPy's integers
+    return zlib.compress(text.encode(), FASTEST)
 
 
 def pack_shop(shop: Shop) -> Packed:

@@ -53,6 +53,8 @@ class ShopRecord:
 
 @dataclass(frozen=True)
 class InstanceRecord:
+    """`detailed` says whether it has more than a shop and multiplicities."""
+
     id: str
     shop_id: str
     name: str | None
@@ -65,6 +67,7 @@ class InstanceRecord:
     start: datetime | None
     time_zone: str | None
     features: Sequence[str]
+    detailed: bool
     replanned_at: Time | None
     fluid_bound: float
     warnings: tuple[Notice, ...]

@@ -8,7 +8,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from app.shop.clock import SECONDS, Clock
-from app.shop.features import Feature, features_of
+from app.shop.features import features_of
 from app.shop.schedule import fluid_time
 from app.store.packing import pack_notices
 from app.store.records import NewInstance, Time
@@ -28,7 +28,8 @@ def summarise(new: NewInstance) -> dict[str, Any]:
         "subdivision": shop.subdivision,
         "start": instance.start and instance.start.isoformat(),
         "time_zone": shop.time_zone,
-        "features": [each.replace(" ", "_") for each in (features_of(instance) & ~Feature.RESUMPTION).words],
+        "features": features_of(instance).names,
+        "replanned_at": instance.replan and int(instance.replan.at),
         "order_count": len(instance.orders),
         "operation_count": instance.operation_count,
         "fluid_bound": new.fluid_bound,

@@ -49,7 +49,7 @@ def test_every_curl_succeeds(server, client, tmp_path, page):
 def test_the_page_names_every_route(client):
     paths = get(client, "/openapi.json")["paths"]
     routes = {f"{method.upper()} {path}" for path in paths for method in paths[path]}
-    assert set(re.findall(r"`((?:GET|POST|DELETE) /[^`]*)`", PAGE.read_text())) == routes
+    assert set(re.findall(r"`((?:GET|POST|PATCH|DELETE) /[^`]*)`", PAGE.read_text())) == routes
 
 
 def test_the_error_on_the_page_is_the_one_that_is_sent(client):

@@ -17,6 +17,7 @@ from app.api.application import create_app
 from app.settings import Settings
 from tests.api.asking import get, post, solve
 from tests.api.conftest import KEYS
+from tests.doors import DOORS
 from tests.services import missing
 
 DOCUMENT = create_app(Settings()).openapi()
@@ -32,7 +33,7 @@ EXAMPLES_OF_EACH = 15
 
 
 def body_examples():
-    for method, path in OPERATIONS:
+    for method, path in (each for each in OPERATIONS if each[0] == "POST"):
         content = DOCUMENT["paths"][path][method.lower()].get("requestBody", {}).get("content", {})
         for kind, entry in content.items():
             named = [example["value"] for example in entry.get("examples", {}).values()]
@@ -92,7 +93,8 @@ def test_the_document_names_every_field_of_an_answer(client):
     instance = f"/v1/instances/{run['instance_id']}"
     schedule, cycle = get(client, f"/v1/runs/{run['id']}/schedule"), get(client, f"{instance}/cycle")
     answers = {
-        "Shop": post(client, "/v1/shops", examples.SHOP),
+        "Shop": post(client, "/v1/shops", DOORS["shop"]),
+        "Instance": post(client, "/v1/instances", DOORS),
         "Schedule": schedule,
         "MachineUse": schedule["machines"][0],
         "JobTypeFlow": schedule["job_types"][0],

@@ -3,12 +3,14 @@ import queue
 import numpy as np
 
 from app.runs.saving import MOST_MARKS, Saver
+from app.shop.objective import Score
 from app.shop.schedule import Schedule
 from app.solvers.solving import Progress, Result
 
 
 def result(makespan):
-    return Result(Schedule(np.array([0]), np.array([0]), np.array([makespan])), 1.0, 1, 0.1, {"batch": np.array([8])})
+    schedule = Schedule(np.array([0]), np.array([0]), np.array([makespan]))
+    return Result(schedule, 1.0, 1, 0.1, {"batch": np.array([8])}, Score(makespan))
 
 
 def progress(makespan):

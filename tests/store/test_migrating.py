@@ -105,3 +105,7 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert unpack_schedule(schedule).start.tolist() == [0, 40, 40, 115]
         assert check_schedule(instance, unpack_schedule(schedule)) == []
         assert store.claim().parameters == (5.0, 7, {"max_iterations": 10}, "makespan")
+        assert (done.name, done.kind, done.objective, done.order_count) == (None, "plan", "makespan", 1)
+        assert (done.result.tardiness, done.result.changeovers, done.result.moved_lots) == (None, None, None)
+        assert store.runs.page(limit=10, search=done.instance_name.upper()).count == 2
+        assert store.runs.rename(done.id, "Kept").result == done.result

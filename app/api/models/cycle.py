@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from app.api.answers import Out
+from app.api.models.shops import Notice
 from app.shop.model import TimeUnit
 
 
@@ -44,3 +45,5 @@ class Cycle(Out):
     additive_bound: float = Field(description="The paper's Γ: the most by which `makespan` exceeds `repeats` × `rate`.")
     makespan: float = Field(description="Of the whole order, when it is made with this cycle.")
     slots: list[Slot]
+    left_out: list[str] = Field(description="The instance's `features`, none of which the cycle minds.")
+    warnings: list[Notice]

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from app.api.answers import Out
 from app.fluid import lp
+from app.fluid.floor_bounds.fluid import FloorFluid
 from app.shop.flat import FlatShop, flatten
-from app.shop.model import Instance, TimeUnit
+from app.shop.model import Instance, Shop, TimeUnit
 from app.shop.schedule import fluid_time
 
 # Past these digits lies the LP solver's rounding error, which would show 60 copies as 59.99999999999999.
@@ -31,7 +32,7 @@ class Allotment(Out):
 class MachineLoad(Out):
     name: str
     load: float
-    utilisation: float = Field(description="The load over the fluid bound.")
+    utilisation: float = Field(description="The load over the machine's open time until the fluid bound.")
     shadow_price: float = Field(description="How much the bound grows with each unit of extra work on this machine.")
 
 
@@ -43,21 +44,28 @@ class Fluid(Out):
     bottlenecks: list[str] = Field(description="The machines with a shadow price, dearest first.")
 
     @classmethod
-    def for_instance(cls, instance: Instance, fluid: lp.Fluid) -> Self:
-        shop, flat = instance.shop, flatten(instance)
+    def for_instance(cls, instance: Instance, fluid: lp.Fluid | FloorFluid) -> Self:
+        shop = instance.shop
+        if isinstance(fluid, FloorFluid):
+            allocation, utilisations = _remaining_allocation(shop, fluid), fluid.utilisation
+        else:
+            allocation = _allocation(instance, flatten(instance), fluid)
+            utilisations = fluid.loads / fluid.bound if fluid.bound else np.zeros_like(fluid.loads)
         machines = [
             MachineLoad(
                 name=name,
-                load=_tidy(load / shop.ticks_per_unit),
-                utilisation=_tidy(load / fluid.bound) if fluid.bound else 0,
-                shadow_price=_tidy(price),
+                load=tidy(load / shop.ticks_per_unit),
+                utilisation=tidy(utilisation),
+                shadow_price=tidy(price),
             )
-            for name, load, price in zip(shop.machines, fluid.loads, fluid.prices, strict=True)
+            for name, load, utilisation, price in zip(
+                shop.machines, fluid.loads, utilisations, fluid.prices, strict=True
+            )
         ]
         return cls(
-            fluid_bound=fluid_time(fluid.bound, shop.decimals),
+            fluid_bound=fluid_time(fluid.bound, shop.decimals, shop.subdivision),
             time_unit=shop.time_unit,
-            allocation=list(_allocation(instance, flat, fluid)),
+            allocation=list(allocation),
             machines=machines,
             bottlenecks=[shop.machines[machine] for machine in fluid.bottlenecks],
         )
@@ -78,11 +86,28 @@ def _allocation(instance: Instance, flat: FlatShop, fluid: lp.Fluid) -> Iterator
                         step=number,
                         operation=step.name,
                         machine=shop.machines[machine],
-                        copies=_tidy(amount),
-                        share=_tidy(amount / copies),
-                        load=_tidy(min(float(amount) * ticks, fluid.loads[machine]) / shop.ticks_per_unit),
+                        copies=tidy(amount),
+                        share=tidy(amount / copies),
+                        load=tidy(min(float(amount) * ticks, fluid.loads[machine]) / shop.ticks_per_unit),
                     )
 
 
-def _tidy(value: float) -> float:
+def _remaining_allocation(shop: Shop, fluid: FloorFluid) -> Iterator[Allotment]:
+    for (job_type, position), shares in sorted(fluid.shares.items()):
+        step, copies = shop.job_types[job_type].steps[position], fluid.copies[job_type, position]
+        times = dict(step.times)
+        for machine, share in sorted(shares.items()):
+            yield Allotment(
+                job_type=shop.job_types[job_type].name,
+                step=position + 1,
+                operation=step.name,
+                machine=shop.machines[machine],
+                copies=tidy(share * copies),
+                share=tidy(share),
+                load=tidy(share * copies * times[machine] / shop.ticks_per_unit),
+            )
+
+
+def tidy(value: float) -> float:
+    """Drop the digits that are rounding error."""
     return float(f"{value:.{DIGITS}g}")

@@ -10,9 +10,10 @@ from app.api.models.shops import Notice
 from app.formats.reading.messages import suggestion
 from app.shop.limits import Limits
 from app.shop.model import TimeUnit
+from app.shop.objective import Objective
 from app.solvers.method import AnyMethod
 from app.solvers.registry import DEFAULT_METHOD, METHODS
-from app.store.records import Status
+from app.store.records import RunKind, Status
 
 
 def _known_method(name: str) -> str:
@@ -31,7 +32,14 @@ class Result(Out):
     fluid_bound: float
     fluid_gap_percent: float = Field(description="How far the makespan lies above the fluid bound.")
     lower_bound: Exact = Field(description="The best bound that is proved on the makespan.")
-    optimal: bool = Field(description="True exactly when the makespan meets the lower bound.")
+    optimal: bool = Field(description="The makespan meets its bound, and so does the tardiness if it is the objective.")
+    end_at: datetime | None = Field(description="The local date of the makespan, where the instance has a `start`.")
+    tardiness: Exact | None = Field(description="The sum of weight times tardiness. Null with no due date.")
+    tardiness_bound: Exact | None = Field(description="The best bound that is proved on that.")
+    late_orders: int | None
+    changeovers: int | None = Field(description="Changes of family after a machine's first operation.")
+    changeover_time: Exact | None = Field(description="This and the count are null in a run that release 0.1 solved.")
+    moved_lots: int | None = Field(description="In a replan, the lots whose machine or start has changed.")
     solve_seconds: float = Field(description="The worker's time for the LP, the method and the check.")
     details: dict[str, Any] = Field(description="The method's own notes. They may change in any release.")
 
@@ -43,10 +51,19 @@ class Failure(Out):
 
 class Run(Out):
     id: str
+    name: str | None
+    kind: RunKind
+    based_on: str | None = Field(description="The run that it came from, which may have been deleted since.")
+    changes: list[str] = Field(description="What a replan or a what-if changed, in sentences.")
     instance_id: str
     instance_name: str | None
+    shop_name: str | None
     time_unit: TimeUnit | None
+    start: datetime | None = Field(description="The local date of time 0.")
+    order_count: int
+    operation_count: int
     method: str
+    objective: Objective
     status: Status
     time_limit: float
     seed: int
@@ -66,7 +83,7 @@ class RunList(Out):
 
 
 class Event(Out):
-    """The data of a server-sent event. Only a `makespan` event has the four figures."""
+    """The data of a server-sent event. Only a `makespan` event, which tells of a better schedule, has figures."""
 
     status: Status
     created_at: datetime
@@ -74,13 +91,14 @@ class Event(Out):
     lower_bound: Exact | None
     fluid_gap_percent: float | None
     solve_seconds: float | None
+    tardiness: Exact | None
 
 
 class Method(Out):
     name: str
     summary: str
     default: bool = Field(description="Whether a run that names no method gets this one.")
-    default_time_limit: float
+    default_time_limit: float = Field(description="On a large instance it may be longer.")
     max_operations: int
     options_schema: dict[str, Any] = Field(description="The JSON Schema of its options.")
 

@@ -50,7 +50,7 @@ async def import_file(body: RequestBody, app: App, query: Annotated[Reading, Que
     def store(upload: Upload) -> Answer:
         reading = _with_form(query, upload.fields)
         instance = read_file(upload.data, app.limits, filename=upload.filename, **reading.model_dump())
-        return created(app.service.add_instance(instance))
+        return created(app.service.add_instance(instance), instance)
 
     return await body.as_file(store)
 

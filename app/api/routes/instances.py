@@ -10,12 +10,15 @@ from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, Limit, Offset, 
 from app.api.models.checks import Verdict
 from app.api.models.cycle import Cycle
 from app.api.models.fluid import Fluid
-from app.api.models.shops import Instance, InstanceList
+from app.api.models.gains import Gains
+from app.api.models.shops import Instance, InstanceList, InstanceSummary
 from app.api.problems import BODY_ERRORS, documented
-from app.api.schemas import json_body
+from app.api.schemas import json_body, reference
 from app.fluid.cycle import parse_growth
 from app.formats.reading.documents import read_instance
 from app.formats.reading.operations import read_operations
+from app.formats.writing.instances import floor_state, instance_document
+from app.shop import model
 from app.shop.errors import InputError
 from app.store.records import InstanceRecord
 
@@ -42,7 +45,7 @@ async def create_instance(body: RequestBody, app: App) -> Answer:
 
     def store(document: object) -> Answer:
         instance = read_instance(document, app.limits, load_shop=app.service.load_shop)
-        return created(app.service.add_instance(instance, cast("dict[str, Any]", document).get("shop_id")))
+        return created(app.service.add_instance(instance, cast("dict[str, Any]", document).get("shop_id")), instance)
 
     return await body.as_json(store)
 
@@ -54,14 +57,25 @@ def list_instances(
     offset: Offset = 0,
     shop_id: Annotated[str | None, Query(description="Only the instances of this shop.")] = None,
 ) -> Answer:
-    """Instances, newest first."""
+    """Instances, newest first, without their orders and spans."""
     return Answer(InstanceList.of(app.service.list_instances(limit=limit, offset=offset, shop_id=shop_id)))
 
 
 @router.get("/{id}", response_model=Instance, responses=documented(404))
 def get_instance(id: Id, app: App) -> Answer:
     """An instance, without its shop."""
-    return Answer(Instance.of(app.service.get_instance(id)))
+    record = app.service.get_instance(id)
+    return Answer(whole(record, app.service.load_instance(id) if record.detailed else None))
+
+
+@router.get(
+    "/{id}/document",
+    response_class=Answer,
+    responses={200: {"content": {"application/json": {"schema": reference("InstanceIn")}}}, **documented(404)},
+)
+async def get_document(id: Id, app: App) -> Answer:
+    """The instance and its shop as a body for `POST /v1/instances`, to change and send again. It has no fixed past."""
+    return await app.lanes.exports.run(lambda: Answer(instance_document(app.service.load_instance(id))))
 
 
 @router.delete("/{id}", status_code=204, responses=documented(403, 404, 409))
@@ -77,6 +91,17 @@ async def get_fluid(id: Id, app: App) -> Answer:
     def describe() -> Answer:
         instance = app.service.load_instance(id)
         return Answer(Fluid.for_instance(instance, app.service.fluid(instance)))
+
+    return await app.lanes.analysis.run(describe)
+
+
+@router.get("/{id}/gains", response_model=Gains, responses=documented(404))
+async def get_gains(id: Id, app: App) -> Answer:
+    """How far one more machine would lower the fluid bound, at each of the busiest work centres."""
+
+    def describe() -> Answer:
+        instance = app.service.load_instance(id)
+        return Answer(Gains.in_shop(instance.shop, app.service.gains(instance)))
 
     return await app.lanes.analysis.run(describe)
 
@@ -109,5 +134,10 @@ async def check_schedule(id: Id, body: RequestBody, app: App) -> Answer:
     return await body.as_json(check, app.lanes.large_bodies)
 
 
-def created(record: InstanceRecord) -> Answer:
-    return Answer(Instance.of(record), 201, {"Location": f"{router.prefix}/{record.id}"})
+def created(record: InstanceRecord, instance: model.Instance) -> Answer:
+    return Answer(whole(record, instance), 201, {"Location": f"{router.prefix}/{record.id}"})
+
+
+def whole(record: InstanceRecord, instance: model.Instance | None) -> dict[str, object]:
+    """Return the fields of an `Instance`. The instance itself is needed only where the record is `detailed`."""
+    return vars(InstanceSummary.of(record)) | (floor_state(instance) if instance else {})

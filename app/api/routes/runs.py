@@ -1,7 +1,7 @@
 """Runs."""
 
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, Any
 
 from anyio import to_thread
 from fastapi import APIRouter, Header, Query
@@ -10,12 +10,14 @@ from starlette.responses import Response
 
 from app.api import examples
 from app.api.answers import Answer, to_json
-from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, Limit, Offset, RequestBody, Wait
+from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Context, Id, Limit, Offset, RequestBody, Wait
 from app.api.models.runs import Event, MethodName, Run, RunList
 from app.api.problems import BODY_ERRORS, documented
 from app.api.schemas import json_body, reference
 from app.api.submissions import submit
-from app.store.records import EventRecord, Status
+from app.formats.reading.fields import read_object, read_optional_name
+from app.formats.reading.messages import Place
+from app.store.records import EventRecord, Status, Submission
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"])
 
@@ -34,23 +36,33 @@ IdempotencyKey = Annotated[
 LastEventId = Annotated[
     int, Header(alias="Last-Event-ID", ge=0, lt=2**31, description="Begin after the event that has this `id`.")
 ]
-
-
-@router.post(
-    "",
-    status_code=202,
-    response_model=Run,
-    response_description="The run is stored. `Location` says where to ask for it.",
-    responses={
+Search = Annotated[
+    str | None,
+    Query(max_length=200, description="Words that must each be in the run's, instance's, shop's or method's name."),
+]
+STARTS_A_RUN: dict[str, Any] = {
+    "status_code": 202,
+    "response_model": Run,
+    "response_description": "The run is stored. `Location` says where to ask for it.",
+    "responses": {
         200: {"model": Run, "description": "The run ended within `wait`."},
         **BODY_ERRORS,
-        **documented(404, 429),
+        **documented(404, 409, 429),
     },
-    openapi_extra=json_body("RunIn", examples=examples.RUNS),
-)
+}
+
+
+@router.post("", **STARTS_A_RUN, openapi_extra=json_body("RunIn", examples=examples.RUNS))
 async def create_run(body: RequestBody, app: App, wait: Wait = 0, key: IdempotencyKey = None) -> Answer:
     """Start a run, on a stored instance or on one that comes with the request."""
-    run, replayed = await body.as_json(lambda document: submit(document, key, app.service, app.limits))
+    return await accepted(
+        await body.as_json(lambda document: submit(document, key, app.service, app.limits)), app, wait
+    )
+
+
+async def accepted(submission: Submission, app: Context, wait: float) -> Answer:
+    """Return the answer to a request that started a run, once the run has ended or `wait` has passed."""
+    run, replayed = submission
     run = await app.watcher.until_ended(run, wait)
     headers = {"Location": f"{router.prefix}/{run.id}"} | ({"Idempotent-Replayed": "true"} if replayed else {})
     return Answer(Run.of(run), 200 if wait and run.status.ended else 202, headers)
@@ -64,9 +76,19 @@ def list_runs(
     instance_id: Annotated[str | None, Query(description="Only the runs of this instance.")] = None,
     status: Status | None = None,
     method: MethodName | None = None,
+    based_on: Annotated[str | None, Query(description="Only the runs that came from this run.")] = None,
+    search: Search = None,
 ) -> Answer:
     """Runs, newest first."""
-    page = app.service.list_runs(limit=limit, offset=offset, instance_id=instance_id, status=status, method=method)
+    page = app.service.list_runs(
+        limit=limit,
+        offset=offset,
+        instance_id=instance_id,
+        status=status,
+        method=method,
+        based_on=based_on,
+        search=search,
+    )
     return Answer(RunList.of(page))
 
 
@@ -75,6 +97,22 @@ async def get_run(id: Id, app: App, wait: Wait = 0) -> Answer:
     """A run, without its schedule."""
     run = await to_thread.run_sync(app.service.get_run, id)
     return Answer(Run.of(await app.watcher.until_ended(run, wait)))
+
+
+@router.patch(
+    "/{id}",
+    response_model=Run,
+    responses=BODY_ERRORS | documented(404),
+    openapi_extra=json_body("RunNameIn", example={"name": "Week 12, final"}),
+)
+async def rename_run(id: Id, body: RequestBody, app: App) -> Answer:
+    """Give a run a name, or another. Nothing else of it can change."""
+
+    def rename(document: object) -> Answer:
+        name = read_optional_name(read_object(document, Place(), "a change to a run", ["name"]), Place())
+        return Answer(Run.of(app.service.rename_run(id, name)))
+
+    return await body.as_json(rename)
 
 
 @router.post("/{id}/cancel", response_model=Run, responses=documented(403, 404))
@@ -96,7 +134,7 @@ async def cancel_run(id: Id, app: App) -> Answer:
     },
 )
 async def stream_events(id: Id, app: App, after: LastEventId = 0) -> Response:
-    """Server-sent events: each change of status and each better makespan, from the first until the run ends."""
+    """Server-sent events: each change of status and each better schedule, from the first until the run ends."""
     run = await to_thread.run_sync(app.service.get_run, id)
     if run.status.ended and after >= run.revision:
         return Response(status_code=204)  # the one answer after which a browser's EventSource does not ask again
@@ -105,7 +143,7 @@ async def stream_events(id: Id, app: App, after: LastEventId = 0) -> Response:
 
 @router.delete("/{id}", status_code=204, responses=documented(403, 404))
 def delete_run(id: Id, app: App, cascade: Cascade = False) -> None:
-    """Delete a run and its schedule. One that has not ended is stopped. Nothing refers to a run."""
+    """Delete a run and its schedule. One that has not ended is stopped. The runs that came from it stay whole."""
     app.service.delete_run(id)
 
 

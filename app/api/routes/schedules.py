@@ -68,4 +68,10 @@ async def get_copy_path(id: Id, app: App, job_type: int, copy: int) -> Answer:
 def _report(run_id: str, app: App) -> Report:
     run, instance, schedule, fluid_bound = app.service.schedule(run_id)
     lower_bound = run.result.lower_bound if run.result else None
-    return Report(instance, schedule, fluid_time(fluid_bound, instance.shop.decimals), lower_bound, run.method)
+    return Report(
+        instance,
+        schedule,
+        fluid_time(fluid_bound, instance.shop.decimals, instance.shop.subdivision),
+        lower_bound,
+        run.method,
+    )

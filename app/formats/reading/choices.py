@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from app.formats.reading.fields import read_name
-from app.formats.reading.messages import MOST_FAULTS, BadValueError, Place, quoted, shortened, shown, suggestion
+from app.formats.reading.messages import MOST_FAULTS, BadValueError, Place, listed, quoted, shortened, shown, suggestion
 from app.formats.reading.values import as_count, as_number
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
+from app.shop.objective import Objective
 
 MethodT = TypeVar("MethodT")
 OptionsT = TypeVar("OptionsT", bound=BaseModel)
@@ -38,6 +39,13 @@ def read_time_limit(given: object, limits: Limits) -> float:
     except BadValueError as cause:
         raise Place("time_limit").refusal("the time limit", cause) from None
     return float(seconds)
+
+
+def read_objective(given: object) -> Objective | None:
+    if given is not None and given not in get_args(Objective):
+        text = f"the objective must be {listed(get_args(Objective), 'or')}, not {shown(given)}"
+        raise Place("objective").error("invalid_value", text)
+    return cast("Objective | None", given)
 
 
 def read_seed(given: object) -> int:

@@ -78,7 +78,7 @@ class _Admission:
                 yield self._order_place(cohort.order).error("plan_too_long", text)
 
     def _steps_never_done(self) -> Iterator[InputError]:
-        for key, demand in self._demand.items():
+        for key, demand in sorted(self._demand.items()):
             step = self._step(key)
             if not self._has_room(step, demand.ready, 1):
                 machines = listed([self._shop.machines[machine] for machine, _ in step.times], "or")

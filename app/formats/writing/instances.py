@@ -15,26 +15,24 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     A moment is a date if it was given as one, in the same words.
     """
     multiplicities = {job_type.name: copies for job_type, copies in instance.demand}
-    state = floor_state(instance)
     return given(
         name=instance.name,
         shop=shop_document(instance.shop),
         start=instance.start and instance.start.isoformat(),
         multiplicities=multiplicities if instance.given_orders is None else None,
-        orders=state.pop("orders"),
-        **{name: value or None for name, value in state.items()},
+        **floor_state(instance),
     )
 
 
 def floor_state(instance: Instance) -> dict[str, Any]:
-    """Return the fields `orders`, which is None if it has only multiplicities, `set_up_for`, `downtime`, `overtime`."""
+    """Return those of the fields `orders`, `set_up_for`, `downtime` and `overtime` that the instance has."""
     shop, orders = instance.shop, instance.given_orders
-    return {
-        "orders": None if orders is None else [_order_document(shop, order) for order in orders],
-        "set_up_for": {shop.machines[machine]: _family(shop, family) for machine, family in instance.set_up_for},
-        "downtime": [_span_document(shop, span) for span in instance.downtime],
-        "overtime": [_span_document(shop, span) for span in instance.overtime],
-    }
+    return given(
+        orders=None if orders is None else [_order_document(shop, order) for order in orders],
+        set_up_for={shop.machines[machine]: _family(shop, family) for machine, family in instance.set_up_for} or None,
+        downtime=[_span_document(shop, span) for span in instance.downtime] or None,
+        overtime=[_span_document(shop, span) for span in instance.overtime] or None,
+    )
 
 
 def _order_document(shop: Shop, order: Order) -> dict[str, Any]:

@@ -1,0 +1,62 @@
+"""The schemas of the requests that start or change a run."""
+
+from typing import get_args
+
+from app.api.schemas.parts import ID, OPTIONAL_NAME, Schema, described, object_of, reference
+from app.formats.reading.choices import MAX_SEED
+from app.shop.limits import Limits
+from app.shop.objective import Objective
+from app.solvers.method import AnyMethod
+from app.solvers.registry import DEFAULT_METHOD, METHODS
+
+_FOR_ANY_METHOD = {
+    "name": described(OPTIONAL_NAME, "To tell it from other runs, and to search by."),
+    "objective": {
+        "enum": list(get_args(Objective)),
+        "description": "What to minimise first. By default the weighted tardiness, if any order has a due date.",
+    },
+    "seed": {"type": "integer", "minimum": 0, "maximum": MAX_SEED, "default": 0},
+}
+
+
+def run_schemas(limits: Limits) -> dict[str, Schema]:
+    """A run is one of a variant for each method, so that a generated client knows which options go with which."""
+    variants = {f"{_title(method)}RunIn": _variant(method, limits) for method in METHODS.values()}
+    schemas = variants | {
+        "RunIn": {"oneOf": [reference(name) for name in variants]},
+        "RunNameIn": object_of({"name": described(OPTIONAL_NAME, "Null removes the name.")}, "name"),
+    }
+    for method in METHODS.values():
+        options = method.options.model_json_schema(ref_template=f"#/components/schemas/{_title(method)}{{model}}")
+        schemas |= {_title(method) + name: part for name, part in options.pop("$defs", {}).items()}
+        schemas[f"{_title(method)}Options"] = options | {"title": f"{_title(method)}Options"}
+    return schemas
+
+
+def _variant(method: AnyMethod, limits: Limits) -> Schema:
+    default = min(method.default_time_limit, limits.max_time_limit)
+    fields = {
+        "instance_id": ID,
+        "instance": reference("InstanceIn"),
+        "start_from": {
+            "description": "A schedule to start from, or the id of a run that has one, whose instance is the default.",
+            "oneOf": [ID, reference("CheckIn")],
+        },
+        **_FOR_ANY_METHOD,
+        "method": {"type": "string", "const": method.name},
+        "time_limit": _time_limit(limits) | {"default": default},
+        "options": reference(f"{_title(method)}Options"),
+    }
+    subjects = [{"required": ["instance"]}, {"required": ["instance_id"]}]
+    subject = {"oneOf": [*subjects, {"required": ["start_from"], "not": {"anyOf": subjects}}]}
+    required = () if method.name == DEFAULT_METHOD else ("method",)
+    return described(object_of(fields, *required) | subject, method.summary)
+
+
+def _time_limit(limits: Limits) -> Schema:
+    seconds = {"type": "number", "exclusiveMinimum": 0, "maximum": limits.max_time_limit}
+    return described(seconds, "In seconds. The method's default may grow with the instance.")
+
+
+def _title(method: AnyMethod) -> str:
+    return method.name.title().replace("-", "")
