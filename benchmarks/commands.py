@@ -114,10 +114,14 @@ def _parser() -> ArgumentParser:
             about = f"each as NAME[@SECONDS][:OPTION=VALUE]… (default: {' '.join(methods)})"
             own.add_argument("--methods", nargs="+", default=methods, metavar="METHOD", help=about)
         timed = "each method that searches" if methods else "each stage"
-        own.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help=f"for {timed} (default: its own)")
-        own.add_argument("--sample", type=_count, metavar="N", help=sample)
+        own.add_argument(
+            "--time-limit", type=seconds_argument, metavar="SECONDS", help=f"for {timed} (default: its own)"
+        )
+        own.add_argument("--sample", type=count_argument, metavar="N", help=sample)
         own.add_argument("--seed", type=int, default=0)
-        own.add_argument("--processes", type=_count, default=1, metavar="N", help="runs side by side (default: 1)")
+        own.add_argument(
+            "--processes", type=count_argument, default=1, metavar="N", help="runs side by side (default: 1)"
+        )
         about = "keeps every run, for all commands (default: %(default)s)"
         own.add_argument("--results", type=Path, default=DEFAULT_RESULTS, metavar="FILE", help=about)
         own.add_argument("--fresh", action="store_true", help="run again what is stored, as after a change of code")
@@ -134,7 +138,11 @@ def _parser() -> ArgumentParser:
     either.add_argument("--check-bounds", type=Path, metavar="CSV", help=about)
     add("controlled", _controlled, "this many order sizes, up to the paper's 160 (default: 1)", controlled.METHODS)
     add("broad", _broad, of_cases, broad.METHODS).add_argument(
-        "--hga-runs", type=_count, default=1, metavar="N", help="take the middle of N seeds (default: 1; the paper: 3)"
+        "--hga-runs",
+        type=count_argument,
+        default=1,
+        metavar="N",
+        help="take the middle of N seeds (default: 1; the paper: 3)",
     )
     add("scaling", _scaling, "an even spread of this many rays (default: all)", scaling.METHODS).add_argument(
         "--sizes", nargs="+", type=_size, default=[paper.RAY_SIZES], metavar="N", help=about_sizes
@@ -145,17 +153,17 @@ def _parser() -> ArgumentParser:
     return parser
 
 
-def _count(text: str) -> int:
+def count_argument(text: str) -> int:
     if not text.isdecimal() or not int(text):
         raise ArgumentTypeError(f'"{text}" is not a whole number of 1 or more')
     return int(text)
 
 
 def _size(text: str) -> Sequence[int]:
-    return RAY_SIZES if text == "all" else [_count(text)]
+    return RAY_SIZES if text == "all" else [count_argument(text)]
 
 
-def _seconds(text: str) -> float:
+def seconds_argument(text: str) -> float:
     try:
         return parse_seconds(text)
     except ValueError as error:

@@ -13,14 +13,14 @@ from app.shop.model import Instance
 from app.solvers.method import NoScheduleError
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS, admit
-from app.solvers.solving import solve, warm_up
+from app.solvers.solving import Result, solve, warm_up
 from app.solvers.tctr import templates
 from benchmarks.results import Outcome
 from benchmarks.setups import Setup
 
 
 def measure(instance: Instance, setup: Setup) -> Outcome:
-    if setup.peer is None:
+    if setup.method in METHODS:
         _warm_up(setup.method)
     templates.CACHE.clear()
     _reset_peak_memory()
@@ -46,7 +46,12 @@ def _solve(instance: Instance, setup: Setup) -> Outcome:
         seconds, problem = perf_counter() - started, Problem(instance)
         failure = str(error) or "No schedule in time."
         return Outcome(None, problem.fluid.bound, problem.lower_bound, seconds, {"failure": failure})
-    return Outcome(result.makespan, result.fluid_bound, result.lower_bound, result.solve_seconds, dict(result.details))
+    return outcome_from(result)
+
+
+def outcome_from(result: Result) -> Outcome:
+    figures = result.makespan, result.fluid_bound, result.lower_bound, result.solve_seconds, dict(result.details)
+    return Outcome(*figures, tardiness=result.tardiness, tardiness_bound=result.tardiness_bound)
 
 
 def _reset_peak_memory() -> None:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from app.shop.objective import Score
 from app.shop.schedule import fluid_gap_percent
 
 FORMAT = 1
@@ -23,6 +24,8 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     cpu_seconds: float = 0.0
     peak_megabytes: float | None = None  # of the whole process, where the system tells
+    tardiness: float | None = None  # weighted, and None with no due date
+    tardiness_bound: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -31,7 +34,13 @@ class Outcome:
 
     @property
     def optimal(self) -> bool:
-        return self.makespan == self.lower_bound
+        score = Score(self.makespan or 0, self.tardiness or 0.0)
+        return self.makespan is not None and score.meets("tardiness", self.lower_bound, self.tardiness_bound or 0.0)
+
+    @property
+    def value(self) -> float | None:
+        """What the run minimised first: the tardiness if there are due dates, and otherwise the makespan."""
+        return self.makespan if self.tardiness is None else self.tardiness
 
 
 class ResultsFile:

@@ -76,8 +76,7 @@ class Runner:
 
 def _fingerprint(case: Case) -> str:
     """Name a case by its content too, so that a result never outlives a change in the instance."""
-    content = repr((case.instance.shop.job_types, case.instance.multiplicities))
-    return f"{case.name} {hashlib.sha256(content.encode()).hexdigest()[:12]}"
+    return f"{case.name} {hashlib.sha256(repr(case.instance).encode()).hexdigest()[:12]}"
 
 
 def _try(trial: _Trial) -> tuple[str, Outcome]:

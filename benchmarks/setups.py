@@ -13,7 +13,7 @@ from app.solvers.registry import METHODS
 from benchmarks.results import Outcome
 
 # These build a schedule and stop, so a benchmark's time limit is not meant for them.
-DIRECT_METHODS = frozenset({"tctr", "fifo", "spt", "mwkr", "slot-linking"})
+DIRECT_METHODS = frozenset({"tctr", "fifo", "spt", "mwkr", "edd", "atcs", "slot-linking"})
 
 
 @dataclass(frozen=True)
