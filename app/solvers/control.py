@@ -70,7 +70,7 @@ class Control:
         self.objective = objective
         self.cores = cores  # how many threads may work just now: a server takes back the cores that it lent
         self.best: Score | None = None
-        self._on_better = on_better
+        self.on_better = on_better
         self._started = solving_clock()
 
     def elapsed(self) -> float:
@@ -92,7 +92,7 @@ class Control:
         """Offer a schedule, which is kept if it is the best so far. Its arrays must not change afterwards."""
         if solution.score.beats(self.best, self.objective):
             self.best = solution.score
-            self._on_better(solution)
+            self.on_better(solution)
 
 
 class Budget:

@@ -7,7 +7,7 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.flat import NO_STEP, FlatShop
 from app.shop.model import Instance, Step
-from app.shop.schedule import Schedule
+from app.shop.schedule import Schedule, by_copy
 from app.solvers.kernels.compiling import kernel
 from app.solvers.kernels.sorting import radix_argsort
 
@@ -54,6 +54,18 @@ def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedu
     placement = _with_kernel_types(placement)
     _assemble(shop, placement, assign_copies(shop, placement), np.array(rows, np.int64).reshape(-1, 5), columns)
     return Schedule(machine=columns.machine, start=columns.start, end=columns.end)
+
+
+def placement_of(instance: Instance, shop: FlatShop, schedule: Schedule) -> Placement:
+    """The reverse of `assemble`, for a feasible schedule."""
+    cohort_of = {cohort.job_type: index for index, cohort in enumerate(instance.cohorts)}
+    option, end = np.empty(shop.operation_count, np.int32), np.empty(shop.operation_count, np.int64)
+    for step, (job_type, position) in enumerate(zip(shop.job_type.tolist(), shop.position.tolist(), strict=True)):
+        own, (first, last) = slice(*shop.first_operation[step : step + 2]), shop.first_option[step : step + 2]
+        machines = by_copy(instance, schedule.machine, cohort_of[job_type])[:, position]
+        option[own] = first + np.searchsorted(shop.machine[first:last], machines)
+        end[own] = by_copy(instance, schedule.end, cohort_of[job_type])[:, position]
+    return Placement(int(end.max(initial=0)), option, end)
 
 
 def _with_kernel_types(placement: Placement) -> Placement:

@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from app.shop.check import check_schedule
+from app.shop.clock import Clock
 from app.shop.errors import Notice
 from app.shop.model import Instance, Shop
-from app.shop.objective import Objective, Score
+from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
+from app.shop.orders import Moment, Order
+from app.shop.outcome import outcome_of
 from app.shop.schedule import Schedule, fluid_gap_percent
-from app.solvers.control import AnySolution, Control, Solution
+from app.solvers.approaches import Proved, approach_for
+from app.solvers.control import AnySolution, Control, FloorSolution
 from app.solvers.dispatching import FIFO
-from app.solvers.method import AnyMethod, Options
-from app.solvers.placement import Placement, assemble
+from app.solvers.floor_problem import too_long
+from app.solvers.method import AnyMethod, NoScheduleError, Options
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS
 
 WARM_UP_SECONDS = 0.02
+
+_SHOP = Shop.numbered([[{0: 7, 1: 9}, {1: 5, 2: 4}, {0: 3}], [{2: 8, 1: 6}, {0: 4, 2: 11}]])
 
 
 class InvalidSolutionError(Exception):
@@ -85,45 +89,110 @@ def solve(
 ) -> Result:
     """Return the method's best schedule. Raise NoScheduleError if it was stopped before it had one.
 
-    `cancelled` is asked often, so it must be cheap. Both callbacks may be called from a thread of the method's.
-    `cores` says how many of the method's threads may work at the moment.
+    The result is never worse than a feasible `start_from`. `cancelled` is asked often, so it must be cheap. Both
+    callbacks may be called from a thread of the method's. `cores` says how many of the method's threads may work.
     """
 
-    def finish(solution: Solution) -> Result:
-        schedule = assemble(instance, problem.shop, solution.placement)
-        if violations := check_schedule(instance, schedule):
-            raise InvalidSolutionError(f"{method.name} made an infeasible schedule. {violations[0].message}")
-        if schedule.makespan < lower_bound(solution):
-            raise InvalidSolutionError(f"{method.name} made a schedule shorter than its lower bound.")
-        bounds = problem.fluid.bound, lower_bound(solution)
-        score = Score(schedule.makespan)
-        return Result(schedule, *bounds, control.elapsed(), solution.details, score, warnings=solution.warnings)
-
-    def lower_bound(solution: Solution) -> int:
-        return max(problem.lower_bound, int(solution.lower_bound))
-
-    def on_better(solution: AnySolution) -> None:
-        assert isinstance(solution, Solution)
-        on_progress(Progress(solution.makespan, lower_bound(solution), problem.fluid.bound, lambda: finish(solution)))
-
-    assert method.solve
-    control = Control(
-        method.time_limit_for(instance) if time_limit is None else time_limit, seed, cancelled, on_better, cores=cores
-    )
-    problem = Problem(instance, control.time_limit)
-    if not problem.lower_bound:
-        nothing = np.zeros(0, np.int64)
-        return finish(Solution(Placement(0, nothing, nothing)))
-    return finish(method.solve(problem, options or method.options(), control))
+    limit = method.time_limit_for(instance) if time_limit is None else time_limit
+    control = Control(limit, seed, cancelled, objective=objective_of(instance, objective), cores=cores)
+    run = _Run(instance, method, control, start_from)
+    control.on_better = lambda solution: on_progress(run.progress(solution))
+    try:
+        return run.best(options or method.options(), on_progress)
+    finally:
+        control.on_better = lambda _: None  # it is in a cycle with the run, whose arrays would outlive the call
 
 
-def warm_up(*methods: AnyMethod) -> None:
-    """Compile or load the kernels of these methods, or of all, so that no time limit pays for that."""
-    shop = Shop.numbered([[{0: 7, 1: 9}, {1: 5, 2: 4}, {0: 3}], [{2: 8, 1: 6}, {0: 4, 2: 11}]])
-    instance = Instance(shop, (3, 2))
+class _Run:
+    """One method at work on one instance. A feasible schedule that it is given is the result, unless beaten."""
+
+    def __init__(self, instance: Instance, method: AnyMethod, control: Control, start_from: Schedule | None) -> None:
+        self._instance, self._method, self._control = instance, method, control
+        self._given, self._warnings = start_from, tuple[Notice, ...]()
+        if start_from is not None and (violations := check_schedule(instance, start_from)):
+            message = f"The schedule to start from is infeasible, so it is only a guide. {violations[0].message}"
+            self._given, self._warnings = None, (Notice("start_infeasible", "start_from", message),)
+        self._approach = approach_for(instance, method, control, start_from, feasible=self._given is not None)
+
+    def best(self, options: Options, on_progress: Callable[[Progress], None]) -> Result:
+        control = self._control
+        if self._given is None:
+            return self._result_of(self._approach.run(options, control))
+        given = self._result(self._given, self._approach.proved(), {"kept_start": True})
+        on_progress(Progress(given.makespan, given.lower_bound, given.fluid_bound, lambda: given, given.tardiness))
+        if given.optimal:
+            return given
+        control.best = Score(given.makespan, given.score.tardiness * (control.objective == "tardiness"))
+        try:
+            found = self._result_of(self._approach.run(options, control))
+        except NoScheduleError:
+            return replace(given, solve_seconds=control.elapsed())
+        if found.score.beats(given.score, control.objective):
+            return found
+        kept = {"schedule": given.schedule, "score": given.score, "changeover_time": given.changeover_time}
+        return replace(found, **kept, late_orders=given.late_orders, details={**found.details, **given.details})  # type: ignore[arg-type]
+
+    def progress(self, solution: AnySolution) -> Progress:
+        proved, score = self._approach.proved(solution), solution.score
+        dated = isinstance(solution, FloorSolution) and has_due_dates(self._instance)
+        tardiness = score.tardiness if dated else None
+        return Progress(score.makespan, proved.makespan, proved.fluid, lambda: self._result_of(solution), tardiness)
+
+    def _result_of(self, solution: AnySolution) -> Result:
+        schedule, proved = self._approach.schedule(solution), self._approach.proved(solution)
+        if violations := check_schedule(self._instance, schedule):
+            raise InvalidSolutionError(f"{self._method.name} made an infeasible schedule. {violations[0].message}")
+        return self._result(schedule, proved, solution.details, solution.warnings)
+
+    def _result(
+        self, schedule: Schedule, proved: Proved, details: Mapping[str, Any], warnings: tuple[Notice, ...] = ()
+    ) -> Result:
+        outcome, clock = outcome_of(self._instance, schedule), Clock.of(self._instance)
+        if outcome.score.makespan < proved.makespan:
+            raise InvalidSolutionError(f"{self._method.name} made a schedule shorter than its lower bound.")
+        if outcome.score.tardiness < proved.tardiness * (1 - TARDINESS_TOLERANCE):
+            raise InvalidSolutionError(f"{self._method.name} made a schedule less tardy than its lower bound.")
+        if clock and outcome.score.makespan > clock.limit:
+            raise too_long()
+        return Result(
+            schedule,
+            fluid_bound=proved.fluid,
+            lower_bound=proved.makespan,
+            solve_seconds=self._control.elapsed(),
+            details=details,
+            score=outcome.score,
+            objective=self._control.objective,
+            tardiness_bound=None if outcome.late_orders is None else proved.tardiness,
+            late_orders=outcome.late_orders,
+            changeover_time=outcome.changeover_time,
+            warnings=(*self._warnings, *warnings),
+        )
+
+
+def warm_up(*methods: AnyMethod, plain: bool = True, floor: bool = True) -> None:
+    """Ready these methods, or all, for `plain` instances, for those with the shop `floor`'s rules, or for both."""
+    for method in (methods or METHODS.values()) if plain else ():
+        _warm_plain(method)
+    for method in (methods or METHODS.values()) if floor else ():
+        if not plain and not method.solve_floor:
+            _warm_plain(method)
+        counted = {"max_iterations": 2} if "max_iterations" in method.options.model_fields else {}
+        solve(_with_rules(), method, method.options(**counted), time_limit=600 if counted else WARM_UP_SECONDS)
+
+
+def _warm_plain(method: AnyMethod) -> None:
+    instance = Instance(_SHOP, (3, 2))
     solve(instance, FIFO)  # every method's result is assembled by a kernel
-    for method in methods or METHODS.values():
-        if method.warm_up:
-            method.warm_up(Problem(instance))
-        else:
-            solve(instance, method, time_limit=WARM_UP_SECONDS)
+    if method.warm_up:
+        method.warm_up(Problem(instance))
+    else:
+        solve(instance, method, time_limit=WARM_UP_SECONDS)
+
+
+def _with_rules() -> Instance:
+    """Return an instance with setups and due dates, whose bounds are too low to end a search."""
+    job_types = tuple(
+        replace(each, steps=tuple(replace(step, setups=step.times) for step in each.steps)) for each in _SHOP.job_types
+    )
+    orders = (Order("A", 0, 3, due=Moment(20)), Order("B", 1, 2, due=Moment(20)))
+    return Instance(replace(_SHOP, job_types=job_types), (3, 2), given_orders=orders)

@@ -1,7 +1,9 @@
 """`auto`: Fluidshop's own method, and its default. `docs/methods.md` explains it."""
 
+from app.shop.features import SHOP_FLOOR
 from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.search import solve, warm_up
+from app.solvers.lots import search as by_lots
 from app.solvers.method import Method
 
 AUTO = Method(
@@ -11,4 +13,6 @@ AUTO = Method(
     AutoOptions,
     default_time_limit=2,
     warm_up=warm_up,
+    solve_floor=by_lots.solve,
+    sound_for=SHOP_FLOOR,
 )

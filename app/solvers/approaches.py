@@ -1,0 +1,159 @@
+"""How a method meets an instance: as the paper's shop, under the rules, or first the one and then the other."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from app.fluid.floor_bounds import prove_floor_bounds
+from app.shop.errors import InputError, Notice
+from app.shop.features import PLAIN, Feature, features_of
+from app.shop.model import Instance
+from app.shop.objective import Objective, has_due_dates
+from app.shop.outcome import outcome_of
+from app.shop.schedule import Schedule
+from app.solvers.control import AnySolution, Control, FloorSolution, Solution
+from app.solvers.floor_problem import FloorProblem
+from app.solvers.lots.from_schedule import plan_by_batches
+from app.solvers.lots.planning import Planning
+from app.solvers.method import AnyMethod, Options
+from app.solvers.paper_shop import PaperShop
+from app.solvers.placement import Placement, assemble, placement_of
+from app.solvers.problem import Problem
+
+# A method that has not tightened the bounds itself is given up to so many seconds for that, if its limit has them left.
+LAST_BOUND_SECONDS = 1.0
+
+
+class Proved(NamedTuple):
+    """Bounds on every schedule, in ticks."""
+
+    fluid: float
+    makespan: int
+    tardiness: float
+
+
+class Approach(Protocol):
+    def run(self, options: Options, control: Control) -> AnySolution:
+        """Return the method's solution."""
+
+    def schedule(self, solution: AnySolution) -> Schedule:
+        """Return a solution's schedule of the whole instance."""
+
+    def proved(self, solution: AnySolution | None = None) -> Proved:
+        """Return the best bounds that are known, with those that the method gave with this solution."""
+
+
+def unmodelled(instance: Instance, method: AnyMethod, objective: Objective) -> Feature:
+    """Return the features that bear on the objective, and that the method does not declare itself sound for."""
+    features = features_of(instance) & ~(Feature.DUE_DATES if objective == "makespan" else PLAIN)
+    return features & ~method.sound_for
+
+
+def approach_for(
+    instance: Instance, method: AnyMethod, control: Control, guide: Schedule | None, *, feasible: bool
+) -> Approach:
+    """`guide` is a schedule to start from, which the check has found `feasible` or not."""
+    if method.solve and not unmodelled(instance, replace(method, sound_for=PLAIN), control.objective):
+        return AsPaperShop(instance, method, control, guide if feasible else None)
+    return UnderTheRules(instance, method, control.objective, guide, feasible)
+
+
+class AsPaperShop:
+    """For an instance with no rule that bears on its objective. Its orders only give names to the copies."""
+
+    def __init__(self, instance: Instance, method: AnyMethod, control: Control, start: Schedule | None) -> None:
+        self._method, self._paper = method, PaperShop(instance)
+        self._problem = problem = Problem(self._paper.instance, control.time_limit)
+        if start is not None:
+            problem.start_from = placement_of(problem.instance, problem.shop, self._paper.from_given(start))
+
+    def run(self, options: Options, control: Control) -> AnySolution:
+        if not self._problem.lower_bound or not self._method.solve:
+            nothing = np.zeros(0, np.int64)
+            return Solution(Placement(0, nothing, nothing))
+        return self._method.solve(self._problem, options, control)
+
+    def schedule(self, solution: AnySolution) -> Schedule:
+        assert isinstance(solution, Solution)
+        return self._paper.to_given(assemble(self._problem.instance, self._problem.shop, solution.placement))
+
+    def proved(self, solution: AnySolution | None = None) -> Proved:
+        makespan = max(self._problem.lower_bound, int(solution.lower_bound) if solution else 0)
+        return Proved(self._problem.fluid.bound, makespan, self._tardiness_bound)
+
+    @cached_property
+    def _tardiness_bound(self) -> float:
+        given = self._paper.given
+        return prove_floor_bounds(given, "tardiness").tardiness if has_due_dates(given) else 0.0
+
+
+class UnderTheRules:
+    """For any instance. In a replan the method is given only the work that remains."""
+
+    def __init__(
+        self, instance: Instance, method: AnyMethod, objective: Objective, guide: Schedule | None, feasible: bool
+    ) -> None:
+        self._method, self._unmodelled = method, unmodelled(instance, method, objective)
+        work = relaxed = instance
+        start_from, previous = guide if feasible else None, guide
+        self._method_bounds_hold = True
+        self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
+        self._problem.prove = partial(prove_floor_bounds, relaxed, objective)
+        self._problem.take_bounds(quick := prove_floor_bounds(relaxed, objective))
+        self._fluid = quick.fluid
+        if features_of(instance) == PLAIN:  # so that every method reports the same bounds
+            plain = Problem(PaperShop(instance).instance)
+            self._fluid, self._problem.lower_bound, self._problem.prove = plain.fluid.bound, plain.lower_bound, None
+
+    def run(self, options: Options, control: Control) -> AnySolution:
+        problem, method = self._problem, self._method
+        if not problem.instance.cohorts:
+            nothing = Schedule(np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0, np.int64))
+            return FloorSolution(outcome_of(problem.instance, nothing).score, lambda: nothing)
+        if method.solve_floor and not self._unmodelled:
+            solution = method.solve_floor(problem, options, control)
+        else:
+            solution = self._retimed(options, control)
+        if not problem.proves_optimal(solution.score) and not control.cancelled():
+            problem.tighten_bounds(min(LAST_BOUND_SECONDS, control.remaining()))
+        return solution
+
+    def _retimed(self, options: Options, control: Control) -> FloorSolution:
+        """Have the method plan the paper's shop. Time its first and its last sequence under the rules."""
+        paper, planning = PaperShop(self._problem.instance), Planning(self._problem, control)
+        inner = Control(control.remaining(), control.seed, control.cancelled, cores=control.cores)
+        plain = AsPaperShop(paper.instance, self._method, inner, None)
+
+        def retime(solution: AnySolution) -> None:
+            tables = [(part.machine, part.start) for part in paper.by_batch(plain.schedule(solution))]
+            planning.begin(lambda shop: plan_by_batches(shop, tables)[0])
+
+        def retime_first(solution: AnySolution) -> None:
+            if control.best is None:
+                with suppress(InputError):  # it runs past 50 years, and a later one may not
+                    retime(solution)
+
+        inner.on_better = retime_first
+        retime(last := plain.run(options, inner))
+        return replace(planning.solution(last.details), warnings=(*last.warnings, self._warning()))
+
+    def _warning(self) -> Notice:
+        *others, last = self._unmodelled.words
+        message = (
+            f'The method "{self._method.name}" does not model {", ".join(others)}{" and " * bool(others)}{last}. It '
+            'planned without, and its sequence was then timed under all the rules. "auto" plans with them.'
+        )
+        return Notice("rules_not_modelled", "method", message)
+
+    def schedule(self, solution: AnySolution) -> Schedule:
+        assert isinstance(solution, FloorSolution)
+        return solution.schedule()
+
+    def proved(self, solution: AnySolution | None = None) -> Proved:
+        makespan, tardiness = self._problem.lower_bound, self._problem.tardiness_bound
+        if isinstance(solution, FloorSolution) and self._method_bounds_hold:
+            makespan, tardiness = max(makespan, int(solution.lower_bound)), max(tardiness, solution.tardiness_bound)
+        return Proved(self._fluid, makespan, tardiness)
