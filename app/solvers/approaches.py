@@ -13,6 +13,7 @@ from app.shop.features import PLAIN, Feature, features_of
 from app.shop.model import Instance
 from app.shop.objective import Objective, has_due_dates
 from app.shop.outcome import outcome_of
+from app.shop.replanning.remainder import remainder_of
 from app.shop.schedule import Schedule
 from app.solvers.control import AnySolution, Control, FloorSolution, Solution
 from app.solvers.floor_problem import FloorProblem
@@ -99,7 +100,12 @@ class UnderTheRules:
         self._method, self._unmodelled = method, unmodelled(instance, method, objective)
         work = relaxed = instance
         start_from, previous = guide if feasible else None, guide
-        self._method_bounds_hold = True
+        self._remainder = remainder = remainder_of(instance) if instance.replan else None
+        self._is_frozen = bool(instance.replan and instance.replan.freeze)
+        if remainder:
+            work, start_from, previous = remainder.instance, None, remainder.previous
+            # Frozen operations are held to their times, which the rules do not ask, so a bound must set them free.
+            relaxed = remainder_of(instance, frozen=False).instance if self._is_frozen else work
         self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
         self._problem.prove = partial(prove_floor_bounds, relaxed, objective)
         self._problem.take_bounds(quick := prove_floor_bounds(relaxed, objective))
@@ -150,10 +156,10 @@ class UnderTheRules:
 
     def schedule(self, solution: AnySolution) -> Schedule:
         assert isinstance(solution, FloorSolution)
-        return solution.schedule()
+        return self._remainder.merged(solution.schedule()) if self._remainder else solution.schedule()
 
     def proved(self, solution: AnySolution | None = None) -> Proved:
         makespan, tardiness = self._problem.lower_bound, self._problem.tardiness_bound
-        if isinstance(solution, FloorSolution) and self._method_bounds_hold:
+        if isinstance(solution, FloorSolution) and not self._is_frozen:
             makespan, tardiness = max(makespan, int(solution.lower_bound)), max(tardiness, solution.tardiness_bound)
         return Proved(self._fluid, makespan, tardiness)

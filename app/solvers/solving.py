@@ -12,6 +12,7 @@ from app.shop.model import Instance, Shop
 from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
 from app.shop.orders import Moment, Order
 from app.shop.outcome import outcome_of
+from app.shop.replanning.remainder import previous_plan
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.approaches import Proved, approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
@@ -113,6 +114,8 @@ class _Run:
             message = f"The schedule to start from is infeasible, so it is only a guide. {violations[0].message}"
             self._given, self._warnings = None, (Notice("start_infeasible", "start_from", message),)
         self._approach = approach_for(instance, method, control, start_from, feasible=self._given is not None)
+        if instance.replan and self._given is None:
+            self._given = previous_plan(instance)
 
     def best(self, options: Options, on_progress: Callable[[Progress], None]) -> Result:
         control = self._control
