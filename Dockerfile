@@ -2,6 +2,7 @@ FROM python:3.11-slim
 
 ENV PATH=/opt/fluidshop/venv/bin:$PATH \
     NUMBA_CACHE_DIR=/opt/fluidshop/kernels \
+    NUMBA_CPU_NAME=generic \
     FLUIDSHOP_DATABASE_URL=sqlite:////var/lib/fluidshop/fluidshop.db \
     PYTHONUNBUFFERED=1
 
@@ -12,12 +13,10 @@ COPY app app
 COPY examples examples
 COPY docker/healthcheck.py /opt/fluidshop/
 
-# Numba ties a cached kernel to the exact time of its source file, and a layer keeps only whole seconds.
 RUN python -m venv /opt/fluidshop/venv \
-    && /opt/fluidshop/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,celery]" \
-    && find /opt/fluidshop/venv/lib -path "*/site-packages/app/*.py" -exec touch -d @1700000000 {} +
+    && /opt/fluidshop/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".[postgres,celery]"
 
-# The cache stays writable: on another kind of processor, the first start compiles the kernels again.
+# The kernels are compiled for a generic processor, so they serve wherever the image runs, and need only be read.
 WORKDIR /var/lib/fluidshop
 RUN python -c "from app.solvers.solving import warm_up; warm_up()" \
     && chown -R 10001:10001 /opt/fluidshop/kernels /var/lib/fluidshop

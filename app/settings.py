@@ -44,6 +44,7 @@ class Settings(BaseSettings):
     broker_queue: str = Field(default="fluidshop", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
 
     workers: int = Field(default_factory=usable_cores, ge=0, le=1024)
+    max_threads_per_run: int = Field(default=1, ge=1, le=64)
     warm_methods: CommaSeparated = ()
     lease_seconds: Seconds = 30
     grace_seconds: Seconds = 5

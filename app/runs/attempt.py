@@ -9,9 +9,11 @@ from time import monotonic
 from app.runs.children import Child
 from app.runs.errors import ChildLostError
 from app.runs.logs import RunLog
-from app.runs.messages import SECONDS_PER_OPERATION, Done, Ready, Stop
+from app.runs.messages import SECONDS_PER_OPERATION, Cores, Done, Paused, Ready, Resumed, Stop
 from app.settings import Settings
 from app.shop.errors import Notice
+from app.solvers.kernels.pauses import PausableClock
+from app.solvers.precompiling import Need
 from app.store.errors import StorageUnavailableError
 from app.store.queue import Queue
 from app.store.records import Claim, Failure, Found
@@ -21,7 +23,8 @@ from app.store.transitions import LockedRun
 LOOK_SECONDS = 0.2
 # How long a solver has to hand in its best schedule after a cancel, before it is killed.
 CANCEL_SECONDS = 1.5
-# A method that was not warmed up compiles first. That is no part of the time limit, but it cannot take for ever.
+# A solver that is not warm compiles each kernel as the run calls it. That is no part of the time limit,
+# but one kernel cannot take for ever.
 COMPILE_SECONDS = 900
 RENEWALS_PER_LEASE = 3
 # While the database is away, so many better makespans are kept for the run's events.
@@ -41,11 +44,14 @@ class Attempt:
         self._claim, self._solver, self._queue = claim, solver, queue
         self._settings, self._stopping, self._log = settings, stopping, RunLog(claim.run_id)
         self._allowance = handing_in_seconds(claim.operation_count)
-        self._began = monotonic()
+        self._clock = PausableClock()  # for the time limit. The lease and a cancel go by the real one
+        self._began = self._clock()
         self._deadline, self._cancel_deadline = self._began + COMPILE_SECONDS, math.inf
-        self._next_look, self._next_renewal = self._began + LOOK_SECONDS, self._began + self._renewal_seconds
+        self._next_look, self._next_renewal = monotonic() + LOOK_SECONDS, monotonic() + self._renewal_seconds
         self._unsaved: Found | None = None
         self._has_schedule = self._lost = self._solver_is_free = self._database_is_down = False
+        self.need: Need | None = None  # the last kernel that the run had to wait for
+        self.threads = int(claim.parameters.options.get("threads", 1))
 
     @property
     def _renewal_seconds(self) -> float:
@@ -55,6 +61,10 @@ class Attempt:
         """The run has changed in the table. Any thread may call this."""
         self._next_look = 0.0
         self._solver.nudge()
+
+    def allow(self, cores: int) -> None:
+        """Let so many of the run's threads work. Any thread may call this."""
+        self._solver.send(Cores(cores))
 
     def conduct(self) -> None:
         """Return once the run has left this attempt's hands. The solver is then either free or dead."""
@@ -85,25 +95,30 @@ class Attempt:
                     return self._after_answer(message)
                 case Ready():
                     self._start_clock()
+                case Paused(kernel):
+                    self._clock.stop()
+                    self.need = Need(self._claim.method, kernel)
+                case Resumed():
+                    self._clock.resume()
                 case Found():
                     self._take(message)
                 case None if self._stopping.is_set():
                     return LockedRun.give_back
                 case None if monotonic() > self._cancel_deadline:
                     return LockedRun.end
-                case None if monotonic() > self._deadline:
+                case None if self._clock() > self._deadline or self._clock.stopped_seconds > COMPILE_SECONDS:
                     return self._after_deadline()
                 case None:  # only once every message is read, so that a slow database delays none of them
                     self._tend()
 
     def _start_clock(self) -> None:
-        self._began, settings = monotonic(), self._settings
+        self._began, settings = self._clock(), self._settings
         patience = max(settings.grace_seconds, settings.first_schedule_seconds)
         self._deadline = self._began + self._claim.parameters.time_limit + patience + self._allowance
 
     def _take(self, found: Found) -> None:
         if not self._has_schedule:
-            limit = max(self._began + self._claim.parameters.time_limit, monotonic())
+            limit = max(self._began + self._claim.parameters.time_limit, self._clock())
             self._has_schedule, self._deadline = True, limit + self._settings.grace_seconds + self._allowance
         if (unsaved := self._unsaved) is None:
             self._unsaved = found
@@ -150,7 +165,7 @@ class Attempt:
         return lambda run: run.lose_attempt(failure)
 
     def _after_deadline(self) -> Ending:
-        seconds = monotonic() - self._began
+        seconds = self._clock() + self._clock.stopped_seconds - self._began
         late = (
             f"The solver was stopped after {seconds:.1f} s, at a time limit of {self._claim.parameters.time_limit:g} s"
         )
@@ -177,7 +192,9 @@ class Attempt:
                 self._stopping.wait(RETRY_SECONDS)
         if status is None:
             return self._log.warning("result refused: the run was deleted or cancelled, or its lease had ended")
-        return self._log.info("%s after %.3f s", status if status.ended else "queued again", monotonic() - self._began)
+        return self._log.info(
+            "%s after %.3f s", status if status.ended else "queued again", self._clock() - self._began
+        )
 
     def _note_outage(self, error: StorageUnavailableError) -> None:
         if not self._database_is_down:

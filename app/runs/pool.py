@@ -9,8 +9,9 @@ from typing import NamedTuple
 from app.runs.attempt import Attempt
 from app.runs.children import Child
 from app.runs.errors import ChildLostError
-from app.runs.messages import WarmUp
-from app.settings import PREFIX, Settings, SettingsError
+from app.runs.lending import share_cores
+from app.runs.messages import Cold, Ready, WarmUp
+from app.settings import PREFIX, Settings, SettingsError, usable_cores
 from app.solvers.registry import METHODS
 from app.store.errors import StorageUnavailableError
 from app.store.queue import Queue
@@ -22,7 +23,6 @@ logger = logging.getLogger(__name__)
 # An idle solver is told of new runs. It also looks in the table this often, for those that nobody told it of.
 POLL_SECONDS = 0.5
 RETRY_SECONDS = 1.0
-SLOW_START_SECONDS = 10
 
 
 class _Call(NamedTuple):
@@ -38,8 +38,9 @@ class Pool:
             raise SettingsError(f'{PREFIX}WARM_METHODS: there is no method "{unknown[0]}". Use {", ".join(METHODS)}.')
         self._settings, self._queue = settings, runs
         self._calls: queue.SimpleQueue[_Call] = queue.SimpleQueue()
-        self._closed, self._stopping, self._compiled = threading.Event(), threading.Event(), threading.Event()
-        self._last_chance = threading.Lock()
+        self._closed, self._stopping = threading.Event(), threading.Event()
+        self._last_chance, self._lending = threading.Lock(), threading.Lock()
+        self._cores = min(settings.workers, usable_cores())
         self._attempts: dict[int, tuple[str, Attempt]] = {}
         self._warm = [False] * settings.workers
         self._threads = [
@@ -49,7 +50,7 @@ class Pool:
 
     @property
     def warm(self) -> bool:
-        """Whether every solver has warmed up. One that is being replaced counts, unless its replacement fails."""
+        """Whether every solver is warm or has solved a run. One that is being replaced counts, unless that fails."""
         return all(self._warm) and not self._closed.is_set()
 
     def start(self) -> None:
@@ -95,7 +96,6 @@ class Pool:
             solver = None
             try:
                 solver = Child("app.runs.solver", self._settings.max_solver_memory_bytes)
-                self._warm_up(slot, solver)
                 self._work(slot, solver)
             except Exception as error:
                 self._warm[slot] = False
@@ -106,26 +106,29 @@ class Pool:
                 if solver:
                     solver.kill()
 
-    def _warm_up(self, slot: int, solver: Child) -> None:
-        solver.send(WarmUp(self._settings.warm_methods))
-        waited = 0.0
-        while not self._closed.is_set() and not solver.receive(POLL_SECONDS):
-            waited += POLL_SECONDS
-            if waited == SLOW_START_SECONDS and not self._compiled.is_set():
-                logger.info("Compiling the solvers. Only a first start needs to, and runs wait in the queue meanwhile")
+    def _warm_up(self, slot: int, solver: Child) -> bool:
+        """Have the solver take one step, for any run that waits for a kernel first. Return whether it is now warm."""
+        needs = (attempt.need for _, attempt in self._attempts.copy().values() if attempt.need)
+        solver.send(WarmUp(self._settings.warm_methods, next(needs, None)))
+        answer = None
+        while not isinstance(answer, Ready | Cold) and not self._closed.is_set():
+            answer = solver.receive(POLL_SECONDS)
         solver.settle()
-        self._compiled.set()
-        self._warm[slot] = True
-        if not self._closed.is_set():
+        if isinstance(answer, Ready):
+            self._warm[slot] = True
             logger.info("Solver %d is warm", solver.pid)
+            self._lend_cores()
+        return isinstance(answer, Ready)
 
     def _work(self, slot: int, solver: Child) -> None:
         """Return when the solver needs replacing, or the pool closes."""
-        busy = True
+        busy, warm = True, self._warm_up(slot, solver)
+        if not warm and not self._closed.is_set():
+            logger.info("Solver %d is compiling, as only a first start needs to. It takes runs meanwhile", solver.pid)
         while not self._closed.is_set() and solver.alive:
             call = None
             with suppress(queue.Empty):
-                call = self._calls.get(block=not busy, timeout=POLL_SECONDS)
+                call = self._calls.get(block=warm and not busy, timeout=POLL_SECONDS)
             try:
                 if self._closed.is_set() or not solver.alive:
                     return
@@ -138,8 +141,11 @@ class Pool:
             finally:
                 if call:
                     call.answered.set()
+            self._warm[slot] |= worked
             if worked and solver.bloated:
                 return
+            if not (warm or worked):
+                warm = self._warm_up(slot, solver)
 
     def _take_a_run(self, slot: int, solver: Child, run_id: str | None, *, likely: bool) -> bool:
         """A pool holds one run at most that is on its last attempt.
@@ -166,7 +172,19 @@ class Pool:
         attempt = Attempt(claim, solver, self._queue, self._settings, self._stopping)
         self._attempts[slot] = claim.run_id, attempt
         try:
+            self._lend_cores()
             with solver.capped():
                 attempt.conduct()
         finally:
             del self._attempts[slot]
+            self._lend_cores()
+
+    def _lend_cores(self) -> None:
+        """Deal out the idle solvers' cores afresh, which takes one back for a run that is about to start."""
+        with self._lending:
+            held = self._attempts.copy()
+            attempts = [attempt for _, attempt in held.values()]
+            busy = sum(slot in held or not warm for slot, warm in enumerate(self._warm))
+            shares = share_cores([attempt.threads for attempt in attempts], self._cores - busy)
+            for attempt, share in zip(attempts, shares, strict=True):
+                attempt.allow(share)

@@ -3,10 +3,11 @@
 import json
 import threading
 from collections.abc import Callable, Mapping
-from time import perf_counter, thread_time
+from time import thread_time
 from typing import Any
 
 from app.runs.messages import SECONDS_PER_OPERATION
+from app.solvers.kernels.pauses import solving_clock
 from app.solvers.solving import Progress, Result
 from app.store.packing import pack_schedule
 from app.store.records import FloorFigures, Found, Mark
@@ -26,7 +27,7 @@ class Saver:
     """It works in a thread of its own, so a solver that hangs after a report still has that schedule saved."""
 
     def __init__(self, send: Callable[[Found], None], operations: int, time_limit: float) -> None:
-        self._send, self._time_limit, self._began = send, time_limit, perf_counter()
+        self._send, self._time_limit, self._began = send, time_limit, solving_clock()
         self._cost = operations * SECONDS_PER_OPERATION
         self._changed, self._closed = threading.Condition(), False
         self._latest: Progress | None = None
@@ -60,7 +61,7 @@ class Saver:
         return _found(self._latest.result(), self._marks) if self._latest else None
 
     def _elapsed(self) -> float:
-        return perf_counter() - self._began
+        return solving_clock() - self._began
 
     def _after(self, rest: float) -> float:
         """A save that would still be under way at the time limit is put off: the final result is about to come."""
@@ -76,14 +77,14 @@ class Saver:
                 if self._closed or self._latest is None:
                     return
                 progress, marks, self._latest, self._marks = self._latest, self._marks, None, []
-            began = thread_time()
+            began, began_solving = thread_time(), solving_clock()
             try:
                 self._send(_found(progress.result(), marks))
             except Exception as error:
                 self.error = error
                 return
             del progress
-            self._cost = thread_time() - began
+            self._cost = min(thread_time() - began, solving_clock() - began_solving)  # the second leaves out compiling
             self._due = self._after(max(LEAST_SECONDS, REST * self._cost))
 
 

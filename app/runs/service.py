@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.runs.analysis import Analysis
 from app.runs.attempt import CANCEL_SECONDS, handing_in_seconds
 from app.runs.broker import Publisher
+from app.runs.lending import with_threads
 from app.runs.logs import RunLog
 from app.runs.pool import Pool
 from app.runs.recovery import Recovery
@@ -58,7 +59,7 @@ class Readiness(NamedTuple):
 
 class Service:
     def __init__(self, settings: Settings) -> None:
-        self._limits = settings.limits
+        self._limits, self._most_threads = settings.limits, settings.max_threads_per_run
         self._listeners: list[Callable[[str], None]] = []
         self._database = Database(settings.database_url, settings.database_timeout_seconds)
         self._catalogue = catalogue = Catalogue(self._database)
@@ -130,7 +131,7 @@ class Service:
         """Queue a run of a stored instance, given by its id, or of a new one. It is committed when this returns."""
         if idempotency and (run := self.replay(idempotency)):
             return Submission(run, replayed=True)
-        options = options or method.options()
+        options = with_threads(options or method.options(), self._most_threads)
         whole = self.load_instance(instance) if isinstance(instance, str) else instance
         seconds = self._time_limit(method.time_limit_for(whole), time_limit)
         parameters = Parameters(seconds, seed, options.model_dump(mode="json"), objective_of(whole, objective))

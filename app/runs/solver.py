@@ -3,13 +3,16 @@
 import gc
 import json
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
-from app.runs.messages import Done, Ready, Stop, WarmUp
+from app.runs.messages import Cold, Cores, Done, Paused, Ready, Resumed, Stop, WarmUp
 from app.runs.parent import Parent
 from app.runs.saving import Saver
 from app.shop.errors import InputError
+from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.method import NoScheduleError
+from app.solvers.precompiling import Need, Precompiler, load_if_cached
 from app.solvers.registry import METHODS
 from app.solvers.solving import InvalidSolutionError, solve, warm_up
 from app.store.packed_instances import unpack_instance
@@ -23,34 +26,59 @@ class Solver:
     def __init__(self) -> None:
         self._stopped_lease: str | None = None
         self._warm: set[str] = set()
-        self._parent = Parent(self._note_stop)
+        self._precompiler: Precompiler | None = None
+        self._cores = 1
+        self._parent = Parent(self._note_at_once)
 
     def serve(self) -> None:
         while True:
             match self._parent.receive():
-                case WarmUp(methods):
-                    self._warm_up(*methods or METHODS)
-                    self._parent.send(Ready())
+                case WarmUp(methods, need):
+                    self._parent.send(Ready() if self._warm_up(methods or tuple(METHODS), need) else Cold())
                 case Claim() as claim:
                     self._parent.send(self._answer(claim))
 
-    def _note_stop(self, message: object) -> bool:
-        if isinstance(message, Stop):
-            self._stopped_lease = message.lease
-        return isinstance(message, Stop)
+    def _note_at_once(self, message: object) -> bool:
+        match message:
+            case Stop(lease):
+                self._stopped_lease = lease
+            case Cores(count):
+                self._cores = count
+        return isinstance(message, Stop | Cores)
 
-    def _warm_up(self, *names: str) -> None:
-        if cold := [name for name in names if name not in self._warm]:
-            warm_up(*(METHODS[name] for name in cold))
-            self._warm.update(cold)
+    def _warm_up(self, names: tuple[str, ...], need: Need | None) -> bool:
+        """Take one step, and return whether all these methods are warm."""
+        if self._precompiler is None:
+            self._precompiler = Precompiler()
+        elif self._precompiler.compile_next(names, need):
+            return False
+        else:
+            warm_up(*(METHODS[name] for name in names))
+        return self._load(*names)
+
+    def _load(self, *names: str) -> bool:
+        """Warm up those of the methods that need no compiling, and return whether that is all of them."""
+        if loaded := [name for name in names if name not in self._warm and load_if_cached(METHODS[name])]:
+            self._warm.update(loaded)
             gc.collect()
             gc.freeze()  # or a full collection, in the middle of some run, walks all of the compiler's objects
+        return self._warm.issuperset(names)
+
+    @contextmanager
+    def _telling_of(self, pause: Pause) -> Iterator[None]:
+        self._parent.send(Paused(pause.kernel))
+        try:
+            yield
+        finally:
+            self._parent.send(Resumed())
 
     def _answer(self, claim: Claim) -> Done:
         if claim.method not in METHODS:
             return Done(failure=Failure("unknown_method", f'The worker has no method "{claim.method}". Upgrade it.'))
         try:
-            return self._solve(claim)
+            self._load(claim.method)
+            with watching(self._telling_of):
+                return self._solve(claim)
         except Exception as error:
             return Done(failure=_failure(error, claim), trace=traceback.format_exc())
 
@@ -58,7 +86,6 @@ class Solver:
         method, (time_limit, seed, given, objective) = METHODS[claim.method], claim.parameters
         instance = unpack_instance(claim.instance)
         options = method.options.model_validate_json(json.dumps(given))
-        self._warm_up(method.name)
         self._parent.send(Ready())
         saver = Saver(self._parent.send, claim.operation_count, time_limit)
         try:
@@ -72,6 +99,7 @@ class Solver:
                 start_from=unpack_schedule(claim.start_from) if claim.start_from else None,
                 cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
                 on_progress=saver.offer,
+                cores=lambda: self._cores,
             )
         except Exception:
             saver.close()

@@ -195,3 +195,9 @@ def test_large_lps_and_cycles_come_from_another_process(service, monkeypatch):
 def test_an_unknown_method_to_warm_is_refused(tmp_path):
     with pytest.raises(SettingsError, match='no method "fif"'):
         Service(Settings(database_url=f"sqlite:///{tmp_path}/a.db", warm_methods="fif"))
+
+
+def test_compiling_counts_against_no_deadline(service):
+    """It takes longer than the limit and the grace together."""
+    run = ended(service, submit(service, time_limit=1, reports=[5], compiles_for=2))
+    assert (run.status, run.result.makespan, run.warnings) == ("succeeded", MAKESPAN, ())

@@ -9,6 +9,7 @@ from typing import Literal
 
 from app.solvers.control import Solution
 from app.solvers.dispatching import Rule, dispatch
+from app.solvers.kernels.pauses import Pause, pausing
 from app.solvers.method import Method, NoScheduleError, Options
 
 FOLDER = Path(__file__).parent
@@ -20,16 +21,23 @@ class Script(Options):
     reports: list[int] = []  # noqa: RUF012
     then: Literal["return", "wait", "hang", "raise", "exit", "hoard", "cheat", "give up", "kill worker"] = "return"
     until: str | None = None  # before it acts, it waits for this file
+    compiles_for: float = 0  # after its reports, it is as if a kernel took so many seconds to compile
+    threads: int = 1
+    cores_file: str | None = None  # while it waits, it writes here how many threads may work
 
 
 def solve(problem, script, control):
     placement = dispatch(problem.shop, Rule.FIFO)[0]
     for delay in script.reports:
         control.report(Solution(placement._replace(makespan=placement.makespan + delay, end=placement.end + delay)))
+    with pausing(Pause("scripted", (), cached=False)):
+        time.sleep(script.compiles_for)
     print("Chatter on standard output does no harm", flush=True)
     while (script.until or script.then == "wait") and not control.should_stop():
         if script.until and Path(script.until).exists():
             break
+        if script.cores_file:
+            Path(script.cores_file).write_text(str(control.cores()))
         time.sleep(0.01)
     match script.then:
         case "hang":
