@@ -13,6 +13,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from app.shop.limits import Limits
 
 PREFIX = "FLUIDSHOP_"
+MOST_RETENTION_DAYS = 100_000
 CPU_QUOTA_FILE = Path("/sys/fs/cgroup/cpu.max")
 
 CommaSeparated = Annotated[tuple[str, ...], NoDecode]
@@ -40,6 +41,7 @@ class Settings(BaseSettings):
 
     database_url: str = Field(default="sqlite:///fluidshop.db", repr=False)
     database_timeout_seconds: Seconds = 5
+    retention_days: float | None = Field(default=None, gt=0, le=MOST_RETENTION_DAYS)
     broker_url: str | None = Field(default=None, repr=False)
     broker_queue: str = Field(default="fluidshop", pattern=r"^[A-Za-z0-9_.-]{1,100}$")
 

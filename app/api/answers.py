@@ -30,6 +30,11 @@ class Answer(Response):
         return to_json(content) + b"\n"
 
 
+def stored_at(location: str, *, replayed: bool) -> dict[str, str]:
+    """Return the headers of an answer to a request that stores something."""
+    return {"Location": location} | ({"Idempotent-Replayed": "true"} if replayed else {})
+
+
 def to_json(content: object) -> bytes:
     return orjson.dumps(content, _plain, orjson.OPT_UTC_Z)
 

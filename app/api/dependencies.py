@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import Depends, Path, Query, Request
+from fastapi import Depends, Header, Path, Query, Request
 
 from app.api.bodies import Body
 from app.api.metrics import Metrics
@@ -44,6 +44,15 @@ Id = Annotated[str, Path(description="The `id` that it was given when it was sto
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE, description="How many to list.")]
 Offset = Annotated[int, Query(ge=0, le=2**53, description="How many of the newest to pass over.")]
 Cascade = Annotated[bool, Query(description="Also delete everything that refers to it.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Any text that is new for each new request. A retry with it gets what the first one stored.",
+    ),
+]
 Wait = Annotated[
     float,
     Query(ge=0, le=MAX_WAIT_SECONDS, description="Hold the answer until the run ends, for so many seconds at most."),

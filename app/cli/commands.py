@@ -144,3 +144,17 @@ def worker(workers: Workers = None) -> None:
 
         with failing_on(StoreError):
             work(settings)
+
+
+@cli.command()
+def prune(
+    older_than: Annotated[
+        float | None, typer.Option(metavar="DAYS", help="Since a run ended. By default FLUIDSHOP_RETENTION_DAYS.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count what would be deleted.")] = False,
+    keep_space: Annotated[bool, typer.Option("--keep-space", help="Leave the free space in the database.")] = False,
+) -> None:
+    """Delete old runs and what only they used, and give the database's free space back to the disk."""
+    from app.cli.pruning import prune_database
+
+    prune_database(older_than, dry_run=dry_run, keep_space=keep_space)

@@ -13,6 +13,7 @@ from app.runs.lending import with_threads
 from app.runs.logs import RunLog
 from app.runs.pool import Pool
 from app.runs.recovery import Recovery
+from app.runs.retention import Retention
 from app.settings import Settings
 from app.shop.clock import Clock
 from app.shop.errors import InputError
@@ -68,6 +69,7 @@ class Service:
         self._publisher = Publisher(settings) if settings.broker_url else None
         self._pool = Pool(settings.model_copy(update={"workers": 0}) if self._publisher else settings, self._queue)
         self._recovery = Recovery(self._queue, self._pool.wake)
+        self._retention = Retention(self._database, settings.retention_days)
         self._analysis = Analysis(settings.max_solver_memory_bytes)
         self._kept: list[StoredSchedule] = []  # replaced and never changed, so it needs no lock
 
@@ -85,6 +87,7 @@ class Service:
         migrate(self._database)
         self._pool.start()
         self._recovery.start()
+        self._retention.start()
         if self._publisher:
             self._publisher.start()
 
@@ -96,6 +99,7 @@ class Service:
         self._pool.stop()
         self._analysis.stop()
         self._recovery.stop()
+        self._retention.stop()
         if self._publisher:
             self._publisher.stop()
         self._database.close()
@@ -110,9 +114,11 @@ class Service:
         """Have this called, from any thread, with the id of each run that this process changes."""
         self._listeners.append(listener)
 
-    def add_instance(self, instance: Instance, shop_id: str | None = None) -> InstanceRecord:
+    def add_instance(
+        self, instance: Instance, shop_id: str | None = None, idempotency: Idempotency | None = None
+    ) -> InstanceRecord:
         """Store an instance of a stored shop or, without `shop_id`, its shop as well."""
-        return self._catalogue.add_instance(self._new_instance(instance, shop_id))
+        return self._catalogue.add_instance(self._new_instance(instance, shop_id), idempotency)
 
     def submit(
         self,

@@ -21,9 +21,10 @@ from app.shop.model import Instance, Shop
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import InUseError, NotFoundError
+from app.store.idempotency import insert_once, key_columns
 from app.store.packed_instances import PackedInstance, pack_instance, unpack_instance
 from app.store.packing import Packed, pack_notices, pack_shop, unpack_notices, unpack_shop
-from app.store.records import InstanceRecord, NewInstance, Page, ShopRecord
+from app.store.records import Idempotency, InstanceRecord, NewInstance, Page, ShopRecord
 from app.store.summaries import Summary, summarise
 from app.store.tables import instances, runs, shops
 
@@ -44,11 +45,17 @@ class Catalogue:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add_shop(self, shop: Shop) -> ShopRecord:
-        values = _shop_values(shop)
-        with self._database.writing() as connection:
-            connection.execute(shops.insert(), values)
-        return _shop_record(values)
+    def add_shop(self, shop: Shop, idempotency: Idempotency | None = None) -> ShopRecord:
+        """A key that is known gives its shop, and stores nothing."""
+        values = _shop_values(shop, standalone=True) | key_columns(idempotency)
+
+        def insert() -> ShopRecord:
+            with self._database.writing() as connection:
+                connection.execute(shops.insert(), values)
+            return _shop_record(values)
+
+        record, replayed = insert_once(self._database, shops, idempotency, insert, self.get_shop)
+        return replace(record, replayed=replayed)
 
     def get_shop(self, id: str) -> ShopRecord:
         with self._database.reading() as connection:
@@ -74,11 +81,18 @@ class Catalogue:
                 connection.execute(delete(instances).where(instances.c.shop_id == id))
             connection.execute(delete(shops).where(shops.c.id == id))
 
-    def add_instance(self, new: NewInstance) -> InstanceRecord:
+    def add_instance(self, new: NewInstance, idempotency: Idempotency | None = None) -> InstanceRecord:
+        """A key that is known gives its instance, and stores nothing."""
         rows = InstanceRows(new)
-        with self._database.writing() as connection:
-            rows.insert(connection)
-        return _instance_record(rows.instance)
+        rows.instance |= key_columns(idempotency)
+
+        def insert() -> InstanceRecord:
+            with self._database.writing() as connection:
+                rows.insert(connection)
+            return _instance_record(rows.instance)
+
+        record, replayed = insert_once(self._database, instances, idempotency, insert, self.get_instance)
+        return replace(record, replayed=replayed)
 
     def get_instance(self, id: str) -> InstanceRecord:
         with self._database.reading() as connection:
@@ -110,7 +124,7 @@ class InstanceRows:
 
     def __init__(self, new: NewInstance) -> None:
         instance, shop = new.instance, new.instance.shop
-        self._shop = _shop_values(shop) if new.shop_id is None else None
+        self._shop = _shop_values(shop, standalone=False) if new.shop_id is None else None
         self.instance: Values = {
             "id": new_id(),
             "shop_id": self._shop["id"] if self._shop else new.shop_id,
@@ -178,7 +192,7 @@ def _require_cascade(cascade: bool, kind: str, users: int, user_kind: str) -> No
         )
 
 
-def _shop_values(shop: Shop) -> Values:
+def _shop_values(shop: Shop, *, standalone: bool) -> Values:
     summary = {
         "name": shop.name,
         "time_unit": shop.time_unit,
@@ -186,7 +200,13 @@ def _shop_values(shop: Shop) -> Values:
         "job_type_count": len(shop.job_types),
         "warnings": pack_notices(shop.warnings),
     }
-    return {"id": new_id(), "created_at": now(), "summary": summary, **pack_shop(shop)._asdict()}
+    return {
+        "id": new_id(),
+        "created_at": now(),
+        "summary": summary,
+        "standalone": standalone,
+        **pack_shop(shop)._asdict(),
+    }
 
 
 def _shop_record(row: Values) -> ShopRecord:

@@ -14,6 +14,8 @@ from app.store.errors import StorageUnavailableError
 
 # SQLite's log is cut back to this once a large schedule has passed through it.
 LOG_BYTES = 16 * 2**20
+# SQLite's `auto_vacuum` mode in which a file can give free pages back a few at a time.
+INCREMENTAL = 2
 
 # These mean that a statement of ours is wrong. Any other error is the state of the database, and may pass.
 _OUR_FAULTS = (exc.IntegrityError, exc.ProgrammingError, exc.DataError)
@@ -30,6 +32,7 @@ class Database:
                 "FLUIDSHOP_DATABASE_URL: this cannot be read as a URL. In a password, write @ as %40."
             ) from None
         self.name = parsed.set(query={}).render_as_string(hide_password=True)
+        self.file = parsed.database if self.is_sqlite and "uri" not in parsed.query else None
         self._timeout = timeout
         # SQLite has one writer, and the others poll for their turn. Threads that wait here are woken at once instead.
         self._writer, self._commits = threading.Lock(), 0
@@ -38,17 +41,23 @@ class Database:
         self._engine.dispose()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
-        """Yield a connection on which each statement sees all that was committed before it."""
+    def outside_transaction(self) -> Iterator[Connection]:
+        """Yield a bare connection, for the few statements that no transaction may hold."""
         try:
             with self._engine.connect() as connection:
-                if not self.is_sqlite:
-                    postgresql.begin(connection, self._timeout)
                 yield connection
         except _OUR_FAULTS:
             raise
-        except (exc.DBAPIError, exc.TimeoutError) as error:
+        except (exc.DBAPIError, exc.TimeoutError, sqlite3.OperationalError) as error:
             raise StorageUnavailableError(_explain(error)) from error
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """Yield a connection on which each statement sees all that was committed before it."""
+        with self.outside_transaction() as connection:
+            if not self.is_sqlite:
+                postgresql.begin(connection, self._timeout)
+            yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -103,6 +112,8 @@ def _use_write_ahead_log(connection: sqlite3.Connection, deadline: float) -> Non
     """Servers that open a new file at once are refused here without SQLite's usual wait."""
     while True:
         try:
+            if not connection.execute("PRAGMA page_count").fetchone()[0]:  # it can be chosen only for a new file
+                connection.execute(f"PRAGMA auto_vacuum = {INCREMENTAL}")
             connection.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
@@ -111,9 +122,9 @@ def _use_write_ahead_log(connection: sqlite3.Connection, deadline: float) -> Non
             time.sleep(0.01)
 
 
-def _explain(error: exc.SQLAlchemyError) -> str:
+def _explain(error: Exception) -> str:
     """Say why in words that are fit for a client: the driver's own can name hosts, users and paths."""
-    cause = getattr(error, "orig", None)
+    cause = getattr(error, "orig", error)
     sqlite_code, state = getattr(cause, "sqlite_errorcode", 0) & 0xFF, getattr(cause, "sqlstate", None)
     if sqlite_code == sqlite3.SQLITE_FULL or state == "53100":
         return "The database's disk is full."

@@ -49,6 +49,7 @@ class ShopRecord:
     job_type_count: int
     warnings: tuple[Notice, ...]
     created_at: datetime
+    replayed: bool = False  # it was asked to be stored, and an earlier request with the same key had done so
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class InstanceRecord:
     fluid_bound: float
     warnings: tuple[Notice, ...]
     created_at: datetime
+    replayed: bool = False  # as for a shop
 
 
 @dataclass(frozen=True)

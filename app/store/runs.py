@@ -1,17 +1,18 @@
 """Runs as clients see them: adding, reading, listing and deleting. `queue` has every change of status."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from sqlalchemy import bindparam, delete, exc, func, select, update
+from sqlalchemy import bindparam, delete, func, select, update
 
 from app.shop.schedule import fluid_gap_percent
 from app.store.catalogue import InstanceRows, Values, count, found, newest_ids
 from app.store.columns import new_id, now
 from app.store.database import Database
-from app.store.errors import KeyReusedError, NoScheduleYetError, NotFoundError, QueueFullError
+from app.store.errors import NoScheduleYetError, NotFoundError, QueueFullError
+from app.store.idempotency import insert_once, key_columns, made_by
 from app.store.packing import Packed, unpack_notices
 from app.store.records import (
     NO_LABEL,
@@ -35,14 +36,11 @@ from app.store.tables import events, instances, runs, schedules, starting_schedu
 
 # Both databases limit how many values one statement may take.
 IDS_AT_ONCE = 500
-# What SQLite and PostgreSQL call the unique index of keys, when it refuses a row.
-_KEY_INDEX_NAMES = ("runs.idempotency_key", "ix_runs_by_key")
 
 _RUNS = select(runs, instances.c.summary).join_from(runs, instances)
 _RUN = _RUNS.where(runs.c.id == bindparam("id"))
 _SOME_RUNS = _RUNS.where(runs.c.id.in_(bindparam("ids")))
 _NAMES = select(runs.c.id, runs.c.name).where(runs.c.id.in_(bindparam("ids")), runs.c.name.is_not(None))
-_BY_KEY = _RUNS.where(runs.c.idempotency_key == bindparam("key"))
 _WITH_SCHEDULE = _RUN.add_columns(schedules.c.format, schedules.c.data).outerjoin_from(runs, schedules)
 _SUMMARY = select(instances.c.summary).where(instances.c.id == bindparam("id")).with_for_update(read=True)
 _QUEUE_DEPTH = select(func.count()).where(runs.c.status == Status.QUEUED)
@@ -71,16 +69,8 @@ class Runs:
     ) -> Submission:
         """Queue a run, and store its instance if that is new. A key that is known gives its run, and stores nothing."""
         rows = instance if isinstance(instance, str) else InstanceRows(instance)
-        while True:
-            try:
-                return Submission(
-                    self._insert(rows, method, parameters, idempotency, label, start_from), replayed=False
-                )
-            except exc.IntegrityError as error:
-                if idempotency is None or not any(name in str(error.orig) for name in _KEY_INDEX_NAMES):
-                    raise
-            if run := self.replay(idempotency):  # or else that run was deleted just now, and the key is free again
-                return Submission(run, replayed=True)
+        insert = partial(self._insert, rows, method, parameters, idempotency, label, start_from)
+        return Submission(*insert_once(self._database, runs, idempotency, insert, self.get))
 
     def _insert(
         self,
@@ -108,8 +98,7 @@ class Runs:
                 "revision": 1,
                 "cancel_requested": False,
                 "created_at": now(),
-                "idempotency_key": idempotency and _digest(idempotency.key),
-                "fingerprint": idempotency and _digest(idempotency.fingerprint),
+                **key_columns(idempotency),
                 "based_on": label.based_on,
                 "origin": None if label.kind == "plan" else {"kind": label.kind, "changes": list(label.changes)},
                 **_naming(label.name, summary),
@@ -126,11 +115,7 @@ class Runs:
 
     def replay(self, idempotency: Idempotency) -> RunRecord | None:
         """Return the run that this key made, if any."""
-        with self._database.reading() as connection:
-            row = connection.execute(_BY_KEY, {"key": _digest(idempotency.key)}).first()
-        if row and row.fingerprint != _digest(idempotency.fingerprint):
-            raise KeyReusedError(f"This Idempotency-Key made the run {row.id}, from another request. Use a new key.")
-        return _record(row._asdict()) if row else None
+        return made_by(self._database, runs, idempotency, self.get)
 
     def get(self, id: str) -> RunRecord:
         with self._database.reading() as connection:
@@ -200,10 +185,6 @@ class Runs:
                 for first in range(0, len(ids), IDS_AT_ONCE)
                 for row in connection.execute(_REVISIONS, {"ids": ids[first : first + IDS_AT_ONCE]})
             }
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
 def _naming(name: str | None, summary: Values) -> Values:

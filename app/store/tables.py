@@ -12,6 +12,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    true,
 )
 
 from app.store.columns import Document, Moment, Word
@@ -26,7 +27,11 @@ shops = Table(
     Column("summary", Document, nullable=False),  # what a list shows
     Column("format", Integer, nullable=False),
     Column("data", LargeBinary, nullable=False),
+    Column("idempotency_key", Word(64)),  # this and the next are SHA-256 digests
+    Column("fingerprint", Word(64)),
+    Column("standalone", Boolean, nullable=False, server_default=true()),  # it came with no instance: see `pruning`
     Index("ix_shops_by_age", "created_at", "id"),
+    Index("ix_shops_by_key", "idempotency_key", unique=True),
 )
 
 instances = Table(
@@ -39,6 +44,9 @@ instances = Table(
     Column("demand", Document, nullable=False),  # a [name, copies] pair for each job type
     Column("format", Integer),  # this and the next hold all else, and are null where there is nothing else
     Column("data", LargeBinary),
+    Column("idempotency_key", Word(64)),
+    Column("fingerprint", Word(64)),
+    Index("ix_instances_by_key", "idempotency_key", unique=True),
     Index("ix_instances_by_age", "created_at", "id"),
     Index("ix_instances_by_shop", "shop_id", "created_at", "id"),
 )
@@ -59,7 +67,7 @@ runs = Table(
     Column("finished_at", Moment),
     Column("lease", Word(36)),  # new for each claim, and set exactly while the run is running
     Column("lease_ends", Double),  # by the DatabaseClock
-    Column("idempotency_key", Word(64)),  # this and the next are SHA-256 digests
+    Column("idempotency_key", Word(64)),
     Column("fingerprint", Word(64)),
     Column("figures", Document),  # of its row in `schedules`, in ticks
     Column("warnings", Document),

@@ -13,6 +13,7 @@ from app.store.database import Database
 from app.store.errors import StorageUnavailableError, UnknownFormatError
 from app.store.migrating import migrate
 from app.store.packing import unpack_schedule
+from app.store.pruning import prune
 from app.store.records import Idempotency
 from app.store.tables import metadata
 from tests.services import free_port
@@ -109,3 +110,5 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert (done.result.tardiness, done.result.changeovers, done.result.moved_lots) == (None, None, None)
         assert store.runs.page(limit=10, search=done.instance_name.upper()).count == 2
         assert store.runs.rename(done.id, "Kept").result == done.result
+        store.queue.cancel(queued.id, at_once=True)
+        assert prune(database, days=-36_500) == (2, 1, 1)  # its shop came with its instance

@@ -9,8 +9,19 @@ from sse_starlette import EventSourceResponse, ServerSentEvent
 from starlette.responses import Response
 
 from app.api import examples
-from app.api.answers import Answer, to_json
-from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Context, Id, Limit, Offset, RequestBody, Wait
+from app.api.answers import Answer, stored_at, to_json
+from app.api.dependencies import (
+    DEFAULT_PAGE,
+    App,
+    Cascade,
+    Context,
+    Id,
+    IdempotencyKey,
+    Limit,
+    Offset,
+    RequestBody,
+    Wait,
+)
 from app.api.models.runs import Event, MethodName, Run, RunList
 from app.api.problems import BODY_ERRORS, documented
 from app.api.schemas import json_body, reference
@@ -24,15 +35,6 @@ router = APIRouter(prefix="/v1/runs", tags=["runs"])
 # Well within the minute after which many proxies close a silent connection.
 PING_SECONDS = 15
 
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="Any text that is new for each new request. A retry with it gets the same run.",
-    ),
-]
 LastEventId = Annotated[
     int, Header(alias="Last-Event-ID", ge=0, lt=2**31, description="Begin after the event that has this `id`.")
 ]
@@ -64,7 +66,7 @@ async def accepted(submission: Submission, app: Context, wait: float) -> Answer:
     """Return the answer to a request that started a run, once the run has ended or `wait` has passed."""
     run, replayed = submission
     run = await app.watcher.until_ended(run, wait)
-    headers = {"Location": f"{router.prefix}/{run.id}"} | ({"Idempotent-Replayed": "true"} if replayed else {})
+    headers = stored_at(f"{router.prefix}/{run.id}", replayed=replayed)
     return Answer(Run.of(run), 200 if wait and run.status.ended else 202, headers)
 
 

@@ -3,11 +3,12 @@
 from fastapi import APIRouter
 
 from app.api import examples
-from app.api.answers import Answer
-from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, Limit, Offset, RequestBody
+from app.api.answers import Answer, stored_at
+from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, IdempotencyKey, Limit, Offset, RequestBody
 from app.api.models.shops import Shop, ShopList, ShopSummary
 from app.api.problems import BODY_ERRORS, documented
 from app.api.schemas import json_body
+from app.api.submissions import idempotency_of
 from app.formats.reading.documents import read_shop
 from app.formats.writing.shops import shop_document
 from app.shop import model
@@ -23,13 +24,13 @@ router = APIRouter(prefix="/v1/shops", tags=["shops"])
     responses=BODY_ERRORS,
     openapi_extra=json_body("ShopIn", example=examples.SHOP),
 )
-async def create_shop(body: RequestBody, app: App) -> Answer:
+async def create_shop(body: RequestBody, app: App, key: IdempotencyKey = None) -> Answer:
     """Store a shop. It never changes afterwards."""
 
     def store(document: object) -> Answer:
         shop = read_shop(document, app.limits)
-        record = app.service.add_shop(shop)
-        return Answer(_whole(record, shop), 201, {"Location": f"{router.prefix}/{record.id}"})
+        record = app.service.add_shop(shop, idempotency_of(key, document))
+        return Answer(_whole(record, shop), 201, stored_at(f"{router.prefix}/{record.id}", replayed=record.replayed))
 
     return await body.as_json(store)
 
