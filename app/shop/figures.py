@@ -5,26 +5,49 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.features import PLAIN, features_of
+from app.shop.layout import Layout
 from app.shop.model import Instance
+from app.shop.objective import has_due_dates, weighted_tardiness
+from app.shop.outcome import late_orders, order_done
 from app.shop.schedule import Schedule, by_copy
+from app.shop.sequences import Sequences
+from app.shop.time_spent import TimeSpent, time_spent
 
 
 @dataclass(frozen=True)
 class MachineFigures:
+    """All in open time, of which the machine has `open` up to the makespan. `utilisation` is `busy` over that."""
+
     name: str
     busy: int
     utilisation: float
+    open: int
+    changeover_time: int = 0
 
 
 @dataclass(frozen=True)
 class JobTypeFigures:
-    """A copy's flow time runs from the start of its first step to the end of its last. A type not ordered has none."""
+    """A copy's flow time runs from the start of its first step to the end of its last. A type with no work has none."""
 
     name: str
     copies: int
     first_done: int | None = None
     last_done: int | None = None
     mean_flow_time: float | None = None
+
+
+@dataclass(frozen=True)
+class OrderFigures:
+    """An order with no work left has only a tardiness, and that only with a due date.
+
+    `time_spent` is None in a plain instance too, where every order waits for all the others.
+    """
+
+    begun: int | None
+    done: int | None
+    tardiness: int | None
+    time_spent: TimeSpent | None
 
 
 @dataclass(frozen=True)
@@ -37,45 +60,94 @@ class WorkInProgress:
 
 @dataclass(frozen=True)
 class Figures:
+    """A schedule's figures by machine, job type and order, and in all. The last two are None with no due date."""
+
     machines: tuple[MachineFigures, ...]
     job_types: tuple[JobTypeFigures, ...]
     work_in_progress: WorkInProgress
+    orders: tuple[OrderFigures, ...]
+    changeovers: int
+    tardiness: float | None
+    late_orders: int | None
+
+    @property
+    def changeover_time(self) -> int:
+        return sum(machine.changeover_time for machine in self.machines)
 
 
 def figures_of(instance: Instance, schedule: Schedule) -> Figures:
     """Return the figures of a feasible schedule."""
-    nothing = np.zeros(0, np.int64)
-    begun, done = [nothing] * len(instance.shop.job_types), [nothing] * len(instance.shop.job_types)
-    for index, cohort in enumerate(instance.cohorts):
-        begun[cohort.job_type] = by_copy(instance, schedule.start, index)[:, 0]
-        done[cohort.job_type] = by_copy(instance, schedule.end, index)[:, -1]
-    names = (job_type.name for job_type in instance.shop.job_types)
+    sequences, done = Sequences(Layout(instance), schedule), order_done(instance, schedule)
     return Figures(
-        _machines(instance, schedule),
-        tuple(map(_job_type, names, begun, done)),
-        _work_in_progress(np.concatenate([nothing, *begun]), np.concatenate([nothing, *done]), schedule.makespan),
+        machines=_machines(sequences),
+        job_types=_job_types(instance, schedule),
+        work_in_progress=_work_in_progress(instance, schedule),
+        orders=_orders(sequences, done),
+        changeovers=sequences.changeover_count,
+        tardiness=weighted_tardiness(instance, done) if has_due_dates(instance) else None,
+        late_orders=late_orders(instance, done),
     )
 
 
-def _machines(instance: Instance, schedule: Schedule) -> tuple[MachineFigures, ...]:
+def _machines(sequences: Sequences) -> tuple[MachineFigures, ...]:
+    schedule, names = sequences.schedule, sequences.instance.shop.machines
     # Floats sum these exactly, because no machine is busy for longer than 2^53.
-    busy = np.bincount(schedule.machine, schedule.end - schedule.start, len(instance.shop.machines)).tolist()
+    if sequences.hours.always_open:
+        busy = np.bincount(schedule.machine, schedule.end - schedule.start, len(names))
+    else:
+        busy = np.bincount(sequences.machine, sequences.open_end - sequences.open_start, len(names))
+    changing = np.zeros(len(names))
+    if sequences.has_changeovers:
+        changing += np.bincount(sequences.machine, sequences.changeover_taken, len(names))
+    open_time = sequences.hours.worked(np.arange(len(names)), np.full(len(names), schedule.makespan))
     return tuple(
-        MachineFigures(name, int(ticks), ticks / (schedule.makespan or 1))
-        for name, ticks in zip(instance.shop.machines, busy, strict=True)
+        MachineFigures(name, int(ticks), ticks / (open_ticks or 1), open_ticks, int(changeover))
+        for name, ticks, open_ticks, changeover in zip(
+            names, busy.tolist(), open_time.tolist(), changing.tolist(), strict=True
+        )
     )
 
 
-def _job_type(name: str, begun: Ints, done: Ints) -> JobTypeFigures:
-    if not len(done):
-        return JobTypeFigures(name, 0)
-    return JobTypeFigures(name, len(done), int(done.min()), int(done.max()), float(np.mean(done - begun)))
+def _job_types(instance: Instance, schedule: Schedule) -> tuple[JobTypeFigures, ...]:
+    cohorts: list[list[int]] = [[] for _ in instance.multiplicities]
+    for index, cohort in enumerate(instance.cohorts):
+        cohorts[cohort.job_type].append(index)
+    figures = []
+    for (job_type, copies), own in zip(instance.demand, cohorts, strict=True):
+        if not own:
+            figures.append(JobTypeFigures(job_type.name, copies))
+            continue
+        begun = np.concatenate([by_copy(instance, schedule.start, index)[:, 0] for index in own])
+        ended = np.concatenate([by_copy(instance, schedule.end, index)[:, -1] for index in own])
+        first, last = (int(moment) + job_type.steps[-1].wait for moment in (ended.min(), ended.max()))
+        figures.append(JobTypeFigures(job_type.name, copies, first, last, float(np.mean(ended - begun))))
+    return tuple(figures)
 
 
-def _work_in_progress(begun: Ints, done: Ints, makespan: int) -> WorkInProgress:
-    """The count is greatest just after some copy begins. One that is done at that moment has left."""
-    if not makespan:
+def _orders(sequences: Sequences, done: tuple[int | None, ...]) -> tuple[OrderFigures, ...]:
+    instance, begun = sequences.instance, dict[int, int]()
+    for index, cohort in enumerate(instance.cohorts):
+        start = int(by_copy(instance, sequences.schedule.start, index)[:, 0].min())
+        begun[cohort.order] = min(start, begun.get(cohort.order, start))
+    spent = [None] * len(done) if features_of(instance) == PLAIN else time_spent(sequences)
+    return tuple(
+        OrderFigures(begun.get(index), done[index], order.tardiness(done[index]), spent[index])
+        for index, order in enumerate(instance.orders)
+    )
+
+
+def _work_in_progress(instance: Instance, schedule: Schedule) -> WorkInProgress:
+    """The count is greatest just after some copy begins. One that is done at that moment has left.
+
+    A copy with completed steps is in progress from time 0.
+    """
+    if not schedule.makespan:
         return WorkInProgress(0, 0.0)
+    cohorts = list(enumerate(instance.cohorts))
+    begun: Ints = np.concatenate(
+        [by_copy(instance, schedule.start, at)[:, 0] * (not of.first_step) for at, of in cohorts]
+    )
+    done = np.concatenate([by_copy(instance, schedule.end, at)[:, -1] for at, _ in cohorts])
     left = np.searchsorted(np.sort(done), np.sort(begun), side="right")
     peak = np.max(np.arange(1, len(begun) + 1) - left)
-    return WorkInProgress(int(peak), float(np.sum(done - begun, dtype=np.float64)) / makespan)
+    return WorkInProgress(int(peak), float(np.sum(done - begun, dtype=np.float64)) / schedule.makespan)

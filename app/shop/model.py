@@ -282,11 +282,6 @@ class Instance:
         return tuple(accumulate((cohort.copies * cohort.steps for cohort in self.cohorts), initial=0))
 
     @cached_property
-    def first_operations_by_type(self) -> tuple[int, ...]:
-        """The same by job type, for an instance with no given orders."""
-        return tuple(accumulate((copies * len(job_type.steps) for job_type, copies in self.demand), initial=0))
-
-    @cached_property
     def horizon(self) -> int:
         """The ticks that all operations take one after another on their slowest machines, with no changeover."""
         return sum(copies * step.longest for job_type, copies in self.demand for step in job_type.steps)

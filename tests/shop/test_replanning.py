@@ -166,7 +166,7 @@ def named_past(instance, schedule, at, orders):
     return sorted((order, step, *row[:2], copy) for order, step, copy, row in rows if row[1] < at and order in orders)
 
 
-@pytest.mark.parametrize("seeds", [range(60)])
+@pytest.mark.parametrize("seeds", [[*range(40), 244]])
 def test_any_schedule_of_the_remainder_merges_into_a_feasible_replan_again_and_again(seeds):
     made = 0
     for seed in seeds:

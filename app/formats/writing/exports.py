@@ -10,11 +10,11 @@ from urllib.parse import quote
 from app.formats.writing.csv_schedule import write_csv
 from app.formats.writing.json_schedule import write_json
 from app.formats.writing.report import Report
-from app.formats.writing.selection import Filter, Selection
-from app.formats.writing.svg_schedule import write_svg
-from app.formats.writing.xlsx_schedule import write_xlsx
+from app.formats.writing.selection import Filter, RowKind, Selection
+from app.formats.writing.svg.chart import write_svg
+from app.formats.writing.xlsx.workbook import write_xlsx
 
-__all__ = ["MEDIA_TYPES", "Export", "ExportFormat", "Report", "Selection", "export"]
+__all__ = ["MEDIA_TYPES", "Export", "ExportFormat", "Report", "RowKind", "Selection", "export"]
 
 ExportFormat = Literal["json", "csv", "xlsx", "svg"]
 
@@ -53,14 +53,17 @@ class Export:
 
 
 def export(report: Report, export_format: ExportFormat, selection: Selection | None = None) -> Export:
-    """Return the file. A selection that does not fit the shop raises an InputError now, before anything is sent."""
-    kept = (selection or Selection()).within(report.shop)
-    file_name = "-".join(filter(None, [_stem(report.name or ""), f"schedule.{export_format}"]))
+    """Return the file. A selection that does not fit the instance raises an InputError now, before anything is sent."""
+    kept = (selection or Selection()).within(report.instance)
+    ending = f"{'lots' if kept.rows == 'lots' else 'schedule'}.{export_format}"
+    machine = report.shop.machines[kept.machines[0]] if kept.rows == "lots" and len(kept.machines) == 1 else ""
+    names = [_stem(name, LONGEST_STEM // (1 + bool(machine))) for name in (report.name or "", machine)]
+    file_name = "-".join(filter(None, [*names, ending]))
     return Export(MEDIA_TYPES[export_format], file_name, _WRITERS[export_format](report, kept))
 
 
-def _stem(name: str) -> str:
+def _stem(name: str, longest: int) -> str:
     """Keep the letters, accents and digits of any script, which mean nothing to a shell, a header or a file system."""
     text = unicodedata.normalize("NFC", name)[: 4 * LONGEST_STEM]
     words = "".join(character if unicodedata.category(character)[0] in "LMN" else " " for character in text).split()
-    return "-".join(words)[:LONGEST_STEM].rstrip("-")
+    return "-".join(words)[:longest].rstrip("-")

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from app.formats.writing.report import Report
 from app.shop.arrays import Floats, Ints
+from app.shop.calendars import ALWAYS_OPEN, OpenTime
 
 # More job types than this in one slice would be too thin to tell apart.
 MOST_PARTS = 10
@@ -34,27 +36,56 @@ def by_machine(report: Report, places: Ints, machines: Sequence[int]) -> Iterato
     return (grouped[first[index] : first[index + 1]] for index in machines)
 
 
-def summarise(report: Report, places: Ints, start: float, end: float, slices: int, most: int = MOST_PARTS) -> Summary:
-    """Summarise one machine's operations, given in order of place, between two times in ticks."""
-    scale = slices / (end - start)
-    left = np.clip((report.schedule.start[places] - start) * scale, 0, slices)
-    right = np.clip((report.schedule.end[places] - start) * scale, 0, slices)
-    counts = np.diff(np.searchsorted(places, report.instance.first_operations_by_type))
-    job_type = np.repeat(np.arange(len(counts)), counts)
+def lots_by_machine(report: Report, lots: Ints, machines: Sequence[int]) -> list[Ints]:
+    """Split the indices of lots, which are in order, by machine."""
+    first = np.searchsorted(report.lots.machine[lots], np.arange(len(report.shop.machines) + 1))
+    return [lots[first[index] : first[index + 1]] for index in machines]
 
-    # Cut each operation at the edges of the slices. None overlap, so that adds at most one piece for each edge.
-    first = left.astype(np.int64)
-    pieces = np.ceil(right).astype(np.int64) - first
-    owner = np.repeat(np.arange(len(places)), pieces)
-    piece_slice = np.arange(len(owner)) + (first - np.cumsum(pieces) + pieces)[owner]
-    length = np.minimum(right[owner], piece_slice + 1) - np.maximum(left[owner], piece_slice)
 
-    keys, share = _totals(piece_slice * len(counts) + job_type[owner], length, slices * len(counts))
-    part_slice, part_type = np.divmod(keys, len(counts))
+class Slices(NamedTuple):
+    """Equal slices of the time between two moments, in ticks, on a machine that is open at some times."""
+
+    start: float
+    end: float
+    number: int
+    hours: OpenTime = ALWAYS_OPEN
+
+    def cut(self, start: Ints, end: Ints) -> tuple[Ints, Ints, Floats]:
+        """Cut spans at the slices' edges. Return each piece's span and slice, and its open time as a share of that.
+
+        No spans overlap, so this adds at most one piece for each edge.
+        """
+        scale = self.number / (self.end - self.start)
+        left, right = (np.clip((moments - self.start) * scale, 0, self.number) for moments in (start, end))
+        first = left.astype(np.int64)
+        pieces = np.ceil(right).astype(np.int64) - first
+        owner = np.repeat(np.arange(len(start)), pieces)
+        piece_slice = np.arange(len(owner)) + (first - np.cumsum(pieces) + pieces)[owner]
+        left, right = np.maximum(left[owner], piece_slice), np.minimum(right[owner], piece_slice + 1)
+        if not self.hours.always and len(self.hours.opens):
+            edges = (np.column_stack((self.hours.opens, self.hours.closes)).ravel() - self.start) * scale
+            worked = np.repeat(self.hours.before, 2)[1:-1] * scale
+            left, right = np.interp(left, edges, worked), np.interp(right, edges, worked)
+        return owner, piece_slice, right - left
+
+
+def changeover_shares(report: Report, lots: Ints, slices: Slices) -> Floats:
+    """Return the share of each slice that goes to the changeovers of one machine's lots."""
+    lots = lots[report.lots.changeover[lots] > 0]
+    _, piece_slice, share = slices.cut(report.lots.changeover_start[lots], report.lots.start[lots])
+    return np.bincount(piece_slice, share, slices.number).astype(np.float64)
+
+
+def summarise(report: Report, places: Ints, slices: Slices, most: int = MOST_PARTS) -> Summary:
+    """Summarise one machine's operations, given in order of place."""
+    job_type, types = np.repeat(report.cohort_types, report.cohort_counts(places)), len(report.shop.job_types)
+    owner, piece_slice, length = slices.cut(report.schedule.start[places], report.schedule.end[places])
+    keys, share = _totals(piece_slice * types + job_type[owner], length, slices.number * types)
+    part_slice, part_type = np.divmod(keys, types)
     largest_first = np.lexsort((-share, part_slice))
     rank = np.arange(len(keys)) - np.searchsorted(part_slice, part_slice)
     shown = np.sort(largest_first[rank < most])
-    busy = np.bincount(part_slice, share, slices).astype(np.float64)
+    busy = np.bincount(part_slice, share, slices.number).astype(np.float64)
     return Summary(busy, part_slice[shown], part_type[shown], share[shown])
 
 

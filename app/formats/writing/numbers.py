@@ -15,9 +15,11 @@ FLOAT_SAFE = 10**15
 def exact_time(shop: Shop, ticks: int) -> int | float | Decimal:
     """Return ticks in the shop's unit: as an int or a float if that prints exactly, or else as a Decimal."""
     time = shop.to_time(ticks)
-    if ticks < FLOAT_SAFE or Decimal(repr(time)) == shop.to_decimal(ticks):
+    if shop.subdivision > 1 and not isinstance(time, int):
+        time = float(shop.to_decimal(ticks))
+    elif abs(ticks) < FLOAT_SAFE:
         return time
-    return shop.to_decimal(ticks)
+    return time if Decimal(repr(time)) == shop.to_decimal(ticks) else shop.to_decimal(ticks)
 
 
 def whole_texts(numbers: Ints) -> list[str]:
@@ -26,12 +28,20 @@ def whole_texts(numbers: Ints) -> list[str]:
 
 def time_texts(shop: Shop, ticks: Ints) -> list[str]:
     """Return ticks in the shop's unit as plain decimal text, with no exponent and no trailing zero."""
-    if not shop.decimals:
+    if not (places := shop.places):
         return whole_texts(ticks)
-    if ticks.max(initial=0) < FLOAT_SAFE and "e" not in (listed := _listed(ticks / shop.ticks_per_unit)):
+    if shop.subdivision > 1:  # round to the last place, as `Shop.to_decimal` does
+        ticks = (2 * 10 ** (places - shop.decimals) * ticks.astype(np.int64) + shop.subdivision) // (
+            2 * shop.subdivision
+        )
+    if ticks.max(initial=0) < FLOAT_SAFE and "e" not in (listed := _listed(ticks / 10**places)):
         return listed.replace(".0,", ",").split(",")[:-1]
-    digits = (text.zfill(shop.decimals + 1) for text in whole_texts(ticks))
-    return [f"{text[: -shop.decimals]}.{text[-shop.decimals :]}".rstrip("0").removesuffix(".") for text in digits]
+    digits = (text.zfill(places + 1) for text in whole_texts(ticks))
+    return [f"{text[:-places]}.{text[-places:]}".rstrip("0").removesuffix(".") for text in digits]
+
+
+def float_texts(numbers: Floats) -> list[str]:
+    return _listed(numbers).split(",")[:-1]
 
 
 def _listed(numbers: Ints | Floats) -> str:

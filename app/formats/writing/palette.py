@@ -12,3 +12,9 @@ def colour(job_type: int) -> str:
     return (
         "#" + bytes((level * (100 - percent) + grey * percent) // 100 for level in bytes.fromhex(HUES[hue][1:])).hex()
     )
+
+
+def ink_on(job_type: int) -> str:
+    """Return black or white, whichever can be read on the job type's colour."""
+    red, green, blue = bytes.fromhex(colour(job_type)[1:])
+    return "#000" if 0.299 * red + 0.587 * green + 0.114 * blue > 104 else "#fff"

@@ -1,82 +1,139 @@
-"""The filters on a schedule's operations."""
+"""The filters on a schedule's operations and lots."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from datetime import datetime, timedelta
+from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from typing import Literal
 
 import numpy as np
 
 from app.formats.writing.report import Report
 from app.shop.arrays import Flags, Ints
+from app.shop.clock import Clock
 from app.shop.errors import InputError
-from app.shop.limits import MAX_HORIZON
-from app.shop.model import Shop
+from app.shop.limits import MAX_DECIMALS, MAX_HORIZON
+from app.shop.model import Instance, Shop
 
-Time = Decimal | float | int
+# A number in the shop's unit, or text: such a number, or an ISO date.
+Time = Decimal | float | int | str
+RowKind = Literal["operations", "lots"]
 
 # Later than any operation, in ticks.
 NEVER = 2 * MAX_HORIZON
 
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+# The "+" of an offset arrives as a space unless it was escaped.
+_LOST_PLUS = re.compile(r"(?<=:\d\d) (?=\d\d:?\d\d$)")
+
 
 @dataclass(frozen=True)
 class Selection:
-    """Filters as a user gives them: times in the shop's unit, and names. One that is not given keeps everything."""
+    """Filters as a user gives them: moments and names. One that is not given keeps everything."""
 
     start: Time | None = None
     end: Time | None = None
     machines: Sequence[str] = ()
     job_types: Sequence[str] = ()
+    orders: Sequence[str] = ()
+    rows: RowKind = "operations"
 
-    def within(self, shop: Shop) -> "Filter":
-        """Return the selection in this shop's own terms, or raise an InputError."""
-        start, end = _finite(self.start, "from"), _finite(self.end, "to")
+    def within(self, instance: Instance) -> "Filter":
+        """Return the selection in this instance's own terms, or raise an InputError."""
+        shop, start, end = instance.shop, _time(instance, self.start, "from"), _time(instance, self.end, "to")
         if start is not None and end is not None and start > end:
-            raise InputError.at("invalid_filter", "to", f'"to" is {end}, which is before "from", {start}.')
+            raise InputError.at("invalid_filter", "to", f'"to" is {self.end}, which is before "from", {self.start}.')
         return Filter(
             Decimal(0) if start is None else _ticks(shop, start),
             Decimal(NEVER) if end is None else _ticks(shop, end),
             _indices(self.machines, shop.machines, "machine"),
             _indices(self.job_types, [job_type.name for job_type in shop.job_types], "job_type"),
+            _indices(self.orders, [order.name for order in instance.orders], "order"),
+            self.rows,
         )
 
 
 @dataclass(frozen=True)
 class Filter:
-    """Keeps the operations that overlap [start, end), in ticks. No indices mean every machine, or every job type."""
+    """Keeps what overlaps [start, end), in ticks. No indices mean every machine, job type or order."""
 
     start: Decimal
     end: Decimal
     machines: Sequence[int] = ()
     job_types: Sequence[int] = ()
+    orders: Sequence[int] = ()
+    rows: RowKind = "operations"
 
     def places(self, report: Report) -> Ints:
         """Return where the operations that are kept stand in the schedule's columns."""
-        schedule, shop = report.schedule, report.shop
-        # An operation of time zero overlaps nothing, so it counts where it starts.
-        kept = (schedule.end > math.floor(self.start)) | (schedule.start >= math.ceil(self.start))
-        kept &= schedule.start < math.ceil(self.end)
-        if self.machines:
-            kept &= _flags(self.machines, len(shop.machines))[schedule.machine]
-        if self.job_types:
-            kept &= np.repeat(
-                _flags(self.job_types, len(shop.job_types)), np.diff(report.instance.first_operations_by_type)
-            )
+        schedule, instance = report.schedule, report.instance
+        kept = self._on_machines(report, schedule.machine, schedule.start, schedule.end)
+        if self.job_types or self.orders:
+            by_cohort = self.kept_orders(instance)[[cohort.order for cohort in instance.cohorts]]
+            kept &= np.repeat(by_cohort, np.diff(instance.first_operations))
         return np.flatnonzero(kept)
 
+    def lots(self, report: Report) -> Ints:
+        """Return the indices of the lots that are kept. A lot's changeover counts as part of it."""
+        lots = report.lots
+        kept = self._on_machines(report, lots.machine, lots.changeover_start, lots.end)
+        kept |= self._on_machines(report, lots.machine, lots.start, lots.end)
+        if self.job_types or self.orders:
+            kept &= self.kept_orders(report.instance)[lots.order]
+        return np.flatnonzero(kept)
 
-def _finite(time: Time | None, parameter: str) -> Decimal | None:
-    if time is None:
+    def kept_orders(self, instance: Instance) -> Flags:
+        """Tell for each order whether the filters by order and by job type keep it."""
+        by_type = _flags(self.job_types, len(instance.shop.job_types))[[order.job_type for order in instance.orders]]
+        return _flags(self.orders, len(instance.orders)) & by_type
+
+    def _on_machines(self, report: Report, machine: Ints, start: Ints, end: Ints) -> Flags:
+        # What takes no time overlaps nothing, so it counts where it starts.
+        kept = (end > math.floor(self.start)) | (start >= math.ceil(self.start))
+        kept &= start < math.ceil(self.end)
+        if self.machines:
+            kept &= _flags(self.machines, len(report.shop.machines))[machine]
+        return kept
+
+
+def _time(instance: Instance, given: Time | None, parameter: str) -> Decimal | None:
+    """Return a moment in the shop's unit."""
+    if given is None:
         return None
-    exact = Decimal(str(time))  # 0.1 means a tenth, and not the float nearest to it
+    try:
+        exact = Decimal(str(given))  # 0.1 means a tenth, and not the float nearest to it
+    except InvalidOperation:
+        return _time_of_date(instance, str(given).strip(), parameter)
     if not exact.is_finite():
-        raise InputError.at("invalid_filter", parameter, f'"{parameter}" must be a finite number, and is {time}.')
+        raise InputError.at("invalid_filter", parameter, f'"{parameter}" must be a finite number, and is {given}.')
     return exact
 
 
+def _time_of_date(instance: Instance, text: str, parameter: str) -> Decimal:
+    """A date alone is the day's end in `to`, and its beginning in `from`."""
+    try:
+        date = datetime.fromisoformat(_LOST_PLUS.sub("+", text))
+        date = date.replace(year=min(max(date.year, 1900), 9996))  # no plan comes near these, and both are safe
+        date += timedelta(days=parameter == "to" and bool(_DAY.fullmatch(text)))
+    except ValueError:
+        message = f'"{parameter}" must be a number or an ISO date such as 2027-01-04T06:00, and is "{text[:60]}".'
+        raise InputError.at("invalid_filter", parameter, message) from None
+    if not (clock := Clock.of(instance)):
+        message = f'"{parameter}" is a date, but the instance has no "start". Give a number.'
+        raise InputError.at("invalid_filter", parameter, message)
+    time = clock.ticks_at(date) / instance.shop.ticks_per_unit
+    return Decimal(time.numerator) / time.denominator
+
+
 def _ticks(shop: Shop, time: Decimal) -> Decimal:
-    return min(max(time, Decimal(0)), Decimal(NEVER)).scaleb(shop.decimals).min(NEVER)
+    """A number that is how an answer shows a subdivided tick, as 0.333333 shows a third, means that tick."""
+    ticks = (min(max(time, Decimal(0)), Decimal(NEVER)) * shop.ticks_per_unit).min(NEVER)
+    nearest = ticks.to_integral_value()
+    is_tick = shop.subdivision > 1 and 2 * abs(ticks - nearest) * 10**MAX_DECIMALS <= shop.ticks_per_unit
+    return nearest if is_tick else ticks
 
 
 def _indices(asked: Sequence[str], names: Sequence[str], parameter: str) -> list[int]:
@@ -84,12 +141,14 @@ def _indices(asked: Sequence[str], names: Sequence[str], parameter: str) -> list
     for name in asked:
         if name not in index_of:
             hint = "".join(f' Did you mean "{near}"?' for near in get_close_matches(name, names, 1))
-            message = f'The shop has no {parameter.replace("_", " ")} "{name}".{hint}'
+            owner = "instance" if parameter == "order" else "shop"
+            message = f'The {owner} has no {parameter.replace("_", " ")} "{name}".{hint}'
             raise InputError.at(f"unknown_{parameter}", parameter, message)
     return sorted({index_of[name] for name in asked})
 
 
 def _flags(indices: Sequence[int], count: int) -> Flags:
-    flags = np.zeros(count, np.bool_)
+    """No indices stand for all."""
+    flags = np.full(count, not indices)
     flags[list(indices)] = True
     return flags

@@ -70,10 +70,11 @@ class _Settler:
         hours, machines = Hours(self.instance, until), self._machines_after_the_past()
         timers = {pattern: _Timer(pattern) for pattern in hours.patterns}
         ends = layout.greatest_in_batch(np.where(self.begun, replan.end, 0))
+        planned_on = layout.greatest_in_batch(replan.machine)
         for places in self._batch_steps_to_time():
             stage, number = layout.stage[places[0]], layout.batch_step[places[0]]
             key, step = (each[layout.stages.route_step[stage]] for each in (layout.step_keys, layout.steps))
-            machine = int(replan.machine[places[0]])
+            machine = int(planned_on[number])
             machine = machine if machine >= 0 else min(step.times, key=lambda pair: pair[1])[0]
             now = max(replan.at, cohorts[layout.stages.cohort[stage]].ready)
             if not layout.stages.is_first[stage]:

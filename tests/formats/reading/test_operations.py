@@ -6,7 +6,9 @@ from app.formats.reading.operations import read_operations
 from app.shop.check import check_operations
 from app.shop.errors import InputError
 from app.shop.model import Instance, Shop
+from app.shop.orders import Order
 from tests.formats.reading.samples import assert_names
+from tests.plans import floor, step
 
 INSTANCE = Instance(Shop.numbered([[{0: 4}, {1: 3}]]), (1,))
 
@@ -52,3 +54,22 @@ def test_a_bad_operation_is_named(change, words):
 def test_no_operations_are_all_missing():
     violations = check_operations(*read_operations({"operations": []}, INSTANCE))
     assert [violation.kind for violation in violations] == ["missing", "missing"]
+
+
+@pytest.mark.parametrize(
+    ("which", "words"),
+    [
+        ({"job_type": "A"}, 'has 2 orders, so an operation needs an "order"'),
+        ({"order": "SO-3"}, 'no order "SO-3"'),
+        ({"order": "SO-2", "job_type": "B"}, 'is of job type "A", not "B"'),
+        ({"order": "SO-1"}, "has completed step 1 already"),
+        ({"order": "SO-2", "copy": 2}, 'the copy of order "SO-2"'),
+    ],
+)
+def test_an_operation_belongs_to_one_order(which, words):
+    instance = floor([[step({0: 1})]] * 2, [Order("SO-1", 0, 2, completed=(1,)), Order("SO-2", 0, 1)])
+    with pytest.raises(InputError) as caught:
+        read_operations(
+            {"operations": [{"copy": 1, "step": 1, "machine": "M1", "start": 0, "end": 1} | which]}, instance
+        )
+    assert_names(caught.value, "operation 1", words)

@@ -1,11 +1,14 @@
 """Schedules to write, made without any solver."""
 
+from datetime import datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from app.formats.writing.exports import Report, Selection, export
-from app.shop.model import Instance, JobType, Shop, Step
+from app.shop.model import Calendar, Instance, JobType, Shift, Shop, Step
+from app.shop.orders import Moment, Order
 from app.shop.schedule import Schedule
 
 ODD_NAMES = [
@@ -39,6 +42,24 @@ def bracket_line():
     shop = Shop(("Saw", "Mill", "Idle"), job_types, decimals=2, name="Bracket line", time_unit="min")
     columns = [[0, 1, 0, 1, 0, 1], [0, 400, 400, 1150, 800, 825], [400, 1150, 800, 1900, 825, 825]]
     return Report(Instance(shop, (2, 0, 1)), Schedule(*np.array(columns)), 15.0, Decimal(19), "fifo")
+
+
+def doors():
+    """Three doors, over the weekend on which the clocks go forward. The unit is an hour, and a tick 20 minutes.
+
+    The shop is open on Friday from time 0, at noon, until tick 6, and on Monday from 06:00, which is tick 195.
+    A door is milled (3 ticks, after a setup of 3) and painted (1), and dries (3). SO-1 is due at tick 202.
+    """
+    steps = Step(((0, 3),), "Mill", setups=((0, 3),), number="0010"), Step(((1, 1),), "Paint", wait=3)
+    days = Calendar("Days", (Shift((0, 1, 2, 3, 4), 6 * 60, 14 * 60),))
+    fields = {"time_unit": "h", "time_zone": "Europe/Berlin", "calendars": (days,), "subdivision": 3}
+    shop = Shop(("Mill", "Booth"), (JobType("Door", steps),), name="Doors", **fields)
+    orders = Order("SO-1", 0, 2, due=Moment(202)), Order("SO-2", 0, 1, release=Moment(1), due=Moment(210))
+    instance = Instance(
+        shop, (3,), given_orders=orders, start=datetime(2027, 3, 26, 12, tzinfo=ZoneInfo(shop.time_zone))
+    )
+    rows = [(0, 3, 6), (1, 195, 196), (0, 196, 199), (1, 204, 205), (0, 199, 202), (1, 202, 203)]
+    return Report(instance, Schedule(*np.array(rows).T), 60.0)
 
 
 def named(name):

@@ -12,9 +12,14 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from app.formats.writing.exports import MEDIA_TYPES, export
+from app.formats.reading.operations import read_operations
+from app.formats.writing.exports import MEDIA_TYPES, Report, export
 from app.formats.writing.work_list import PIECE_ROWS
-from tests.formats.writing.reports import ODD_NAMES, bracket_line, named, one_after_another, written
+from app.shop.check import check_operations
+from app.shop.replanning.news import replanned
+from tests.floors import random_floor
+from tests.formats.writing.reports import ODD_NAMES, bracket_line, doors, named, one_after_another, written
+from tests.plans import random_plan
 from tests.shops import instance_of
 
 
@@ -33,16 +38,23 @@ def test_json_has_the_figures_and_the_operations_in_order_of_start():
         ("Pin", 1, 2, "Look", "Mill", 8.25, 8.25),
         ("Bracket", 2, 2, "Mill", "Mill", 11.5, 19),
     ]
+    assert [(order["name"], order["done"], order["due"]) for order in document.pop("orders")] == [
+        ("Bracket", 19, None),
+        ("Pin", 8.25, None),
+    ]
     assert document == {
+        **dict.fromkeys(("start", "time_zone", "tardiness", "late_orders", "replan")),
+        "changeovers": 1,
+        "changeover_time": 0,
         "makespan": 19,
         "fluid_bound": 15,
         "fluid_gap_percent": 100 * 4 / 15,
         "lower_bound": 19,
         "time_unit": "min",
         "machines": [
-            {"name": "Saw", "busy": 8.25, "utilisation": 825 / 1900},
-            {"name": "Mill", "busy": 15, "utilisation": 15 / 19},
-            {"name": "Idle", "busy": 0, "utilisation": 0},
+            {"name": "Saw", "busy": 8.25, "utilisation": 825 / 1900, "open": 19, "changeover_time": 0},
+            {"name": "Mill", "busy": 15, "utilisation": 15 / 19, "open": 19, "changeover_time": 0},
+            {"name": "Idle", "busy": 0, "utilisation": 0, "open": 19, "changeover_time": 0},
         ],
         "job_types": [
             {"name": "Bracket", "copies": 2, "first_done": 11.5, "last_done": 19, "mean_flow_time": 13.25},
@@ -146,3 +158,71 @@ def test_any_name_gives_a_safe_header_and_file_name(name):
     assert unquote(full or plain) == file.file_name
     assert len(file.file_name.encode()) <= 255
     assert not re.search(r'[\x00-\x20/\\:*?"<>|]|^[.=+@-]', file.file_name)
+
+
+def test_lots_have_local_dates_across_a_change_of_the_clocks():
+    first, *others = json.loads(written(doors(), "json", rows="lots"))["lots"]
+    header, row, *_ = csv_rows(written(doors(), "csv", rows="lots"))
+
+    assert first == {
+        "machine": "Mill",
+        "order": "SO-1",
+        "job_type": "Door",
+        "step": 1,
+        "operation": "Mill",
+        "quantity": 2,
+        "changeover": 1,
+        "changeover_start": 0,
+        "start": 1,
+        "end": 66.333333,
+        "changeover_start_at": "2027-03-26T12:00:00+01:00",
+        "start_at": "2027-03-26T13:00:00+01:00",
+        "end_at": "2027-03-29T07:20:00+02:00",
+        "number": "0010",
+    }
+    assert [(lot["order"], lot["step"]) for lot in others] == [("SO-1", 2), ("SO-2", 1), ("SO-2", 2), ("SO-1", 2)]
+    assert dict(zip(header, row, strict=True)) == {key: str(value) for key, value in first.items()}
+
+
+def test_a_floors_operations_keep_the_plain_columns_in_front():
+    header = csv_rows(written(doors(), "csv"))[0]
+    assert header == [*csv_rows(written(bracket_line(), "csv"))[0], "order", "start_at", "end_at"]
+
+
+def test_an_order_says_when_it_is_done_and_where_its_time_went():
+    """SO-2 is released at tick 1. The mill then changes over for 2, does SO-1 for 6, idles for 1 and closes for 189."""
+    document = json.loads(written(doors(), "json", end=0))
+    order = document["orders"][1]
+
+    assert (document["late_orders"], document["tardiness"], document["changeover_time"]) == (1, 2, 1)
+    assert (order["done"], order["done_at"], order["tardiness"]) == (68.666667, "2027-03-29T09:40:00+02:00", 0)
+    assert order["time_spent"] == {
+        "release": 0.333333,
+        "processing": 1.333333,
+        "queue": 2,
+        "changeover": 0.666667,
+        "closed": 63,
+        "wait": 1,
+        "idle": 0.333333,
+        "queues": [{"machine": "Mill", "time": 2}],
+    }
+    assert document["machines"][0]["utilisation"] == 9 / 16
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_format_writes_any_floor_and_the_check_takes_its_json_back(seed):
+    instance = random_floor(seed)
+    if seed % 2:
+        instance = replace(instance, shop=replace(instance.shop, calendars=(), decimals=seed % 7, subdivision=27))
+    schedule = random_plan(instance, seed)
+    if seed % 4 < 2:
+        instance = replanned(instance, schedule, instance, schedule.makespan // 2, 3)
+    report = Report(instance, schedule, 0.0)
+    document = json.loads(written(report, "json"), parse_float=Decimal)
+    lots = json.loads(written(report, "json", rows="lots"))["lots"]
+
+    assert check_operations(*read_operations(document, instance)) == []
+    assert sum(lot["quantity"] for lot in lots) == len(document["operations"]) == instance.operation_count
+    assert len(csv_rows(written(report, "csv", rows="lots"))) == 1 + len(lots)
+    assert written(report, "xlsx").startswith(b"PK")
+    assert written(report, "svg").endswith(b"</svg>\n")

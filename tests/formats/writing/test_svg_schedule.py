@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from app.formats.writing.palette import colour
-from tests.formats.writing.reports import ODD_NAMES, bracket_line, named, one_after_another, report_of, written
+from tests.formats.writing.reports import ODD_NAMES, bracket_line, doors, named, one_after_another, report_of, written
 from tests.shops import instance_of
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -46,7 +46,7 @@ def test_filters_choose_the_rows_and_the_time():
 
     assert len(bars(root)) == 2
     assert not {"Mill", "Fluid bound"} & set(texts(root))
-    assert "Limited to machine Saw; from 4 min; to 8.1 min." in texts(root)
+    assert "Limited to machine Saw; the time from 4 min until 8.1 min." in texts(root)
 
 
 @pytest.mark.parametrize("filters", [{"start": 19}, {"start": 1e300}, {"end": 0}, {"job_types": ["Not ordered"]}])
@@ -87,3 +87,16 @@ def test_a_dense_row_is_as_high_as_it_is_busy():
     ]
 
     assert heights == [{"18"}, {"6"}]
+
+
+def test_a_limit_with_only_an_end_reads_well():
+    assert "Limited to the time until 6 min." in texts(chart(bracket_line(), end=6))
+
+
+def test_a_floor_has_dates_lots_changeovers_closed_time_and_due_dates():
+    root = chart(doors())
+    tips = [title.text for title in root.iter(f"{SVG}title")]
+
+    assert {"Sat 27 Mar", "Mon 29 Mar", "SO-1 × 2", "Changeover", "Closed", "Past its due date"} <= set(texts(root))
+    assert texts(root)[1].startswith("1 of 2 orders late · Ends Mon 29 Mar 2027 09:20")
+    assert {"SO-1 × 2, step 0010 (Mill): Fri 26 Mar 2027 13:00 to Mon 29 Mar 2027 07:20", "SO-1 2 h late"} <= set(tips)

@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 
-from app.formats.writing.lanes import MOST_PARTS, summarise
+from app.formats.writing.lanes import MOST_PARTS, Slices, summarise
 from app.formats.writing.numbers import dumps
+from app.formats.writing.report import Report
 from app.formats.writing.window import copy_path, window
 from app.shop.errors import InputError
+from app.shop.orders import Order
 from app.shop.schedule import identify
-from tests.formats.writing.reports import bracket_line, one_after_another, report_of
+from tests.formats.writing.reports import bracket_line, doors, one_after_another, report_of
+from tests.plans import floor, plan, step
 from tests.shops import instance_of, random_instance
 
 
@@ -14,19 +17,25 @@ def test_a_sparse_view_has_the_operations_of_its_rows():
     assert window(bracket_line(), 8.1, 12, first_row=1, rows=9) == {
         "from": 8.1,
         "to": 12,
+        "closed": [],
         "rows": [
             {
                 "machine": 1,
                 "count": 3,
                 "operations": {
                     "job_type": [0, 2, 0],
+                    "order": [0, 1, 0],
                     "copy": [1, 1, 2],
                     "step": [2, 2, 2],
                     "start": [4, 8.25, 11.5],
                     "end": [11.5, 8.25, 19],
                 },
             },
-            {"machine": 2, "count": 0, "operations": {"job_type": [], "copy": [], "step": [], "start": [], "end": []}},
+            {
+                "machine": 2,
+                "count": 0,
+                "operations": {"job_type": [], "order": [], "copy": [], "step": [], "start": [], "end": []},
+            },
         ],
     }
 
@@ -55,7 +64,7 @@ def test_a_summary_equals_a_count_at_every_tick(seed):
         doing[schedule.start[place] : schedule.end[place]] = job_type
     ticks = doing[start : start + width * slices].reshape(slices, width)
 
-    summary = summarise(report, places, start, start + width * slices, slices)
+    summary = summarise(report, places, Slices(start, start + width * slices, slices))
     shares = np.zeros((slices, 4))
     shares[summary.slice, summary.job_type] = summary.share
 
@@ -66,7 +75,7 @@ def test_a_summary_equals_a_count_at_every_tick(seed):
 def test_a_slice_of_many_types_names_its_largest():
     """Type n takes n + 1 ticks, and all 30 take 465."""
     report = one_after_another(instance_of([[{0: time}] for time in range(1, 31)], [1] * 30))
-    summary = summarise(report, np.arange(30), 0, 465, 1)
+    summary = summarise(report, np.arange(30), Slices(0, 465, 1))
 
     assert summary.job_type.tolist() == [*range(30 - MOST_PARTS, 30)]
     assert summary.busy == pytest.approx([1])
@@ -81,10 +90,42 @@ def test_a_view_needs_a_width(start, end):
 def test_a_copy_has_a_path():
     path = copy_path(bracket_line(), 0, 2)
 
-    assert path == {"job_type": 0, "copy": 2, "machine": [0, 1], "start": [4, 11.5], "end": [8, 19]}
+    assert path == {
+        "job_type": 0,
+        "order": 0,
+        "copy": 2,
+        "first_step": 1,
+        "machine": [0, 1],
+        "start": [4, 11.5],
+        "end": [8, 19],
+    }
 
 
 @pytest.mark.parametrize(("job_type", "copy"), [(-1, 1), (3, 1), (0, 0), (0, 3), (1, 1), (0, 10**30)])
 def test_a_copy_that_is_not_there_is_refused(job_type, copy):
     with pytest.raises(InputError):
         copy_path(bracket_line(), job_type, copy)
+
+
+def test_a_floors_view_has_whole_lots_and_the_closed_time():
+    view = window(doors(), 0, 0.5)
+    mill, booth = view["rows"]
+
+    assert (mill["count"], mill["lots"]["quantity"], mill["lots"]["changeover_start"]) == (0, [2], [0])
+    assert booth["lots"]["quantity"] == []
+    assert window(doors(), 1, 80)["closed"] == [{"start": [2, 73], "end": [65, 80]}]
+    assert mill["closed"] == booth["closed"] == 0
+
+
+def test_lots_too_dense_to_draw_are_summarised_on_open_time():
+    """Two types take turns: 1 to change over, and 1 or 2 to work. The last operation pauses from 49 to 99."""
+    orders = [Order("SO-1", 0, 10), Order("SO-2", 1, 10)]
+    instance = floor([[step({0: 1}, setup=1)], [step({0: 2}, setup=1)]], orders, down=[(0, 49, 99)])
+    rows = [(0, 5 * turn + 1, 5 * turn + 2) for turn in range(10)] + [
+        (0, 5 * turn + 3, 5 * turn + 5) for turn in range(9)
+    ]
+    (row,) = window(Report(instance, plan(*rows, (0, 48, 100)), 0.0), 0, 100, slices=2)["rows"]
+
+    assert "lots" not in row
+    assert (row["summary"]["busy"], row["summary"]["changeover"]) == ([29 / 50, 1 / 50], [20 / 50, 0])
+    assert row["downtime"] == {"start": [49], "end": [99]}

@@ -1,0 +1,75 @@
+"""A workbook's sheet of orders: when each is done, how late, and what it waited for."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.formats.writing.dates import date_serials
+from app.formats.writing.figures import changes_of
+from app.formats.writing.report import Report
+from app.formats.writing.selection import Filter
+from app.formats.writing.words import duration_in_words
+from app.formats.writing.xlsx.sheets import TITLE_ROWS, Book, Column, width_of
+from app.shop.time_spent import TimeSpent
+
+MOST_CAUSES = 2
+LATE = "#B42318"
+
+# A column with its value for each order.
+Filled = tuple[Column, Sequence[object]]
+
+
+def add_orders(book: Book, kept: Filter) -> None:
+    """List the late orders first, the latest at the top, and then the others as they are done."""
+    figures = book.report.figures.orders
+    listed = np.flatnonzero(kept.kept_orders(book.report.instance)).tolist()
+    listed.sort(key=lambda index: (-(figures[index].tardiness or 0), figures[index].done or 0))
+    filled = [(column, values) for column, values in _columns(book) if any(value is not None for value in values)]
+    columns = [column for column, _ in filled] or [Column("order", "Order", "text", 13)]
+    sheet = book.add_table("Orders", columns, len(listed), ("Orders", book.byline()))
+    for row, index in enumerate(listed, TITLE_ROWS + 1):
+        for at, (column, values) in enumerate(filled):
+            is_marked = figures[index].tardiness and column.key in ("order", "late", "tardiness")
+            style = book.ruled(column.kind, font_color=LATE, bold=True) if is_marked else book.ruled(column.kind)
+            book.write(sheet, row, at, values[index], style)
+
+
+def _columns(book: Book) -> Iterator[Filled]:
+    """Yield every column that there may be. One with no value at all is left out."""
+    report, shop = book.report, book.report.shop
+    orders, figures = report.instance.orders, report.figures.orders
+
+    def texts(key: str, title: str, values: Sequence[str | None]) -> Filled:
+        return Column(key, title, "text", width_of(values)), values
+
+    def moments(title: str, ticks: Sequence[int | None]) -> Filled:
+        if not report.clock:
+            times = [None if each is None else shop.to_time(each) for each in ticks]
+            return Column(title, f"{title}{book.unit}", "time", 16), times
+        serials = date_serials(report.clock, np.array([each or 0 for each in ticks], np.int64)).tolist()
+        dates = [None if each is None else serial for each, serial in zip(ticks, serials, strict=True)]
+        return Column(title, title, "date", 23), dates
+
+    yield texts("order", "Order", [order.name for order in orders])
+    if report.instance.given_orders is not None:
+        yield texts("job_type", "Job type", [shop.job_types[order.job_type].name for order in orders])
+    yield Column("quantity", "Quantity", "whole", 12), [order.quantity for order in orders]
+    yield moments("Begins", [each.begun for each in figures])
+    yield moments("Done", [each.done for each in figures])
+    yield moments("Due", [order.due and order.due.ticks for order in orders])
+    if shop.time_unit:
+        late = [duration_in_words(shop, each.tardiness) if each.tardiness else None for each in figures]
+        yield texts("late", "Late by", late)
+    tardiness = [None if each.tardiness is None else shop.to_time(each.tardiness) for each in figures]
+    yield Column("tardiness", f"Tardiness{book.unit}", "time", 13), tardiness
+    changes = changes_of(report)
+    yield moments("Done before the replan", [each.before and each.before.done for each in changes])
+    yield texts("change", "Change", [each.change for each in changes])
+    yield texts("waited", "Waited most for", [each.time_spent and _causes(report, each.time_spent) for each in figures])
+
+
+def _causes(report: Report, spent: TimeSpent) -> str | None:
+    causes = [(f"queue at {report.shop.machines[machine]}", ticks) for machine, ticks in spent.queues]
+    causes += [("release", spent.release), ("changeovers", spent.changeover), ("closed time", spent.closed)]
+    longest = sorted([*causes, ("step waits", spent.wait)], key=lambda cause: -cause[1])[:MOST_CAUSES]
+    return "; ".join(f"{cause} {duration_in_words(report.shop, ticks)}" for cause, ticks in longest if ticks) or None
