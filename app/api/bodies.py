@@ -14,6 +14,7 @@ from starlette.requests import Request
 from app.api.problems import RETRY_SOON, ProblemError
 from app.api.threads import Lane, Lanes
 from app.formats.reading.documents import parse_json
+from app.formats.reading.files import MOST_FILES, File
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
@@ -26,10 +27,9 @@ MOST_FORM_FIELDS = 16
 
 @dataclass(frozen=True)
 class Upload:
-    """A file, with the other fields of the form that it came in."""
+    """One file or more, with the other fields of the form that they came in."""
 
-    data: bytes
-    filename: str | None
+    files: list[File]
     fields: list[tuple[str, str]]
 
 
@@ -47,22 +47,25 @@ class Body:
         return await self._as_bytes(lambda data: work(parse_json(data, self._limits)), lane)
 
     async def as_file(self, work: Callable[[Upload], T]) -> T:
-        """Give `work` the field `file` of a multipart form, or else the whole body."""
+        """Give `work` each field `file` of a multipart form, or else the whole body."""
         if not self._request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-            return await self._as_bytes(lambda data: work(Upload(data, None, [])))
-        parser = MultiPartParser(self._request.headers, self._chunks(), max_files=1, max_fields=MOST_FORM_FIELDS)
+            return await self._as_bytes(lambda data: work(Upload([File(data)], [])))
+        parser = MultiPartParser(
+            self._request.headers, self._chunks(), max_files=MOST_FILES, max_fields=MOST_FORM_FIELDS
+        )
         try:
             with _needing_disk():
                 form = await parser.parse()
         except (MultiPartException, ValueError) as error:
             raise ProblemError(400, "invalid_form", f"The multipart form cannot be read. {error}") from error
         try:
-            file = form.get("file")
-            if not isinstance(file, UploadFile):
+            files = [file for file in form.getlist("file") if isinstance(file, UploadFile)]
+            if not files or len(files) < sum(isinstance(value, UploadFile) for _, value in form.multi_items()):
                 message = 'The form needs a file in its field "file", as curl sends with -F file=@routing.xlsx.'
                 raise InputError.at("missing_field", "file", message)
             fields = [(name, value) for name, value in form.multi_items() if isinstance(value, str)]
-            return await self._lane(file.size or 0).run(lambda: work(Upload(file.file.read(), file.filename, fields)))
+            lane = self._lane(sum(file.size or 0 for file in files))
+            return await lane.run(lambda: work(Upload([File(f.file.read(), f.filename) for f in files], fields)))
         finally:
             await form.close()
 

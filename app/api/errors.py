@@ -10,9 +10,11 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import compile_path
 
+from app.api.models.imports import Reading
 from app.api.observing import CLIENT_LEFT
 from app.api.problems import RETRY_SOON, ProblemError
 from app.formats.reading.choices import complaint
+from app.formats.reading.tables.report import TableError
 from app.runs.errors import AnalysisFailedError
 from app.shop.errors import Fault, InputError
 from app.store import errors as store
@@ -39,7 +41,9 @@ async def _bad_input(_: Request, error: InputError) -> Response:
     detail, more = error.faults[0].message, len(error.faults) - 1
     if more:
         detail += f' "errors" lists {more} more.'
-    return ProblemError(_INPUT_STATUSES.get(error.code, 422), error.code, detail, faults=error.faults).response()
+    reading = Reading.with_offers(error.reading) if isinstance(error, TableError) and error.reading else None
+    status = _INPUT_STATUSES.get(error.code, 422)
+    return ProblemError(status, error.code, detail, faults=error.faults, reading=reading).response()
 
 
 async def _bad_parameters(request: Request, error: RequestValidationError) -> Response:

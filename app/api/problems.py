@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 from starlette.responses import Response
 
+from app.api.models.imports import Reading
 from app.shop.errors import Fault
 
 MEDIA_TYPE = "application/problem+json"
@@ -42,6 +43,7 @@ class Problem(BaseModel):
     code: str = Field(description="What went wrong, for programs. It never changes its meaning.")
     detail: str = Field(description="What went wrong, for people.")
     errors: list[InputFault] = Field(default=[], description="For bad input: each fault, and its place.")
+    reading: Reading | None = Field(default=None, description="For an import of tables: how they were read so far.")
 
 
 class ProblemError(Exception):
@@ -55,9 +57,11 @@ class ProblemError(Exception):
         *,
         faults: Iterable[Fault] = (),
         headers: Mapping[str, str] | None = None,
+        reading: Reading | None = None,
     ) -> None:
         super().__init__(detail)
         self.status, self.code, self.detail, self.faults, self.headers = status, code, detail, tuple(faults), headers
+        self.reading = reading
 
     def response(self) -> Response:
         document: dict[str, object] = {
@@ -69,6 +73,8 @@ class ProblemError(Exception):
         }
         if self.faults:
             document["errors"] = [{"location": fault.location, "message": fault.message} for fault in self.faults]
+        if self.reading:
+            document["reading"] = self.reading.model_dump()
         # A message may quote half of a surrogate pair, which UTF-8 cannot hold.
         body = json.dumps(document, ensure_ascii=False).encode(errors="replace") + b"\n"
         return Response(body, self.status, self.headers, MEDIA_TYPE)

@@ -1,20 +1,25 @@
-"""A file becomes an instance."""
+"""Files become an instance."""
 
+from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field, ValidationError
+from starlette.responses import Response
 
 from app.api import examples
 from app.api.answers import Answer
 from app.api.bodies import Upload
 from app.api.dependencies import App, RequestBody
-from app.api.models.shops import Instance
+from app.api.models.imports import Imported, Preview, Reading
 from app.api.problems import BODY_ERRORS
-from app.api.routes.instances import created
+from app.api.routes import instances
 from app.formats.reading.choices import complaint
-from app.formats.reading.files import FileFormat, read_file
+from app.formats.reading.documents import parse_json
+from app.formats.reading.files import FileFormat, read_files
 from app.formats.reading.messages import Place, quoted, shortened, suggestion
+from app.formats.reading.tables.options import DateOrder, TableOptions
+from app.formats.writing.template import template_workbook
 from app.shop.errors import Fault, InputError
 
 router = APIRouter(prefix="/v1/imports", tags=["instances"])
@@ -22,7 +27,8 @@ router = APIRouter(prefix="/v1/imports", tags=["instances"])
 _FILE = {"type": "string", "format": "binary"}
 _BODY = {
     "required": True,
-    "description": "The file, as the whole body or as the field `file` of a form. Its content tells its format.",
+    "description": "The file, as the whole body or as the field `file` of a form. Its content tells its format. "
+    "A form may have several files of tables, which are then the sheets of one import.",
     "content": {
         "text/csv": {"schema": {"type": "string"}, "example": examples.ROUTING_TABLE},
         "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}},
@@ -31,7 +37,7 @@ _BODY = {
 }
 
 
-class Reading(BaseModel):
+class Parameters(BaseModel):
     """How to read the file. Each of these may be in the query, or a field of the form."""
 
     format: FileFormat | None = Field(default=None, description="Needed only where the content fits two formats.")
@@ -41,32 +47,83 @@ class Reading(BaseModel):
     encoding: str | None = Field(
         default=None, description="Of a text file, such as cp1250, where it is guessed wrongly."
     )
+    columns: str | None = Field(
+        default=None,
+        description='A JSON object of roles by column, such as `{"Run Time": "time:h", "Crew": "ignore"}`. '
+        "The answer's `reading` has the keys and the roles.",
+    )
+    sheets: str | None = Field(
+        default=None, description='A JSON object of kinds by sheet, such as `{"Sheet3": "downtime", "Old": "ignore"}`.'
+    )
+    start: str | None = Field(
+        default=None, description="The local date of time 0, for tables. If they need one, the next whole hour."
+    )
+    time_zone: str | None = Field(default=None, description="An IANA name, for tables with dates. UTC by default.")
+    date_order: DateOrder | None = Field(default=None, description="Whether 03/04/2027 has the day or the month first.")
+    dry_run: bool = Field(default=False, description="Read the file and answer, but store nothing.")
+
+    def table_options(self) -> TableOptions:
+        columns, sheets = _json(self.columns, "columns"), _json(self.sheets, "sheets")
+        return TableOptions.of(columns, sheets, self.start or None, self.time_zone or None, self.date_order)
 
 
-@router.post("", status_code=201, response_model=Instance, responses=BODY_ERRORS, openapi_extra={"requestBody": _BODY})
-async def import_file(body: RequestBody, app: App, query: Annotated[Reading, Query()]) -> Answer:
-    """Store the shop and the instance of a routing table (CSV, TSV or XLSX), a benchmark file or a JSON document."""
+@router.post(
+    "",
+    status_code=201,
+    response_model=Imported,
+    responses={200: {"model": Preview, "description": "For `dry_run`."}, **BODY_ERRORS},
+    openapi_extra={"requestBody": _BODY},
+)
+async def import_file(body: RequestBody, app: App, query: Annotated[Parameters, Query()]) -> Answer:
+    """Store the shop and the instance of tables (CSV, TSV, XLSX, XLS or ODS), a benchmark file or a JSON document.
+
+    The answer's `reading` says how each column was read. A refusal of tables has it too, with any questions.
+    """
 
     def store(upload: Upload) -> Answer:
-        reading = _with_form(query, upload.fields)
-        instance = read_file(upload.data, app.limits, filename=upload.filename, **reading.model_dump())
-        return created(app.service.add_instance(instance), instance)
+        given = _with_form(query, upload.fields)
+        instance, found = read_files(
+            upload.files,
+            app.limits,
+            format=given.format,
+            copies=given.copies,
+            encoding=given.encoding,
+            tables=given.table_options(),
+        )
+        reading = Reading.with_offers(found) if found else None
+        if given.dry_run:
+            return Answer(Preview.for_instance(instance, reading))
+        return instances.created(app.service.add_instance(instance), instance, reading=reading)
 
     return await body.as_file(store)
 
 
-def _with_form(query: Reading, fields: list[tuple[str, str]]) -> Reading:
-    given = query.model_dump(exclude_none=True)
+@router.get("/template", response_class=Response, responses=instances.WORKBOOK)
+async def get_template(app: App) -> Response:
+    """A workbook to fill in and import. It has every sheet and column, and a small factory as its example."""
+    workbook = await app.lanes.exports.run(lambda: template_workbook(date.today()))
+    return instances.workbook_answer(workbook, "fluidshop-template")
+
+
+def _json(text: str | None, name: str) -> object:
+    try:
+        return parse_json(text) if text else None
+    except InputError as error:
+        raise Place(name).error("invalid_parameter", f'"{name}" must be a JSON object. {error}') from None
+
+
+def _with_form(query: Parameters, fields: list[tuple[str, str]]) -> Parameters:
+    given = query.model_dump(exclude_defaults=True)
     for name, value in fields:
-        if name not in Reading.model_fields:
-            hint = suggestion(name, ["file", *Reading.model_fields])
+        if name not in Parameters.model_fields:
+            hint = suggestion(name, ["file", *Parameters.model_fields])
             raise Place(shortened(name)).error("unknown_field", f"the form has no field {quoted(name)}. {hint}")
         if value and name in given:
             raise Place(name).error("invalid_parameter", f'"{name}" is given twice')
         if value:  # a browser sends an empty field for an input that was left alone
             given[name] = value
     try:
-        return Reading.model_validate(given)
+        return Parameters.model_validate(given)
     except ValidationError as error:
         faults = (Fault(str(at := fault["loc"][0]), f'The field "{at}" {complaint(fault)}') for fault in error.errors())
         raise InputError("invalid_parameter", faults) from None

@@ -1,8 +1,10 @@
 """Instances, and what can be said of one without a run."""
 
+import re
 from typing import Annotated, Any, cast
 
 from fastapi import APIRouter, Query
+from starlette.responses import Response
 
 from app.api import examples
 from app.api.answers import Answer
@@ -17,12 +19,18 @@ from app.api.schemas import json_body, reference
 from app.fluid.cycle import parse_growth
 from app.formats.reading.documents import read_instance
 from app.formats.reading.operations import read_operations
+from app.formats.writing.exports import LONGEST_STEM, Export
+from app.formats.writing.instance_workbook import MEDIA_TYPE, instance_workbook
 from app.formats.writing.instances import floor_state, instance_document
 from app.shop import model
 from app.shop.errors import InputError
 from app.store.records import InstanceRecord
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+WORKBOOK: dict[int | str, dict[str, Any]] = {
+    200: {"content": {MEDIA_TYPE: {"schema": {"type": "string", "format": "binary"}}}}
+}
 
 Growth = Annotated[
     str | None,
@@ -76,6 +84,17 @@ def get_instance(id: Id, app: App) -> Answer:
 async def get_document(id: Id, app: App) -> Answer:
     """The instance and its shop as a body for `POST /v1/instances`, to change and send again. It has no fixed past."""
     return await app.lanes.exports.run(lambda: Answer(instance_document(app.service.load_instance(id))))
+
+
+@router.get("/{id}/workbook", response_class=Response, responses=WORKBOOK | documented(404))
+async def get_workbook(id: Id, app: App) -> Response:
+    """The instance and its shop as a workbook, to change and import again. It has no fixed past."""
+
+    def write() -> Response:
+        instance = app.service.load_instance(id)
+        return workbook_answer(instance_workbook(instance), instance.name or "instance")
+
+    return await app.lanes.exports.run(write)
 
 
 @router.delete("/{id}", status_code=204, responses=documented(403, 404, 409))
@@ -134,10 +153,16 @@ async def check_schedule(id: Id, body: RequestBody, app: App) -> Answer:
     return await body.as_json(check, app.lanes.large_bodies)
 
 
-def created(record: InstanceRecord, instance: model.Instance) -> Answer:
-    return Answer(whole(record, instance), 201, {"Location": f"{router.prefix}/{record.id}"})
+def created(record: InstanceRecord, instance: model.Instance, **further_fields: object) -> Answer:
+    return Answer(whole(record, instance) | further_fields, 201, {"Location": f"{router.prefix}/{record.id}"})
 
 
 def whole(record: InstanceRecord, instance: model.Instance | None) -> dict[str, object]:
     """Return the fields of an `Instance`. The instance itself is needed only where the record is `detailed`."""
     return vars(InstanceSummary.of(record)) | (floor_state(instance) if instance else {})
+
+
+def workbook_answer(workbook: bytes, name: str) -> Response:
+    stem = "-".join(re.findall(r"\w+", name))[:LONGEST_STEM] or "instance"
+    file = Export(MEDIA_TYPE, f"{stem}.xlsx", iter(()))
+    return Response(workbook, headers={"Content-Disposition": file.content_disposition}, media_type=MEDIA_TYPE)

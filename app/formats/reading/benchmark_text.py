@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Literal
 
-from app.formats.reading.benchmark_tokens import Tokens, tokenize
+from app.formats.reading.benchmark_tokens import Tokens, only_pairs, tokenize
 from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
 from app.formats.reading.messages import BadValueError, Place, counted, listed, quoted
 from app.formats.reading.values import as_count, as_time, to_decimal
@@ -32,6 +32,7 @@ class _Reading:
     grammar: Grammar
     header: int
     by_line: bool = False  # hold each job to a line of its own
+    uneven: bool = False  # a job has as many steps as its line has pairs
     position: int = 0
     end: int = 0
     job_count: int = 0
@@ -64,7 +65,11 @@ class _Reading:
         """Only numbers that are there count, so that a wrong header is not taken for a large shop."""
         if self.grammar == "flexible":
             return self._flexible_pairs() if len(self.tokens.words) > 2 * self.limits.max_pairs else 0
-        return min(self.job_count * self.machine_count, len(self.tokens.words) // 2)
+        return (
+            len(self.tokens.words) // 2 - 1
+            if self.uneven
+            else min(self.job_count * self.machine_count, len(self.tokens.words) // 2)
+        )
 
     def _flexible_pairs(self) -> int:
         """Hop from count to count, which is far faster than reading. A malformed file counts as far as it goes."""
@@ -109,7 +114,8 @@ class _Reading:
         return route
 
     def _classic_job(self) -> list[dict[int, int]]:
-        places = (f"job {len(self.routes) + 1}, step {step + 1}" for step in range(self.machine_count))
+        steps = (self.end - self.position) // 2 if self.uneven else self.machine_count
+        places = (f"job {len(self.routes) + 1}, step {step + 1}" for step in range(steps))
         return [{self.machine(where): self.time(where)} for where in places]
 
     def _taillard(self) -> None:
@@ -187,6 +193,12 @@ class _Reading:
         return self.tokens.place(index).error("invalid_file", text)
 
     @property
+    def keeps_to_lines(self) -> bool:
+        return bool(self.job_ends) and all(
+            end == self.tokens.line_end(job + 1) for job, end in enumerate(self.job_ends)
+        )
+
+    @property
     def has_a_line_for_each_job(self) -> bool:
         return len(self.tokens.line_starts) == self.job_count + 1 and self.tokens.line_end(0) == self.header
 
@@ -204,6 +216,8 @@ def read_benchmark(text: str, limits: Limits, draft: Draft, grammar: Grammar | N
             except InputError as error:
                 reading.routes = []
                 failures.append((reading, error))
+        if not any(reading.keeps_to_lines for reading in fits) and (by_line := _by_line(tokens, limits, grammar, fits)):
+            fits = [by_line]
         if fits:
             _fill(draft, _only(fits), asked_for=grammar is not None)
             return
@@ -229,6 +243,38 @@ def _attempts(tokens: Tokens, limits: Limits, grammar: Grammar | None) -> Iterat
     shapes = [(name, size) for name, sizes in headers.items() for size in sizes if grammar in (None, name)]
     yield [attempt(name, size) for name, size in shapes if size == first]
     yield [attempt(name, size) for name, size in shapes if size != first]
+
+
+def _by_line(tokens: Tokens, limits: Limits, grammar: Grammar | None, fits: list[_Reading]) -> _Reading | None:
+    """Return the file as a job shop with a line for each job, whatever its number of steps, if it is one."""
+    if grammar not in (None, "job-shop") or not all(reading.has_a_line_for_each_job for reading in fits):
+        return None
+    if not (pairs := only_pairs(tokens)) or (grammar is None and _is_mostly_flexible(tokens)):
+        return None
+    reading = _Reading(pairs, limits, "job-shop", 2, by_line=True, uneven=True)
+    try:
+        reading.read()
+    except InputError as error:
+        if error.code != "invalid_file":
+            raise
+        return None
+    return reading
+
+
+def _is_mostly_flexible(tokens: Tokens) -> bool:
+    """A flexible file with a mistake in one line must be refused, and not pass for pairs of machine and time."""
+
+    def is_a_job(line: int) -> bool:
+        at, end = tokens.line_starts[line] + 1, tokens.line_end(line)
+        with suppress(ValueError):
+            for _ in range(int(tokens.words[at - 1])):
+                if at >= end or int(tokens.words[at]) < 1:
+                    return False
+                at += 1 + 2 * int(tokens.words[at])
+        return at == end
+
+    lines = range(1, len(tokens.line_starts))
+    return 2 * sum(map(is_a_job, lines)) >= len(lines) > 0
 
 
 def _only(fits: list[_Reading]) -> _Reading:
@@ -274,6 +320,21 @@ def _doubt_revisits(draft: Draft, reading: _Reading) -> None:
             return
 
 
+def _doubt_uneven_routes(draft: Draft, reading: _Reading) -> None:
+    """A file that was cut short looks the same."""
+    for job, route in enumerate(reading.routes):
+        if len(route) != reading.machine_count:
+            text = (
+                f"each line was read as a job's machines and times, and job {job + 1} has {counted(len(route), 'step')}"
+            )
+            draft.findings.warn(
+                reading.tokens.place(reading.job_ends[job] - 1),
+                "format_assumed",
+                f"{text} in a shop of {counted(reading.machine_count, 'machine')}",
+            )
+            return
+
+
 def _fill(draft: Draft, reading: _Reading, asked_for: bool) -> None:
     tokens, count = reading.tokens, reading.machine_count
     first = 0 if 0 in reading.first_use else 1
@@ -287,7 +348,8 @@ def _fill(draft: Draft, reading: _Reading, asked_for: bool) -> None:
                 draft.findings.warn(tokens.place(end - 1), "line_breaks", text)
                 break
     if reading.grammar == "job-shop" and not asked_for:
-        _doubt_revisits(draft, reading)
+        uneven = any(len(route) != count for route in reading.routes)
+        (_doubt_uneven_routes if uneven else _doubt_revisits)(draft, reading)
     draft.add_machines(f"M{number}" for number in range(first, first + count))
     for job, route in enumerate(reading.routes):
         steps = ({machine - first: parts for machine, parts in times.items()} for times in route)

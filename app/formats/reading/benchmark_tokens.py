@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from app.formats.reading.messages import Place, line_place, quoted
 from app.shop.limits import Limits
@@ -68,6 +69,29 @@ def tokenize(text: str, limits: Limits) -> Tokens:
     if not tokens.words:
         raise Place().error("invalid_file", "the file has no line of numbers, so it is not benchmark text")
     return tokens
+
+
+def only_pairs(tokens: Tokens) -> Tokens | None:
+    """Return a header and a line of machines and times for each job, if the file is such a list.
+
+    Every line may begin with the job's number or its number of steps, or end in -1. Numbered lines need no header.
+    """
+    lines = [tokens.words[start : tokens.line_end(line)] for line, start in enumerate(tokens.line_starts)]
+    headed = len(lines[0]) == 2 and lines[0][0] == str(len(lines) - 1)
+    jobs = [line[: line.index("-1")] if line[-1] == "-1" and "-1" not in line[:-2] else line for line in lines[headed:]]
+    firsts = [line[0] if len(line) % 2 else "" for line in jobs]
+    numbered = any(firsts == [str(first + job) for job in range(len(jobs))] for first in (0, 1))
+    if numbered or (headed and firsts == [str(len(line) // 2) for line in jobs]):
+        jobs = [line[1:] for line in jobs]
+    if tokens.labels or not (headed or (numbered and len(jobs) > 1)) or any(not line or len(line) % 2 for line in jobs):
+        return None
+    machines = {word for line in jobs for word in line[::2]}
+    if not headed and not all(word.isascii() and word.isdigit() and len(word) < 10 for word in machines):
+        return None
+    header = lines[0] if headed else [str(len(jobs)), str(max(map(int, machines)) + ("0" in machines))]
+    starts = list(accumulate(map(len, [header, *jobs[:-1]]), initial=0))
+    numbers = tokens.line_numbers if headed else tokens.line_numbers[:1] + tokens.line_numbers
+    return Tokens([word for line in (header, *jobs) for word in line], starts, numbers)
 
 
 def _beginning(text: str) -> str:

@@ -1,8 +1,9 @@
 """A file of any format to an instance. The content tells the format; the file's name only names the instance."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from app.formats.reading.benchmark_text import read_benchmark
 from app.formats.reading.benchmark_tokens import looks_like_benchmark
@@ -11,18 +12,25 @@ from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
 from app.formats.reading.tables.delimited import is_table, read_delimited, sample
-from app.formats.reading.tables.layout import read_sheets
+from app.formats.reading.tables.instances import Contents, read_sheets
+from app.formats.reading.tables.options import TableOptions
+from app.formats.reading.tables.report import Reading
+from app.formats.reading.tables.sheets import Sheet
+from app.formats.reading.tables.table import Import
 from app.formats.reading.values import as_count
+from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
 from app.shop.model import Instance, Shop
 
-FileFormat = Literal["json", "csv", "tsv", "xlsx", "flexible", "job-shop", "taillard"]
+FileFormat = Literal["json", "csv", "tsv", "xlsx", "xls", "ods", "flexible", "job-shop", "taillard"]
 
 MOST_NAME_CHARACTERS = 200
+MOST_FILES = 20
 
-_ZIP = b"PK\x03\x04"
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOKS = ("xlsx", "xls", "ods")
+_UNNAMED_SHEET = re.compile(r"(?:sheet|tabelle|feuille?|hoja|foglio) ?1?", re.IGNORECASE)
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password. Save it as .xlsx, without a password",
     b"%PDF-": "a PDF. Give the table itself, as XLSX or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
 }
@@ -30,8 +38,10 @@ _OTHER_FILES = {
 _JSON = re.compile(r'\s*(?:\{|\[\s*(?:[\[\]{"]|$))|.{0,4096}?"job_types"\s*:', re.DOTALL)
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
-# An instance, and whether its quantities are the file's own.
-_Contents = tuple[Instance, bool]
+
+class File(NamedTuple):
+    data: bytes
+    name: str | None = None
 
 
 def read_file(
@@ -42,21 +52,43 @@ def read_file(
     format: FileFormat | None = None,
     copies: int | None = None,
     encoding: str | None = None,
+    tables: TableOptions | None = None,
 ) -> Instance:
-    """Return the instance, with every warning. `copies` is for a file without quantities, and is 1 by default."""
-    _admit(data, limits, format, copies)
-    findings = Findings()
-    each = 1 if copies is None else copies
-    instance, has_quantities = _read(data, limits, format, encoding, findings, each)
-    shop, warnings = instance.shop, tuple(dict.fromkeys(findings.warnings + instance.warnings))
-    shop_warnings = tuple(dict.fromkeys(findings.warnings + shop.warnings))
-    shop = replace(shop, name=shop.name or _title(filename), warnings=shop_warnings)
+    """Return the instance of one file, with every warning."""
+    return read_files([File(data, filename)], limits, format=format, copies=copies, encoding=encoding, tables=tables)[0]
+
+
+def read_files(
+    files: Sequence[File],
+    limits: Limits,
+    *,
+    format: FileFormat | None = None,
+    copies: int | None = None,
+    encoding: str | None = None,
+    tables: TableOptions | None = None,
+) -> tuple[Instance, Reading | None]:
+    """Return the instance and, for tables, how they were read. Several files are the sheets of one import.
+
+    `copies` is for files without quantities, and is 1 by default.
+    """
+    _admit(files, limits, format, copies)
+    context = Import(limits, Findings(), tables or TableOptions(), copies, strict=len(files) > 1)
+    found = [_read_one_of(files, file, context, format, encoding) for file in files]
+    if isinstance(found[0], Contents):
+        instance, has_quantities, reading = found[0]
+        _warn_of_table_options(context)
+    else:
+        sheets = [sheet for each in found if isinstance(each, list) for sheet in each]
+        instance, has_quantities, reading = read_sheets(sheets, context)
+    own, shop = context.findings.warnings, instance.shop
+    warnings = tuple(dict.fromkeys(own + instance.warnings))
+    shop = replace(shop, name=shop.name or _title(files[0].name), warnings=tuple(dict.fromkeys(own + shop.warnings)))
     if has_quantities and copies is not None:
         warnings += (Place("copies").notice("copies_unused", 'the file has quantities, so "copies" was not used'),)
-    return replace(instance, shop=shop, name=instance.name or shop.name, warnings=warnings)
+    return replace(instance, shop=shop, name=instance.name or shop.name, warnings=warnings), reading
 
 
-def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) -> None:
+def _admit(files: Sequence[File], limits: Limits, format: str | None, copies: int | None) -> None:
     if format is not None and format not in get_args(FileFormat):
         text = f"there is no format {quoted(format)}. Use {listed(get_args(FileFormat), 'or')}"
         raise Place("format").error("unknown_format", text)
@@ -64,23 +96,59 @@ def _admit(data: bytes, limits: Limits, format: str | None, copies: int | None) 
         as_count(copies or 0, limits.max_copies, code="too_many_copies")
     except BadValueError as cause:
         raise Place("copies").refusal("the number of copies", cause) from None
-    if len(data) > limits.max_body_bytes:
+    if len(files) > MOST_FILES:
+        raise Place("file").error("too_many_values", f"an import may have {MOST_FILES} files")
+    if sum(len(file.data) for file in files) > limits.max_body_bytes:
         raise Place().error("body_too_large", f"the file is larger than the limit, {limits.max_body_bytes:,} bytes")
-    for signature, advice in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise Place().error("unknown_format", f"the file is {advice}")
-    if format is not None and data.startswith(_ZIP) != (format == "xlsx"):
-        what = "not an XLSX workbook" if format == "xlsx" else f"a workbook or an archive, not {quoted(format)}"
-        raise Place("format").error("invalid_file", f"the file is {what}")
+
+
+def _warn_of_table_options(context: Import) -> None:
+    """A page sends its time zone with every file, so that alone is not worth a word."""
+    for name in ("columns", "sheets", "start"):
+        if getattr(context.options, name):
+            context.findings.warn(Place(name), "parameter_unused", f'"{name}" is for tables, and was not used')
+
+
+def _read_one_of(
+    files: Sequence[File], file: File, context: Import, format: FileFormat | None, encoding: str | None
+) -> Contents | list[Sheet]:
+    """Where there are several files, each must be tables, and a fault names its file."""
+    if len(files) == 1:
+        return _read(file.data, context, format, encoding)
+    name = _title(file.name) or f"file {next(at for at, each in enumerate(files, 1) if each is file)}"
+    # The limits on cells and on unpacked bytes are for the whole import.
+    share = replace(context, limits=replace(context.limits, max_body_bytes=context.limits.max_body_bytes // len(files)))
+    try:
+        sheets = _read(file.data, share, format, encoding, only_tables=True)
+        if not isinstance(sheets, list):
+            raise Place().error("unknown_format", "this is JSON, and only tables can be imported together")
+    except InputError as error:
+        faults = (
+            Fault(f"{name}!{fault.location}".rstrip("!"), f"File {quoted(name)}: {fault.message}")
+            for fault in error.faults
+        )
+        raise InputError(error.code, faults) from None
+    for sheet in sheets:
+        if sheet.name is None or (len(sheets) == 1 and _UNNAMED_SHEET.fullmatch(sheet.name)):
+            sheet.name = name
+    return sheets
 
 
 def _read(
-    data: bytes, limits: Limits, format: FileFormat | None, encoding: str | None, findings: Findings, copies: int
-) -> _Contents:
-    if data.startswith(_ZIP):
+    data: bytes, context: Import, format: FileFormat | None, encoding: str | None, *, only_tables: bool = False
+) -> Contents | list[Sheet]:
+    limits, findings, copies = context.limits, context.findings, 1 if context.copies is None else context.copies
+    for signature, advice in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise Place().error("unknown_format", f"the file is {advice}")
+    is_workbook = data.startswith((_ZIP, _OLE))
+    if format is not None and is_workbook != (format in _WORKBOOKS):
+        what = f"a workbook or an archive, not {quoted(format)}" if is_workbook else f"not an {format.upper()} workbook"
+        raise Place("format").error("invalid_file", f"the file is {what}")
+    if is_workbook:
         from app.formats.reading.tables.workbooks import read_workbook  # openpyxl is slow to import
 
-        return _plain(*read_sheets(read_workbook(data, limits, findings), limits, findings), copies)
+        return read_workbook(data, limits, findings)
     text = decode(data, findings, encoding)
     if not text or text.isspace():
         raise Place().error("invalid_file", "the file is empty")
@@ -88,22 +156,21 @@ def _read(
         raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
     if format == "json" or (format is None and _JSON.match(text)):
         return _read_json(parse_json(text, limits), limits, copies)
-    grammar = format if format in ("flexible", "job-shop", "taillard") else None
+    grammar = format if format in ("flexible", "job-shop", "taillard") and not only_tables else None
     if not grammar:
         beginning = sample(text)
-        if format or is_table(beginning) or not looks_like_benchmark(text):
-            return _plain(*read_sheets([read_delimited(text, beginning, limits)], limits, findings), copies)
+        if format or only_tables or context.options.columns or is_table(beginning) or not looks_like_benchmark(text):
+            return [read_delimited(text, beginning, limits)]
     draft = Draft(findings)
     read_benchmark(text, limits, draft, grammar)
-    return _plain(draft.finish(), None, copies)
+    return _plain(draft.finish(), copies)
 
 
-def _plain(shop: Shop, quantities: tuple[int, ...] | None, copies: int) -> _Contents:
-    counts = (copies,) * len(shop.job_types) if quantities is None else quantities
-    return Instance(shop, counts, None, shop.warnings), quantities is not None
+def _plain(shop: Shop, copies: int) -> Contents:
+    return Contents(Instance(shop, (copies,) * len(shop.job_types), None, shop.warnings), has_quantities=False)
 
 
-def _read_json(document: object, limits: Limits, copies: int) -> _Contents:
+def _read_json(document: object, limits: Limits, copies: int) -> Contents:
     """Read an instance, or a shop by itself. `copies` is for either, if it has no quantities."""
     if (
         not isinstance(document, dict)
@@ -114,12 +181,12 @@ def _read_json(document: object, limits: Limits, copies: int) -> _Contents:
         if shop.calendars:
             text = 'a shop with calendars needs a "start". Write {"shop": …, "start": "2027-01-04T06:00"}'
             raise Place("start").error("missing_start", text)
-        return _plain(shop, None, copies)
+        return _plain(shop, copies)
     if document.keys() & {"multiplicities", "orders"}:
-        return read_instance(document, limits), True
+        return Contents(read_instance(document, limits), has_quantities=True)
     job_types = document["shop"].get("job_types") if isinstance(document.get("shop"), dict) else None
     counts = [copies] * len(job_types) if isinstance(job_types, list) else []
-    return read_instance(document | {"multiplicities": counts}, limits), False
+    return Contents(read_instance(document | {"multiplicities": counts}, limits), has_quantities=False)
 
 
 def _title(filename: str | None) -> str | None:

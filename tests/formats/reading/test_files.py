@@ -35,7 +35,7 @@ def test_copies_beside_quantities_are_not_dropped_in_silence():
     ("data", "choices", "words"),
     [
         (b" \n", {}, "empty"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "damaged"),
         (gzip.compress(b"1 1", mtime=0), {}, "gzip"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "neither text"),
         (b"<html><table>", {}, "web page"),

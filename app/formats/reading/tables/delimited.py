@@ -2,14 +2,16 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
 from app.formats.reading.drafts import admit_pairs
 from app.formats.reading.messages import Place, line_place
-from app.formats.reading.tables.headers import MOST_TITLE_ROWS, kind_of, nearest_header, roles
+from app.formats.reading.tables.headers import MOST_TITLE_ROWS, nearest_header, roles, shape_of
 from app.formats.reading.tables.sheets import MANY_ROWS, MOST_COLUMNS, Row, Sheet, admit_cells, tidy
+from app.formats.reading.tables.vocabulary import interpret
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
@@ -40,7 +42,7 @@ def sample(text: str) -> Sheet:
 def is_table(beginning: Sheet) -> bool:
     """Whether a header, whole or not, has rows of cells under it. A comment in benchmark text has none."""
     return any(
-        (len(roles(row.cells)) > 2 or kind_of(row.cells))
+        (len(roles(map(interpret, row.cells))) > 2 or _is_header(row, lenient=True))
         and any(len(below.cells) > 2 for below in beginning.rows[index + 1 :][-3:])
         for index, row in enumerate(beginning.rows)
         if not row.cells[0].startswith(("# ", "%", "//"))
@@ -48,12 +50,19 @@ def is_table(beginning: Sheet) -> bool:
 
 
 def _has_header(sheet: Sheet) -> bool:
-    return any(kind_of(row.cells) for row in sheet.rows)
+    return any(_is_header(row) for row in sheet.rows)
 
 
-def _resemblance(sheet: Sheet) -> tuple[int, int]:
-    count, row = nearest_header(sheet.rows)
-    return count, len(row.cells) if row else 0
+def _is_header(row: Row, *, lenient: bool = False) -> bool:
+    return shape_of(row.cells, [interpret(cell) for cell in row.cells], lenient=lenient) is not None
+
+
+def _resemblance(sheet: Sheet) -> tuple[int, int, int]:
+    """Where no title is known, the separator is the one that gives most rows the same number of cells."""
+    count, row = nearest_header(sheet)
+    widths = Counter(len(row.cells) for row in sheet.rows if len(row.cells) > 1)
+    width, rows = max(widths.items(), key=lambda each: (each[1], each[0]), default=(0, 0))
+    return (count, len(row.cells), 0) if row and count and len(row.cells) > 1 else (0, rows, width)
 
 
 def read_delimited(text: str, beginning: Sheet, limits: Limits) -> Sheet:
@@ -63,7 +72,7 @@ def read_delimited(text: str, beginning: Sheet, limits: Limits) -> Sheet:
     admit_cells(text.count(separator) + 10 * text.count("\n"), limits, Place())
     if text.count("\n") > max(MANY_ROWS, limits.max_pairs):
         lines = sum(1 for _ in islice(_LINE_WITH_A_DIGIT.finditer(text), 2 * limits.max_pairs + MOST_TITLE_ROWS))
-        header = next((row.number for row in beginning.rows if kind_of(row.cells)), 0)
+        header = next((row.number for row in beginning.rows if _is_header(row)), 0)
         titles = sum(any(map(_LINE_WITH_A_DIGIT.search, row.cells)) for row in beginning.rows if row.number <= header)
         admit_pairs(lines - titles, limits, Place())
     return Sheet(list(_rows(text, separator)), separator=separator)

@@ -1,165 +1,186 @@
-"""Finding a table's header, and what each of its columns is for."""
+"""Finding the header of a routing table, or of a table of orders, among the rows of a sheet."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Literal
 
-from app.formats.reading.messages import Findings, Place, listed, quoted
+from app.formats.reading.messages import Place, listed
+from app.formats.reading.tables.lexicon import Meaning
+from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.tables.sheets import Row, Sheet
-from app.formats.reading.tables.vocabulary import GUESSED, Role, interpret, is_extra, unit_named
+from app.formats.reading.tables.table import GIVEN, Import, Layout, Table, titles_of
+from app.formats.reading.tables.units import measure_named
+from app.formats.reading.tables.vocabulary import GUESSED, TIMES, Title, interpret, is_extra
+from app.formats.reading.tables.words import plain_words
 from app.shop.errors import InputError
 
-Kind = Literal["long", "wide", "quantities"]
+Shape = Layout | Literal["orders"]
 
 MOST_TITLE_ROWS = 100
 MOST_TABLES = 10
-MOST_COLUMNS_FOR_A_ROLE = 20
 _NO_TIME_UNIT = re.compile(r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|no|nr|text)\.?[)\]]?", re.IGNORECASE)
-_EXAMPLE = "A routing table has the columns job_type, step, machine and time, or else one column for each machine"
+_EXAMPLE = (
+    "A routing table has the columns job_type, step, machine and time, or else one column for each machine. "
+    '"columns" can say which is which'
+)
+_PRODUCTS: frozenset[Meaning] = frozenset({"job_type", "job", "order", "route", "type", "name", "family"})
+_BASIC: dict[Meaning | None, str] = {
+    **dict.fromkeys(_PRODUCTS, "job_type"),
+    **dict.fromkeys(TIMES, "time"),
+    **{name: name for name in ("step", "operation", "description", "machine", "quantity", "time_unit")},
+    "lot_size": "quantity",
+}
+# In a wide table, a column with one of these meanings may still be a machine: "Line", "Cooling time", "Saw (min)".
+_MAY_BE_MACHINES: frozenset[Meaning | None] = frozenset({None, "timed", "place", "machine_time"})
 
 
-@dataclass
-class Table:
-    """A header and the rows under it. `used` gathers the columns that are read, so that the rest can be reported."""
-
-    sheet: Sheet
-    header: Row
-    kind: Kind
-    rows: list[Row] = field(default_factory=list)
-    used: set[int] = field(default_factory=set)
-
-    def place(self, row: Row, column: int | None = None) -> Place:
-        return self.sheet.place(row.number, column, self.header.cell(column))
-
-    def column(self, role: Role, findings: Findings, group: str = "") -> int | None:
-        """Return the best unused column for a role, and count it as used. Two that are equally likely must agree."""
-        noun = role.replace("_", " ")
-        ranks = {
-            column: title.rank
-            for column, title in enumerate(map(interpret, self.header.cells))
-            if title.role == role and title.group == group and column not in self.used
-        }
-        if not ranks:
-            return None
-        if len(ranks) > MOST_COLUMNS_FOR_A_ROLE:
-            text = f"{len(ranks):,} columns could be the {noun}. Keep only one"
-            raise self.place(self.header).error("ambiguous_column", text)
-        # An empty column, left over from a template, gives way to one that is filled in.
-        filled = {column: rank for column, rank in ranks.items() if any(row.cell(column) for row in self.rows)} or ranks
-        best, *rivals = (column for column, rank in filled.items() if rank == min(filled.values()))
-        for rival in rivals:
-            if role not in ("operation", "description") and not self._interchangeable(role, best, rival):
-                titles = listed([self.header.cells[best], self.header.cells[rival]])
-                text = f"the columns {titles} could both be the {noun}. Rename or remove one"
-                raise self.place(self.header, rival).error("ambiguous_column", text)
-        if ranks[best] == GUESSED:
-            findings.warn(self.place(self.header, best), "column_assumed", f"this column was read as the {noun}")
-        self.used.add(best)
-        return best
-
-    def _interchangeable(self, role: Role, one: int, other: int) -> bool:
-        """Whether they are equal or, for names, go together one to one, as a part's number and its code do."""
-        pairs = {(row.cell(one), row.cell(other)) for row in self.rows}
-        if role in ("job_type", "machine"):
-            return len(pairs) == len({first for first, _ in pairs}) == len({second for _, second in pairs})
-        return all(first == second for first, second in pairs)
-
-    def warn_of_unused_columns(self, findings: Findings) -> None:
-        filled = {column for row in self.rows for column, cell in enumerate(row.cells) if cell}
-        titled = {column for column, title in enumerate(self.header.cells) if title}
-        for column in sorted((filled | titled) - self.used):
-            title = self.header.cell(column)
-            text = f"the column {quoted(title)} was not used" if title else "this column has no title, and was not used"
-            findings.warn(self.place(self.header, column), "unused_column", text)
+def roles(titles: Iterable[Title]) -> set[str]:
+    """The basic roles that titles name. "Machine 2" may be a machine's own name, so it counts only beside "Time 2"."""
+    titles = list(titles)
+    timed = {title.group for title in titles if title.meaning in TIMES}
+    return {_BASIC[each.meaning] for each in titles if each.meaning in _BASIC and each.group in ("", *timed)}
 
 
-def roles(cells: Iterable[str]) -> set[Role]:
-    """The roles that these titles name. "Machine 2" may be a machine's own name, so it counts only beside "Time 2"."""
-    titles = [interpret(cell) for cell in cells if cell]
-    timed = {title.group for title in titles if title.role == "time"}
-    return {title.role for title in titles if title.role and (not title.group or title.group in timed)}
+def shape_of(cells: Sequence[str], titles: Sequence[Title], *, lenient: bool = False) -> Shape | None:
+    """Return the shape of the table that has this header, or None if it is not one.
 
-
-def kind_of(cells: list[str]) -> Kind | None:
-    """Return the kind of table that has this header, or None if it is not one."""
-    found = roles(cells)
+    `lenient` also takes titles that only hint at a routing. That is for an import in which no table says so clearly.
+    """
+    found, meanings = roles(titles), {title.meaning for title in titles}
     if "job_type" not in found:
         return None
-    if "machine" in found:
-        return "long" if "time" in found else None
-    if found & {"step", "operation"}:
-        return "wide" if machine_columns(cells) else None
-    return "quantities" if "quantity" in found else None
+    has_steps = bool(found & {"step", "operation"})
+    if "machine_time" in meanings:
+        return "wide" if has_steps else "matrix"
+    has_machine = "machine" in found or _has_capacity_number(cells, titles)
+    timed = "time" in found or sum(title.meaning == "timed" and title.unit is not None for title in titles) == 1
+    if ("time" in found and has_machine) or (
+        timed and not has_machine and _names_a_place(titles) and (has_steps or lenient)
+    ):
+        return "long"
+    if has_machine:
+        named = sum(title.meaning == "machine" for title in titles)
+        return "long" if lenient and (meanings & {"timed", "fixed"} or named > 1) else None
+    if has_steps:
+        return "wide" if machine_columns(cells, titles) else None
+    if lenient and len(machine_columns(cells, titles)) > 1:
+        return "matrix"
+    return "orders" if "quantity" in found or "due" in meanings else None
 
 
-def machine_columns(cells: list[str]) -> list[int]:
+def _names_a_place(titles: Sequence[Title]) -> bool:
+    return any(title.meaning == "place" for title in titles)
+
+
+def _has_capacity_number(cells: Sequence[str], titles: Sequence[Title]) -> bool:
+    return capacity_number(cells, titles) is not None and {"time", "step"} <= {title.meaning for title in titles}
+
+
+def capacity_number(cells: Sequence[str], titles: Sequence[Title]) -> int | None:
+    """Business Central names the work centre or machine in a column "No.", which follows a column "Type"."""
+    for column in range(1, len(titles)):
+        after_type = titles[column - 1].meaning in ("type", "ignore", "only") and titles[column].rank != GIVEN
+        if after_type and plain_words(cells[column][:10]) in ("no", "nr", "n"):
+            return column
+    return None
+
+
+def machine_columns(cells: Sequence[str], titles: Sequence[Title]) -> list[int]:
     """The columns of a wide table whose titles could be machines."""
-    titles = ((column, cell, interpret(cell)) for column, cell in enumerate(cells) if cell)
+    named_times = sum(title.meaning == "time" and title.rank >= GUESSED for title in titles)
     return [
         column
-        for column, cell, title in titles
-        if (title.role is None or (title.role == "machine" and title.group)) and not is_extra(cell)
+        for column, (cell, title) in enumerate(zip(cells, titles, strict=True))
+        if title.meaning == "machine_time"
+        or (
+            cell
+            and not is_extra(cell)
+            and (
+                title.meaning in _MAY_BE_MACHINES
+                or (title.meaning == "machine" and title.group)
+                or (title.meaning == "time" and title.rank >= GUESSED and named_times > 1)
+            )
+        )
     ]
 
 
-def find_tables(sheet: Sheet) -> list[Table]:
-    """Return the tables of a sheet: one under its header, and perhaps a table of quantities above or below that."""
-    start = _first_header(sheet.rows)
+def find_tables(sheet: Sheet, context: Import, *, lenient: bool = False) -> list[Table]:
+    """Return the tables of a sheet: one under its header, and perhaps a table of orders above or below that."""
+
+    def shape(row: Row, *, first: bool = True) -> Shape | None:
+        titles = titles_of(row.cells, sheet, context.options, by_position=first)
+        return shape_of(row.cells, titles, lenient=lenient and first)
+
+    def table(header: Row, found: Shape) -> Table:
+        if found == "orders":
+            return Table(context, sheet, header, "orders")
+        return Table(context, sheet, header, "routing", found)
+
+    def later_header(row: Row) -> Shape | None:
+        """Machines may be called "Station" and parts "Product", but a row of data also has a number in it."""
+        return None if any(cell[:1].isdigit() for cell in row.cells) else shape(row, first=False)
+
+    start = _first_header(sheet.rows, partial(titles_of, sheet=sheet, options=context.options), shape, later_header)
     if start is None:
         return []
-    index, header, kind = start
-    tables = [Table(sheet, header, kind)]
-    for row in sheet.rows[index + 1 :]:
+    tables = [table(*start[1:])]
+    for row in sheet.rows[start[0] + 1 :]:
         if row.cells == tables[-1].header.cells:
             continue  # printed again on each page, or for each product
-        if other := _later_header(row):
+        if other := later_header(row):
             if len(tables) >= MOST_TABLES:
                 raise sheet.place(row.number).error("ambiguous_table", "the sheet has too many headers. Keep only one")
-            tables.append(Table(sheet, row, other))
+            tables.append(table(row, other))
         else:
             tables[-1].rows.append(row)
     # A line of a title block can pass for a header, but has no table under it.
-    return [table for table in tables if table.rows] or tables[-1:]
+    return [each for each in tables if each.rows] or tables[-1:]
 
 
-def _later_header(row: Row) -> Kind | None:
-    """Machines may be called "Station" and parts "Product", but a row of data also has a number in it."""
-    return None if any(cell[:1].isdigit() for cell in row.cells) else kind_of(row.cells)
-
-
-def _first_header(rows: list[Row]) -> tuple[int, Row, Kind] | None:
-    found: list[tuple[int, Row, Kind]] = []
+def _first_header(
+    rows: list[Row],
+    titles: Callable[[list[str]], list[Title]],
+    shape: Callable[[Row], Shape | None],
+    later_header: Callable[[Row], Shape | None],
+) -> tuple[int, Row, Shape] | None:
+    found: list[tuple[int, Row, Shape]] = []
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
-        if "job_type" not in roles(row.cells):
+        if "job_type" not in roles(titles(row.cells)):
             continue
         below = rows[index + 1] if index + 1 < len(rows) else None
-        if below and (joined := _with_units(row, below) or _joined(row, below)) and (kind := kind_of(joined.cells)):
+        joined = below and (_with_units(row, below) or _joined(row, below, titles(row.cells)))
+        if joined and (kind := shape(joined)):
             found.append((index + 1, joined, kind))
-        elif kind := kind_of(row.cells):
+        elif kind := shape(row):
             found.append((index, row, kind))
         else:
             continue
         # A title such as "Part, step, times, week 12" is followed by the true header, and not by numbers.
         index = found[-1][0]
-        if index + 1 == len(rows) or not _later_header(rows[index + 1]):
+        if index + 1 == len(rows) or not later_header(rows[index + 1]):
             return found[-1]
     return found[-1] if found else None
 
 
 def _with_units(row: Row, below: Row) -> Row | None:
     """Return the header with the units that a row of their own gives, if the row below is one."""
-    units = [unit_named(cell) for cell in below.cells]
-    if not all(unit or _NO_TIME_UNIT.fullmatch(cell) for cell, unit in zip(below.cells, units, strict=True)):
+    measures = [measure_named(cell) for cell in below.cells]
+    if not all(found or _NO_TIME_UNIT.fullmatch(cell) for cell, found in zip(below.cells, measures, strict=True)):
         return None
-    titles = zip(row.cells, [*units, *[None] * len(row.cells)], strict=False)
-    cells = [f"{cell} ({unit})" if cell and unit not in (None, interpret(cell).unit) else cell for cell, unit in titles]
+    cells = list(row.cells)
+    for column, measure in enumerate(measures[: len(cells)]):
+        if cells[column] and measure and measure.unit != interpret(cells[column]).unit:
+            plain = measure.pieces == 1 and not measure.rate
+            cells[column] += f" ({measure.unit if plain else below.cells[column].strip('()[]')})"
     return Row(row.number, cells)
 
 
-def _joined(row: Row, below: Row) -> Row | None:
+def _joined(row: Row, below: Row, titles: list[Title]) -> Row | None:
     """Return a header of two rows as one: "Minutes" over the machines' names."""
-    keys = [column for column, cell in enumerate(row.cells) if interpret(cell).role in ("job_type", "step", "quantity")]
+    keys = [
+        column for column, title in enumerate(titles) if _BASIC.get(title.meaning) in ("job_type", "step", "quantity")
+    ]
     if below.number != row.number + 1 or any(below.cell(column) not in ("", row.cells[column]) for column in keys):
         return None
     cells, unit = [], ""
@@ -168,28 +189,44 @@ def _joined(row: Row, below: Row) -> Row | None:
         if upper:
             unit = interpret(upper).unit or ""
         if lower and lower != upper:
-            cells.append(f"{lower} ({unit})" if unit and not interpret(lower).unit else lower)
+            cells.append(f"{lower} ({unit})" if unit and not _ends_in_a_unit(lower) else lower)
         else:
             cells.append(upper)
     return Row(below.number, cells)
 
 
-def nearest_header(rows: Iterable[Row]) -> tuple[int, Row | None]:
-    """Return the row that names the most roles, and how many."""
-    best = max(rows, key=lambda row: len(roles(row.cells)), default=None)
-    return (len(roles(best.cells)) if best else 0), best
+def _ends_in_a_unit(cell: str) -> bool:
+    title = interpret(cell)
+    return title.unit is not None and (title.meaning != "timed" or title.bare != cell)
 
 
-def missing_header(sheets: list[Sheet]) -> InputError:
-    """Return the error for a file with no routing table, which says what its likeliest header lacks."""
-    nearest = [(*nearest_header(sheet.rows[:MOST_TITLE_ROWS]), sheet) for sheet in sheets]
-    count, row, sheet = max(nearest, key=lambda each: each[0], default=(0, None, Sheet()))
-    if row is None:
+def nearest_header(sheet: Sheet, options: TableOptions | None = None) -> tuple[int, Row | None]:
+    """Return how many roles the likeliest header names, and that row."""
+    counts = [
+        (len(roles(titles_of(row.cells, sheet, options or TableOptions(), by_position=False))), row)
+        for row in sheet.rows[:MOST_TITLE_ROWS]
+    ]
+    return max(counts, key=lambda each: each[0], default=(0, None))
+
+
+def unread_table(sheet: Sheet, context: Import) -> Table:
+    """Return a sheet that holds no known table, under its likeliest header, so that the user can see and settle it."""
+    count, header = nearest_header(sheet, context.options)
+    if not count or header is None:
+        header = max(sheet.rows[:10], key=lambda row: sum(map(bool, row.cells)))
+    return Table(context, sheet, header, None, rows=[row for row in sheet.rows if row.number > header.number])
+
+
+def missing_header(tables: list[Table]) -> InputError:
+    """Return the error for an import with no routing table, which says what its likeliest header lacks."""
+    table = max(tables, key=lambda each: len(roles(each.titles)), default=None)
+    if table is None:
         return Place().error("invalid_file", "the file is empty")
-    place, titles = sheet.place(row.number), listed([cell for cell in row.cells if cell])
-    if not count:
+    found = roles(table.titles)
+    row = table.header if found else table.sheet.rows[0]
+    place, titles = table.place(row), listed([cell for cell in row.cells if cell])
+    if not found:
         return place.error("unknown_format", f"there is no header. The file begins with {titles}. {_EXAMPLE}")
-    found = roles(row.cells)
     needed = ["job_type", "machine", "time"] if found & {"machine", "time"} else ["job_type", "step"]
     lacking = [role for role in needed if role not in found] or ["machine", "time"]
     return place.error("missing_column", f"the header has {titles}, but no column {listed(lacking, 'or')}. {_EXAMPLE}")

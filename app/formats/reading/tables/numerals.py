@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from app.formats.reading.messages import BadValueError, Findings, Place, quoted
-from app.formats.reading.tables.sheets import Duration, Number, Unusable
+from app.formats.reading.tables.sheets import Duration, Number, Unusable, is_text
 from app.formats.reading.values import to_decimal
 
 LONGEST_NUMERAL = 100
@@ -45,7 +45,7 @@ class Notation:
 
     def __init__(self, cells: Iterable[str], separator: str | None, findings: Findings) -> None:
         marks = set[str]()
-        for cell in {cell for cell in cells if type(cell) is str and not cell.isdigit()}:
+        for cell in {cell for cell in cells if is_text(cell) and not cell.isdigit()}:
             if (part := _NUMERAL_PART.search(cell)) and len(possible := readings(part[0])) == 1:
                 marks |= possible.keys()
         self._shown = marks.pop() if len(marks) == 1 else None

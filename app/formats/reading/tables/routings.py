@@ -1,88 +1,116 @@
-"""A routing table's rows to routes."""
+"""A routing table's rows to routes: the steps of each job type or order, with their cells."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 
-from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
+from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.messages import Place, listed, quoted
-from app.formats.reading.tables.headers import Table
-from app.formats.reading.tables.machines import LongColumns, WideColumns, name_in
+from app.formats.reading.tables.machines import Entry, Line, LongColumns, WideColumns
 from app.formats.reading.tables.numerals import Notation
-from app.formats.reading.tables.quantities import Quantities
+from app.formats.reading.tables.roles import Role
 from app.formats.reading.tables.sheets import Row
-from app.formats.reading.tables.steps import Line, StepColumns
-from app.formats.reading.tables.times import Entry, read_times
+from app.formats.reading.tables.steps import RouteStep, StepColumns
+from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.trimmings import is_note, is_total, says_total
+from app.formats.reading.tables.versions import Block, keep_one_route
 from app.shop.errors import InputError
-from app.shop.limits import Limits
-from app.shop.model import TimeUnit
 
-_JOINT = re.compile(r" ?[,;/|+&] ?| or | oder ")
+_NUMERIC: tuple[Role, ...] = (
+    "time",
+    "order_time",
+    "rate",
+    "machine_time",
+    "quantity",
+    "base_quantity",
+    "setup",
+    "wait",
+)
 
 
 class Routing:
-    """Reads one table into a draft. `starts` says where each job type begins."""
+    """Reads one table. `machines` are in the order in which it names them, and `routes` has no block without steps."""
 
-    def __init__(self, table: Table, quantities: Quantities, limits: Limits, draft: Draft) -> None:
-        self._table, self._quantities, self._limits, self._draft = table, quantities, limits, draft
-        self._findings = findings = draft.findings
-        self._job_type = table.column("job_type", findings) or 0
-        self._quantity = table.column("quantity", findings)
-        self._machines = LongColumns(table, draft) if table.kind == "long" else WideColumns(table, draft, limits)
-        numeric = {*self._machines.time_columns, self._quantity}
-        cells = (cell for row in table.rows for column, cell in enumerate(row.cells) if cell and column in numeric)
-        self.notation = Notation(cells, table.sheet.separator, findings)
-        self._steps = StepColumns(table, self.notation, findings)
+    def __init__(self, table: Table) -> None:
+        self.table, self._context = table, table.context
+        self._findings = table.context.findings
+        self._job_type, self._order = table.find("job_type") or 0, table.find("order")
+        self._machines = LongColumns(table) if table.layout == "long" else WideColumns(table)
+        cells = (cell for column in table.find_all(*_NUMERIC) for cell in table.values(column))
+        self.notation = Notation(cells, table.sheet.separator, self._findings)
+        self._steps = StepColumns(table, self.notation)
         self._step_uses = Counter(row.cell(self._steps.key) for row in table.rows)
-        self._lines: dict[str, list[Line]] = {}
-        self._current: str | None = None
+        self._read_columns = [column for column, found in table.columns.items() if found.setting.role != "ignore"]
         self._pairs = 0
-        self.starts: dict[str, Place] = {}
+        self._named = set[str]()
+        self.routes: dict[Block, list[RouteStep]] = {}
+        self.stepless: list[Block] = []
+        self.machines: list[str] = []
 
-    def read(self) -> TimeUnit | None:
-        for row in self._table.rows:
-            try:
-                self._take(row)
-            except InputError as error:
-                if error.code in ("too_many_pairs", "too_many_machines"):
-                    raise
-                self._findings.refuse(error)
+    def read(self) -> None:
+        lines = {block: self._lines(block) for block in keep_one_route(self.table, self._blocks())}
         self._findings.raise_faults()
-        routes = self._routes()
-        entries = [entry for route in routes.values() for _, step in route for entry in step]
-        parts, unit = read_times(self._table, entries, self.notation, self._draft)
-        times, index = iter(parts), self._draft.machines
-        for name, route in routes.items():
-            self._draft.routes[name] = [
-                (label, {index[entry.machine]: next(times) for entry in step}) for label, step in route
-            ]
-        self._doubt_names(entries)
-        return unit
+        for block, own in lines.items():
+            try:
+                if own:
+                    self.routes[block] = self._steps.route(block.job_type, own)
+                else:
+                    self.stepless.append(block)
+            except InputError as error:
+                self._findings.refuse(error)
+                if self._context.questions:
+                    break  # one answer settles it for all the job types
+        self._findings.raise_faults()
+        if not self.routes:
+            raise self.table.place(self.table.header).error("invalid_file", "there are no steps under this header")
+        entries = sorted(
+            (entry for route in self.routes.values() for step in route for entry in step.entries), key=_row
+        )
+        rows = {entry.machine: entry.row for entry in reversed(entries)}
+        wide = self._machines.names.values() if isinstance(self._machines, WideColumns) else ()
+        self.machines = list(dict.fromkeys([*wide, *(entry.machine for entry in entries)]))
+        if not self._context.exact_names:
+            self._doubt_twins("job types", ((block.job_type, block.place) for block in self.routes))
+            self._doubt_twins("machines", ((name, self.table.place(row)) for name, row in rows.items()))
 
-    def _take(self, row: Row) -> None:
-        if self._is_trimming(row):
-            self._findings.warn(self._table.place(row), "unused_row", "this row is a total or a note, and was not used")
-            return
-        # A name stands for the rows under it, as merged cells and reports leave it.
-        if row.cell(self._job_type) != self._current and (row.cell(self._job_type) or self._current is None):
-            self._current = name_in(self._table, row, self._job_type, "the job type")
-            if self._current not in self._lines:
-                self._lines[self._current] = []
-                self.starts[self._current] = self._table.place(row, self._job_type)
-        job_type = self._current or ""
-        if entries := list(self._machines.entries(row)):
-            self._lines[job_type].append(Line(row, entries))
-            self._count(entries)
-        elif row.cell(self._steps.key) or (row.cell(self._steps.label) and not row.cell(self._job_type)):
-            text = f"a step of job type {quoted(job_type)} has no machine that can do it"
-            raise self._table.place(row).error("invalid_value", text)
-        if self._quantity is not None:
-            self._quantities.add(job_type, self._table, row, self._quantity, self.notation)
+    def _blocks(self) -> list[Block]:
+        """A name stands for the rows under it, as merged cells and reports leave it."""
+        table, blocks = self.table, dict[tuple[str, str | None], Block]()
+        job_type, order = None, None
+        as_a_report = any(not row.cell(self._job_type) for row in table.rows)
+        for row in table.rows:
+            if self._is_trimming(row):
+                if not self._lists_a_material(row):
+                    self._findings.warn(
+                        table.place(row), "unused_row", "this row is a total or a note, and was not used"
+                    )
+                continue
+            try:
+                name = (
+                    table.name(row, self._job_type, "the job type")
+                    if row.cell(self._job_type) or not job_type
+                    else job_type
+                )
+                if self._order is not None and row.cell(self._order):
+                    order = table.name(row, self._order, "the order")
+                elif name != job_type and not as_a_report:
+                    order = None
+                job_type = name
+            except InputError as error:
+                self._findings.refuse(error)
+                continue
+            if (job_type, order) not in blocks:
+                blocks[job_type, order] = Block(job_type, order, table.place(row, self._job_type))
+            blocks[job_type, order].rows.append(row)
+        return list(blocks.values())
+
+    def _lists_a_material(self, row: Row) -> bool:
+        return all(self.table.title(column).material for column, cell in enumerate(row.cells) if cell)
 
     def _is_trimming(self, row: Row) -> bool:
         """A job type may be called "Total" or "# 7", so a row that names a step or a machine is always data."""
         step = row.cell(self._steps.key)
+        if self._context.exact_names and step:
+            return False
         if sum(map(bool, row.cells)) == 1 and row.cells[0]:
             return row.cells[0].startswith(("#", "//")) or (self._job_type > 0 and " " in row.cells[0])
         if says_total(row.cell(self._job_type)) and not self._machines.names_a_machine(row):
@@ -90,47 +118,45 @@ class Routing:
             return not step or self._step_uses[step] == 1
         if step[:1].isdigit() or (step and row.cell(self._job_type)) or self._machines.names_a_machine(row):
             return False
-        return is_total(row, self._job_type, self._steps.key, self._steps.label) or is_note(row, *self._table.used)
+        if self.table.layout == "matrix" and row.cell(self._job_type):
+            return row.cells[0].startswith(("# ", "//"))
+        return is_total(row, self._job_type, self._steps.key, self._steps.label) or is_note(row, *self._read_columns)
 
-    def _count(self, entries: list[Entry]) -> None:
-        self._pairs += len(entries)
-        self._draft.add_machines(entry.machine for entry in entries)
-        if self._pairs > self._limits.max_pairs or len(self._draft.machines) > self._limits.max_machines:
-            admit_machines(len(self._draft.machines), self._limits, self._table.place(entries[0].row))
-            admit_pairs(self._pairs, self._limits, self._table.place(entries[0].row))
-
-    def _routes(self) -> dict[str, list[tuple[str | None, list[Entry]]]]:
-        routes = {}
-        for name, lines in self._lines.items():
+    def _lines(self, block: Block) -> list[Line]:
+        lines = []
+        for row in block.rows:
             try:
-                if lines:
-                    routes[name] = self._steps.route(name, lines)
-                elif name in self._quantities:
-                    raise self.starts[name].error("invalid_value", f"job type {quoted(name)} has no steps")
-                else:
-                    text = f"{quoted(name)} has no steps, so it was taken for a note"
-                    self._findings.warn(self.starts.pop(name), "unused_row", text)
+                entries = list(self._machines.entries(row))
+                if not entries and (
+                    row.cell(self._steps.key) or (row.cell(self._steps.label) and not row.cell(self._job_type))
+                ):
+                    text = f"a step of job type {quoted(block.job_type)} has no machine that can do it"
+                    raise self.table.place(row).error("invalid_value", text)
             except InputError as error:
                 self._findings.refuse(error)
-        self._findings.raise_faults()
-        if not routes:
-            raise self._table.place(self._table.header).error("invalid_file", "there are no steps under this header")
-        return routes
+                continue
+            if entries:
+                lines.append(Line(row, entries))
+                self._count(entries)
+        return lines
 
-    def _doubt_names(self, entries: list[Entry]) -> None:
-        """Names are taken as they stand. Say where that is probably not what was meant."""
-        rows = {entry.machine: entry.row for entry in reversed(entries)}
-        self._doubt_twins("job types", self.starts.items())
-        self._doubt_twins("machines", ((name, self._table.place(row)) for name, row in rows.items()))
-        for name, row in rows.items():
-            parts = _JOINT.split(name)
-            if len(parts) > 1 and (any(part in rows for part in parts) or len({part[:1] for part in parts}) == 1):
-                text = f"{quoted(name)} was read as one machine. Alternative machines need a row each"
-                self._findings.warn(self._table.place(row), "similar_names", text)
+    def _count(self, entries: list[Entry]) -> None:
+        limits = self._context.limits
+        self._pairs += len(entries)
+        self._named.update(entry.machine for entry in entries)
+        if self._pairs > limits.max_pairs or len(self._named) > limits.max_machines:
+            place = self.table.place(entries[0].row)
+            admit_machines(len(self._named), limits, place)
+            admit_pairs(self._pairs, limits, place)
 
     def _doubt_twins(self, noun: str, places: Iterable[tuple[str, Place]]) -> None:
+        """Names are taken as they stand. Say where that is probably not what was meant."""
         seen: dict[str, str] = {}
-        for name, place in places:
+        for name, place in dict(places).items():
             twin = seen.setdefault(name.casefold().replace(" ", ""), name)
             if twin != name:
                 self._findings.warn(place, "similar_names", f"{listed([twin, name])} were read as two {noun}")
+
+
+def _row(entry: Entry) -> int:
+    return entry.row.number

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.formats.reading.messages import Place, line_place, quoted, shortened
+from app.formats.reading.messages import Place, quoted, shortened
 from app.shop.limits import Limits
 
 # A wide table is mostly empty cells, so it may have many more of those than the shop may have pairs.
@@ -40,6 +40,19 @@ class Unusable(str):
     reason: str
 
 
+class Date(Unusable):
+    """A workbook's date, as ISO text. It is neither a time nor a name, but serves where a date is wanted."""
+
+    __slots__ = ()
+
+
+class Untidy(str):
+    """A workbook's text that had spaces or line breaks to tidy. `written` still has them."""
+
+    __slots__ = ("written",)
+    written: str
+
+
 class Row(NamedTuple):
     number: int
     cells: list[str]
@@ -50,7 +63,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Sheet:
-    """The rows that are not empty. A workbook's sheet has a `name`, and a text file has a `separator`."""
+    """The rows that are not empty. A text file has a `separator`, and a `name` only if it is one of several."""
 
     rows: list[Row] = field(default_factory=list)
     name: str | None = None
@@ -58,11 +71,11 @@ class Sheet:
     hidden_rows: list[int] = field(default_factory=list)
 
     def place(self, row: int, column: int | None = None, title: str = "") -> Place:
-        if self.name is None:
-            if column is None:
-                return line_place(row)
-            where = f"line {row}, column {quoted(title) if title else column + 1}"
-            return Place(where, where)
+        if self.name is None or self.separator is not None:
+            where = f"line {row}" if column is None else f"line {row}, column {quoted(title) if title else column + 1}"
+            if self.name is None:
+                return Place(where, where)
+            return Place(f"{shortened(self.name)}!{where}", f"file {quoted(self.name)}, {where}")
         cell = f"{row}:{row}" if column is None else f"{column_letters(column)}{row}"
         words = f"row {row}" if column is None else f"cell {cell}"
         return Place(f"{shortened(self.name)}!{cell}", f"sheet {quoted(self.name)}, {words}")
@@ -78,6 +91,19 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text[:100_000]))
     return " ".join(text.split())
+
+
+def is_text(cell: str) -> bool:
+    return type(cell) in (str, Untidy)
+
+
+def text_cell(text: str) -> str:
+    """Return a workbook's text, tidied."""
+    if (tidied := tidy(text)) == text:
+        return text
+    cell = Untidy(tidied)
+    cell.written = text
+    return cell
 
 
 def most_cells(limits: Limits) -> int:

@@ -1,4 +1,4 @@
-"""An XLSX workbook to sheets.
+"""A workbook to sheets. This module reads XLSX, and hands the other formats on.
 
 openpyxl's streaming mode shows neither merged cells nor that a formula has no saved result, and its other mode makes
 an object for every cell of a merged range, however large. So the parts are streamed here, and openpyxl only says what
@@ -12,16 +12,17 @@ from io import BytesIO
 from typing import IO
 
 from app.formats.reading.messages import Findings, Place, quoted, shortened
-from app.formats.reading.tables.cell_formats import CellFormat, cell_format
+from app.formats.reading.tables.cell_formats import DAYS_TO_1904, CellFormat, cell_format
+from app.formats.reading.tables.grids import MOST_SHEETS, Grid, warn_of_hidden_sheet
+from app.formats.reading.tables.ods import OpenDocumentReader
 from app.formats.reading.tables.sheets import MANY_ROWS, Sheet, most_cells
 from app.formats.reading.tables.worksheets import Shared, SheetReader
+from app.formats.reading.tables.xls import read_xls
 from app.formats.reading.tables.xml_parts import CHUNK_BYTES, BadPartError, Budget, PartReader, TextReader
 from app.shop.limits import Limits
 
-MOST_SHEETS = 1_000
 _ROW_END = b"</c></row>"
 _OTHER_ARCHIVES = {
-    "content.xml": "an OpenDocument file. Save it as .xlsx",
     "xl/workbook.bin": "a binary workbook (.xlsb). Save it as .xlsx",
     "index/document.iwa": "a Numbers file. Export it as .xlsx",
 }
@@ -29,6 +30,8 @@ _OTHER_ARCHIVES = {
 
 def read_workbook(data: bytes, limits: Limits, findings: Findings) -> list[Sheet]:
     """Return the sheets that are not hidden."""
+    if data.startswith(b"\xd0\xcf"):
+        return read_xls(data, limits, findings)
     try:
         # Opening an archive makes an object for each entry, and a workbook has few.
         if data.count(b"PK\x01\x02") > 100 * MOST_SHEETS:
@@ -50,6 +53,7 @@ class _Workbook:
     def __init__(self, archive: zipfile.ZipFile, limits: Limits) -> None:
         self._archive, self._limits = archive, limits
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in archive.infolist()}
+        self._grid = Grid(limits)
         self._budget = Budget(most_cells(limits))
         # zipfile gives no more of a part than its stated size, so this sum holds even where the archive lies.
         if sum(part.file_size for part in archive.infolist()) > limits.max_body_bytes:
@@ -60,10 +64,14 @@ class _Workbook:
                 raise Place().error("unknown_format", f"the file is {advice}")
 
     def sheets(self, findings: Findings) -> list[Sheet]:
+        if "content.xml" in self._parts:
+            document = OpenDocumentReader(self._grid, findings)
+            self._read("content.xml", document)
+            return document.finish()
         main = next(
             (path for kind, path in self._relations("").values() if kind == "officeDocument"), "xl/workbook.xml"
         )
-        book = self._elements(main, "sheet", "calcPr") if main in self._parts else {}
+        book = self._elements(main, "sheet", "calcPr", "workbookPr") if main in self._parts else {}
         listed = book.get("sheet")
         if not listed:
             raise Place().error(
@@ -71,22 +79,23 @@ class _Workbook:
             )
         relations = self._relations(main)
         by_kind = dict(relations.values())
-        strings, formats = self._strings(by_kind.get("sharedStrings")), self._formats(by_kind.get("styles"))
+        from_1904 = any(entry.get("date1904") in ("1", "true") for entry in book["workbookPr"])
+        strings = self._strings(by_kind.get("sharedStrings"))
+        formats = self._formats(by_kind.get("styles"), DAYS_TO_1904 * from_1904)
         if len(listed) > MOST_SHEETS:
             raise BadPartError(f"it has more than {MOST_SHEETS:,} sheets")
         stale = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book["calcPr"])
-        sheets, cells, seen = [], 0, set[str]()
+        sheets, seen = [], set[str]()
         for entry in listed:
             name, (kind, path) = entry.get("name", ""), relations.get(entry.get("id", ""), ("worksheet", ""))
             if entry.get("state", "visible") != "visible":
-                findings.warn(Place(shortened(name)), "unused_sheet", f"the hidden sheet {quoted(name)} was not used")
+                warn_of_hidden_sheet(name, findings)
             elif kind == "worksheet" and path not in seen:
                 seen.add(path)
                 self._admit_rows(name, path)
-                reader = SheetReader(Sheet(name=name), Shared(strings, formats, stale), self._limits, cells)
+                reader = SheetReader(Sheet(name=name), Shared(strings, formats, stale), self._grid)
                 self._read(path, reader)
                 sheets.append(reader.finish())
-                cells = reader.cell_count
         return sheets
 
     def _admit_rows(self, name: str, path: str) -> None:
@@ -119,13 +128,13 @@ class _Workbook:
             self._read(path or "", reader)
         return reader.strings
 
-    def _formats(self, path: str | None) -> list[CellFormat]:
+    def _formats(self, path: str | None, day_zero: int) -> list[CellFormat]:
         if path is None or path not in self._parts:
             return []
         found = self._elements(path, "numFmts/numFmt", "cellXfs/xf")
         codes = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in found["numFmts/numFmt"]}
         numbers = [entry.get("numFmtId", "0") for entry in found["cellXfs/xf"]]
-        formats = {number: cell_format(number, codes.get(number)) for number in set(numbers)}
+        formats = {number: cell_format(number, codes.get(number), day_zero) for number in set(numbers)}
         return [formats[number] for number in numbers]
 
     def _elements(self, path: str, *wanted: str) -> dict[str, list[dict[str, str]]]:

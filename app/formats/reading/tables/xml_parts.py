@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import IO
 from xml.parsers import expat
 
-from app.formats.reading.tables.sheets import tidy
+from app.formats.reading.tables.sheets import text_cell
 
 CHUNK_BYTES = 2**20
 MOST_DEPTH = 64
@@ -96,4 +96,8 @@ class TextReader(PartReader):
     def take_text(self) -> str:
         text = "".join(self._pieces)
         self._pieces.clear()
-        return tidy(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text)
+        if "_x" in text:
+            # A character past U+FFFF is escaped as two halves, which UTF-16 joins.
+            text = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+            text = text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+        return text_cell(text)

@@ -69,7 +69,7 @@ def test_a_table_as_people_save_it_gives_the_clean_result(kind):
 
 
 WARNED = {
-    "an extra column": (table([[*HEADER, "Setup time"], *([*row, 5] for row in ROWS)]), "unused_column"),
+    "an extra column": (table([[*HEADER, "Drawing"], *([*row, 5] for row in ROWS)]), "unused_column"),
     "costs in a wide table": (table([[*WIDE[0], "Cost (€)"], *([*row, 5] for row in WIDE[1:])]), "unused_column"),
     "words in a wide table": (table([[*WIDE[0], "Foreman"], *([*row, "ask"] for row in WIDE[1:])]), "unused_column"),
     "a total": (CSV + "Total,200,,26.25,4080\n", "unused_row"),
@@ -139,7 +139,7 @@ def test_a_column_of_units_is_heeded():
         ("part;step;machine;time\nA;1;M;1,250\n", "number_assumed"),
         ('part,step,machine,time,qty\nA,1,M,1,"1,000"\n', "number_assumed"),
         (LONG + "A,1,Saw,1\nA,2,saw,1\n", "similar_names"),
-        (LONG + "A,1,Mill 1/Mill 2,1\n", "similar_names"),
+        (LONG + "A,1,Lathe/Mill,1\n", "similar_names"),
         ("part,step,machine,time,qty\nA,1,M,1,5\nB,1,M,1,\n", "no_quantity"),
         ("part,machine,time\nA,Saw,1\nA,Mill,2\n", "order_assumed"),
         ("part,step,Saw,Mill\nA,1,0,4\nA,2,,3\n", "zero_time"),

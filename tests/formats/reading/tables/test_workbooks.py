@@ -179,5 +179,5 @@ def test_other_archives_are_named():
     for part, words in (("content.xml", "OpenDocument"), ("routing.csv", "Unpack")):
         saved = BytesIO()
         with zipfile.ZipFile(saved, "w") as archive:
-            archive.writestr(part, "")
+            archive.writestr(part, "<text/>")
         assert_names(refusal(saved.getvalue()), words)

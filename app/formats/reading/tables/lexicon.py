@@ -1,0 +1,277 @@
+"""What people and ERP systems call the columns of routings and orders, in English, German, French, Spanish and Italian.
+
+Titles are written as their plain words run together, and without such words as "of" and "de".
+"""
+
+import re
+from typing import Literal
+
+from app.formats.reading.tables.roles import Role
+
+# A title that does not settle its column's role alone. The other columns and the cells do.
+Hint = Literal[
+    "job",  # an order, or the job type where no product is named
+    "route",  # a routing or a bill of material: the job type, or a version of the product's route
+    "type",  # a product's type, or a resource's
+    "name",
+    "description",
+    "place",  # stands in for the machine where none is named
+    "lot_size",  # the quantity to make, or the pieces that the time is for
+    "total_time",  # for one piece or for the order
+    "timed",  # unknown words with a unit of time: a machine of a wide table, or the time
+    "revision",
+    "priority",
+    "teardown",
+    "move",
+    "extra",  # known to be neither a machine nor a time
+]
+Meaning = Role | Hint
+
+# Each meaning's titles in ranks, the surest first. Where a table has two columns for a role, the surer one is used.
+TITLES: dict[Meaning, tuple[str, ...]] = {
+    "job_type": (
+        "jobtype parttype producttype",
+        "part product item article sku pn artikel teil teile produkt sach erzeugnis produit producto prodotto articulo "
+        "articolo pieza piece produto",
+        "component workpiece werkstuck bauteil productionitem itemtomanufacture finishedgood finishedproduct fgitem "
+        "producttemplate producttmpl productvariant parentitem parentpart produktvorlage fertigprodukt modeleproduit "
+        "modelearticle plantillaproducto pezzo particolare",
+        "material model matnr plnbez materiale materiel modell modele modelo modello",
+    ),
+    "job": ("order workorder auftrag job", "lot reference"),
+    "order": (
+        "productionorder prodorder manufacturingorder shoporder mo wo aufnr fertigungsauftrag produktionsauftrag "
+        "betriebsauftrag fa auftrags fertigungsauftrags ordrefabrication ordreproduction of ordenfabricacion "
+        "ordenproduccion ordineproduzione odp",
+        "ordre orden ordine commessa arbeitsauftrag ordretravail ordentrabajo ordinelavoro",
+        "salesorder customerorder so vbeln kundenauftrag commande commandeclient pedido pedidoventa ordinecliente",
+    ),
+    "route": (
+        "routing route bom billmaterial billmaterials plnnr tasklist tasklistgroup routinggroup arbeitsplan stuckliste "
+        "plangruppe gamme nomenclature ruta hojaruta listamateriales ciclolavorazione distintabase",
+        "parent owner",
+    ),
+    "type": ("type typ tipo art",),
+    "name": ("name nom nombre nome displayname",),
+    "step": (
+        "seq sequence opseq oprseq operseq operationseq operationsequence stepseq stepsequence steporder oporder "
+        "operationorder routingstep routestep reihenfolge folge secuencia sequenza sequenz vornr",
+        "step processstep schritt arbeitsschritt etape paso passo stap",
+        "stage phase fase position pos",
+    ),
+    "step_number": ("displaynumber",),
+    "operation": (
+        "operation op oper opr opn vorgang vorgangs vrg arbeitsgang avo ag operacion operazione",
+        "process task activity lavorazione",
+    ),
+    "description": (
+        "description desc bezeichnung beschreibung kurztext designation descripcion descrizione",
+        "ltxa1 shorttext operationshorttext oprshorttext kurztextvorgang vorgangskurztext libelle",
+    ),
+    "machine": (
+        "machine mach mc maschine maschinen maquina macchina macchine maskin maszyna stroj machinecenter machinecentre "
+        "eligiblemachine allowedmachine possiblemachine capablemachine centromaquina",
+        "resource ressource equipment workstation station anlage recurso risorsa arbeitsstation estacion "
+        "estaciontrabajo postazione stazione postazionelavoro stazionelavoro",
+        "workcenter workcentre workctr wc workplace arbeitsplatz poste postecharge postetravail centrotrabajo "
+        "workcntr wrkctr wkctr arbpl arbplatz puestotrabajo ptotbjo centrolavoro cdl centrecharge centroproduccion",
+        "resourcegroup resourcegrp resgrp machinegroup workstationtype machinetype maschinengruppe arbeitsplatzgruppe "
+        "ressourcengruppe areaproduzione",
+    ),
+    "place": (
+        "location department dept cell line productionline area asset costcenter costcentre kostenstelle abteilung "
+        "linie atelier ligne linea seccion reparto",
+    ),
+    "machine_count": (
+        "machinecount numbermachines nomachines nummachines nmachines machineqty qtymachines machinequantity "
+        "machinesavailable availablemachines parallelmachines identicalmachines numberstations nostations stationcount "
+        "numberworkstations workstationcount resourcecount numberresources noresources concurrentcapacities "
+        "jobcapacity "
+        "individualcapacities numberindividualcapacities noindividualcapacities anzahlmaschinen maschinenanzahl "
+        "maschinenzahl anzahlarbeitsplatze anzahleinzelkapazitaten gleichzeitigekapazitaten nombremachines nbmachines "
+        "nbremachines nombrepostes nbpostes capacitessimultanees numeromaquinas nomaquinas nummaquinas "
+        "cantidadmaquinas capacidadesconcurrentes numeromacchine nomacchine nmacchine nrmacchine capacitasimultanee",
+    ),
+    "time": (
+        "time duration processingtime processtime proctime runtime cycletime operationtime optime machinetime "
+        "machiningtime unittime piecetime standardtime stdtime productiontime steptime zeit dauer bearbeitungszeit "
+        "stuckzeit zykluszeit taktzeit laufzeit vorgabezeit temps duree tiempo duracion tempo durata tijd",
+        "run cycle processing te ct pt",
+        "timecyclemanual manualduration defaultduration timecycle durationper prodstandard productionstandard vgw02 "
+        "manuelledauer standarddauer maschinenzeit einzelzeit betriebszeit dureemanuelle dureedefaut tempsexecution "
+        "tempsmachine tempscycle tempsoperation tempsfabrication tempsusinage tempsoperatoire duracionmanual "
+        "duracionpredeterminada tiempoejecucion tiempomaquina tiempociclo tiempooperacion tiempoproceso duratamanuale "
+        "duratapredefinita tempolavorazione tempomacchina tempociclo tempooperazione tempoesecuzione",
+    ),
+    "order_time": ("ordertime orderduration auftragszeit belegungszeit expectedcapacityneed",),
+    "total_time": (
+        "expectedduration durationexpected erwartetedauer voraussichtlichedauer dureeprevue dureeattendue "
+        "duracionesperada duracionprevista durataprevista durataattesa",
+        "totaltime totalduration totalruntime totalprocessingtime totalmachinetime totaloperationtime gesamtzeit "
+        "gesamtdauer tempstotal dureetotale tiempototal duraciontotal tempototale duratatotale",
+    ),
+    "rate": (
+        "rate runrate productionrate prodrate outputrate throughput speed leistung ausbringung durchsatz cadence "
+        "cadencia velocidad cadenza velocita",
+    ),
+    "base_quantity": (
+        "basequantity baseqty bmsch perqty perquantity per timeperqty timebasis timebase processquantity processqty "
+        "referencequantity cavities cavity piecespercycle partspercycle pcspercycle unitspercycle qtypercycle "
+        "basismenge bezugsmenge mengenbasis kavitaten stuckprozyklus teileprozyklus quantitebase qtebase empreintes "
+        "piecesparcycle cantidadbase ctdbase cavidades piezasporciclo quantitabase qtabase impronte pezziperciclo",
+    ),
+    "lot_size": (
+        "lotsize batchsize losgrosse",
+        "batchqty batchquantity lotqty lotquantity chargengrosse chargenmenge losmenge taillelot tamanolote "
+        "dimensionelotto dimensionilotto dimlotto piecesperbatch pcsperbatch partsperbatch unitsperbatch qtyperbatch",
+    ),
+    "fixed": ("fixedtime fixedduration isfixed fixed festezeit fixzeit tempsfixe dureefixe tiempofijo tempofisso",),
+    "quantity": (
+        "quantity quantities qty qnty copies multiplicity multiplicities demand orderqty orderquantity qtyordered "
+        "quantityordered requiredqty qtyrequired requiredquantity plannedqty plannedquantity totalqty totalquantity "
+        "menge anzahl stuckzahl auftragsmenge bedarf quantite qte cantidad quantita quantidade aantal",
+        "count amount pieces pcs units volume ordered stuck stk",
+        "qtytomanufacture quantitytomanufacture quantitytoproduce qtytoproduce productqty qtyproduction prodqty "
+        "productionquantity productionqty inputquantity targetquantity targetqty forquantity totalorderquantity gamng "
+        "sollmenge gesamtmenge fertigungsmenge bestellmenge zuproduzierendemenge quantiteproduire quantitefabriquer "
+        "quantitecommandee cantidadproducir cantidadfabricar cantidadpedida ctd cant demanda demande domanda qta "
+        "quantitaprodurre quantitaordinata piezas unidades pezzi tomake toproduce",
+        "operationquantity operationqty mgvrg vorgangsmenge",
+    ),
+    "time_unit": (
+        "timeunit timeunits zeiteinheit unitetemps unidadtiempo unitatempo stdformat standardformat vge02",
+        "unit uom einheit unite unidad unita unitmeasure um me",
+    ),
+    "version": (
+        "version routingversion routeversion bomversion productionversion prodversion activeversion groupcounter grc "
+        "plnal verid alternativerouting alternaterouting altrouting alternativeroute alternateroute altroute "
+        "routingalternative routealternative altmethod alternativebom routingvariant routingrevision "
+        "fertigungsversion plangruppenzahler arbeitsplanversion versions versiongamme versionfabrication "
+        "compteurgroupes versionruta versionfabricacion contadorgrupos versione versioneciclo versioneproduzione",
+    ),
+    "revision": ("rev revision revisione variant variante",),
+    "setup": (
+        "setup setuptime setupduration changeover changeovertime estset set settime su rustzeit rusten rust tr vgw01 "
+        "einrichtzeit einrichtungszeit umrustzeit reglage tempsreglage tempspreparation tempschangement "
+        "tiempopreparacion tiempocambio attrezzaggio tempoattrezzaggio temposetup tempopreparazione",
+    ),
+    "teardown": (
+        "teardown teardowntime cleanuptime abrustzeit abrusten aufraumzeit tempsnettoyage tiempolimpieza tempopulizia",
+    ),
+    "wait": (
+        "wait waittime waitingtime waitafter postoptime posttime liegezeit wartezeit attente tempsattente espera "
+        "tiempoespera attesa tempoattesa",
+        "coolingtime curingtime curetime dryingtime drytime abkuhlzeit trockenzeit trocknungszeit tempssechage "
+        "tempsrefroidissement tiemposecado tiempoenfriamiento tempoasciugatura temporaffreddamento",
+    ),
+    "move": (
+        "movetime transporttime transfertime transportzeit tempstransfert tempstransport tiempomovimiento "
+        "tiempotransporte tempospostamento tempotrasporto",
+    ),
+    "family": (
+        "setupfamily setupgroup setupclass changeoverfamily changeovergroup setupgroupkey rustfamilie rustgruppe "
+        "famillereglage familiapreparacion famigliaattrezzaggio famigliasetup",
+        "family familie famille familia famiglia",
+    ),
+    "uninterrupted": ("uninterrupted nopause nonstop ununterbrochen ininterrompu ininterrumpido ininterrotto",),
+    "transfer_batch": (
+        "transferbatch transferbatchsize transferlot transferlotsize transferqty transferquantity sendaheadquantity "
+        "sendaheadqty minsendaheadqty weitergabemenge mindestweitergabemenge transportlos transportmenge lottransfert "
+        "quantitetransfert lotetransferencia cantidadtransferencia lottotrasferimento quantitatrasferimento",
+    ),
+    "due": (
+        "due duedate dueby dueon duetime deadline datedeadline datedue reqduedate falligkeit falligkeitsdatum fallig "
+        "falligam frist termin echeance dateecheance datelimite vencimiento fechavencimiento fechalimite scadenza "
+        "datascadenza",
+        "deliverydate expecteddeliverydate requesteddeliverydate promiseddate promisedate requireddate daterequired "
+        "requiredby needby needbydate needdate shipdate shipby shipmentdate basicfinishdate basicfinish gltrp "
+        "liefertermin lieferdatum endtermin eckendtermin eckende wunschtermin datelivraison delai fechaentrega entrega "
+        "dataconsegna consegna",
+    ),
+    "release": (
+        "release releasedate releasetime earlieststart earlieststartdate notbefore availablefrom readydate readytime "
+        "materialavailable materialdate freigabe freigabedatum freigabetermin fruhesterstart fruhesterbeginn "
+        "verfugbarab datelancement datedisponibilite debutauplustot fechalanzamiento fechaliberacion "
+        "fechadisponibilidad datarilascio rilascio datadisponibilita",
+    ),
+    "weight": (
+        "tardinessweight latenessweight orderweight priorityweight gewichtung ponderation ponderacion",
+        "weight",
+    ),
+    "priority": ("priority prio prioritat priorite prioridad priorita rank rang",),
+    "completed": (
+        "completed completedqty completedquantity qtycompleted quantitycompleted qtycomplete done qtydone doneqty "
+        "finishedqty finishedquantity producedqty qtyproduced quantityproduced manufacturedqty confirmedyield "
+        "confirmedqty confirmedquantity lmnga gutmenge ruckgemeldet ruckgemeldetemenge fertigmenge erledigt "
+        "quantiterealisee quantiteproduite qterealisee cantidadproducida cantidadcompletada cantidadterminada "
+        "quantitaprodotta quantitacompletata",
+    ),
+}
+# Odoo keeps these in minutes, and does not say so in the title.
+IN_MINUTES = "timecyclemanual durationexpected manualduration manuelledauer dureemanuelle duracionmanual duratamanuale"
+
+NUMBER_WORDS = ("no", "nr", "num", "number", "nummer", "id", "code", "index", "idx", "ref")
+LEADING_NUMBER_WORDS = (*NUMBER_WORDS, "n", "numero", "cod", "codigo", "codice", "reference", "referencia")
+NAME_WORDS = ("name", "description", "desc", "text", "bezeichnung")
+LEADING_NAME_WORDS = ("nom", "nombre", "nome", "libelle", "designation", "descripcion", "descrizione")
+LINKING_WORDS = ("of", "the", "de", "du", "des", "d", "l", "la", "le", "di", "da", "del", "della", "a", "par")
+
+# The lists that a document's export nests its columns under.
+OPERATION_LISTS = re.compile(
+    r"operations?|operation ids|work ?orders?|workorder ids|routing(?: lines?)?|vorgange|arbeitsgange|arbeitsauftrage|"
+    r"operaciones|operazioni|ordres de travail|ordenes de trabajo|ordini di lavoro"
+)
+MATERIAL_LISTS = re.compile(
+    r"(?:exploded |scrap |required )?items|bo ?m lines?|bom line ids|components?|by ?products?|move raw ids|"
+    r"komponenten|stucklistenzeilen|composants|componentes|componenti"
+)
+
+TIME_WORD = re.compile(r"\b(?:time|duration|temps|duree|tiempo|duracion|tempo|durata)\b|zeit\b|dauer\b")
+UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis|vge ?\d+)\b|einheit")
+SETUP_WORD = re.compile(r"set ?up|change ?over|\brue?st|umrue?st|einricht|reglage|attrezzaggio|\bvg[we] ?01")
+WAIT_WORD = re.compile(r"\bwait|liegezeit|wartezeit|attente|espera\b|attesa")
+MOVE_WORD = re.compile(r"\bmove|transport|transfert|movimiento|spostamento")
+QUANTITY_WORD = re.compile(r"\b(?:qty|quantity|demand|quantite|qte|cantidad|quantita)\b|menge\b")
+NOT_PROCESSING = re.compile(
+    r"set ?up|change|rue?st|total|gesamt|sum|lead|queue|wait|move|transport|start|end|due|idle|durchlauf|warte|liefer|"
+    r"\b(?:zone|stamp|efficiency|mode|computation|created|modified|down|break|debut|fin|inicio|inizio|fine|cola|coda)\b"
+)
+NOT_DEMAND = re.compile(
+    r"\b(?:scrap|reject\w*|loss|stock|hand|min|minimum|max|maximum|per|component|consumed|reserved|shipped|delivered|"
+    r"pack|box|pallet|rebut|stocks?|scarto|desecho)\b|ausschuss|lager|mindest"
+)
+MONEY = re.compile(
+    r"\b(?:costs?|price|eur|usd|gbp|chf|wage|overhead|burden|couts?|prix|taux|costes?|costos?|costi|precio|prezzo|"
+    r"tarifa|tariffa|(?:hour|hourly|labou?r|machine) rate)\b|kosten\b|preis|satz\b|lohn"
+)
+PEOPLE_OR_TOOLS = re.compile(
+    r"\b(?:operators?|workers?|labou?r|crew|staff|persons?|people|personnel|employees?|helpers?|setters?|human|men|"
+    r"headcount|manning|manpower|fte|tools?|tooling|fixtures?|jigs?|moulds?|molds?|bediener|werker|mitarbeiter|"
+    r"personal|personen|einrichter|werkzeuge?|vorrichtung(?:en)?|operateurs?|ouvriers?|effectif|main d oeuvre|outils?|"
+    r"outillage|operarios?|operador(?:es)?|mano de obra|personas?|herramientas?|utillaje|operator[ei]|operai[oa]?|"
+    r"addett[oi]|manodopera|attrezz[oi]|attrezzatura|utensil[ei])\b"
+)
+# Columns that hold numbers and are not machines. They may stand beside a wide table's machines.
+EXTRA = re.compile(
+    r"(?:notes?|comments?|remarks?|bemerkung(?:en)?|kommentar|notiz|id|no|nr|row|line|index|"
+    r"(?:unnamed|column|spalte|extra|note) ?\d*|"
+    r"rev(?:ision)?|version|status|prio(?:rity|ritat)?|customer|kunde|drawing|tool|operators?|workers?|due|deadline|"
+    r"week|kw|year|shift|yield|scrap|length|width|height|size|stock|sum|summe|total|gesamt|min|max|avg|average|"
+    r"mean|best|fastest|shortest|colou?r|department|plant|batch)(?: (?:no|nr|id|number|code))?|"
+    r".*\b(?:set ?up|changeover|rustzeit|rusten|costs?|kosten|price|preis|weight|gewicht|date|datum|termin|total|"
+    r"lead time|queue|wait|notes?|comments?)\b.*|"
+)
+# These are seldom machines. One is taken for a machine only where a step has no other.
+SELDOM_A_MACHINE = re.compile(
+    r"\b(?:id|idx|code|efficiency|oee|utili[sz]ation|scrap|yield|percent|diameter|thickness|temperature|pressure|rpm|"
+    r"feed|kg|mm|cm|kwh|level|grade|skill|margin|profit|revenue|value|inventory|month|capacity|factor|program|"
+    r"ausschuss|durchmesser|lange|breite|hohe|dicke|temperatur|zeichnung|werk|bestand|woche|kapazitat|poids|longueur|"
+    r"largeur|rebut|rendement|client|semaine|capacite|peso|longitud|ancho|merma|cliente|semana|capacidad|lunghezza|"
+    r"larghezza|scarto|settimana|capacita|totale)\b|\b(?:no|nr|num|number)$|nummer$"
+)
+# A column of numbers with such a title may multiply or divide the work.
+MULTIPLIER = re.compile(
+    r"\b(?:count|capacity|capacities|parallel|concurrent|simultaneous|spindles|up|passes|repeats|repetitions|times|"
+    r"cycles|multiplier|units|pieces|pcs|batch|anzahl|kapazitat|wiederholungen|durchgange|nombre|nb|capacite|capacidad|"
+    r"pasadas|repeticiones|capacita|passate|ripetizioni)\b"
+)

@@ -1,0 +1,75 @@
+"""How an import's tables were read, for the user to see and to correct."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from app.formats.reading.messages import printable
+from app.formats.reading.tables.roles import ROLES, Kind, Role, Setting
+from app.formats.reading.tables.table import Question, Table
+from app.formats.reading.tables.vocabulary import machine_titled
+from app.shop.errors import Fault, InputError
+from app.shop.model import TimeUnit
+
+MOST_ROWS = 10
+MOST_CELL_CHARACTERS = 200
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    key: str
+    title: str
+    role: Role
+    unit: TimeUnit | None
+    setting: str
+    source: Literal["title", "guess", "given", "none"]
+
+
+@dataclass(frozen=True)
+class SheetReading:
+    name: str | None
+    kind: Kind | None
+    header_row: int
+    row_count: int
+    columns: list[ColumnReading]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Reading:
+    sheets: list[SheetReading]
+    questions: list[Question]
+    start: str | None = None
+    time_zone: str | None = None
+
+
+class TableError(InputError):
+    """A refusal of tables, with as much of their reading as there is."""
+
+    def __init__(self, code: str, faults: Iterable[Fault], reading: Reading | None = None) -> None:
+        super().__init__(code, faults)
+        self.reading = reading
+
+
+def sheet_reading(table: Table) -> SheetReading:
+    columns = range(len(table.keys))
+    rows = [[_shown(row.cell(column)) for column in columns] for row in table.rows[:MOST_ROWS]]
+    name = table.sheet.name and printable(table.sheet.name)
+    return SheetReading(
+        name, table.kind, table.header.number, len(table.rows), [_column(table, at) for at in columns], rows
+    )
+
+
+def _column(table: Table, column: int) -> ColumnReading:
+    key, title, found = table.keys[column], table.header.cell(column), table.columns.get(column)
+    if found is None or (found.setting.role == "ignore" and found.source != "given"):
+        return ColumnReading(key, _shown(title), "ignore", None, "ignore", "none")
+    setting, unit = found.setting, None
+    if ROLES[setting.role].argument == "unit":
+        unit = setting.unit or (machine_titled(title)[1].unit if setting.role == "machine_time" else table.unit(column))
+        setting = Setting(setting.role, unit)
+    return ColumnReading(key, _shown(title), setting.role, unit, printable(str(setting)), found.source)
+
+
+def _shown(cell: str) -> str:
+    return printable(cell[:MOST_CELL_CHARACTERS])

@@ -1,0 +1,211 @@
+"""The role of every column of a routing table, and the questions that its doubtful columns raise."""
+
+from app.formats.reading.messages import quoted
+from app.formats.reading.tables import lexicon
+from app.formats.reading.tables.evidence import (
+    above_one,
+    cells_of,
+    holds_counts,
+    holds_ticks,
+    holds_times,
+    is_constant_within,
+    jobs_of,
+    numbers_in,
+    rough_number,
+)
+from app.formats.reading.tables.key_columns import assign_keys
+from app.formats.reading.tables.machines import setup_machine
+from app.formats.reading.tables.order_columns import assign_order_terms
+from app.formats.reading.tables.roles import Role
+from app.formats.reading.tables.table import Table
+from app.formats.reading.tables.times import unit_in
+from app.formats.reading.tables.units import measure_named
+from app.formats.reading.tables.vocabulary import GUESSED, TIMES, is_extra
+from app.formats.reading.tables.wide_columns import assign_machine_columns, settle_row_of_steps
+from app.formats.reading.tables.words import title_words
+from app.formats.reading.tables.work_columns import MOST_LIKE_MACHINES, assign_machines_and_times, assign_quantities
+
+_UNIT_ROLES: dict[Role, tuple[Role, ...]] = {
+    "time_unit": ("time", "order_time", "rate", "machine_time"),
+    "setup_unit": ("setup",),
+    "wait_unit": ("wait",),
+}
+
+
+def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers: bool) -> None:
+    """Fill `table.columns`. The flags say what else the import holds."""
+    units = [
+        column for column in range(len(table.titles)) if column not in table.columns and _holds_units(table, column)
+    ]
+    for column in units:
+        table.claim(column, "ignore")  # until it is known whose unit it is
+    if table.layout == "wide" and _has_machines_by_name(table):
+        table.layout = "long"
+    assign_keys(table)
+    if table.layout == "long":
+        assign_machines_and_times(table)
+        counts = {at: rank for at, rank in table.free("machine_count").items() if numbers_in(table, at)}
+        table.choose("machine_count", counts, any_will_do=True)
+    else:
+        assign_machine_columns(table)
+    assign_quantities(table, orders_apart)
+    _assign_rules(table, has_changeovers)
+    assign_order_terms(table)
+    for column in units:
+        del table.columns[column]
+    _assign_units(table, units)
+    if _has_a_row_for_each_product(table):
+        settle_row_of_steps(table)
+    _doubt_rates(table)
+    _doubt_unread_columns(table)
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    """A column "Unit" is as likely to say "pcs". It holds the times' units only if it names one."""
+    title, values = table.title(column), table.values(column)
+    words = title_words(table.header.cells[column][:100])
+    if not values or len(values) > 100:
+        return False
+    if title.meaning == "time_unit" or lexicon.UNIT_WORD.search(words):
+        of_a_time = title.meaning in (*TIMES, "setup", "wait") or (title.meaning == "time_unit" and not title.rank)
+        unknown_codes = (
+            of_a_time and len(values) > 1 and not holds_times(table, column) and not holds_ticks(table, column)
+        )
+        return unknown_codes or any(unit_in(table, column, cell) for cell in values)
+    return title.meaning in (None, "extra") and all(len(cell) > 1 and measure_named(cell) for cell in values)
+
+
+def _has_machines_by_name(table: Table) -> bool:
+    """Under "Machine 1" and "Machine 2" there may be names, beside one time."""
+    numbered = [at for at, title in enumerate(table.titles) if title.meaning == "machine" and table.values(at)]
+    return bool(numbered and table.free(*TIMES)) and not any(holds_times(table, column) for column in numbered)
+
+
+def _has_a_row_for_each_product(table: Table) -> bool:
+    if table.layout != "long" or table.find_all("step", "operation"):
+        return table.layout == "matrix"
+    numbered = all(table.title(column).group.isdigit() for column in table.find_all("machine"))
+    return numbered and len(set(jobs_of(table))) == len(table.rows)
+
+
+def _assign_rules(table: Table, has_changeovers: bool) -> None:
+    """Assign the columns of the shop floor's rules. None of them is needed, so no tie among them is asked about."""
+
+    def filled(*meanings: lexicon.Meaning, group: str = "") -> dict[int, int]:
+        return {at: rank for at, rank in table.free(*meanings, group=group).items() if table.values(at)}
+
+    def add(role: Role, ranks: dict[int, int]) -> None:
+        ranks = {
+            at: rank
+            for at, rank in ranks.items()
+            if rank < GUESSED or (holds_times(table, at) and not holds_ticks(table, at))
+        }
+        if (best := table.best(role, ranks, any_will_do=True)) is not None:
+            table.claim(best, role, guess=f"the {role}" if ranks[best] >= GUESSED else None)
+
+    if table.find("setup") is None:
+        own = [column for column in filled("setup") if setup_machine(table, column) is not None]
+        for column in own:
+            table.claim(column, "setup")
+        for group in dict.fromkeys(title.group for title in table.titles if title.meaning == "setup"):
+            add("setup", filled("setup", group=group))
+        if table.find("setup") is None:
+            add("setup", filled("fixed") | _fixed_durations(table))
+        add("setup", filled("teardown"))
+    if table.find("wait") is None:
+        add("wait", filled("wait"))
+        add("wait", filled("move"))
+    needed = has_changeovers or table.find("setup") is not None
+    table.choose("family", {at: rank for at, rank in filled("family").items() if needed or rank < 2}, any_will_do=True)
+    table.choose("uninterrupted", filled("uninterrupted"), any_will_do=True)
+    table.choose("transfer_batch", filled("transfer_batch"), any_will_do=True)
+
+
+def _fixed_durations(table: Table) -> dict[int, int]:
+    """In frePPLe, "duration" is for a lot of any size, and "duration per unit" is on top of it."""
+    time = table.find("time")
+    if time is None or not title_words(table.header.cell(time)).startswith("duration per"):
+        return {}
+    return {at: GUESSED for at in table.free("time") if table.title(at).key == "duration" and table.values(at)}
+
+
+def _assign_units(table: Table, found: list[int]) -> None:
+    """A column of units belongs to the time that its title names, or else to its neighbour, or else to all times."""
+    for role, owners in _UNIT_ROLES.items():
+        for column in table.find_all(role):
+            table.unit_columns |= dict.fromkeys(table.find_all(*owners), column)
+    measured = table.find_all(*(owner for owners in _UNIT_ROLES.values() for owner in owners))
+    for column in found:
+        owners_found = _owners(table, column, measured, alone=len(found) == 1)
+        owners_found = [
+            at for at in owners_found if at not in table.unit_columns and not table.columns[at].setting.unit
+        ]
+        if owners_found:
+            roles = {table.columns[at].setting.role for at in owners_found}
+            table.claim(column, next(role for role, owners in _UNIT_ROLES.items() if roles & set(owners)))
+            table.unit_columns |= dict.fromkeys(owners_found, column)
+
+
+def _owners(table: Table, column: int, measured: list[int], alone: bool) -> list[int]:
+    words = title_words(table.header.cells[column][:100])
+    times = table.find_all(*_UNIT_ROLES["time_unit"])
+    if lexicon.SETUP_WORD.search(words):
+        return [at for at in table.find_all("setup") if table.title(at).meaning != "teardown"]
+    for pattern, is_move in ((lexicon.WAIT_WORD, False), (lexicon.MOVE_WORD, True)):
+        if pattern.search(words):
+            return [at for at in table.find_all("wait") if (table.title(at).meaning == "move") == is_move]
+    if (
+        lexicon.NOT_PROCESSING.search(words)
+        or lexicon.PEOPLE_OR_TOOLS.search(words)
+        or (words.startswith("vge") and words != "vge02")
+    ):
+        return []
+    title = table.title(column)
+    if title.meaning in TIMES or title.key in ("stdformat", "standardformat", "vge02"):
+        return times
+    if alone:
+        return times + [at for at in measured if at not in times and not table.unit(at)]
+    if column - 1 in measured:
+        return [column - 1]
+    return [] if numbers_in(table, column - 1) else times
+
+
+def _doubt_rates(table: Table) -> None:
+    """A bare "Rate" may be pieces in an hour or in a minute, or a time, or money."""
+    for column in table.find_all("rate"):
+        in_cells = column in table.unit_columns or numbers_in(table, column) is None
+        if not (table.unit(column) or in_cells or table.is_given(column) or not table.title(column).key):
+            answers = {"rate:h": "it is pieces in an hour", "rate:min": "it is pieces in a minute"}
+            answers["time"] = "it is the time for one piece"
+            table.context.findings.refuse(table.ask(column, "this rate has no unit", answers))
+
+
+def _doubt_unread_columns(table: Table) -> None:
+    """Ask about a column that is left out although it may multiply or divide the work."""
+    machine, time = table.find("machine"), table.find("time")
+    for column, title in enumerate(table.titles):
+        cell = table.header.cells[column]
+        if column in table.columns or title.material or not numbers_in(table, column):
+            continue
+        words = title_words(cell[:100])
+        if title.meaning in ("time", "timed") and time is not None:
+            row = next(
+                (row for row in table.rows if rough_number(row.cell(time)) == 0 and rough_number(row.cell(column))),
+                None,
+            )
+            if row is not None and not holds_ticks(table, column):
+                text = f"this step takes no time, since {quoted(cell)} was not used"
+                table.context.findings.warn(table.place(row, time), "zero_time", text)
+        counts = title.meaning is None or (title.meaning == "quantity" and title.key in ("count", "units", "anzahl"))
+        if not counts or not lexicon.MULTIPLIER.search(words) or is_extra(cell) or not above_one(table, column):
+            continue
+        if lexicon.PEOPLE_OR_TOOLS.search(words) or cells_of(table, column) == cells_of(table, table.find("quantity")):
+            continue
+        answers = {"base_quantity": "the time is for this many pieces"}
+        by_machine = machine is not None and is_constant_within(table.filled_down(machine), cells_of(table, column))
+        if by_machine and holds_counts(table, column, MOST_LIKE_MACHINES):
+            answers = {"machine_count": "it is the number of like machines"} | answers
+        if table.find("quantity") is None and is_constant_within(jobs_of(table), cells_of(table, column)):
+            answers["quantity"] = "it is the quantity to make"
+        answers["ignore"] = "it does not matter"
+        table.context.findings.refuse(table.ask(column, "these numbers could change how much work there is", answers))

@@ -1,0 +1,101 @@
+"""What a number in a column measures: minutes for a piece, hours for a hundred, pieces in an hour."""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from app.formats.reading.tables.words import plain_words, title_words
+from app.shop.model import TimeUnit
+
+_UNIT_WORDS: dict[TimeUnit, str] = {
+    "ms": "ms msec millisecond milliseconds millisekunden",
+    "s": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo segundos secondo secondi",
+    "min": "min mins minute minutes minuten minuto minutos minuti mn",
+    "h": "h hr hrs hour hours hur std stunde stunden heure heures hora horas ora ore",
+    "d": "d day days tag tage jour jours dia dias giorno giorni",
+}
+UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+MILLISECONDS: dict[TimeUnit, int] = {"ms": 1, "s": 1_000, "min": 60_000, "h": 3_600_000, "d": 86_400_000}
+
+PIECE = (
+    r"(?:pcs?|pces?|pieces?|parts?|units?|items?|cop(?:y|ies)|ea|each|stk|stck|st|stue?ck|teile?|einheit(?:en)?|"
+    r"unites?|u|uds?|unidad(?:es)?|piezas?|pzas?|pzs?|pezz[oi]|unita)"
+)
+_PER = r"(?:per|pro|je|par|por|for|fur|pour|para|cada|ogni|a l|a la|all|al)"
+_OUTPUT = (
+    r"(?:qty|quantity|output|throughput|capacity|production|rate|speed|cycles|strokes|menge|stue?ckzahl|leistung|"
+    r"ausbringung|quantite|qte|cadence|cantidad|produccion|quantita|produzione)"
+)
+_RATE = re.compile(rf"(?:\b(?:{PIECE}|{_OUTPUT}|1) |^){_PER} ({'|'.join(UNITS)}|shift|schicht|turno|equipe)\b")
+_HOURLY = re.compile(r"\b(?:[upj]ph|hourly (?:output|production)|stundenleistung|cadence horaire|produzione oraria)\b")
+_COUNTS = {"hundred": 100, "cent": 100, "c": 100, "thousand": 1000, "mille": 1000, "mil": 1000, "k": 1000, "dozen": 12}
+_PER_COUNT = re.compile(rf"\b{_PER} ?([1-9]\d{{0,6}}(?: 000)?|{'|'.join(_COUNTS)})(?: ?{PIECE})?\b")
+_BASES: dict["Basis", re.Pattern[str]] = {
+    "piece": re.compile(rf"\b{_PER} {PIECE}\b|\b(?:each|unitaire|unitario)\b"),
+    "lot": re.compile(rf"\b{_PER} (?:lot|batch|load|los|charge|lote|lotto)\b"),
+    "order": re.compile(rf"\b{_PER} (?:the )?(?:whole )?(?:order|auftrag|ordre|commande|orden|pedido|ordine)\b"),
+}
+# These are also other words: minimum, standard, the French "d'", a second operation, a diameter.
+_ALSO_OTHER_WORDS = re.compile(r".{1,2}|min|std|se[cg]|seconde?|se[cg][ou]ndo|tag|day|dia|ora")
+
+# Whether a time is for a piece, for a lot whose size stands elsewhere, or for the whole order.
+Basis = Literal["piece", "lot", "order"]
+
+
+class Measure(NamedTuple):
+    """A time in `unit` for so many `pieces` or, for a `rate`, the pieces made in one `unit`."""
+
+    unit: TimeUnit | None = None
+    pieces: int = 1
+    rate: bool = False
+    basis: Basis | None = None
+
+
+# Epicor's codes for its production standard. "HR" is a fixed number of hours.
+STANDARD_FORMATS = {
+    "HP": Measure("h"),
+    "MP": Measure("min"),
+    "PH": Measure("h", rate=True),
+    "PM": Measure("min", rate=True),
+    "HR": Measure("h", basis="order"),
+}
+
+
+def split_measure(words: str) -> tuple[Measure, str]:
+    """Return what a title's words say of its measure, wherever they stand, and the other words."""
+    if found := _RATE.search(words) or _HOURLY.search(words):
+        return Measure(UNITS.get(found[1]) if found.groups() else "h", rate=True), _without(words, found)
+    basis: Basis | None
+    count, at = 1, None
+    if found := _PER_COUNT.search(words):
+        count, basis = _COUNTS.get(found[1]) or int(found[1].replace(" ", "")), "piece"
+    else:
+        basis, found = next(((key, hit) for key, each in _BASES.items() if (hit := each.search(words))), (None, None))
+    if found:
+        words, at = _without(words, found), len(words[: found.start()].split())
+    rest = words.split()
+    for index, word in reversed(list(enumerate(rest))):
+        closes = index + 1 in (len(rest), at) or rest[index + 1] == "per"
+        if word in UNITS and (
+            closes or word == "hr" or not _ALSO_OTHER_WORDS.fullmatch(word) or (index and word in ("min", "sec"))
+        ):
+            first = index - 1 if index and rest[index - 1] in ("in", "en", "per") else index
+            return Measure(UNITS[word], count, False, basis), " ".join(rest[:first] + rest[index + 1 :])
+    return Measure(None, count, False, basis), words
+
+
+def measure_named(cell: str) -> Measure | None:
+    """Return the measure of a cell that names only that: "s", "[min]", "hours per 100" or "pcs/h"."""
+    return _measure_named(str(cell)) if len(cell) < 40 else None
+
+
+@lru_cache(2**10)
+def _measure_named(cell: str) -> Measure | None:
+    if plain_words(cell) == "100 hour":  # Business Central's hundredth of an hour
+        return Measure("h", 100)
+    measure, rest = split_measure(title_words(cell.lower().replace("(s)", "").replace("(n)", "")))
+    return measure if measure.unit and not rest else None
+
+
+def _without(words: str, found: re.Match[str]) -> str:
+    return " ".join(f"{words[: found.start()]} {words[found.end() :]}".split())

@@ -1,0 +1,129 @@
+"""Where a table holds several routes for one product: noticing that, and keeping the rows of one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from app.formats.reading.messages import MOST_LISTED, Place, listed, quoted
+from app.formats.reading.tables.sheets import Row
+from app.formats.reading.tables.table import Table
+from app.formats.reading.tables.words import is_blank
+
+
+@dataclass(eq=False)
+class Block:
+    """The rows of one job type or, where the routing names orders, of one order. `dropped` rows give no steps."""
+
+    job_type: str
+    order: str | None
+    place: Place
+    rows: list[Row] = field(default_factory=list)
+    dropped: list[Row] = field(default_factory=list)
+
+    def rows_with(self, column: int | None) -> list[Row]:
+        """Return the rows that have a value in a column. A quantity may stand only on a row that was dropped."""
+        return [row for row in self.rows if row.cell(column)] or [row for row in self.dropped if row.cell(column)]
+
+    def keep(self, wanted: list[bool]) -> None:
+        self.dropped += [row for row, keep in zip(self.rows, wanted, strict=True) if not keep]
+        self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
+
+
+def is_value(cell: str, wanted: str) -> bool:
+    """Whether a cell is the value of a setting such as "only:Released", or one of several that "|" parts."""
+    return cell.casefold() in (wanted.casefold(), *wanted.casefold().split("|"))
+
+
+def keep_one_route(table: Table, blocks: list[Block]) -> list[Block]:
+    """Apply the roles "only" and "version", and ask where a product is left with several routes."""
+    for column in table.find_all("only"):
+        wanted = table.argument(column) or ""
+        for block in blocks:
+            block.keep([is_value(cell, wanted) for cell in _cells(table, block, column)])
+        if not (blocks := [block for block in blocks if block.rows]):
+            text = f"no row has {quoted(wanted)} here. The column has {listed(table.values(column))}"
+            raise table.place(table.header, column).error("invalid_value", text)
+    titled = [*table.find_all("version"), *table.free("version", "route", "revision")]
+    for block in blocks:
+        for column in titled:
+            _keep_version(table, block, column)
+        if _begins_again(table, block):
+            for column in range(len(table.header.cells)):
+                if column not in table.columns and _parts_whole_routes(table, block, column):
+                    raise _ask(table, block, column)
+    return blocks
+
+
+def _cells(table: Table, block: Block, column: int) -> list[str]:
+    """A report leaves a cell empty, like the product's beside it, where it is the same as above."""
+    product, cells = table.find("job_type"), list[str]()
+    for row in block.rows:
+        cells.append(row.cell(column) or (cells[-1] if cells and not row.cell(product) else ""))
+    return cells
+
+
+def _steps(table: Table, block: Block) -> list[str]:
+    column = next(iter(table.find_all("step") or table.find_all("operation") or table.find_all("machine")), None)
+    return [row.cell(column) for row in block.rows]
+
+
+def _keep_version(table: Table, block: Block, column: int) -> None:
+    cells = _cells(table, block, column)
+    versions = list(
+        dict.fromkeys(
+            cell for cell, step in zip(cells, _steps(table, block), strict=True) if step or table.layout == "matrix"
+        )
+    )
+    if len(versions) < 2:
+        return
+    wanted = table.argument(column)
+    if wanted is None:
+        # Each operation may have a revision of its own, and a version may stand on the first row only.
+        steps = {(step, cell) for step, cell in zip(_steps(table, block), cells, strict=True) if step}
+        overlap = len({step for step, _ in steps}) < len(steps)
+        if table.title(column).meaning == "revision":
+            several = _parts_whole_routes(table, block, column)
+        else:
+            several = overlap or not any(map(is_blank, versions))
+        if several:
+            raise _ask(table, block, column)
+        return
+    chosen = [version for version in versions if is_value(version, wanted)]
+    if not chosen and wanted in ("first", "last"):
+        chosen = [versions[0 if wanted == "first" else -1]]
+    if len(chosen) != 1:
+        raise _ask(table, block, column)
+    block.keep([cell == chosen[0] for cell in cells])
+
+
+def _begins_again(table: Table, block: Block) -> bool:
+    runs = [step for step, _ in groupby(filter(None, _steps(table, block)))]
+    return len(set(runs)) < len(runs) and bool(table.find_all("step", "operation"))
+
+
+def _parts_whole_routes(table: Table, block: Block, column: int) -> bool:
+    """Whether the column's values cut the rows into runs of several steps, each of which begins at the same step."""
+    pairs = [pair for pair in zip(_cells(table, block, column), _steps(table, block), strict=True) if pair[1]]
+    runs = [[step for _, step in run] for _, run in groupby(pairs, key=lambda pair: pair[0])]
+    if table.title(column).meaning == "revision":
+        first_steps = dict(reversed(pairs))
+        return len(set(first_steps.values())) < len(first_steps)
+    whole = len(runs) == len({cell for cell, _ in pairs}) > 1 and all(len(set(run)) > 1 for run in runs)
+    return whole and len({run[0] for run in runs}) == 1
+
+
+def _ask(table: Table, block: Block, column: int) -> Exception:
+    cells = _cells(table, block, column)
+    versions = list(dict.fromkeys(cells))
+    text = f"{quoted(block.job_type)} has a route for each of {listed(versions)}, and a plan needs one"
+    return table.ask(column, text, dict(_answers(table, column, versions)), block.rows[cells.index(versions[1])])
+
+
+def _answers(table: Table, column: int, versions: list[str]) -> Iterator[tuple[str, str]]:
+    earlier = f"{wanted}|" if (wanted := table.argument(column)) and wanted not in ("first", "last") else ""
+    for version in versions[:MOST_LISTED]:
+        yield f"version:{earlier}{version}", f"{quoted(version)} is the one to use"
+    yield "version:last", "each product's last one is"
+    if table.find("order") is None:
+        yield "order", "each is an order to make"
+    yield "ignore", "rows with the same step are alternatives"
