@@ -40,6 +40,15 @@ OPERATIONS = {
     ]
 }
 
+# These two are for a run of INSTANCE.
+REPLAN = {
+    "at": 240,
+    "freeze": 30,
+    "downtime": [{"machine": "Mill 2", "from": 240, "to": 420}],
+    "orders": [{"name": "Rush", "job_type": "Flange", "quantity": 20, "due": 480}],
+}
+WHAT_IF = {"name": "With a third mill", "machines": [{"like": "Mill 2", "name": "Mill 3"}]}
+
 ROUTING_TABLE = """\
 job_type,quantity,step,machine,time
 Bracket,120,1,Saw,4

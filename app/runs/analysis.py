@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 from app.fluid.floor_bounds.fluid import FloorFluid
-from app.fluid.floor_bounds.gains import Gains, machine_gains
+from app.fluid.floor_bounds.gains import Gains
 from app.fluid.lp import Fluid
-from app.runs.analyst import cycle_of, fluid_of
+from app.runs.analyst import cycle_of, fluid_of, gains_of
 from app.runs.children import Child
 from app.runs.errors import AnalysisFailedError, ChildLostError
 from app.shop.errors import InputError
@@ -41,7 +41,7 @@ class Analysis:
         return work() if _size(instance) <= SMALL_LP else self._ask(work, "fluid LP")
 
     def gains(self, instance: Instance) -> Gains:
-        work = partial(machine_gains, instance)
+        work = partial(gains_of, instance)
         return work() if _size(instance) <= SMALL_LP // LPS_FOR_GAINS else self._ask(work, "gain of a machine")
 
     def cycle(self, instance: Instance, growth: Sequence[int] | None, max_scale: int | None) -> dict[str, Any]:

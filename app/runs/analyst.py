@@ -6,17 +6,25 @@ from typing import Any, cast
 
 from app.fluid.cycle import cycle_document, plan_cycle
 from app.fluid.floor_bounds.fluid import FloorFluid, solve_floor_fluid
+from app.fluid.floor_bounds.gains import Gains, machine_gains
 from app.fluid.lp import Fluid, solve_fluid
 from app.runs.parent import Parent
 from app.shop.errors import InputError, Notice
 from app.shop.features import PLAIN, features_of
 from app.shop.flat import flatten
 from app.shop.model import Instance
+from app.shop.replanning.remainder import work_left
 
 
 def fluid_of(instance: Instance) -> Fluid | FloorFluid:
     """Solve the paper's LP or, under any of the shop floor's rules, that of the remaining work on open time."""
-    return solve_fluid(flatten(instance)) if features_of(instance) == PLAIN else solve_floor_fluid(instance)
+    if features_of(instance) == PLAIN:
+        return solve_fluid(flatten(instance))
+    return solve_floor_fluid(work_left(instance))
+
+
+def gains_of(instance: Instance) -> Gains:
+    return machine_gains(work_left(instance))
 
 
 def cycle_of(instance: Instance, growth: Sequence[int] | None, max_scale: int | None) -> dict[str, Any]:

@@ -76,11 +76,15 @@ def test_no_request_gets_a_500_or_an_answer_outside_the_document(server, client,
 
 
 def test_every_example_runs_as_it_stands(client, schema):
-    instance_id = post(client, "/v1/instances", examples.INSTANCE)["id"]
+    run = solve(client, examples.INSTANCE)
     sent = set()
     for path, kind, value in body_examples():
         content = json.dumps(value) if kind == "application/json" else value
-        response = client.post(path.format(id=instance_id), content=content, headers={"Content-Type": kind})
+        response = client.post(
+            path.format(id=run["id" if "runs" in path else "instance_id"]),
+            content=content,
+            headers={"Content-Type": kind},
+        )
         assert response.is_success, response.text
         schema[path]["POST"].validate_response(response)
         sent.add(path)

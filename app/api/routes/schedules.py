@@ -39,7 +39,7 @@ async def get_schedule(
 ) -> StreamingResponse:
     """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
     selection = Selection(start, end, machine, job_type)
-    file = await app.lanes.exports.run(lambda: export(_report(id, app), format, selection))
+    file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
     headers = {} if format == "json" else {"Content-Disposition": file.content_disposition}
     return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=file.media_type)
 
@@ -57,15 +57,15 @@ async def get_window(
     rows: Annotated[int, Query(ge=1, le=MAX_ROWS)] = 50,
     slices: Annotated[int, Query(ge=1, le=MAX_SLICES)] = 400,
 ) -> Answer:
-    return await app.lanes.charts.run(lambda: Answer(window(_report(id, app), start, end, first_row, rows, slices)))
+    return await app.lanes.charts.run(lambda: Answer(window(report_of(id, app), start, end, first_row, rows, slices)))
 
 
 @router.get("/copy", include_in_schema=False)
 async def get_copy_path(id: Id, app: App, job_type: int, copy: int) -> Answer:
-    return await app.lanes.charts.run(lambda: Answer(copy_path(_report(id, app), job_type, copy)))
+    return await app.lanes.charts.run(lambda: Answer(copy_path(report_of(id, app), job_type, copy)))
 
 
-def _report(run_id: str, app: App) -> Report:
+def report_of(run_id: str, app: App) -> Report:
     run, instance, schedule, fluid_bound = app.service.schedule(run_id)
     lower_bound = run.result.lower_bound if run.result else None
     return Report(

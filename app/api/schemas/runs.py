@@ -2,9 +2,24 @@
 
 from typing import get_args
 
-from app.api.schemas.parts import ID, OPTIONAL_NAME, Schema, described, object_of, reference
+from app.api.schemas.instances import SPANS
+from app.api.schemas.parts import (
+    ID,
+    MOMENT,
+    NAME,
+    OPTIONAL_NAME,
+    ORDINAL,
+    TIME,
+    Schema,
+    described,
+    list_of,
+    object_of,
+    reference,
+)
+from app.api.schemas.shops import MACHINE_NAMES, SHIFT
 from app.formats.reading.choices import MAX_SEED
-from app.shop.limits import Limits
+from app.formats.reading.what_ifs import MAX_MACHINES_ADDED, MAX_STEP_CHANGES
+from app.shop.limits import MAX_ORDERS, MAX_SHIFTS, Limits
 from app.shop.objective import Objective
 from app.solvers.method import AnyMethod
 from app.solvers.registry import DEFAULT_METHOD, METHODS
@@ -25,6 +40,7 @@ def run_schemas(limits: Limits) -> dict[str, Schema]:
     schemas = variants | {
         "RunIn": {"oneOf": [reference(name) for name in variants]},
         "RunNameIn": object_of({"name": described(OPTIONAL_NAME, "Null removes the name.")}, "name"),
+        **_derived_runs(limits),
     }
     for method in METHODS.values():
         options = method.options.model_json_schema(ref_template=f"#/components/schemas/{_title(method)}{{model}}")
@@ -51,6 +67,36 @@ def _variant(method: AnyMethod, limits: Limits) -> Schema:
     subject = {"oneOf": [*subjects, {"required": ["start_from"], "not": {"anyOf": subjects}}]}
     required = () if method.name == DEFAULT_METHOD else ("method",)
     return described(object_of(fields, *required) | subject, method.summary)
+
+
+def _derived_runs(limits: Limits) -> dict[str, Schema]:
+    shared = {
+        "orders": list_of("OrderChangeIn", MAX_ORDERS),
+        **SPANS,
+        **_FOR_ANY_METHOD,
+        "method": {"enum": list(METHODS)},
+        "time_limit": _time_limit(limits),
+        "options": {"type": "object", "description": "The method's, as in a new run."},
+    }
+    replan = {
+        "at": described(MOMENT, "Until when the plan was followed: a number from `start`, or an ISO date and time."),
+        "freeze": described(TIME, "What was to start within so long after `at` keeps its machine and its sequence."),
+    }
+    machine = {"like": described(NAME, "Whose times, setups, changeovers and calendar it has."), "name": OPTIONAL_NAME}
+    shift = SHIFT | {"machines": described(MACHINE_NAMES, "By default, all that have a calendar.")}
+    step = {"job_type": NAME, "step": ORDINAL, "machine": described(NAME, "By default, all of the step's.")}
+    what_if = {
+        "machines": list_of("NewMachineIn", MAX_MACHINES_ADDED),
+        "shifts": list_of("NewShiftIn", MAX_SHIFTS),
+        "steps": list_of("StepChangeIn", MAX_STEP_CHANGES),
+    }
+    return {
+        "ReplanIn": object_of(replan | shared, "at"),
+        "WhatIfIn": described(object_of(what_if | shared), "By default it is solved in the same way as the first run."),
+        "NewMachineIn": object_of(machine, "like"),
+        "NewShiftIn": object_of(shift, *SHIFT),
+        "StepChangeIn": object_of(step | dict.fromkeys(("time", "setup", "wait"), TIME), "job_type", "step"),
+    }
 
 
 def _time_limit(limits: Limits) -> Schema:

@@ -9,7 +9,7 @@ from typing import Any
 
 from app.formats.reading.fields import inside
 from app.formats.reading.messages import BadValueError, Place, counted, quoted, shown
-from app.formats.reading.values import PARTS, as_number, to_parts
+from app.formats.reading.values import PARTS, as_number, as_time, to_parts
 from app.shop.clock import MAX_PLAN_SECONDS, SECONDS, refine_shop, seconds_between, shift_times, tick_for, zone_of
 from app.shop.limits import MAX_HORIZON, MAX_ORDERS, MAX_SPANS, MAX_TIME
 from app.shop.model import Shop
@@ -79,7 +79,7 @@ class Timeline:
         # Dates come first: they may subdivide the tick, which decides what a number like 0.333333 means.
         self._fit([each for each in given if isinstance(each[0], str)], shift_times(shop, start) if start else set())
         self._dates_per_unit = self.shop.ticks_per_unit
-        self._fit([each for each in given if not isinstance(each[0], str)], set())
+        self._fit([each for each in given if not isinstance(each[0], str)], set(_durations_in(fields)))
         if start and shop.time_unit and MAX_PLAN_SECONDS / SECONDS[shop.time_unit] * self._per_unit > MAX_HORIZON:
             text = f"with {counted(self.shop.decimals, 'decimal place')} of {quoted(shop.time_unit)}, dates cannot be"
             raise inside(place, "start").error("horizon_too_large", f"{text} kept exact. Use fewer decimals")
@@ -100,6 +100,16 @@ class Timeline:
         except BadValueError as cause:
             raise inside(place, key).refusal(subject, cause) from None
         return Moment(ticks)
+
+    def read_duration(self, fields: dict[str, Any], key: str, place: Place, subject: str) -> int:
+        """Return in ticks a replan's `freeze`, or a time in one of a what-if's `steps`."""
+        try:
+            ticks = as_time(fields[key])[0] * self._per_unit // PARTS
+            if ticks > MAX_HORIZON:
+                raise BadValueError(f"is {shown(fields[key])}, too long to be kept exact", "horizon_too_large")
+        except BadValueError as cause:
+            raise inside(place, key).refusal(subject, cause) from None
+        return ticks
 
     def _fit(self, moments: list[tuple[object, bool]], times: set[Fraction]) -> None:
         for value, day_end in moments:
@@ -135,10 +145,23 @@ class Timeline:
 
 def _moments_in(fields: dict[str, Any]) -> Iterator[tuple[object, bool]]:
     """Yield each value that stands where a moment belongs, and whether a date alone means the day's end there."""
-    yield from ((fields[key], False) for key in ("at", "freeze") if key in fields)
+    if "at" in fields:
+        yield fields["at"], False
     for name, keys in _MOMENT_FIELDS.items():
-        entries = fields.get(name)
-        # A list that is past its limit is about to be refused.
-        for each in entries if isinstance(entries, list) and len(entries) <= max(MAX_ORDERS, MAX_SPANS) else ():
-            if isinstance(each, dict):
-                yield from ((each[key], key in DAY_END_FIELDS) for key in keys if each.get(key) is not None)
+        yield from (
+            (each[key], key in DAY_END_FIELDS) for each in _objects(fields, name) for key in keys if key in each
+        )
+
+
+def _durations_in(fields: dict[str, Any]) -> Iterator[Fraction]:
+    of_steps = (each.get(key) for each in _objects(fields, "steps") for key in ("time", "setup", "wait"))
+    for value in (fields.get("freeze"), *of_steps):
+        with suppress(BadValueError):
+            yield Fraction(as_time(value)[0], PARTS)
+
+
+def _objects(fields: dict[str, Any], name: str) -> list[dict[str, Any]]:
+    """Return the objects in a list, or none of one that is about to be refused for its length."""
+    entries = fields.get(name)
+    is_read = isinstance(entries, list) and len(entries) <= max(MAX_ORDERS, MAX_SPANS)
+    return [each for each in fields[name] if isinstance(each, dict)] if is_read else []

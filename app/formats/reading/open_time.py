@@ -52,6 +52,7 @@ class _Admission:
         self._instance, self._shop, self._limit = instance, instance.shop, min(limit, MAX_HORIZON)
         self._place, self._shop_place = place, shop_place
         self._demand: dict[tuple[int, int], _Demand] = defaultdict(_Demand)
+        self._resumed_at = min(instance.resumption.machine_free) if instance.resumption else 0
         for cohort in instance.cohorts:
             for step in range(cohort.first_step, cohort.first_step + cohort.steps):
                 demand = self._demand[cohort.job_type, step]
@@ -80,14 +81,15 @@ class _Admission:
     def _steps_never_done(self) -> Iterator[InputError]:
         for key, demand in sorted(self._demand.items()):
             step = self._step(key)
-            if not self._has_room(step, demand.ready, 1):
+            if not self._has_room(step, max(demand.ready, self._resumed_at), 1):
                 machines = listed([self._shop.machines[machine] for machine, _ in step.times], "or")
                 needs = f"it takes {self._time(step.shortest)}{' and may not be interrupted' * step.uninterrupted}"
                 order = quoted(self._instance.orders[demand.order].name)
                 since = f"after the release of order {order}" if demand.ready else "in the 50 years from the start"
+                since = "from now on" if self._instance.resumption else since
                 text = f"{needs}, and at no time {since} is {machines} open for that long"
                 yield self._step_place(key).error("never_open", text)
-            elif step.uninterrupted and not self._has_room(step, 0, demand.copies):
+            elif step.uninterrupted and not self._has_room(step, self._resumed_at, demand.copies):
                 text = "it may not be interrupted, and in 50 years too few of its machines' shifts are long enough"
                 yield self._step_place(key).error("plan_too_long", f"{text} for {demand.copies:,} copies")
 
@@ -114,7 +116,7 @@ class _Admission:
 
         @lru_cache(None)
         def open_ticks(machine: int, share: int) -> int:
-            return int(self._lengths(machine, 0, self._limit // share).sum())
+            return int(self._lengths(machine, self._resumed_at, self._limit // share).sum())
 
         for machines, group in groups.items():
             if all(sum(open_ticks(machine, share) for machine in machines) < group.work for share in _SHARES):

@@ -67,6 +67,11 @@ def remainder_of(instance: Instance, *, frozen: bool = True) -> Remainder:
     )
 
 
+def work_left(instance: Instance) -> Instance:
+    """Return the instance to take bounds on: a replan's remainder with nothing frozen, and any other as it is."""
+    return remainder_of(instance, frozen=False).instance if instance.replan else instance
+
+
 def previous_plan(instance: Instance) -> Schedule | None:
     """Return the plan before as a schedule of the replan, if the news has left it feasible."""
     replan = _replan_of(instance)

@@ -1,0 +1,43 @@
+"""Two runs side by side. These only describe: `comparison_document` writes it."""
+
+from datetime import datetime
+
+from pydantic import Field
+
+from app.api.answers import Out
+from app.api.models.schedules import WorkInProgress
+from app.shop.model import TimeUnit
+
+
+class PlanFigures(Out):
+    run_id: str
+    makespan: float
+    end_at: datetime | None
+    tardiness: float | None
+    late_orders: int | None
+    changeovers: int
+    changeover_time: float
+    work_in_progress: WorkInProgress
+
+
+class OrderInPlan(Out):
+    quantity: int
+    due: float | None
+    done: float | None = Field(description="Null where the plan has no work of it.")
+    done_at: datetime | None
+    tardiness: float | None
+
+
+class OrderCompared(Out):
+    name: str
+    job_type: str
+    before: OrderInPlan | None = Field(description="Null where that run has no order of this name.")
+    after: OrderInPlan | None
+    shift: float | None = Field(description="How much later it is done. Sooner is negative.")
+
+
+class Comparison(Out):
+    time_unit: TimeUnit | None
+    before: PlanFigures = Field(description="Of the run in `with`.")
+    after: PlanFigures = Field(description="Of the run in the path.")
+    orders: list[OrderCompared]
