@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli import flags
 from app.cli.failing import BAD_INPUT, failing_on, leaving_on_interrupt
 
 cli = typer.Typer(
@@ -57,31 +58,23 @@ def solve(
             help="A routing table (XLSX, CSV, TSV), benchmark text or JSON; - for standard input.",
         ),
     ],
-    method: Annotated[
-        str | None,
-        typer.Option("--method", "-m", metavar="NAME", help="`fluidshop methods` lists them. [default: auto]"),
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option("--time-limit", "-t", metavar="SECONDS", help="Each method has its own default.")
-    ] = None,
+    method: flags.Method = None,
+    time_limit: flags.TimeLimit = None,
+    objective: flags.Objective = None,
     copies: Annotated[
         int | None, typer.Option(metavar="N", help="Of each job type, for a file without quantities. [default: 1]")
     ] = None,
-    output: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            readable=False,
-            help="Write the schedule as .xlsx, .csv, .svg or .json. May be repeated.",
-        ),
+    output: flags.Output = None,
+    save_instance: flags.SaveInstance = None,
+    as_json: flags.AsJson = False,
+    progress: flags.ShowProgress = False,
+    start_from: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", readable=False, help="A schedule in JSON to improve. The result is never worse."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
-    seed: Annotated[int, typer.Option(metavar="N", help="For the method's random choices.")] = 0,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. May be repeated.")
-    ] = None,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    option: flags.Option = None,
     file_format: Annotated[
         str | None,
         typer.Option(
@@ -95,12 +88,90 @@ def solve(
     ] = None,
 ) -> None:
     """Schedule a file, with no server. Ctrl-C stops early, and keeps the best schedule."""
+    _solve(
+        flags.Reading(file, file_format, encoding, copies),
+        flags.Solving(method, time_limit, objective, seed, threads, option or []),
+        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Basis(start_from) if start_from else None,
+    )
+
+
+@cli.command()
+def replan(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="MOMENT", help="Until when PLAN was followed: an ISO date and time, or a number."),
+    ] = None,
+    freeze: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="What was to start within so long keeps its machine and sequence."),
+    ] = None,
+    down: flags.Down = None,
+    overtime: flags.Overtime = None,
+    news: Annotated[
+        str | None,
+        typer.Option(metavar="JSON", help="orders, downtime and overtime as the API takes them, or a file of that."),
+    ] = None,
+    method: flags.Method = None,
+    time_limit: flags.TimeLimit = None,
+    objective: flags.Objective = None,
+    output: flags.Output = None,
+    save_instance: flags.SaveInstance = None,
+    as_json: flags.AsJson = False,
+    progress: flags.ShowProgress = False,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    option: flags.Option = None,
+) -> None:
+    """Plan again from a moment on, with the news. What had begun by then stays as it was."""
+    _solve(
+        flags.Reading(file),
+        flags.Solving(method, time_limit, objective, seed, threads, option or []),
+        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Basis(plan, "replan", news, {"at": at, "freeze": freeze, "downtime": down, "overtime": overtime}),
+    )
+
+
+@cli.command()
+def what_if(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    add_machine: Annotated[
+        list[str] | None, typer.Option(metavar="LIKE", help="One more machine like this one. May be repeated.")
+    ] = None,
+    down: flags.Down = None,
+    overtime: flags.Overtime = None,
+    changes: Annotated[
+        str | None,
+        typer.Option(metavar="JSON", help="machines, shifts, steps and orders as the API takes them, or a file."),
+    ] = None,
+    method: flags.Method = None,
+    time_limit: flags.TimeLimit = None,
+    objective: flags.Objective = None,
+    output: flags.Output = None,
+    save_instance: flags.SaveInstance = None,
+    as_json: flags.AsJson = False,
+    progress: flags.ShowProgress = False,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    option: flags.Option = None,
+) -> None:
+    """Plan the same work from the start with something changed, and compare that with PLAN."""
+    _solve(
+        flags.Reading(file),
+        flags.Solving(method, time_limit, objective, seed, threads, option or []),
+        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Basis(plan, "what_if", changes, {"machines": add_machine, "downtime": down, "overtime": overtime}),
+    )
+
+
+def _solve(reading: flags.Reading, solving: flags.Solving, writing: flags.Writing, basis: flags.Basis | None) -> None:
     with leaving_on_interrupt():
-        from app.cli.request import Flags
         from app.cli.solving import solve_file
 
-        flags = Flags(file, file_format, encoding, copies, method, time_limit, seed, option or [], output or [])
-        solve_file(flags, as_json=as_json)
+        solve_file(flags.Flags(reading, solving, writing, basis))
 
 
 @cli.command()

@@ -4,11 +4,15 @@ import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from app.cli.flags import Writing
 from app.formats.reading.messages import Place, listed
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, export
+from app.formats.writing.instances import instance_document
+from app.formats.writing.numbers import dumps
+from app.shop.model import Instance
 
 _FORMATS: dict[str, ExportFormat] = {f".{name}": name for name in MEDIA_TYPES}
 
@@ -17,15 +21,19 @@ class NotWrittenError(Exception):
     """A file could not be written. The message says why, and where the schedule went instead."""
 
 
-def check_outputs(paths: list[Path], source: Path) -> None:
+def check_outputs(writing: Writing, sources: list[Path]) -> None:
     """Raise an InputError now for a file that could not be written after a long run."""
     place = Place("--output")
-    for path in paths:
+    saved = [writing.save_instance] if writing.save_instance else []
+    for path in saved:
+        if path.suffix.lower() != ".json" or os.path.realpath(path) in map(os.path.realpath, writing.outputs):
+            raise place.error("invalid_output", f'--save-instance needs a ".json" file of its own, and "{path}" is not')
+    for path in (*writing.outputs, *saved):
         if path.suffix.lower() not in _FORMATS:
             raise place.error("invalid_output", f'the output "{path}" must end in {listed(list(_FORMATS), "or")}')
         try:
             target = path.resolve()
-            if target.exists() and source.exists() and target.samefile(source):
+            if target.exists() and any(each.exists() and target.samefile(each) for each in sources):
                 raise place.error("invalid_output", f'the output "{path}" is the input file. Choose another name')
             if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
                 raise place.error("invalid_output", f'the output "{path}" is read-only, or is not a file')
@@ -38,18 +46,25 @@ def check_outputs(paths: list[Path], source: Path) -> None:
 
 
 def write_output(path: Path, report: Report) -> None:
-    """Replace the file in one step. Where that fails, keep the schedule in the temporary folder."""
-    kind = _FORMATS[path.suffix.lower()]
+    _write(path, "schedule", lambda: export(report, _FORMATS[path.suffix.lower()]).pieces)
+
+
+def write_instance(path: Path, instance: Instance) -> None:
+    _write(path, "instance", lambda: [dumps(instance_document(instance)), b"\n"])
+
+
+def _write(path: Path, noun: str, pieces: Callable[[], Iterable[bytes]]) -> None:
+    """Replace the file in one step. Where that fails, keep what it was to hold in the temporary folder."""
     try:
-        _replace(path.resolve(), export(report, kind).pieces)
+        _replace(path.resolve(), pieces())
     except OSError as error:
         failure = f'Cannot write "{path}": {_cause(error)}.'
         try:
             rescue = Path(tempfile.mkdtemp(prefix="fluidshop-")) / path.name
-            _replace(rescue, export(report, kind).pieces)
+            _replace(rescue, pieces())
         except OSError:
             raise NotWrittenError(failure) from None
-        raise NotWrittenError(f'{failure} The schedule is in "{rescue}" instead.') from None
+        raise NotWrittenError(f'{failure} The {noun} is in "{rescue}" instead.') from None
 
 
 def _replace(target: Path, pieces: Iterable[bytes]) -> None:

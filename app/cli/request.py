@@ -1,79 +1,90 @@
-"""The flags of `fluidshop solve`, read and checked before any solving."""
+"""The flags of a command that solves, read and checked before any solving."""
 
-import sys
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
+from app.cli.flags import Flags, Solving
+from app.cli.inputs import read_basis, read_changes, read_instance_file
 from app.cli.outputs import check_outputs
-from app.formats.reading.choices import read_method, read_options, read_seed, read_time_limit
+from app.formats.reading.choices import read_method, read_objective, read_options, read_seed, read_time_limit
 from app.formats.reading.documents import parse_json
-from app.formats.reading.files import FileFormat, read_file
 from app.formats.reading.messages import Place, quoted
+from app.formats.writing.exports import Report
+from app.settings import usable_cores
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.shop.model import Instance
+from app.shop.objective import Objective, objective_of
+from app.shop.schedule import Schedule
 
 if TYPE_CHECKING:
     from app.solvers.method import AnyMethod, Options
 
-STANDARD_INPUT = Path("-")
-
-
-@dataclass(frozen=True)
-class Flags:
-    file: Path
-    format: str | None
-    encoding: str | None
-    copies: int | None
-    method: str | None
-    time_limit: float | None
-    seed: int
-    options: list[str]
-    outputs: list[Path]
-
 
 @dataclass(frozen=True)
 class Request:
+    """In a replan or a what-if, `before` is the plan that it comes from, and `changes` says what is different."""
+
     instance: Instance
     method: "AnyMethod"
     options: "Options"
     time_limit: float
     seed: int
+    objective: Objective
+    start_from: Schedule | None
+    kind: str
+    before: Report | None
+    changes: list[str]
 
 
 def read_request(flags: Flags, limits: Limits) -> Request:
     """Raise an InputError for anything that would stop the run, or the writing of its schedule."""
-    data = _read_bytes(flags.file, limits)
-    check_outputs(flags.outputs, flags.file)
-    instance = read_file(
-        data,
-        limits,
-        filename=None if flags.file == STANDARD_INPUT else flags.file.name,
-        format=cast("FileFormat | None", flags.format),
-        copies=flags.copies,
-        encoding=flags.encoding,
-    )
+    basis, solving = flags.basis, flags.solving
+    others = [basis.plan, *basis.changes_file] if basis else []
+    check_outputs(flags.writing, [flags.reading.file, *others])
+    instance = read_instance_file(flags.reading, limits)
+    start_from, before, changes = basis and read_basis(basis, instance, limits), None, list[str]()
+    if basis and start_from is not None and basis.kind != "plan":
+        before = Report(instance, start_from, 0)
+        instance, changes, start_from = read_changes(basis, instance, start_from, limits)
 
     from app.solvers.registry import DEFAULT_METHOD, METHODS, admit  # slow, so a bad file is refused before it
 
-    method = read_method(DEFAULT_METHOD if flags.method is None else flags.method, METHODS)
-    options = read_options(_options(flags.options), method.options, method.name)
-    default = min(method.default_time_limit, limits.max_time_limit)
-    time_limit = read_time_limit(default if flags.time_limit is None else flags.time_limit, limits)
+    method = read_method(DEFAULT_METHOD if solving.method is None else solving.method, METHODS)
+    options = read_options(_with_threads(_options(solving.options), solving, method), method.options, method.name)
+    default = min(method.time_limit_for(instance), limits.max_time_limit)
     admit(instance, method, options, limits)
-    return Request(instance, method, options, time_limit, read_seed(flags.seed))
+    return Request(
+        instance=instance,
+        method=method,
+        options=options,
+        time_limit=read_time_limit(default if solving.time_limit is None else solving.time_limit, limits),
+        seed=read_seed(solving.seed),
+        objective=objective_of(instance, read_objective(solving.objective)),
+        start_from=start_from,
+        kind=basis.kind if basis else "plan",
+        before=before,
+        changes=changes,
+    )
 
 
-def _read_bytes(path: Path, limits: Limits) -> bytes:
-    """One byte past the limit is enough for the reader to refuse the file."""
-    try:
-        if path == STANDARD_INPUT:
-            return sys.stdin.buffer.read(limits.max_body_bytes + 1)
-        with path.open("rb") as file:
-            return file.read(limits.max_body_bytes + 1)
-    except OSError as error:
-        raise Place("FILE").error("invalid_file", f'cannot read "{path}": {error.strerror}') from None
+def _with_threads(options: dict[str, object], solving: Solving, method: "AnyMethod") -> dict[str, object]:
+    """By default a method that can use threads gets all cores, unless `max_iterations` asks for a repeatable run."""
+    place, fields = Place("--threads"), method.options.model_fields
+    if solving.threads is None:
+        if "threads" not in fields or options.get("max_iterations") is not None:
+            return options
+        most = method.options.model_json_schema()["properties"]["threads"]["maximum"]
+        return {"threads": min(usable_cores(), most)} | options
+    if not (name := next((each for each in ("threads", "workers") if each in fields), None)):
+        if solving.threads != 1:
+            raise place.error(
+                "invalid_options", f'the method "{method.name}" works on one thread, so --threads must be 1'
+            )
+        return options
+    if name in options:
+        raise place.error("invalid_options", f'--threads and the option "{name}" are the same thing. Give only one')
+    return options | {name: solving.threads}
 
 
 def _options(pairs: list[str]) -> dict[str, object]:

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from app.cli.failing import on_interrupt
 from app.cli.request import Request
-from app.cli.summary import time_text
+from app.cli.times import rounded_text, time_text
 from app.shop.schedule import fluid_gap_percent
 from app.solvers.kernels.cache import writable_folder
 from app.solvers.method import AnyMethod, NoScheduleError
@@ -45,8 +45,9 @@ class _CompileNotice(event.Listener):
 class Search:
     """One run. A method that overruns its limit, or does not heed Ctrl-C, is left behind: see `abandoned`."""
 
-    def __init__(self, request: Request, grace_seconds: float) -> None:
-        self._request, self._grace = request, grace_seconds
+    def __init__(self, request: Request, grace_seconds: float, print_progress: bool = False) -> None:
+        self._request, self._grace, self._print_progress = request, grace_seconds, print_progress
+        self._printed = ""
         self._best: Progress | None = None
         self._outcome: Result | Exception | None = None
         self._thread = threading.Thread(target=self._solve, daemon=True)
@@ -67,12 +68,13 @@ class Search:
             self._started = monotonic()
             self._thread.start()
             try:
-                if console.is_interactive:
+                if console.is_interactive and not self._print_progress:
                     live.start()
                 while self._thread.is_alive() and monotonic() < self._deadline():
                     if live.is_started:
                         live.update(self._status(), refresh=True)
                     self._thread.join(TICK_SECONDS)
+                    self._print_if_better()
             finally:
                 live.stop()
             return self._result()
@@ -86,6 +88,8 @@ class Search:
                 request.options,
                 time_limit=request.time_limit,
                 seed=request.seed,
+                objective=request.objective,
+                start_from=request.start_from,
                 cancelled=lambda: self.interrupted,
                 on_progress=self._note,
             )
@@ -114,13 +118,23 @@ class Search:
         self.failure = outcome
         return self._best.result()
 
+    def _best_text(self) -> str:
+        """Return the best schedule's figures. Tardiness has no gap, since its bound is usually far too low."""
+        best, shop = self._best, self._request.instance.shop
+        if best is None:
+            return "making a first schedule"
+        makespan = f"makespan {time_text(shop, best.makespan)}"
+        if best.tardiness and self._request.objective == "tardiness":
+            return f"tardiness {rounded_text(shop, best.tardiness)}, {makespan}"
+        return f"{makespan}, gap to the bound {fluid_gap_percent(best.makespan, best.lower_bound):.3f}%"
+
+    def _print_if_better(self) -> None:
+        if self._print_progress and self._best and (text := self._best_text()) != self._printed:
+            self._printed = text
+            print(f"{monotonic() - self._started:.1f} s: {text}", file=sys.stderr, flush=True)
+
     def _status(self) -> Table:
-        request, best, elapsed = self._request, self._best, monotonic() - self._started
-        text = "making a first schedule"
-        if best:
-            shop = request.instance.shop
-            gap = fluid_gap_percent(best.makespan, best.fluid_bound)
-            text = f"makespan {time_text(shop, best.makespan)}, fluid gap {gap:.3f}%"
+        request, text, elapsed = self._request, self._best_text(), monotonic() - self._started
         line = Table.grid(padding=(0, 1))
         line.add_row(
             request.method.name,

@@ -1,13 +1,15 @@
-"""`fluidshop solve`, from the flags to the files."""
+"""`fluidshop solve`, `replan` and `what-if`, from the flags to the files."""
 
 import sys
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING
 
 from app.cli.failing import BAD_INPUT, FAILED, INTERRUPTED, fail, failing_on, leave_now, on_interrupt
-from app.cli.outputs import NotWrittenError, write_output
-from app.cli.request import Flags, Request, read_request
-from app.cli.summary import summary_document, summary_text
+from app.cli.flags import Flags, Writing
+from app.cli.json_summary import summary_document
+from app.cli.outputs import NotWrittenError, write_instance, write_output
+from app.cli.request import Request, read_request
+from app.cli.summary import summary_text
 from app.formats.writing.exports import Report
 from app.formats.writing.numbers import dumps
 from app.settings import SettingsError, load_settings
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
     from app.solvers.solving import Result
 
 
-def solve_file(flags: Flags, *, as_json: bool) -> None:
+def solve_file(flags: Flags) -> None:
     with failing_on(SettingsError, status=BAD_INPUT):
         settings = load_settings()
     try:
@@ -32,38 +34,43 @@ def solve_file(flags: Flags, *, as_json: bool) -> None:
     from app.cli.search import Search, load_kernels
 
     load_kernels(request.method)
-    search = Search(request, settings.grace_seconds)
+    search = Search(request, settings.grace_seconds, flags.writing.progress)
     try:
         result = search.run()
     except Exception as error:
         status = _explain(error, request, search)
     else:
         with on_interrupt(lambda: None):  # one Ctrl-C too many must not cost the schedule
-            status = _deliver(request, result, search, flags.outputs, as_json)
+            status = _deliver(request, result, search, flags.writing)
     if search.abandoned:
         leave_now(status)
     raise SystemExit(status)
 
 
-def _deliver(request: Request, result: "Result", search: "Search", outputs: list[Path], as_json: bool) -> int:
+def _deliver(request: Request, result: "Result", search: "Search", writing: Writing) -> int:
     """Write the files before printing: a pipe that has closed must not stop them. Return the exit status."""
     shop = request.instance.shop
-    bounds = fluid_time(result.fluid_bound, shop.decimals), shop.to_time(result.lower_bound)
+    bounds = fluid_time(result.fluid_bound, shop.decimals, shop.subdivision), shop.to_time(result.lower_bound)
     report = Report(request.instance, result.schedule, *bounds, request.method.name)
     written, errors = [], []
-    for path in outputs:
+    writers = [(path, partial(write_output, path, report)) for path in writing.outputs]
+    if path := writing.save_instance:
+        writers.append((path, partial(write_instance, path, request.instance)))
+    for path, write in writers:
         try:
-            write_output(path, report)
+            write()
             written.append(path)
         except NotWrittenError as error:
             errors.append(str(error))
     if search.failure:
         errors.append(f"{_describe(search.failure, request)} Its best schedule until then is kept.")
+    for notice in result.warnings:
+        print(f"Warning: {notice.message}", file=sys.stderr)
     for message in errors:
         print(f"Error: {message}", file=sys.stderr)
 
     status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
-    if as_json:
+    if writing.as_json:
         sys.stdout.buffer.write(dumps(summary_document(request, result, report, status)) + b"\n")
     else:
         print(summary_text(request, result, report, status), *(f"Wrote {path}" for path in written), sep="\n")

@@ -1,19 +1,22 @@
-"""What `fluidshop solve` prints: a few lines for people, or a document for programs."""
+"""What a command that solves prints for people: a few lines, which lead with the orders that are late."""
 
-from dataclasses import asdict
-from decimal import Decimal
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
-from app.formats.reading.messages import counted, printable
+from app.cli.times import duration_text, moment_text, rounded_text, time_text
+from app.formats.reading.messages import counted, printable, shortened
 from app.formats.writing.exports import Report
-from app.formats.writing.numbers import exact_time
-from app.shop.model import Shop
+from app.shop.clock import refine
+from app.shop.features import Feature, features_of
+from app.shop.model import Instance
+from app.shop.outcome import order_done, outcome_of
 
 if TYPE_CHECKING:
     from app.solvers.solving import Result
 
 BUSIEST_SHOWN = 3
+ORDERS_SHOWN = 8
 
 
 def summary_text(request: Request, result: "Result", report: Report, status: str) -> str:
@@ -22,54 +25,94 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
         f"{counted(instance.job_count, 'job')} of {counted(len(shop.job_types), 'type')}, "
         f"{counted(instance.operation_count, 'operation')}, {counted(len(shop.machines), 'machine')}"
     )
-    sooner = time_text(shop, result.makespan - result.lower_bound)
-    verdict = "optimal" if result.optimal else f"no schedule ends more than {sooner} sooner"
-    busiest = sorted(report.figures.machines, key=lambda machine: -machine.busy)[:BUSIEST_SHOWN]
+    if instance.given_orders is not None:
+        sizes = f"{counted(len(instance.orders), 'order')}, {sizes}"
+    busiest = sorted(report.figures.machines, key=lambda machine: -machine.utilisation)[:BUSIEST_SHOWN]
+    changeovers = (
+        f"{time_text(shop, result.changeover_time)} in all, {counted(result.score.changeovers, 'change')} of family"
+    )
+    features, fluid = (
+        features_of(instance),
+        f"{rounded_text(shop, result.fluid_bound)} (gap {result.fluid_gap_percent:.3f}%)",
+    )
     ending = "" if status == "succeeded" else ", stopped early"
-    lines = {
-        "Makespan": f"{time_text(shop, result.makespan)} ({verdict})",
-        "Fluid bound": f"{_with_unit(shop, _rounded(report.fluid_bound, shop))} (gap {result.fluid_gap_percent:.3f}%)",
-        "Busiest": ", ".join(f"{each.name} {each.utilisation:.1%}" for each in busiest if each.busy),
-        "Method": f"{request.method.name}, {result.solve_seconds:.2f} s{ending}",
+    sections = {
+        "Late orders": list(_late_orders(instance, result)),
+        "Makespan": [_makespan(instance, result)],
+        "Fluid bound": [] if features else [fluid],  # under the rules it says far less than the makespan's own bound
+        "Changeovers": [changeovers] if Feature.CHANGEOVERS in features else [],
+        "Busiest": [", ".join(f"{each.name} {each.utilisation:.1%}" for each in busiest if each.busy)],
+        "Changes": request.changes,
+        "Before": [_before(request.before)] if request.before else [],
+        "Since then": list(_shifts(request.before, instance, result)) if request.before else [],
+        "Method": [f"{request.method.name}, {result.solve_seconds:.2f} s{ending}"],
     }
-    heading = f"{report.name}: {sizes}" if report.name else sizes
-    return "\n".join(map(printable, [heading, *(f"  {label:<13}{text}" for label, text in lines.items() if text)]))
+    lines = [
+        f"  {'' if index else label:<13}{text}"
+        for label, texts in sections.items()
+        for index, text in enumerate(texts)
+        if text
+    ]
+    return "\n".join(map(printable, [f"{report.name}: {sizes}" if report.name else sizes, *lines]))
 
 
-def summary_document(request: Request, result: "Result", report: Report, status: str) -> dict[str, object]:
-    """The fields are those of the API's instance and run, so that one program can read both."""
-    instance, shop = request.instance, request.instance.shop
-    return {
-        "name": report.name,
-        "time_unit": shop.time_unit,
-        "multiplicities": {job_type.name: copies for job_type, copies in instance.demand},
-        "job_count": instance.job_count,
-        "operation_count": instance.operation_count,
-        "method": request.method.name,
-        "status": status,
-        "time_limit": request.time_limit,
-        "seed": request.seed,
-        "options": request.options.model_dump(mode="json"),
-        "result": {
-            "makespan": exact_time(shop, result.makespan),
-            "fluid_bound": report.fluid_bound,
-            "fluid_gap_percent": result.fluid_gap_percent,
-            "lower_bound": exact_time(shop, result.lower_bound),
-            "optimal": result.optimal,
-            "solve_seconds": result.solve_seconds,
-            "details": dict(result.details),
-        },
-        "warnings": [asdict(notice) for notice in instance.warnings],
-    }
+def _late_orders(instance: Instance, result: "Result") -> Iterator[str]:
+    if result.tardiness is None:
+        return
+    shop, dated = instance.shop, sum(order.due is not None for order in instance.orders)
+    if not result.late_orders:
+        yield f"none of {dated:,}"
+        return
+    bound = result.tardiness_bound or 0
+    proof = " (no schedule has less)" if result.tardiness <= bound else ""
+    proof = proof or f" (no schedule has less than {rounded_text(shop, bound)})" * bool(bound)
+    yield f"{result.late_orders:,} of {dated:,}, weighted tardiness {rounded_text(shop, result.tardiness)}{proof}"
+    pairs = zip(instance.orders, order_done(instance, result.schedule), strict=True)
+    late = [(order.name, order.due.ticks, done) for order, done in pairs if order.due and done is not None]
+    late = sorted((each for each in late if each[2] > each[1]), key=lambda each: each[1] - each[2])
+    for name, due, done in late[:ORDERS_SHOWN]:
+        moments = f"due {moment_text(instance, due)}, done {moment_text(instance, done)}"
+        yield f"{shortened(name)} by {duration_text(instance, done - due)}: {moments}"
+    if len(late) > ORDERS_SHOWN:
+        yield f"and {len(late) - ORDERS_SHOWN:,} more"
 
 
-def time_text(shop: Shop, ticks: int) -> str:
-    return _with_unit(shop, shop.to_decimal(ticks))
+def _makespan(instance: Instance, result: "Result") -> str:
+    sooner = result.makespan - result.lower_bound
+    verdict = f"no schedule ends more than {time_text(instance.shop, sooner)} sooner"
+    if not sooner:
+        verdict = "optimal" if result.optimal else "no schedule ends sooner"
+    return f"{_ending(instance, result.makespan)} ({verdict})"
 
 
-def _with_unit(shop: Shop, time: Decimal) -> str:
-    return f"{time:,f} {shop.time_unit or ''}".rstrip()
+def _ending(instance: Instance, makespan: int) -> str:
+    until = f", until {moment_text(instance, makespan)}" if instance.start else ""
+    return f"{time_text(instance.shop, makespan)}{until}"
 
 
-def _rounded(time: float, shop: Shop) -> Decimal:
-    return Decimal(f"{time:.{max(2, shop.decimals)}f}").normalize()
+def _before(before: Report) -> str:
+    outcome = outcome_of(before.instance, before.schedule)
+    makespan = f"makespan {_ending(before.instance, outcome.score.makespan)}"
+    if outcome.late_orders is None:
+        return makespan
+    tardiness = rounded_text(before.shop, outcome.score.tardiness)
+    return f"{outcome.late_orders:,} late, weighted tardiness {tardiness}, {makespan}"
+
+
+def _shifts(before: Report, instance: Instance, result: "Result") -> Iterator[str]:
+    """Yield how far the orders have moved, the farthest first."""
+    first = refine(before.instance, instance.shop.decimals, instance.shop.subdivision)
+    factor = first.shop.ticks_per_unit // before.shop.ticks_per_unit
+    was = dict(zip((order.name for order in first.orders), order_done(before.instance, before.schedule), strict=True))
+    moves = []
+    for order, done in zip(instance.orders, order_done(instance, result.schedule), strict=True):
+        if done is not None and (earlier := was.get(order.name)) is None:
+            moves.append((float("inf"), f"{shortened(order.name)} is done {moment_text(instance, done)}"))
+        elif done is not None and earlier is not None and (shift := done - earlier * factor):
+            how_far = f"{duration_text(instance, abs(shift))} {'later' if shift > 0 else 'sooner'}"
+            moves.append((abs(shift), f"{shortened(order.name)} is done {how_far}, {moment_text(instance, done)}"))
+    if instance.replan:
+        yield f"{counted(result.score.moved_lots, 'lot')} moved"
+    yield from (text for _, text in sorted(moves, key=lambda move: -move[0])[:ORDERS_SHOWN])
+    if len(moves) > ORDERS_SHOWN or not moves:
+        yield f"and {len(moves) - ORDERS_SHOWN:,} more" if moves else "every order is done when it was"

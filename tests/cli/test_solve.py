@@ -137,7 +137,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_schedule(routing):
     with with_method(waiting, "-t", "120", "--json", environment=environment, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
-        while b"fluid gap" not in shown:
+        while b"gap to the bound" not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         printed, _ = process.communicate(timeout=120)

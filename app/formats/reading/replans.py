@@ -15,7 +15,7 @@ REPLAN_FIELDS = ("at", "freeze", *NEWS_FIELDS)
 
 
 def read_replan(fields: dict[str, Any], first: Instance, schedule: Schedule, limits: Limits) -> Amendment:
-    """Return the instance that replans a schedule of `first`. The fields have no nulls, and any others are passed over."""
+    """Return the instance that replans a schedule of `first`. The fields have no nulls, and others are passed over."""
     if "at" not in fields:
         raise Place("at").error(
             "missing_field", 'a replan needs the field "at": the moment until which the plan was followed'

@@ -16,7 +16,7 @@ MOST_NAMES = 4
 
 
 def describe_changes(first: Instance, amended: Instance, reported: Collection[str] = ()) -> list[str]:
-    """`amended` has the machines, orders and spans of `first` in their places. `reported` orders have news of progress."""
+    """`amended` has the machines, orders and spans of `first` in their places. `reported` orders gave `completed`."""
     first = refine(first, amended.shop.decimals, amended.shop.subdivision)
     parts = _machines, _shifts, _steps, _spans
     sentences = list(chain(*(part(first, amended) for part in parts), _orders(first, amended, reported)))

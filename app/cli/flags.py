@@ -1,0 +1,111 @@
+"""The flags that `solve`, `replan` and `what-if` share, as they are typed and as they are handed on."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Method = Annotated[
+    str | None, typer.Option("--method", "-m", metavar="NAME", help="`fluidshop methods` lists them. [default: auto]")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", "-t", metavar="SECONDS", help="Each method has its own default.")
+]
+Objective = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="tardiness or makespan. [default: tardiness, if any order has a due date]"),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="For the method's random choices.")]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="That search at once. [default: all cores, or 1 with max_iterations]")
+]
+Option = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="An option of the method. May be repeated.")
+]
+Output = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        readable=False,
+        help="Write the schedule as .xlsx, .csv, .svg or .json. May be repeated.",
+    ),
+]
+SaveInstance = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", readable=False, help="Write what was planned as JSON, for a later replan or what-if."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+ShowProgress = Annotated[
+    bool, typer.Option("--progress", help="Print a line as the gap falls, even where there is no terminal.")
+]
+PlannedFile = Annotated[
+    Path, typer.Argument(metavar="FILE", readable=False, help="What was planned: the same file, or a --save-instance.")
+]
+Down = Annotated[
+    list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="The machine is down then. May be repeated.")
+]
+Overtime = Annotated[
+    list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="The machine is open then too. May be repeated.")
+]
+Plan = Annotated[Path, typer.Argument(metavar="PLAN", readable=False, help="Its schedule, from --output plan.json.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Which file to read, and how."""
+
+    file: Path
+    format: str | None = None
+    encoding: str | None = None
+    copies: int | None = None
+
+
+@dataclass(frozen=True)
+class Solving:
+    """How to search."""
+
+    method: str | None
+    time_limit: float | None
+    objective: str | None
+    seed: int
+    threads: int | None
+    options: list[str]
+
+
+@dataclass(frozen=True)
+class Writing:
+    """What to write and print."""
+
+    outputs: list[Path]
+    save_instance: Path | None
+    as_json: bool
+    progress: bool
+
+
+@dataclass(frozen=True)
+class Basis:
+    """An earlier schedule, and what is to come of it: a start for the search, a replan, or a what-if.
+
+    `changes` is JSON or the name of a file that holds it, and `fields` is what single flags add to that.
+    """
+
+    plan: Path
+    kind: str = "plan"
+    changes: str | None = None
+    fields: dict[str, object] = field(default_factory=dict)
+
+    @property
+    def changes_file(self) -> list[Path]:
+        """The file that `changes` names, if it names one."""
+        return [Path(self.changes)] if self.changes and not self.changes.lstrip().startswith("{") else []
+
+
+@dataclass(frozen=True)
+class Flags:
+    reading: Reading
+    solving: Solving
+    writing: Writing
+    basis: Basis | None = None

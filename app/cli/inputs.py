@@ -1,0 +1,108 @@
+"""The files that a command reads: an instance, an earlier schedule of it, and changes to it."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Any, cast
+
+from app.cli.flags import Basis, Reading
+from app.formats.reading.amendments import Amendment
+from app.formats.reading.documents import parse_json
+from app.formats.reading.fields import read_list, read_object, without_nulls
+from app.formats.reading.files import FileFormat, read_file
+from app.formats.reading.messages import Place, quoted
+from app.formats.reading.plans import read_plan, require_feasible
+from app.formats.reading.replans import REPLAN_FIELDS, read_replan
+from app.formats.reading.values import to_decimal
+from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
+from app.shop.errors import Fault, InputError
+from app.shop.limits import Limits
+from app.shop.model import Instance
+from app.shop.schedule import Schedule
+
+STANDARD_INPUT = Path("-")
+# An operation takes about this much of a schedule's JSON, besides its names.
+BYTES_PER_OPERATION = 400
+
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+
+
+def read_instance_file(reading: Reading, limits: Limits) -> Instance:
+    return read_file(
+        _read_bytes(reading.file, limits.max_body_bytes),
+        limits,
+        filename=None if reading.file == STANDARD_INPUT else reading.file.name,
+        format=cast("FileFormat | None", reading.format),
+        copies=reading.copies,
+        encoding=reading.encoding,
+    )
+
+
+def read_basis(basis: Basis, instance: Instance, limits: Limits) -> Schedule:
+    """Return the earlier schedule. One that is only to start from need not be feasible."""
+    if instance.operation_count > limits.max_operations:
+        text = f"the instance has {instance.operation_count:,} operations, and a run may have {limits.max_operations:,}"
+        raise Place("FILE").error("too_many_operations", text)
+    most = limits.max_body_bytes + BYTES_PER_OPERATION * instance.operation_count
+    data = _read_bytes(basis.plan, most)
+    try:
+        if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+            raise Place().error("invalid_file", "this is no schedule in JSON. Write one with --output plan.json")
+        schedule = read_plan(parse_json(data), instance, Place())
+        if basis.kind == "replan":
+            require_feasible(schedule, instance, Place())
+    except InputError as error:
+        raise _in_file(basis.plan, error) from None
+    return schedule
+
+
+def read_changes(basis: Basis, instance: Instance, schedule: Schedule, limits: Limits) -> Amendment:
+    """Return the instance that a replan or a what-if makes of this one."""
+    if basis.kind == "replan":
+        return read_replan(_fields(basis, "the news", REPLAN_FIELDS, limits), instance, schedule, limits)
+    return read_what_if(_fields(basis, "a what-if", WHAT_IF_FIELDS, limits), instance, schedule, limits)
+
+
+def _fields(basis: Basis, noun: str, known: tuple[str, ...], limits: Limits) -> dict[str, Any]:
+    """Join the JSON and the single flags. A flag's list is added to the JSON's, and any other flag replaces it."""
+    path = next(iter(basis.changes_file), None)
+    data = _read_bytes(path, limits.max_body_bytes) if path else basis.changes or "{}"
+    try:
+        fields = without_nulls(read_object(parse_json(data), Place(), noun, optional=known))
+    except InputError as error:
+        raise (_in_file(path, error) if path else error) from None
+    for name, value in without_nulls(basis.fields).items():
+        if isinstance(value, list):
+            added = map(_span if name in ("downtime", "overtime") else lambda like: {"like": like}, value)
+            fields[name] = [*(read_list(fields, name, Place()) if name in fields else ()), *added]
+        else:
+            fields[name] = _moment(str(value))
+    return fields
+
+
+def _moment(text: str) -> object:
+    return to_decimal(text) if _NUMBER.fullmatch(text := text.strip()) else text
+
+
+def _span(text: str) -> dict[str, object]:
+    machine, _, times = text.rpartition("=")
+    if not machine or times.count("/") != 1:
+        example = '"Mill 2=2027-01-05T10:00/2027-01-05T16:00" or "Saw=120/180"'
+        raise Place("MACHINE=FROM/TO").error("invalid_value", f"{quoted(text)} must be like {example}")
+    begins, ends = map(_moment, times.split("/"))
+    return {"machine": machine.strip(), "from": begins, "to": ends}
+
+
+def _in_file(path: Path, error: InputError) -> InputError:
+    return InputError(error.code, (Fault(fault.location, f"{path}: {fault.message}") for fault in error.faults))
+
+
+def _read_bytes(path: Path, most: int) -> bytes:
+    """One byte past the limit is enough for a reader to refuse the file."""
+    try:
+        if path == STANDARD_INPUT:
+            return sys.stdin.buffer.read(most + 1)
+        with path.open("rb") as file:
+            return file.read(most + 1)
+    except OSError as error:
+        raise Place("FILE").error("invalid_file", f'cannot read "{path}": {error.strerror}') from None
