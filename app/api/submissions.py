@@ -51,9 +51,16 @@ class Choices:
 
     def submit(self, service: Service, instance: Instance | str, label: Label, **more: Any) -> Submission:
         """Queue the run. `more` is for `Service.submit`."""
-        chosen = {"time_limit": self.time_limit, "seed": self.seed, "objective": self.objective}
-        label = label._replace(name=self.name)
-        return service.submit(instance, self.method, self.options, label=label, **chosen, **more)
+        return service.submit(
+            instance,
+            self.method,
+            self.options,
+            time_limit=self.time_limit,
+            seed=self.seed,
+            objective=self.objective,
+            label=label._replace(name=self.name),
+            **more,
+        )
 
 
 def submit(document: object, key: str | None, service: Service, limits: Limits) -> Submission:

@@ -43,7 +43,7 @@ def read_request(flags: Flags, limits: Limits) -> Request:
     others = [basis.plan, *basis.changes_file] if basis else []
     check_outputs(flags.writing, [flags.reading.file, *others])
     instance = read_instance_file(flags.reading, limits)
-    start_from, before, changes = basis and read_basis(basis, instance, limits), None, list[str]()
+    start_from, before, changes = read_basis(basis, instance, limits) if basis else None, None, list[str]()
     if basis and start_from is not None and basis.kind != "plan":
         before = Report(instance, start_from, 0)
         instance, changes, start_from = read_changes(basis, instance, start_from, limits)

@@ -100,6 +100,7 @@ class Draft:
             step = Step(tuple(sorted([(machine, parts // tick) for machine, parts in times.items()])), label)
             if rules := self.step_rules.get((name, index)):
                 setups = tuple(sorted((machine, parts // tick) for machine, parts in rules.setups.items() if parts))
-                step = replace(step, **rules._asdict() | {"setups": setups, "wait": rules.wait // tick})
+                step = replace(step, setups=setups, wait=rules.wait // tick, family=rules.family)
+                step = replace(step, uninterrupted=rules.uninterrupted, number=rules.number)
             steps.append(step)
         return JobType(name, tuple(steps), self.transfer_batches.get(name, 1))

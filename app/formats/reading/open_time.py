@@ -128,7 +128,7 @@ class _Admission:
     def _lengths(self, machine: int, ready: int, until: int) -> Ints:
         """Return the lengths of the spans in which a machine is open between two moments."""
         opens, closes = self._laid_out(id(self._calendars[machine]), self._own_spans(machine), until)
-        return np.maximum(np.minimum(closes, until) - np.maximum(opens, ready), 0)
+        return np.asarray(np.maximum(np.minimum(closes, until) - np.maximum(opens, ready), 0))
 
     def _own_spans(self, machine: int) -> int | None:
         return machine if machine in self._overtime or machine in self._downtime else None

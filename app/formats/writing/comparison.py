@@ -70,7 +70,7 @@ class _Side:
         if name not in self.orders:
             return None
         order, done = self.orders[name]
-        ticks = {"due": order.due and order.due.ticks, "done": done, "tardiness": order.tardiness(done)}
+        ticks = {"due": order.due.ticks if order.due else None, "done": done, "tardiness": order.tardiness(done)}
         times = {key: None if value is None else exact_time(self._shop, value) for key, value in ticks.items()}
         done_at = self._clock.date_at(done) if self._clock and done is not None else None
         return {"quantity": order.quantity, **times, "done_at": done_at}
