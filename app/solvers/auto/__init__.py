@@ -3,6 +3,7 @@
 from app.shop.features import SHOP_FLOOR
 from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.search import solve, warm_up
+from app.solvers.auto.time_limit import extra_time
 from app.solvers.lots import search as by_lots
 from app.solvers.method import Method
 
@@ -15,4 +16,5 @@ AUTO = Method(
     warm_up=warm_up,
     solve_floor=by_lots.solve,
     sound_for=SHOP_FLOOR,
+    extra_time=extra_time,
 )

@@ -14,6 +14,7 @@ from app.solvers.placement import Placement
 # A step's ends are kept sorted, so that its copies go on first in, first out. Moving one back costs time, and only
 # operations that overlap need it, so an end passes at most so many more than the step has machines.
 MOST_OVERTAKEN = 16
+NO_ENTRIES = np.zeros(0, np.int64)
 
 
 class MachineChoice(NamedTuple):
@@ -24,9 +25,12 @@ class MachineChoice(NamedTuple):
     stay_bonus: float  # taken off for the machine that the sequence names
 
 
-def place(shop: FlatShop, sequence: Ints, choice: MachineChoice) -> Placement:
-    """Return the schedule of a sequence, in which no step may run ahead of its job predecessor."""
-    return Placement(*_place(shop, sequence, choice))
+def place(shop: FlatShop, sequence: Ints, choice: MachineChoice, entries: Ints = NO_ENTRIES) -> Placement:
+    """Return the schedule of a sequence, in which no step may run ahead of its job predecessor.
+
+    `entries` has a time for each place in the sequence. A route of several steps is not begun there before that time.
+    """
+    return Placement(*_place(shop, sequence, choice, entries))
 
 
 def latest_first(placement: Placement) -> Ints:
@@ -40,7 +44,7 @@ def reflect(shop: FlatShop, placement: Placement) -> Placement:
 
 
 @kernel
-def _place(shop: FlatShop, sequence: Ints, choice: MachineChoice) -> tuple[int, Ints, Ints]:
+def _place(shop: FlatShop, sequence: Ints, choice: MachineChoice, entries: Ints) -> tuple[int, Ints, Ints]:
     """Each operation takes the copy that is first ready among those that earlier ones have left waiting."""
     size = len(sequence)
     options, ends = np.empty(size, np.int32), np.empty(size, np.int64)
@@ -50,6 +54,8 @@ def _place(shop: FlatShop, sequence: Ints, choice: MachineChoice) -> tuple[int, 
         step = shop.step[option]
         previous, following = shop.previous[step], shop.following[step]
         ready = 0 if previous == NO_STEP else ends[shop.first_operation[previous] + placed[step]]
+        if len(entries) and previous == NO_STEP and following != NO_STEP:
+            ready = entries[position]
         start, slot = earliest_start(shop, timeline, option, ready)
         if position >= size - choice.free_count:
             option, start, slot = _choose(shop, timeline, choice, ready, option, start, slot)

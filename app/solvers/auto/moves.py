@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 
 from app.shop.arrays import Floats
+from app.solvers.auto.incumbent import Candidate
 from app.solvers.auto.memetic import Population
 from app.solvers.auto.proofs import Prover
 from app.solvers.auto.quotas.halves import Halves
 from app.solvers.auto.selection import Move
 from app.solvers.auto.smoothing.move import SWEEPS, can_smooth, smooth
-from app.solvers.auto.state import Candidate, SearchState
+from app.solvers.auto.state import SearchState
 from app.solvers.auto.tabu.move import search_last_window, search_random_window
 from app.solvers.auto.timetable.move import TimetableMove
 
@@ -41,9 +42,14 @@ TURNS_BEFORE_SMOOTHING = 30
 
 
 class Moves:
-    """The moves of one search. Each has a method here that says what share it should have just now."""
+    """The moves of one thread. Each has a method here that says what share it should have just now.
 
-    def __init__(self, state: SearchState, amounts: Floats) -> None:
+    A helper thread is given the moves of the first. It breeds from the same population, and leaves the proofs to it.
+    """
+
+    def __init__(self, state: SearchState, amounts: Floats, first_thread: "Moves | None" = None) -> None:
+        self.population: Population = first_thread.population if first_thread else Population()
+        self.proves = first_thread is None
         self.state, self.size = state, state.shop.operation_count
         self.few_copies = self.size <= FEW_COPIES * state.shop.step_count
         self.job_shop = self.few_copies and self.size <= SMALL_INSTANCE
@@ -58,7 +64,7 @@ class Moves:
             Move("opening", self._recorded("halves", self.halves.improve_opening), self._opening_share),
             Move("random-window", lambda: search_random_window(state, state.best), self._random_window_share),
             Move("smooth", lambda: smooth(state), self._smooth_share, size=math.sqrt(math.prod(SWEEPS))),
-            Move("memetic", Population(state).breed, self._memetic_share),
+            Move("memetic", lambda: self.population.breed(state), self._memetic_share),
             Move("integer-loads", self.prover.bound_integer_loads, self._integer_loads_share),
             Move("exact", self.prover.search_exactly, self._exact_share),
         ]
@@ -97,10 +103,10 @@ class Moves:
         return FULL if self.size <= SMALL_INSTANCE else OFF
 
     def _integer_loads_share(self) -> float:
-        return FULL if self.prover.may_bound_loads and self._turns() >= TURNS_BEFORE_PROOFS else OFF
+        return FULL if self.proves and self.prover.may_bound_loads and self._turns() >= TURNS_BEFORE_PROOFS else OFF
 
     def _exact_share(self) -> float:
-        if self.size > PROVABLE_INSTANCE or self._turns() < TURNS_BEFORE_PROOFS + self.size / 3:
+        if not self.proves or self.size > PROVABLE_INSTANCE or self._turns() < TURNS_BEFORE_PROOFS + self.size / 3:
             return OFF
         return FULL * EASY_PROOF / self.size
 

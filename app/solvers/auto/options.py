@@ -15,5 +15,5 @@ class AutoOptions(SearchOptions):
         ge=1,
         le=MAX_THREADS,
         description="Threads that search at once and share their best schedule. More than there are cores gain "
-        "nothing. Only a run on one thread can be repeated exactly.",
+        "nothing. With `max_iterations` the search keeps to one thread, so that it repeats.",
     )

@@ -6,8 +6,9 @@ from app.fluid.integer_loads import integer_load_bound
 from app.fluid.lp import NOISE
 from app.shop.arrays import Floats
 from app.solvers import cp_sat
-from app.solvers.auto.state import FORWARD, Candidate, SearchState
-from app.solvers.control import Budget, Solution
+from app.solvers.auto.incumbent import FORWARD, Candidate
+from app.solvers.auto.state import SearchState
+from app.solvers.control import Budget, Control, Solution
 from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import EventModel
 from app.solvers.event_dp.search import Search
@@ -38,25 +39,27 @@ class Prover:
         state, self.may_bound_loads = self.state, False
         seconds = PROOF_SHARE * state.seconds_left()
         bound = integer_load_bound(state.shop, state.bounds, self.amounts, state.best.makespan, LOADS_WORK, seconds)
-        state.lower_bound = max(state.lower_bound, bound)
+        state.incumbent.raise_bound(bound, "integer-loads")
 
     def search_exactly(self) -> None:
         """Look for a shorter schedule or a proof that there is none, for longer each time."""
         state = self.state
+        # These searches report nothing themselves, since all that is better must pass through the incumbent's lock.
+        control = Control(state.seconds_left(), state.control.seed, state.is_decided)
         if state.shop.operation_count <= TINY_INSTANCE:
             model, states = EventModel(state.shop), self.effort * FIRST_PROOF_STATES
             search = Search(
-                model, RemainingTimeBound(model, state.prices), state.forward(), Budget(state.control, None), states
+                model, RemainingTimeBound(model, state.prices), state.forward(), Budget(control, None), states
             )
             search.run(state.lower_bound)
-            self._take(Solution(search.best, lower_bound=search.lower_bound))
+            self._take(Solution(search.best, lower_bound=search.lower_bound), "event-dp")
         if not state.should_stop():
             seconds, work = PROOF_SHARE * state.seconds_left(), self.effort * FIRST_PROOF_WORK
-            start = state.forward()
-            self._take(cp_sat.improve(state.shop, start, state.lower_bound, state.control, seconds=seconds, work=work))
+            found = cp_sat.improve(state.shop, state.forward(), state.lower_bound, control, seconds=seconds, work=work)
+            self._take(found, "cp-sat")
         self.effort = min(GROWTH * self.effort, 10**6)
 
-    def _take(self, found: Solution) -> None:
-        self.state.lower_bound = max(self.state.lower_bound, found.lower_bound)
+    def _take(self, found: Solution, prover: str) -> None:
+        self.state.incumbent.raise_bound(found.lower_bound, prover)
         placement = found.placement._replace(makespan=found.makespan, option=found.placement.option.astype(np.int32))
         self.state.consider(Candidate(placement, FORWARD))

@@ -1,6 +1,6 @@
 """What every move shares: the shop in both directions of time, its prices, the clock and the best schedule."""
 
-from typing import NamedTuple
+import copy
 
 import numpy as np
 
@@ -9,39 +9,28 @@ from app.shop.arrays import Ints
 from app.shop.features import features_of
 from app.shop.flat import mirror
 from app.solvers.auto.decoding import MachineChoice, latest_first, place, reflect
+from app.solvers.auto.incumbent import BACKWARD, Candidate, Incumbent
 from app.solvers.control import Control, Solution
-from app.solvers.kernels.compiling import NEVER
 from app.solvers.kernels.randomness import new_random_state
 from app.solvers.placement import Placement
 from app.solvers.problem import Problem
 
-FORWARD, BACKWARD = 0, 1
 # Time is kept back for the last pass, for giving operations their jobs and for the check: so many passes' worth.
 FINISHING_PASSES = 4
+# Lowering the work in progress may take at most this share of the limit from the search.
+MOST_RESERVED = 0.25
 # A pass frees the machines of its last operations, from so many to so many for each machine.
 FREE_TO_MOVE = 0.5, 32
 
 
-class Candidate(NamedTuple):
-    """A schedule of the shop if its direction is FORWARD, or else of the mirrored shop."""
-
-    placement: Placement
-    direction: int
-
-    @property
-    def makespan(self) -> int:
-        """The same in either direction."""
-        return self.placement.makespan
-
-
 class SearchState:
-    """The state of one search. A move reads it, and hands each schedule that it makes to `consider`."""
+    """The state of one thread of a search. A move reads it, and hands each schedule that it makes to `consider`."""
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.shop = shop = problem.shop
         self.features = features_of(problem.instance)
         self.shops = shop, mirror(shop)
-        self.bounds, self.lower_bound = problem.bounds, problem.lower_bound
+        self.bounds, self.incumbent = problem.bounds, Incumbent(problem.bounds)
         self.control, self.lp_seconds = control, problem.lp_seconds
         self.rng = np.random.default_rng(control.seed % 2**64)
         self.random = new_random_state(self.rng)
@@ -55,21 +44,39 @@ class SearchState:
         self.flexible = len(shop.step) > shop.step_count
 
         self.same_machines = MachineChoice(0, np.zeros(len(shop.step)), 0.5)
-        nothing = np.zeros(0, np.int64)
-        self.best = Candidate(Placement(NEVER, nothing, nothing), FORWARD)
         self.pass_seconds = 0.0
+        self.reserved_passes = 0  # what the last phase would like, to lower the work in progress
+        self.gained = 0  # the ticks that this thread has taken off the best makespan
+
+    @property
+    def best(self) -> Candidate:
+        """The best schedule of any thread. It may change at any time, so a move reads it once."""
+        return self.incumbent.best
+
+    @property
+    def lower_bound(self) -> int:
+        """The best bound of any thread."""
+        return self.incumbent.lower_bound
+
+    def fork(self) -> "SearchState":
+        """Return the state for another thread, which shares the incumbent and has random numbers of its own."""
+        other = copy.copy(self)
+        (other.rng,) = self.rng.spawn(1)
+        other.random = new_random_state(other.rng)
+        return other
 
     def seconds_left(self) -> float:
-        """Return the time that moves may still use, after what is kept back for finishing."""
-        return max(0.0, self.control.remaining() - FINISHING_PASSES * self.pass_seconds)
+        """Return the time that moves may still use, after what is kept back for the last phase and for finishing."""
+        reserve = min(self.reserved_passes * self.pass_seconds, MOST_RESERVED * self.control.time_limit)
+        return max(0.0, self.control.remaining() - reserve - FINISHING_PASSES * self.pass_seconds)
 
     def affords(self, passes: float) -> bool:
         """Return whether to go on, with work that takes as long as so many passes over all operations."""
-        return (
-            self.best.makespan > self.lower_bound
-            and self.seconds_left() > passes * self.pass_seconds
-            and not self.control.cancelled()
-        )
+        return self.seconds_left() > passes * self.pass_seconds and not self.is_decided()
+
+    def is_decided(self) -> bool:
+        """Return whether the search is over whatever the clock says: the bound is met, or it was told to stop."""
+        return self.best.makespan <= self.lower_bound or self.incumbent.is_closed or self.control.cancelled()
 
     def should_stop(self) -> bool:
         """Return whether the bound is met, the run is cancelled, or there is no time for another pass."""
@@ -81,16 +88,19 @@ class SearchState:
 
     def consider(self, candidate: Candidate) -> Candidate:
         """Keep a candidate that is no worse than the best, so that the search can drift, and report a better one."""
-        before = self.best.makespan
-        if candidate.makespan <= before:
-            self.best = candidate
-        if candidate.makespan < before:
-            self.control.report(Solution(self.forward(), lower_bound=self.lower_bound))
+        with self.incumbent.lock:
+            gain = self.best.makespan - candidate.makespan
+            if gain >= 0:
+                self.incumbent.best = candidate
+            if gain > 0:
+                self.gained += gain
+                self.control.report(Solution(self.forward(), lower_bound=self.lower_bound))
         return candidate
 
     def forward(self) -> Placement:
         """Return the best schedule, the right way round in time."""
-        return reflect(self.shop, self.best.placement) if self.best.direction == BACKWARD else self.best.placement
+        placement, direction = self.best
+        return reflect(self.shop, placement) if direction == BACKWARD else placement
 
     def left_justified(self) -> Placement:
         """Return the best schedule with no operation later than it need be, which is how a planner expects it."""

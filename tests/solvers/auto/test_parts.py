@@ -6,17 +6,20 @@ import pytest
 from app.fluid.lp import machine_loads
 from app.shop.check import check_schedule
 from app.shop.features import PLAIN, Feature
-from app.solvers.auto.decoding import reflect
+from app.solvers.auto.decoding import place, reflect
+from app.solvers.auto.incumbent import BACKWARD, FORWARD, Candidate
 from app.solvers.auto.moves import Moves
 from app.solvers.auto.precedence import link_jobs, resequence
 from app.solvers.auto.quotas.allocation import level, split
 from app.solvers.auto.quotas.construction import balance_loads, dispatch_once
 from app.solvers.auto.selection import Move, MoveSelector
 from app.solvers.auto.smoothing.sweep import SweepSettings, sweep
-from app.solvers.auto.state import BACKWARD, FORWARD, Candidate, SearchState
+from app.solvers.auto.state import SearchState
 from app.solvers.auto.tabu.search import TabuSettings, tabu_search
 from app.solvers.auto.tabu.window import cut_window
 from app.solvers.auto.timetable.planner import ROUNDS, TimetablePlanner
+from app.solvers.auto.wip.dispatching import Pacing, pace_stretch
+from app.solvers.auto.wip.reduction import _total_flow_time, reduce_wip
 from app.solvers.control import Control
 from app.solvers.placement import Placement, assemble
 from app.solvers.problem import Problem
@@ -38,7 +41,7 @@ every_shop = pytest.mark.parametrize("instance", SHOPS)
 def started(instance):
     state = SearchState(Problem(instance), Control())
     dispatch_once(state, state.bounds.amounts)
-    state.lower_bound = 1  # so that nothing stops early
+    state.incumbent.lower_bound = 1  # so that nothing stops early
     return state
 
 
@@ -49,7 +52,7 @@ def test_every_draft_of_every_move_is_feasible(instance):
     state.consider = lambda candidate: candidates.append(candidate) or consider(candidate)
     for move in Moves(state, level(state)).all:
         for _ in range({"memetic": 12, "timetable": ROUNDS}.get(move.name, 1)):
-            state.lower_bound = 1
+            state.incumbent.lower_bound = 1
             move.make()
     assert len(candidates) > 20
     for candidate in candidates:
@@ -157,8 +160,34 @@ def test_the_timetable_starts_the_type_that_feeds_the_other_machine_first():
 @pytest.mark.parametrize(("copies", "opening"), [(10, "timetable"), (10_000, "split")])
 def test_a_poor_first_schedule_calls_for_a_timetable_only_where_routes_are_a_real_share_of_the_span(copies, opening):
     state = SearchState(Problem(instance_of([[{0: 5}, {1: 7}, {0: 3}]], [copies])), Control())
-    state.best = state.best._replace(placement=state.best.placement._replace(makespan=2 * state.lower_bound))
+    state.incumbent.best = state.best._replace(placement=state.best.placement._replace(makespan=2 * state.lower_bound))
     assert MoveSelector(Moves(state, state.bounds.amounts).all, PLAIN).next().name == opening
+
+
+@every_shop
+def test_any_stretch_paced_in_any_way_keeps_its_operations_and_is_feasible(instance):
+    state, rng = started(instance), np.random.default_rng(0)
+    for placement, direction in (state.best, state.reverse_pass(state.best)) * 3:
+        shop = state.shops[direction]
+        starts = placement.end - shop.time[placement.option]
+        by_start = np.argsort(starts, kind="stable")
+        sequence, starts = placement.option[by_start], starts[by_start]
+        first, stop = sorted(rng.choice(len(sequence) + 1, 2, replace=False).tolist())
+        advance, wait, last_wait = rng.exponential(5 * state.mean_time, 3).tolist()
+        pace_stretch(shop, sequence, starts, Pacing(first, stop, advance, rng.random(), wait, last_wait, rng.random()))
+        assert sorted(sequence[first:stop]) == sorted(placement.option[by_start][first:stop])
+        paced = place(shop, sequence, state.same_machines, starts)
+        paced = reflect(shop, paced) if direction == BACKWARD else paced
+        assert check_schedule(instance, assemble(instance, state.shop, paced)) == []
+
+
+@every_shop
+def test_lowering_the_work_in_progress_never_lengthens_the_schedule_or_its_flows(instance):
+    state = started(instance)
+    lean, _ = reduce_wip(state)
+    assert check_schedule(instance, assemble(instance, state.shop, lean)) == []
+    assert lean.makespan <= state.best.makespan
+    assert _total_flow_time(state, Candidate(lean, FORWARD)) <= _total_flow_time(state, state.best)
 
 
 def test_levelling_shares_what_the_bottleneck_leaves():
@@ -212,7 +241,7 @@ def test_each_move_alone_narrows_the_gap(name):
     if name in ("join", "opening"):  # they need halves, but not the schedule that came with them
         start = state.best
         moves.halves.split_afresh()
-        state.best = start
+        state.incumbent.best = start
     assert (state.best.makespan, state.lower_bound) == (55, 29)
     for _ in range(ROUNDS):
         next(move for move in moves.all if move.name == name).make()

@@ -9,9 +9,10 @@ import numpy as np
 from app.fluid.lp import NOISE, machine_loads
 from app.fluid.rounding import round_amounts
 from app.shop.arrays import Floats, Ints
+from app.solvers.auto.incumbent import BACKWARD, FORWARD, Candidate
 from app.solvers.auto.quotas.balancing import BalanceGoal, balance
 from app.solvers.auto.quotas.dispatching import NO_OPTION, DispatchRule, dispatch
-from app.solvers.auto.state import BACKWARD, FORWARD, Candidate, SearchState
+from app.solvers.auto.state import SearchState
 
 # How far steps with long tails run ahead. This and the ranges below are tuned as docs/auto.md says.
 TAIL_WEIGHTS = 3, 30, 300

@@ -11,10 +11,11 @@ import numpy as np
 from app.fluid.lp import NOISE
 from app.shop.arrays import Floats, Ints
 from app.shop.flat import NO_STEP
+from app.solvers.auto.incumbent import BACKWARD, FORWARD, Candidate
 from app.solvers.auto.quotas.allocation import split
 from app.solvers.auto.quotas.construction import Borrowing, balance_loads, quota_rule
 from app.solvers.auto.quotas.dispatching import DispatchRule, OpeningSearch, anneal_opening, dispatch
-from app.solvers.auto.state import BACKWARD, FORWARD, Candidate, SearchState
+from app.solvers.auto.state import SearchState
 
 # All of these are tuned as docs/auto.md says.
 # The rules that a new half is tried with, likeliest first: how far long tails run ahead, and who may borrow.

@@ -3,8 +3,9 @@
 import numpy as np
 
 from app.solvers.auto.decoding import reflect
+from app.solvers.auto.incumbent import Candidate
 from app.solvers.auto.smoothing.sweep import SweepSettings, sweep
-from app.solvers.auto.state import Candidate, SearchState
+from app.solvers.auto.state import SearchState
 from app.solvers.auto.tabu.move import search_random_window
 
 # The ranges that an annealing draws its settings from, tuned as docs/auto.md says. Widths are in mean times, and noise

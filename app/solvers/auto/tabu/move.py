@@ -1,7 +1,8 @@
 """The moves `last-window` and `random-window`: choose a window, and run the tabu search in it."""
 
+from app.solvers.auto.incumbent import Candidate
 from app.solvers.auto.precedence import link_jobs, resequence
-from app.solvers.auto.state import Candidate, SearchState
+from app.solvers.auto.state import SearchState
 from app.solvers.auto.tabu.search import TabuSettings, tabu_search
 from app.solvers.auto.tabu.window import cut_window
 

@@ -1,7 +1,8 @@
 """The move `timetable`: plan, dispatch by the plan, and then let every operation choose its machine again."""
 
 from app.solvers.auto.decoding import MachineChoice
-from app.solvers.auto.state import BACKWARD, Candidate, SearchState
+from app.solvers.auto.incumbent import BACKWARD, Candidate
+from app.solvers.auto.state import SearchState
 from app.solvers.auto.timetable.dispatching import Tolerance, dispatch_by_timetable, reflected
 from app.solvers.auto.timetable.planner import ROUNDS, Timetable, TimetablePlanner
 

@@ -1,0 +1,1 @@
+"""Lowering the work in progress of a finished schedule, at no cost in makespan."""
