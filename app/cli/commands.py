@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from app.cli import flags
-from app.cli.failing import BAD_INPUT, failing_on, leaving_on_interrupt
+from app.cli.failing import BAD_INPUT, fail, failing_on, leaving_on_interrupt
 
 cli = typer.Typer(
     no_args_is_help=True,
@@ -55,7 +55,7 @@ def solve(
         typer.Argument(
             metavar="FILE",
             readable=False,
-            help="A routing table (XLSX, CSV, TSV), benchmark text or JSON; - for standard input.",
+            help="Tables (XLSX, XLS, ODS, CSV, TSV), benchmark text or JSON; - for standard input.",
         ),
     ],
     method: flags.Method = None,
@@ -86,10 +86,29 @@ def solve(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of FILE, where it is not Unicode and is read wrongly.")
     ] = None,
+    further_files: flags.FurtherFiles = None,
+    column: flags.Column = None,
+    sheet: flags.Sheet = None,
+    start: flags.Start = None,
+    time_zone: flags.TimeZone = None,
+    date_order: flags.DateOrder = None,
+    dry_run: flags.DryRun = False,
 ) -> None:
     """Schedule a file, with no server. Ctrl-C stops early, and keeps the best schedule."""
     _solve(
-        flags.Reading(file, file_format, encoding, copies),
+        flags.Reading(
+            file,
+            file_format,
+            encoding,
+            copies,
+            further_files=further_files or [],
+            columns=column or [],
+            sheets=sheet or [],
+            start=start,
+            time_zone=time_zone,
+            date_order=date_order,
+            dry_run=dry_run,
+        ),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
         flags.Writing(output or [], save_instance, as_json, progress),
         flags.Basis(start_from) if start_from else None,
@@ -172,6 +191,21 @@ def _solve(reading: flags.Reading, solving: flags.Solving, writing: flags.Writin
         from app.cli.solving import solve_file
 
         solve_file(flags.Flags(reading, solving, writing, basis))
+
+
+@cli.command()
+def template(file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="A new .xlsx file.")]) -> None:
+    """Write a workbook to fill in, with every sheet and column that `solve` reads."""
+    from datetime import date
+
+    from app.formats.writing.template import template_workbook
+
+    try:
+        with file.open("xb") as new:
+            new.write(template_workbook(date.today()))
+    except OSError as error:
+        fail(f'Cannot write "{file}": {error.strerror}.', BAD_INPUT)
+    print(f"Wrote {file}")
 
 
 @cli.command()

@@ -50,6 +50,28 @@ Down = Annotated[
 Overtime = Annotated[
     list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="The machine is open then too. May be repeated.")
 ]
+FurtherFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--with", metavar="FILE", readable=False, help="More tables, such as orders. May be repeated."),
+]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(metavar="TITLE=ROLE", help="What a column is, such as Run=time:h or Crew=ignore. May be repeated."),
+]
+Sheet = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=KIND", help="What a sheet holds, such as Stops=downtime. May be repeated."),
+]
+Start = Annotated[
+    str | None, typer.Option(metavar="DATE", help="Of a plan from tables. [default: the next whole hour]")
+]
+TimeZone = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of the tables' dates, such as Europe/Berlin. [default: UTC]")
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy", help="Where a date's day and month could be swapped.")
+]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show how the file is read, and stop.")]
 Plan = Annotated[Path, typer.Argument(metavar="PLAN", readable=False, help="Its schedule, from --output plan.json.")]
 
 
@@ -61,6 +83,13 @@ class Reading:
     format: str | None = None
     encoding: str | None = None
     copies: int | None = None
+    further_files: list[Path] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    start: str | None = None
+    time_zone: str | None = None
+    date_order: str | None = None
+    dry_run: bool = False
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,12 @@ from app.cli.flags import Basis, Reading
 from app.formats.reading.amendments import Amendment
 from app.formats.reading.documents import parse_json
 from app.formats.reading.fields import read_list, read_object, without_nulls
-from app.formats.reading.files import FileFormat, read_file
+from app.formats.reading.files import File, FileFormat, read_files
 from app.formats.reading.messages import Place, quoted
 from app.formats.reading.plans import read_plan, require_feasible
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
+from app.formats.reading.tables import report
+from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.values import to_decimal
 from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
 from app.shop.errors import Fault, InputError
@@ -27,15 +29,29 @@ BYTES_PER_OPERATION = 400
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
-def read_instance_file(reading: Reading, limits: Limits) -> Instance:
-    return read_file(
-        _read_bytes(reading.file, limits.max_body_bytes),
+def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, report.Reading | None]:
+    """Return the instance and, for tables, how they were read."""
+    columns = _pairs(reading.columns, "--column", "Run Time=time:h")
+    sheets = _pairs(reading.sheets, "--sheet", "Old=ignore")
+    paths = [reading.file, *reading.further_files]
+    return read_files(
+        [
+            File(_read_bytes(path, limits.max_body_bytes), None if path == STANDARD_INPUT else path.name)
+            for path in paths
+        ],
         limits,
-        filename=None if reading.file == STANDARD_INPUT else reading.file.name,
         format=cast("FileFormat | None", reading.format),
         copies=reading.copies,
         encoding=reading.encoding,
+        tables=TableOptions.of(columns, sheets, reading.start, reading.time_zone, reading.date_order),
     )
+
+
+def _pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise Place(flag).error("invalid_parameter", f"{flag} needs the form {quoted(example)}, not {quoted(text)}")
+    return {key: value for key, _, value in (text.rpartition("=") for text in texts)}
 
 
 def read_basis(basis: Basis, instance: Instance, limits: Limits) -> Schedule:

@@ -9,6 +9,7 @@ from app.cli.outputs import check_outputs
 from app.formats.reading.choices import read_method, read_objective, read_options, read_seed, read_time_limit
 from app.formats.reading.documents import parse_json
 from app.formats.reading.messages import Place, quoted
+from app.formats.reading.tables.report import Reading
 from app.formats.writing.exports import Report
 from app.settings import usable_cores
 from app.shop.errors import InputError
@@ -35,14 +36,15 @@ class Request:
     kind: str
     before: Report | None
     changes: list[str]
+    reading: Reading | None
 
 
 def read_request(flags: Flags, limits: Limits) -> Request:
     """Raise an InputError for anything that would stop the run, or the writing of its schedule."""
     basis, solving = flags.basis, flags.solving
     others = [basis.plan, *basis.changes_file] if basis else []
-    check_outputs(flags.writing, [flags.reading.file, *others])
-    instance = read_instance_file(flags.reading, limits)
+    check_outputs(flags.writing, [flags.reading.file, *flags.reading.further_files, *others])
+    instance, reading = read_instance_file(flags.reading, limits)
     start_from, before, changes = read_basis(basis, instance, limits) if basis else None, None, list[str]()
     if basis and start_from is not None and basis.kind != "plan":
         before = Report(instance, start_from, 0)
@@ -65,6 +67,7 @@ def read_request(flags: Flags, limits: Limits) -> Request:
         kind=basis.kind if basis else "plan",
         before=before,
         changes=changes,
+        reading=reading,
     )
 
 

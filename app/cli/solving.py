@@ -1,19 +1,24 @@
 """`fluidshop solve`, `replan` and `what-if`, from the flags to the files."""
 
 import sys
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from app.cli.failing import BAD_INPUT, FAILED, INTERRUPTED, fail, failing_on, leave_now, on_interrupt
 from app.cli.flags import Flags, Writing
+from app.cli.inputs import read_instance_file
 from app.cli.json_summary import summary_document
 from app.cli.outputs import NotWrittenError, write_instance, write_output
+from app.cli.reading import columns_text, preview_document, preview_text, reading_document, refusal_text
 from app.cli.request import Request, read_request
 from app.cli.summary import summary_text
+from app.formats.reading.tables.report import Reading
 from app.formats.writing.exports import Report
 from app.formats.writing.numbers import dumps
 from app.settings import SettingsError, load_settings
-from app.shop.errors import InputError
+from app.shop.errors import InputError, Notice
+from app.shop.model import Instance
 from app.shop.schedule import fluid_time
 
 if TYPE_CHECKING:
@@ -25,11 +30,13 @@ def solve_file(flags: Flags) -> None:
     with failing_on(SettingsError, status=BAD_INPUT):
         settings = load_settings()
     try:
+        if flags.reading.dry_run:
+            _preview(*read_instance_file(flags.reading, settings.limits), flags.writing.as_json)
+            return
         request = read_request(flags, settings.limits)
     except InputError as error:
-        fail("\n       ".join(fault.message for fault in error.faults), BAD_INPUT)
-    for notice in request.instance.warnings:
-        print(f"Warning: {notice.message}", file=sys.stderr)
+        fail(refusal_text(error, with_reading=flags.reading.dry_run), BAD_INPUT)
+    _warn(request.instance.warnings)
 
     from app.cli.search import Search, load_kernels
 
@@ -45,6 +52,19 @@ def solve_file(flags: Flags) -> None:
     if search.abandoned:
         leave_now(status)
     raise SystemExit(status)
+
+
+def _warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        print(f"Warning: {notice.message}", file=sys.stderr)
+
+
+def _preview(instance: Instance, reading: Reading | None, as_json: bool) -> None:
+    _warn(instance.warnings)
+    if as_json:
+        sys.stdout.buffer.write(dumps(preview_document(instance, reading)) + b"\n")
+    else:
+        print(preview_text(instance, reading))
 
 
 def _deliver(request: Request, result: "Result", search: "Search", writing: Writing) -> int:
@@ -64,16 +84,17 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
             errors.append(str(error))
     if search.failure:
         errors.append(f"{_describe(search.failure, request)} Its best schedule until then is kept.")
-    for notice in result.warnings:
-        print(f"Warning: {notice.message}", file=sys.stderr)
+    _warn(result.warnings)
     for message in errors:
         print(f"Error: {message}", file=sys.stderr)
 
     status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
     if writing.as_json:
-        sys.stdout.buffer.write(dumps(summary_document(request, result, report, status)) + b"\n")
+        summary = summary_document(request, result, report, status)
+        sys.stdout.buffer.write(dumps(summary | {"reading": reading_document(request.reading)}) + b"\n")
     else:
-        print(summary_text(request, result, report, status), *(f"Wrote {path}" for path in written), sep="\n")
+        notes = [*columns_text(request.reading), *(f"Wrote {path}" for path in written)]
+        print(summary_text(request, result, report, status), *notes, sep="\n")
     sys.stdout.flush()
     return FAILED if errors else 0
 
