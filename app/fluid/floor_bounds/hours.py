@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -21,6 +22,11 @@ class OpenHours:
         self._opens, self._closes, self._before = spans.opens.data, spans.closes.data, spans.before.data
         self._last = len(spans.opens) - 1
 
+    @classmethod
+    def known_until(cls, time: OpenTime, moment: int) -> Self:
+        """Return hours that follow `time` up to this moment, and are open from then on."""
+        return cls(_union([time, OpenTime(np.array([min(moment, FOR_EVER - 1)]), np.array([FOR_EVER]))]))
+
     def worked(self, until: int) -> int:
         """Return the open ticks from time 0 to this moment."""
         span = bisect_right(self._opens, until) - 1
@@ -35,6 +41,13 @@ class OpenHours:
         """Return the last moment by which the machine has been open for no longer than this, which is at least 0."""
         span = min(bisect_right(self._before, worked) - 1, self._last)
         return self._opens[span] + worked - self._before[span]
+
+    def first_fit(self, worked: int, time: int) -> int:
+        """Return the open ticks, from `worked` on, after which the machine first stays open for `time`."""
+        span = bisect_right(self._before, worked)
+        while span <= self._last and worked + time > self._before[span]:
+            worked, span = self._before[span], span + 1
+        return worked
 
     def run_end(self, worked: int, time: int, copies: int, uninterrupted: bool) -> int:
         """Return a moment before which these copies cannot end, if they begin after so many open ticks."""
@@ -67,7 +80,7 @@ def open_hours(instance: Instance, needed: Sequence[int], latest_start: int) -> 
                 break
             until *= 8
         until -= until % instance.shop.ticks_per_unit
-    shared = {time: OpenHours(_open_from(time, until)) for time in set(times)}
+    shared = {time: OpenHours.known_until(time, until) for time in set(times)}
     return [shared[time] for time in times]
 
 
@@ -75,10 +88,6 @@ def any_open(hours: Iterable[OpenHours]) -> OpenHours:
     """Return the hours in which at least one of these machines is open."""
     first, *others = distinct = set(hours)
     return OpenHours(_union([each.spans for each in distinct])) if others else first
-
-
-def _open_from(time: OpenTime, moment: int) -> OpenTime:
-    return _union([time, OpenTime(np.array([min(moment, FOR_EVER - 1)]), np.array([FOR_EVER]))])
 
 
 def _union(times: Sequence[OpenTime]) -> OpenTime:

@@ -6,6 +6,7 @@ import pytest
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.solvers.cp_sat import CP_SAT, CpSatOptions
+from app.solvers.dispatching import FIFO
 from app.solvers.method import NoScheduleError
 from app.solvers.registry import admit
 from app.solvers.solving import solve
@@ -13,9 +14,10 @@ from tests.shops import brute_force, controlled, instance_of
 from tests.solvers.exact_cases import TINY
 
 AN_HOUR = 3600
+PAPERS = CpSatOptions(warm_start=False)
 
 
-@pytest.mark.parametrize("options", [{}, {"warm_start": True, "order_copies": True}])
+@pytest.mark.parametrize("options", [{"warm_start": False}, {"order_copies": True}])
 @pytest.mark.parametrize("instance", TINY)
 def test_it_proves_the_brute_force_optimum(instance, options):
     result = solve(instance, CP_SAT, CpSatOptions(**options))
@@ -23,13 +25,13 @@ def test_it_proves_the_brute_force_optimum(instance, options):
 
 
 def test_several_workers_prove_the_same_optimum():
-    result = solve(controlled(3), CP_SAT, CpSatOptions(workers=2))
+    result = solve(controlled(3), CP_SAT, CpSatOptions(warm_start=False, workers=2))
     assert result.makespan == result.lower_bound == brute_force(controlled(3))
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_seed_and_a_count_of_iterations_repeat_a_run(workers):
-    options = CpSatOptions(max_iterations=20, workers=workers)
+    options = CpSatOptions(warm_start=False, max_iterations=20, workers=workers)
     first, second = (solve(controlled(8), CP_SAT, options, seed=5).schedule for _ in range(2))
     assert (first.start.tolist(), first.machine.tolist()) == (second.start.tolist(), second.machine.tolist())
 
@@ -37,27 +39,41 @@ def test_a_seed_and_a_count_of_iterations_repeat_a_run(workers):
 @pytest.mark.parametrize("stop", [{"time_limit": 1e-9}, {"cancelled": lambda: True}])
 def test_stopped_while_the_model_is_built_it_has_no_schedule(stop):
     with pytest.raises(NoScheduleError, match="warm_start"):
-        solve(controlled(), CP_SAT, **stop)
+        solve(controlled(), CP_SAT, PAPERS, **stop)
 
 
 def test_stopped_before_the_first_solution_it_has_no_schedule():
     with pytest.raises(NoScheduleError):
-        solve(controlled(), CP_SAT, CpSatOptions(max_iterations=0))
+        solve(controlled(), CP_SAT, CpSatOptions(warm_start=False, max_iterations=0))
 
 
 def test_a_warm_start_always_has_a_schedule():
-    assert solve(controlled(), CP_SAT, CpSatOptions(warm_start=True), time_limit=1e-9).makespan >= 1263
+    assert solve(controlled(), CP_SAT, time_limit=1e-9).makespan >= 1263
 
 
 def test_it_stops_at_its_time_limit():
     """Left alone, CP-SAT would work on this order for hours."""
-    result = solve(controlled(1000), CP_SAT, CpSatOptions(warm_start=True), time_limit=0.5)
+    result = solve(controlled(1000), CP_SAT, time_limit=0.5, start_from=solve(controlled(1000), FIFO).schedule)
     assert not result.optimal
+
+
+def test_it_reaches_the_papers_optimum_of_the_controlled_case():
+    result = solve(controlled(), CP_SAT)
+    assert result.makespan == result.lower_bound == 1263
+
+
+def test_it_searches_from_the_schedule_that_it_is_given():
+    """With no work allowed, the hint is all that it has. Its own first schedule would be shorter."""
+    given = solve(controlled(8), FIFO)
+    result = solve(controlled(8), CP_SAT, CpSatOptions(max_iterations=0), start_from=given.schedule)
+    assert result.makespan == given.makespan > solve(controlled(8), CP_SAT, CpSatOptions(max_iterations=0)).makespan
 
 
 def test_a_cancelled_search_keeps_the_schedule_that_it_reported():
     reported = []
-    result = solve(controlled(30), CP_SAT, time_limit=AN_HOUR, on_progress=reported.append, cancelled=lambda: reported)
+    result = solve(
+        controlled(30), CP_SAT, PAPERS, time_limit=AN_HOUR, on_progress=reported.append, cancelled=lambda: reported
+    )
     assert result.lower_bound < result.makespan <= reported[-1].makespan
 
 
