@@ -56,7 +56,8 @@ def solve(problem: Problem, options: CpSatOptions, control: Control) -> Solution
     from app.solvers.cp_sat.search import Effort, search
 
     first = _first_solution(problem, control) if options.warm_start else None
-    start, lower_bound = first and first.placement, max(problem.lower_bound, first.lower_bound if first else 0)
+    start = first.placement if first else None
+    lower_bound = max(problem.lower_bound, first.lower_bound if first else 0)
     serial = serial_makespan(problem.shop)
     if start and start.makespan <= lower_bound:
         return Solution(start, {"status": "optimal"}, lower_bound)

@@ -155,7 +155,7 @@ class _Search:
         if not model.build(self._should_stop):
             return None
         if not self.hint:
-            model.cp.clear_hints()
+            model.cp.clear_hints()  # type: ignore[no-untyped-call]
 
         def take(values: Ints) -> None:
             schedule = self.shop.schedule_of(model.timetable(values))
