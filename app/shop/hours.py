@@ -6,6 +6,7 @@ import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.calendars import ALWAYS_OPEN, FOR_EVER, OpenTime, open_times
+from app.shop.clock import Clock
 from app.shop.model import Instance
 
 
@@ -46,8 +47,9 @@ class Hours:
 
 
 def horizons(instance: Instance, latest: int) -> tuple[int, int]:
-    """Return how far to look when work that ended by `latest` is delayed: a good way on, and failing that for ever.
+    """Return how far to look when work that ended by `latest` is delayed: a good way on, then as far as a plan may go.
 
     Shifts for 50 years are dear, and seldom needed.
     """
-    return min(4 * max([latest, *(span.ends.ticks for span in instance.downtime)]) + 1, FOR_EVER), FOR_EVER
+    far = clock.limit + 1 if (clock := Clock.of(instance)) else FOR_EVER
+    return min(4 * max([latest, *(span.ends.ticks for span in instance.downtime)]) + 1, far), far

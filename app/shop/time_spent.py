@@ -48,12 +48,14 @@ def time_spent(sequences: Sequences) -> list[TimeSpent | None]:
     queue, idle = busy - processing, leaves - arrives - closed - busy - changeover
 
     spent: list[TimeSpent | None] = [None] * len(instance.orders)
-    parts = np.array([release, processing, queue, changeover, closed, wait, idle])
+    parts = {"release": release, "processing": processing, "queue": queue, "changeover": changeover}
+    parts |= {"closed": closed, "wait": wait, "idle": idle}
     for own in np.split(np.arange(len(places)), np.flatnonzero(is_first))[1:]:
         queues = Counter[int]()
         for at, ticks in zip(machine[own].tolist(), queue[own].tolist(), strict=True):
             queues[at] += ticks
-        spent[order[own[0]]] = TimeSpent(*parts[:, own].sum(axis=1).tolist(), queues=tuple((+queues).most_common()))
+        sums = {name: int(ticks[own].sum()) for name, ticks in parts.items()}
+        spent[order[own[0]]] = TimeSpent(**sums, queues=tuple((+queues).most_common()))
     return spent
 
 

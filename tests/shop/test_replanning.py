@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import UTC, datetime
 from random import Random
 
 import numpy as np
@@ -119,6 +120,13 @@ def test_a_transfer_batch_can_grow_until_it_has_moved_on():
     assert rows_of(remainder_of(replan(first, rows, 2, changed=more)).settled)[4] == (0, 2, 3)
     with pytest.raises(InputError, match="as a new order"):
         replan(first, rows, 3, changed=more)
+
+
+@pytest.mark.parametrize(("at", "words"), [(4, "to end the operation that it has begun"), (8, 'a shorter "freeze"')])
+def test_work_that_is_bound_to_a_machine_that_never_opens_again_is_refused(at, words):
+    first = replace(LINE, shop=replace(LINE.shop, time_unit="h"), start=datetime(2027, 1, 4, tzinfo=UTC))
+    with pytest.raises(InputError, match=words):
+        replan(first, FIRST, at, freeze=5, down=[(0, at, 10**7)])
 
 
 def test_a_replan_cannot_go_back_before_its_own_moment():

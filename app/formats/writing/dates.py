@@ -31,6 +31,12 @@ def date_serials(clock: Clock, ticks: Ints) -> Floats:
     return np.asarray(_local(clock, ticks)[0] / _DAY + _SERIAL_OF_EPOCH)
 
 
+def due_serials(clock: Clock, ticks: Ints) -> Floats:
+    """The same for due dates. Midnight becomes 23:59, so that the end of Friday does not read as Saturday."""
+    wall = _local(clock, ticks)[0]
+    return np.asarray((wall - 60_000 * (wall % _DAY == 0)) / _DAY + _SERIAL_OF_EPOCH)
+
+
 def local_date(clock: Clock, ticks: float) -> datetime:
     """Return what the wall clock shows, with no zone."""
     return datetime(1970, 1, 1) + timedelta(milliseconds=int(_local(clock, np.array([ticks]))[0][0]))

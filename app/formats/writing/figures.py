@@ -59,7 +59,7 @@ def job_type_document(shop: Shop, figures: JobTypeFigures) -> dict[str, object]:
 
 def order_documents(report: Report) -> list[dict[str, Any]]:
     shop, orders, figures = report.shop, report.instance.orders, report.figures.orders
-    dues = [order.due and order.due.ticks for order in orders]
+    dues = [order.due.ticks if order.due else None for order in orders]
     documents = [
         {
             "name": order.name,

@@ -78,8 +78,9 @@ class Report:
     @property
     def moved(self) -> Flags | None:
         """Whether each lot has moved, in a replan."""
-        replan = self.instance.replan
-        return replan and self._remembered("moved", lambda: moved(self.lots, Layout(self.instance), replan))
+        if not (replan := self.instance.replan):
+            return None
+        return self._remembered("moved", lambda: moved(self.lots, Layout(self.instance), replan))
 
     @cached_property
     def cohort_types(self) -> Ints:

@@ -38,7 +38,7 @@ def replanned(
     is_reported = np.array([old.name in reported or old.completed != new.completed for old, new in pairs], np.bool_)
     past = Past(first, schedule, at, is_reported)
     instance = past.admit(replace(amended, replan=None))
-    source, notices = _sources(past, instance, is_reported)
+    source, notices = _sources(past, instance)
 
     def carried(column: Ints, missing: int) -> Ints:
         return np.append(column, missing).astype(np.int64)[source]
@@ -55,9 +55,18 @@ def replanned(
     columns = previous.machine, previous.start, previous.end, hold
     replan = Replan(at, freeze, *columns, past.changeovers_begun(instance), before)
     instance = replace(instance, replan=replan, warnings=(*instance.warnings, *notices))
-    if instance.shop.calendars:
-        settle(instance)  # this refuses frozen work that its machine is never open for
+    if _may_never_fit(instance, past):
+        settle(instance)  # to refuse it now, and not when its run fails
     return instance
+
+
+def _may_never_fit(instance: Instance, past: Past) -> bool:
+    """Tell whether settled work could find its machine closed for good, or never open for long enough."""
+    clock = Clock.of(instance)
+    if clock and any(span.ends.ticks > clock.limit // 2 for span in instance.downtime):
+        return True
+    calendars = instance.shop.calendars
+    return bool(calendars) and (bool(past.layout.uninterrupted.any()) or not all(each.shifts for each in calendars))
 
 
 def _refuse_outside_plan(first: Instance, schedule: Schedule, at: int, freeze: int) -> None:
@@ -80,28 +89,35 @@ def _moment(instance: Instance, ticks: int) -> str:
     return f"{instance.shop.to_decimal(ticks)} {instance.shop.time_unit or ''}".rstrip()
 
 
-def _sources(past: Past, instance: Instance, is_reported: Flags) -> tuple[Ints, list[Notice]]:
+def _sources(past: Past, instance: Instance) -> tuple[Ints, list[Notice]]:
     """Return where each operation of the new instance stood in the first plan, or -1."""
-    first, notices = past.first, []
-    _, copy, step, order = identify(instance, np.arange(instance.operation_count))
+    first, notices, source = past.first, [], np.full(instance.operation_count, -1)
     begun_at = np.full(len(first.orders), past.at)
     np.minimum.at(begun_at, past.layout.stages.order[past.layout.stage[past.begun]], past.schedule.start[past.begun])
-    edges = np.searchsorted(order, np.arange(len(first.orders) + 1))
-    known = np.arange(len(order)) < edges[-1]
+    old_edges, new_edges = _first_operations_by_order(first), _first_operations_by_order(instance)
+    kept_copies, recut = {}, []
     for index, (old, new) in enumerate(zip(first.orders, instance.orders, strict=False)):
-        own = slice(edges[index], edges[index + 1])
-        if begun_at[index] < past.at:
+        if has_begun := begun_at[index] < past.at:
             _refuse_contradiction(first, old, new, int(begun_at[index]))
-        if new.job_type != old.job_type:
-            known[own] = False
-        elif new.quantity != old.quantity and begun_at[index] < past.at and not is_reported[index]:
-            kept, renumbered = _kept(past, instance, index)
+        if (old.job_type, old.quantity, old.completed) == (new.job_type, new.quantity, new.completed):
+            source[new_edges[index] : new_edges[index + 1]] = np.arange(old_edges[index], old_edges[index + 1])
+        elif old.job_type == new.job_type:
+            recut.append(np.arange(new_edges[index], new_edges[index + 1]))
+            if has_begun:
+                kept_copies[index], renumbered = _kept(past, instance, index)
+                notices += [_renumbered(old)] * renumbered
+    if recut:
+        _, copy, step, order = identify(instance, places := np.concatenate(recut))
+        for index, kept in kept_copies.items():
+            own = slice(*np.searchsorted(order, [index, index + 1]))
             copy[own] = kept[copy[own]]
-            notices += [_renumbered(old)] * renumbered
-    source = np.full(len(order), -1)
-    known &= copy >= 0
-    source[known] = places_of(first, order[known], copy[known], step[known])
+        source[places] = places_of(first, order, copy, step)
     return source, notices
+
+
+def _first_operations_by_order(instance: Instance) -> Ints:
+    cohorts = np.searchsorted([cohort.order for cohort in instance.cohorts], np.arange(len(instance.orders) + 1))
+    return np.array(instance.first_operations)[cohorts]
 
 
 def _refuse_contradiction(first: Instance, old: Order, new: Order, begun_at: int) -> None:
@@ -133,7 +149,7 @@ def _kept(past: Past, instance: Instance, order: int) -> tuple[Ints, bool]:
         raise InputError.at("quantity_below_begun", "orders", message)
     if new is None:
         return kept, False
-    can_grow = past.can_grow(past.layout.first_batch_steps[old] + np.arange(cohort.batch_count) * cohort.steps)
+    can_grow = past.can_grow[past.layout.first_batch_steps[old] + np.arange(cohort.batch_count) * cohort.steps]
     if (copies := copies_kept(cohort, instance.cohorts[new], begun, can_grow)) is None:
         message = (
             f'Order "{name}" cannot have a quantity of {quantity:,}: that would change a transfer batch that is under '

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
-from app.shop.calendars import FOR_EVER
 from app.shop.changeovers import Changeovers
 from app.shop.errors import InputError, Notice
 from app.shop.hours import Hours, horizons
@@ -50,15 +50,16 @@ class Past:
         self._move_ends(admitted, spans["downtime"] + spans["overtime"])
         return admitted
 
-    def can_grow(self, batch_steps: Ints) -> Flags:
-        """Tell whether more copies can join these batch steps: nothing has followed them, on route or machine."""
+    @cached_property
+    def can_grow(self) -> Flags:
+        """Whether more copies can join each batch step: nothing has followed it, on route or machine."""
         layout, sequences = self.layout, self.sequences
         followed = np.zeros(layout.batch_step_count, np.bool_)
         followed[layout.batch_step[sequences.places[self.begun[sequences.places]]]] = True
         for machine in range(len(sequences.counts)):
             followed[layout.batch_step[sequences.places[self._begun_on(machine)[-1:]]]] = False
         followed[layout.batch_step[self.begun & ~layout.stages.is_first[layout.stage]] - 1] = True
-        return ~followed[batch_steps]
+        return ~followed
 
     def changeovers_begun(self, admitted: Instance) -> tuple[tuple[int, Family, int], ...]:
         """Return (machine, family, ticks) for each changeover that was under way.
@@ -123,9 +124,12 @@ class Past:
             if (end := hours.end_after(machine, hours.worked(machine, start) + time)).max() < until:
                 break
         again = self.layout.uninterrupted[sequences.stage[positions]] & (end - start != time)
-        if len(never := machine[~again & (end >= FOR_EVER)]):
+        if len(never := machine[~again & (end >= until)]):
             name = admitted.shop.machines[never[0]]
-            message = f'Machine "{name}" would never be open again to end the operation that it has begun.'
+            message = (
+                f'Machine "{name}" would not be open again within 50 years, to end the operation that it has begun. '
+                'End its downtime sooner, or take that work off it by giving the order\'s "completed".'
+            )
             raise InputError.at("never_open", "downtime", message)
         self.begun[places[again]] = False
         self.end[places[~again]] = end[~again]

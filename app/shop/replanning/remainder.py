@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.calendars import FOR_EVER
 from app.shop.check import check_schedule
 from app.shop.model import Instance, Replan, Resumption
 from app.shop.orders import Cohort
@@ -92,7 +93,7 @@ def _cohorts(instance: Instance, settlement: Settlement) -> Iterator[tuple[Cohor
     """
     layout, replan = settlement.layout, _replan_of(instance)
     ends = layout.greatest_in_batch(settlement.schedule.end)
-    starts = layout.least_in_batch(np.where(replan.machine >= 0, replan.start, 2**61))
+    starts = layout.least_in_batch(np.where(replan.machine >= 0, replan.start, FOR_EVER))
     for index, cohort in enumerate(instance.cohorts):
         own = slice(*layout.first_batch_steps[index : index + 2])
         depths = settlement.settled[own].reshape(-1, cohort.steps).sum(axis=1)

@@ -6,6 +6,8 @@ progress report has undone. So each batch is settled up to some step, and free f
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,7 +51,21 @@ def settle(instance: Instance, *, frozen: bool = True) -> Settlement:
     return settler.run(near) or settler.run(far) or settler.refuse()
 
 
+class _Work(NamedTuple):
+    """A stage on one machine."""
+
+    key: tuple[int, int]  # its job type and step
+    family: Family
+    time: int
+    uninterrupted: bool
+    takes_turn: bool
+    ready: int
+    wait: int | None  # after the step before, or None for a first step
+
+
 class _Settler:
+    """Finds the settled batch steps of a replan, and times them one after another."""
+
     def __init__(self, instance: Instance, frozen: bool) -> None:
         if instance.replan is None:
             raise ValueError("Only a replan has settled work")
@@ -61,57 +77,77 @@ class _Settler:
         held = np.zeros(self.layout.batch_step_count, np.int64)
         held[self.layout.batch_step[self.replan.hold != Hold.FREE if frozen else self.begun]] = 1
         self.settled = self._from_route_end(np.maximum, held) > 0
-        self.stuck = 0  # the place of an operation that found no open time
+        self.stuck = 0  # the stage of an operation that found no open time
 
     def run(self, until: int) -> Settlement | None:
         """Return the settlement, or None if it does not end before `until`."""
-        layout, replan, cohorts = self.layout, self.replan, self.instance.cohorts
-        schedule = Schedule(*(column.astype(np.int64) for column in (replan.machine, replan.start, replan.end)))
+        layout, replan, places = self.layout, self.replan, self._places_to_time()
         hours, machines = Hours(self.instance, until), self._machines_after_the_past()
         timers = {pattern: _Timer(pattern) for pattern in hours.patterns}
-        ends = layout.greatest_in_batch(np.where(self.begun, replan.end, 0))
-        planned_on = layout.greatest_in_batch(replan.machine)
-        for places in self._batch_steps_to_time():
-            stage, number = layout.stage[places[0]], layout.batch_step[places[0]]
-            key, step = (each[layout.stages.route_step[stage]] for each in (layout.step_keys, layout.steps))
-            machine = int(planned_on[number])
-            machine = machine if machine >= 0 else min(step.times, key=lambda pair: pair[1])[0]
-            now = max(replan.at, cohorts[layout.stages.cohort[stage]].ready)
-            if not layout.stages.is_first[stage]:
-                now = max(now, int(ends[number - 1] + layout.wait[stage - 1]))
-            floors = replan.start[places].tolist() if self.frozen else [0] * len(places)
-            if self.changeovers.takes_turn(machine, *key):
-                state, timer = machines[machine], timers[hours.by_machine[machine]]
-                now, time, spans = (
-                    max(now, self._changed_over(machine, state, timer, key)),
-                    dict(step.times)[machine],
-                    [],
-                )
-                for floor in floors:
-                    spans.append(timer.run(max(now, floor), time, step.uninterrupted))
+        machine = self._machines_of(places)
+        floors = (replan.start[places] * self.frozen).tolist()
+        stages, numbers, work_of = layout.stage[places], layout.batch_step[places], cache(self._work)
+        # When the step before ends, as far as it had begun, and then as it is timed here.
+        past_ends, ends = layout.greatest_in_batch(replan.end[self.begun], np.flatnonzero(self.begun))[numbers - 1], {}
+        spans: list[tuple[int, int]] = []
+        edges = np.flatnonzero(np.diff(numbers, prepend=-1, append=-1))
+        columns = (each[edges[:-1]].tolist() for each in (numbers, stages, machine, past_ends))
+        for count, number, stage, on, past_end in zip(np.diff(edges).tolist(), *columns, strict=True):
+            work, own_floors = work_of(stage, on), floors[len(spans) : len(spans) + count]
+            now = (
+                work.ready if work.wait is None else max(work.ready, max(past_end, ends.get(number - 1, 0)) + work.wait)
+            )
+            if work.takes_turn:
+                timer = timers[hours.by_machine[on]]
+                now = max(now, self._changed_over(on, machines[on], timer, work))
+                for floor in own_floors:
+                    spans.append(timer.run(max(now, floor), work.time, work.uninterrupted))
                     now = spans[-1][1]
-                machines[machine] = MachineState(now, self.instance.shop.family_of(*key))
+                machines[on] = MachineState(now, work.family)
             else:
-                spans = [(max(now, floor),) * 2 for floor in floors]  # type: ignore[misc]
-            ends[number] = max(end for _, end in spans)
-            if ends[number] >= until:
-                self.stuck = int(places[0])
+                spans += [(max(now, floor), max(now, floor)) for floor in own_floors]
+                now = max(now, *own_floors)
+            if now >= until:
+                self.stuck = stage
                 return None
-            schedule.machine[places] = machine
-            schedule.start[places], schedule.end[places] = zip(*spans, strict=True)
-        return Settlement(layout, self.settled, schedule, machines)
+            ends[number] = now
+        whole = np.array([replan.machine, replan.start, replan.end], np.int64)
+        whole[:, places] = machine, *np.array(spans, np.int64).reshape(-1, 2).T
+        return Settlement(layout, self.settled, Schedule(*whole), machines)
+
+    def _machines_of(self, places: Ints) -> Ints:
+        """A batch step keeps its machine, for any new copies too. One that had none takes its fastest."""
+        layout = self.layout
+        fastest = np.array([min(step.times, key=lambda pair: pair[1])[0] for step in layout.steps], np.int64)
+        planned = layout.greatest_in_batch(self.replan.machine)[layout.batch_step[places]]
+        return np.where(planned >= 0, planned, fastest[layout.stages.route_step[layout.stage[places]]])
+
+    def _work(self, stage: int, machine: int) -> _Work:
+        layout, stages = self.layout, self.layout.stages
+        key, step = layout.step_keys[stages.route_step[stage]], layout.steps[stages.route_step[stage]]
+        return _Work(
+            key=key,
+            family=self.instance.shop.family_of(*key),
+            time=dict(step.times)[machine],
+            uninterrupted=step.uninterrupted,
+            takes_turn=self.changeovers.takes_turn(machine, *key),
+            ready=max(self.replan.at, self.instance.cohorts[stages.cohort[stage]].ready),
+            wait=None if stages.is_first[stage] else int(layout.wait[stage - 1]),
+        )
 
     def refuse(self) -> Settlement:
-        stages, stage = self.layout.stages, self.layout.stage[self.stuck]
+        stages, stage = self.layout.stages, self.stuck
         message = (
             f'Step {stages.step[stage] + 1} of order "{self.instance.orders[stages.order[stage]].name}" is bound to '
-            'its machine, which would never be open long enough for it. Give a shorter "freeze", or overtime.'
+            'its machine, which has no open time for it in 50 years. Give a shorter "freeze", or overtime.'
         )
         raise InputError.at("never_open", "freeze", message)
 
-    def _changed_over(self, machine: int, state: MachineState, timer: "_Timer", key: tuple[int, int]) -> int:
-        left = self.changeovers.time(machine, state.family, *key)
-        if state.head_start and state.head_start[0] == self.instance.shop.family_of(*key):
+    def _changed_over(self, machine: int, state: MachineState, timer: "_Timer", work: _Work) -> int:
+        if state.family == work.family:
+            return state.free
+        left = self.changeovers.time(machine, state.family, *work.key)
+        if state.head_start and state.head_start[0] == work.family:
             left -= state.head_start[1]
         return timer.run(state.free, left, False)[1] if left > 0 else state.free
 
@@ -129,32 +165,36 @@ class _Settler:
             state.family = families[sequences.family[position]]
         return machines
 
-    def _batch_steps_to_time(self) -> list[Ints]:
-        """Return the places of each settled batch step that have not begun, in the sequence of the plan before.
+    def _places_to_time(self) -> Ints:
+        """Return the settled operations that have not begun, by batch step, in the sequence of the plan before.
 
         A batch that has begun goes first on its machine, and every step after the one before it on its route.
         """
         layout, previous, sequences = self.layout, self.previous, self.sequences
         places = np.flatnonzero(self.settled[layout.batch_step] & ~self.begun)
-        if not len(places):
-            return []
-        numbers, planned = np.unique(layout.batch_step[places]), np.flatnonzero(self.planned)
+        numbers, which = np.unique(layout.batch_step[places], return_inverse=True)
+        is_timed = np.zeros(layout.batch_step_count, np.bool_)
+        is_timed[numbers] = True
+        is_member = is_timed[layout.batch_step] & self.planned
+        members, positions = np.flatnonzero(is_member), np.flatnonzero(is_member[sequences.places])
         # Operations of time zero that share an instant keep their sequence in it.
-        instants = np.flatnonzero(np.diff(sequences.start, prepend=-1) | np.diff(sequences.machine, prepend=-1))
-        in_instant = np.arange(len(sequences.places)) - np.repeat(
-            instants, np.diff(instants, append=len(sequences.places))
+        lane = sequences.places[positions]
+        instants = np.flatnonzero(
+            np.diff(previous.start[lane], prepend=-1) | np.diff(previous.machine[lane], prepend=-1)
         )
-        keys = (
-            layout.least_in_batch(in_instant, sequences.places),
-            layout.greatest_in_batch(previous.end[planned], planned),
-            layout.least_in_batch(previous.start[planned], planned),
-            -layout.greatest_in_batch(self.begun.view(np.int8)),
-        )
+        in_instant = np.arange(len(lane)) - np.repeat(instants, np.diff(instants, append=len(lane)))
+
+        def least(values: Ints, of: Ints) -> Ints:
+            found = np.full(len(numbers), FOR_EVER)
+            np.minimum.at(found, np.searchsorted(numbers, layout.batch_step[of]), values.astype(np.int64))
+            return found
+
+        keys = least(in_instant, lane), -least(-previous.end[members], members), least(previous.start[members], members)
         rank = np.full(layout.batch_step_count, len(numbers))
-        rank[numbers[np.lexsort([key[numbers] for key in keys])]] = np.arange(len(numbers))
-        rank, batch_step = self._from_route_end(np.minimum, rank), layout.batch_step[places]
-        places = places[np.lexsort((previous.start[places], ~self.planned[places], batch_step, rank[batch_step]))]
-        return np.split(places, np.flatnonzero(np.diff(layout.batch_step[places])) + 1)
+        has_not_begun = least(~self.begun[members] * 1, members) > 0
+        rank[numbers[np.lexsort((*keys, has_not_begun))]] = np.arange(len(numbers))
+        rank = self._from_route_end(np.minimum, rank)[numbers]
+        return places[np.lexsort((previous.start[places], ~self.planned[places], which, rank[which]))]
 
     def _from_route_end(self, combine: np.ufunc, values: Ints) -> Ints:
         """Combine each batch step's value with those of the later steps of its batch, in place."""

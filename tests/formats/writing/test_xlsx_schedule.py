@@ -9,6 +9,7 @@ from openpyxl.utils.escape import unescape
 from app.formats.writing.xlsx import lists as xlsx_lists
 from app.formats.writing.xlsx.sheets import sheet_names
 from app.shop.errors import Notice
+from app.shop.orders import Moment
 from tests.formats.writing.reports import ODD_NAMES, bracket_line, doors, named, one_after_another, written
 from tests.shops import instance_of
 
@@ -90,6 +91,13 @@ def test_each_machine_has_its_lots_by_the_clock():
     }
     assert second[:3] == (None, None, datetime(2027, 3, 29, 7, 20))
     assert (book["Mill"].print_title_rows, book["Mill"].sheet_properties.pageSetUpPr.fitToPage) == ("$1:$3", True)
+
+
+def test_an_order_due_at_the_end_of_a_day_shows_that_day():
+    report = doors()
+    orders = tuple(replace(order, due=Moment(36)) for order in report.instance.orders)
+    book = workbook(replace(report, instance=replace(report.instance, given_orders=orders)))
+    assert book["Orders"]["F4"].value == book["Mill"]["J4"].value == datetime(2027, 3, 26, 23, 59)
 
 
 def test_one_machines_list_opens_on_that_list():

@@ -10,7 +10,7 @@ from app.formats.writing.svg.marks import FAINT, GRID, RIGHT, Frame, safe_text
 from app.formats.writing.words import MONTHS, day_in_words, number
 from app.shop.clock import Clock
 
-MOST_DATES = 13
+MOST_DATES = 15
 # From one label to the next.
 _MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10_080, 20_160)
 _MONTHS = (1, 2, 3, 6, 12, 24, 60, 120)

@@ -102,7 +102,7 @@ class _Chart:
         report, unit, makespan = self.report, f" {self.shop.time_unit or ''}".rstrip(), self.report.schedule.makespan
         facts = [
             lateness_in_words(report),
-            report.clock and f"Ends {moment_in_words(report, makespan)}",
+            f"Ends {moment_in_words(report, makespan)}" if report.clock else None,
             f"Makespan {ticks_in_words(self.shop, makespan)}",
             f"fluid bound {number(report.fluid_bound, max(2, self.shop.decimals))}{unit}",
             f"gap {number(report.fluid_gap_percent, 3)}%",

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from app.formats.writing.dates import date_serials
+from app.formats.writing.dates import date_serials, due_serials
 from app.formats.writing.lanes import lots_by_machine
 from app.formats.writing.numbers import float_texts, whole_texts
 from app.formats.writing.report import Report
@@ -55,12 +55,9 @@ class Lists:
     def by_machine(self) -> list[ListSheet] | None:
         """A sheet for each machine that has work, or None where that would be too much."""
         report, kept = self.report, self.kept
-        # A plain plan has at least as many lots as changeovers, and is spared the search for millions of them.
-        if (
-            report.is_plain
-            and kept.rows == "operations"
-            and len(self.chosen) > MOST_LISTED_LOTS < report.figures.changeovers
-        ):
+        # A plain plan can have millions of lots, about one for each changeover, and is spared the search for them.
+        is_huge = min(len(self.chosen), report.figures.changeovers) > MOST_LISTED_LOTS
+        if report.is_plain and kept.rows == "operations" and is_huge:
             return None
         lots = kept.lots(report)
         machines = kept.machines or np.unique(report.lots.machine[lots]).tolist()
@@ -166,8 +163,8 @@ class Lists:
         report, lots = self.report, self.report.lots[chosen]
         dues = [report.instance.orders[order].due for order in lots.order.tolist()]
         ticks = np.array([due.ticks if due else 0 for due in dues], np.int64)
-        due_texts = (
-            _serial_texts(report.clock, ticks) if report.clock else float_texts(ticks / report.shop.ticks_per_unit)
+        due_texts = float_texts(
+            due_serials(report.clock, ticks) if report.clock else ticks / report.shop.ticks_per_unit
         )
         texts = texts | {"due": due_texts, "due_at": due_texts, "blank": ["/>"] * len(lots)}
         given = {"changeover": lots.changeover.tolist(), "due": dues}

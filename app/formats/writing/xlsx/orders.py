@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.formats.writing.dates import date_serials
+from app.formats.writing.dates import date_serials, due_serials
 from app.formats.writing.figures import changes_of
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
@@ -12,7 +12,7 @@ from app.formats.writing.words import duration_in_words
 from app.formats.writing.xlsx.sheets import TITLE_ROWS, Book, Column, width_of
 from app.shop.time_spent import TimeSpent
 
-MOST_CAUSES = 2
+MOST_CAUSES = 3
 LATE = "#B42318"
 
 # A column with its value for each order.
@@ -46,7 +46,8 @@ def _columns(book: Book) -> Iterator[Filled]:
         if not report.clock:
             times = [None if each is None else shop.to_time(each) for each in ticks]
             return Column(title, f"{title}{book.unit}", "time", 16), times
-        serials = date_serials(report.clock, np.array([each or 0 for each in ticks], np.int64)).tolist()
+        to_serials = due_serials if title == "Due" else date_serials
+        serials = to_serials(report.clock, np.array([each or 0 for each in ticks], np.int64)).tolist()
         dates = [None if each is None else serial for each, serial in zip(ticks, serials, strict=True)]
         return Column(title, title, "date", 23), dates
 
@@ -56,7 +57,7 @@ def _columns(book: Book) -> Iterator[Filled]:
     yield Column("quantity", "Quantity", "whole", 12), [order.quantity for order in orders]
     yield moments("Begins", [each.begun for each in figures])
     yield moments("Done", [each.done for each in figures])
-    yield moments("Due", [order.due and order.due.ticks for order in orders])
+    yield moments("Due", [order.due.ticks if order.due else None for order in orders])
     if shop.time_unit:
         late = [duration_in_words(shop, each.tardiness) if each.tardiness else None for each in figures]
         yield texts("late", "Late by", late)
@@ -65,11 +66,12 @@ def _columns(book: Book) -> Iterator[Filled]:
     changes = changes_of(report)
     yield moments("Done before the replan", [each.before and each.before.done for each in changes])
     yield texts("change", "Change", [each.change for each in changes])
-    yield texts("waited", "Waited most for", [each.time_spent and _causes(report, each.time_spent) for each in figures])
+    causes = [each.time_spent and _causes(report, each.time_spent) for each in figures]
+    yield Column("waited", "Waited most for", "text", 72), causes
 
 
 def _causes(report: Report, spent: TimeSpent) -> str | None:
     causes = [(f"queue at {report.shop.machines[machine]}", ticks) for machine, ticks in spent.queues]
     causes += [("release", spent.release), ("changeovers", spent.changeover), ("closed time", spent.closed)]
     longest = sorted([*causes, ("step waits", spent.wait)], key=lambda cause: -cause[1])[:MOST_CAUSES]
-    return "; ".join(f"{cause} {duration_in_words(report.shop, ticks)}" for cause, ticks in longest if ticks) or None
+    return ", ".join(f"{cause} ({duration_in_words(report.shop, ticks)})" for cause, ticks in longest if ticks) or None

@@ -16,6 +16,7 @@ TITLE_ROWS = 2
 
 CellKind = Literal["text", "whole", "time", "date", "percent", "mean"]
 _NUMBER_FORMATS: dict[CellKind, str] = {
+    "text": "General",
     "whole": "#,##0",
     "date": "ddd yyyy-mm-dd hh:mm",
     "percent": "0.00%",
@@ -40,12 +41,14 @@ class Book:
     def __init__(self, book: Any, report: Report) -> None:
         self.report, self._book, self._formats = report, book, dict[object, Any]()
         self.unit = f" ({report.shop.time_unit})" if report.shop.time_unit else ""
+        places = max(report.shop.decimals, 2 * (report.shop.subdivision > 1))
+        self._number_formats = _NUMBER_FORMATS | {"time": f"#,##0.{'0' * places}".rstrip(".")}
 
     def format(self, kind: CellKind = "text", **more: object) -> Any:
         """Text stands to the left and all else to the right, in a header as in the cells under it."""
         if (key := (kind, *more.items())) not in self._formats:
-            side = {"align": "left", "indent": 1} if kind == "text" else {"align": "right", "indent": 1}
-            properties = {"valign": "vcenter", "num_format": _NUMBER_FORMATS.get(kind, "General"), **side, **more}
+            side = {"align": "left", "indent": 1} if kind == "text" else {"align": "right"}
+            properties = {"valign": "vcenter", "num_format": self._number_formats[kind], **side, **more}
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
 
@@ -53,7 +56,7 @@ class Book:
         return self.format(kind, bottom=1, bottom_color="#C9D1DB", **more)
 
     def header(self, kind: CellKind) -> Any:
-        return self.format(kind, bold=True, bg_color="#E4EBF2", bottom=1, text_wrap=True)
+        return self.format(kind, bold=True, bg_color="#E4EBF2", bottom=1, text_wrap=True, valign="top")
 
     def add_sheet(self, name: str, *, landscape: bool) -> Any:
         """Add a sheet that prints one page wide, with its name and the page's number at the foot."""
@@ -73,9 +76,9 @@ class Book:
             sheet.hide_gridlines(2)
             sheet.set_row(0, 26)
             sheet.set_row(1, 22)
-            sheet.set_row(top, 32)
             self.write(sheet, 0, 0, heading[0], self.format(bold=True, font_size=16))
             self.write(sheet, 1, 0, heading[1], self.format(font_color="#566273"))
+        sheet.set_row(top, 32)  # the filters' buttons stand under the titles, and not on them
         for index, column in enumerate(columns):
             sheet.write_string(top, index, column.title, self.header(column.kind))
             sheet.set_column(index, index, column.width, self.format(column.kind))

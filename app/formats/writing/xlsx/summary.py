@@ -19,7 +19,8 @@ Fact = tuple[str, object, CellKind]
 def add_summary(book: Book, about_lists: Sequence[Fact]) -> None:
     """`about_lists` says what the workbook's lists leave out."""
     report, shop, unit, page = book.report, book.report.shop, book.unit, _Page(book)
-    page.facts([*_results(book), *_run(book), *about_lists])
+    page.facts(_results(book))
+    page.facts([*_run(book), *about_lists])
     page.warnings(list(dict.fromkeys(each.message for each in (*report.instance.warnings, *report.warnings))))
     columns: list[tuple[str, CellKind]] = [("Machine", "text"), (f"Busy{unit}", "time"), ("Utilisation", "percent")]
     columns += [] if report.is_plain else [(f"Changeovers{unit}", "time"), (f"Open{unit}", "time")]
@@ -47,7 +48,7 @@ def _results(book: Book) -> list[Fact]:
     replan, tardiness = report.instance.replan, figures.tardiness
 
     def date(ticks: int) -> float | None:
-        return report.clock and float(date_serials(report.clock, np.array([ticks]))[0])
+        return float(date_serials(report.clock, np.array([ticks]))[0]) if report.clock else None
 
     replanned: list[Fact] = []
     if replan:
@@ -99,15 +100,13 @@ class _Page:
         for label, value, kind in facts:
             if value is not None:
                 self.book.write(self.sheet, self.row, 0, label, self.book.format())
-                # Text that fits stands to the right with the numbers. Longer text runs on over the empty cells.
-                side = "time" if kind == "text" and len(str(value)) < _WIDTH else kind
-                self.book.write(self.sheet, self.row, 1, value, self.book.format(side))
+                self.book.write(self.sheet, self.row, 1, value, self.book.format(kind))
                 self.row += 1
 
     def warnings(self, messages: Sequence[str]) -> None:
         if not messages:
             return
-        self.table([("Warnings", "text"), *[("", "text")] * 4], [])
+        self.table([(title, "text") for title in ("Warnings", "", "", "", "")], [])
         more = [f"And {len(messages) - MOST_WARNINGS:,} more."] * (len(messages) > MOST_WARNINGS)
         style = self.book.ruled("text", text_wrap=True)
         for message in (*messages[:MOST_WARNINGS], *more):
