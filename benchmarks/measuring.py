@@ -23,10 +23,10 @@ def measure(instance: Instance, setup: Setup) -> Outcome:
     if setup.method in METHODS:
         _warm_up(setup.method)
     templates.CACHE.clear()
-    _reset_peak_memory()
+    reset_peak_memory()
     cpu_started = process_time()
     outcome = (setup.peer or _solve)(instance, setup)
-    return replace(outcome, cpu_seconds=process_time() - cpu_started, peak_megabytes=_peak_megabytes())
+    return replace(outcome, cpu_seconds=process_time() - cpu_started, peak_megabytes=peak_megabytes())
 
 
 @cache
@@ -54,12 +54,12 @@ def outcome_from(result: Result) -> Outcome:
     return Outcome(*figures, tardiness=result.tardiness, tardiness_bound=result.tardiness_bound)
 
 
-def _reset_peak_memory() -> None:
+def reset_peak_memory() -> None:
     with suppress(OSError):  # Linux only
         Path("/proc/self/clear_refs").write_text("5")
 
 
-def _peak_megabytes() -> float | None:
+def peak_megabytes() -> float | None:
     with suppress(OSError):
         if found := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
             return int(found[1]) * 1024 / 1e6

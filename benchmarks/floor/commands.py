@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.commands import count_argument, seconds_argument
 from benchmarks.factories import KINDS
-from benchmarks.floor import peer, quality, size
+from benchmarks.floor import peer, quality, replanning, size
 from benchmarks.floor.reporting import FIRST_FACTORY
 from benchmarks.results import DEFAULT_RESULTS
 from benchmarks.runner import Runner
@@ -28,6 +28,8 @@ COMMANDS: dict[str, tuple[Callable[[Namespace, Runner], str], tuple[str, ...]]] 
     "quantities": (size.quantities, ()),
     "many-orders": (size.many_orders, ()),
     "peer": (peer.beside_pyjobshop, ()),
+    "replan": (replanning.after_a_breakdown, ()),
+    "shifts": (replanning.shift_after_shift, ()),
 }
 
 
