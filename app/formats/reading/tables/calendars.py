@@ -131,6 +131,8 @@ class Calendars:
 
     def _read_holidays(self, table: Table) -> None:
         """A holiday of some machines only is read as their downtime, elsewhere."""
+        if not table.is_strict() and table.find("to") is not None and table.find("machine") is None:
+            table.warn(None, "value_assumed", "these were read as days on which the whole shop is closed")
         for row in kept_rows(table):
             if row.cell(table.find("machine")):
                 continue
@@ -196,7 +198,21 @@ def _shifts(table: Table, row: Row) -> Iterator[dict[str, Any]]:
         and (begins is None or any(map(row.cell, (begins, ends))))
     ):
         raise table.place(row).error("missing_column", 'the shift needs its "From" and "To"')
-    yield from ({"days": [DAYS[day] for day in days], "from": start, "to": end} for start, end in hours if days)
+    pause = table.find("break_from")
+    breaks = _hours(table, row, pause, table.find("break_to")) if pause is not None else []
+    for start, end in hours if days else ():
+        for later, begins_at, ends_at in _around(start, end, breaks):
+            yield {"days": [DAYS[(day + later) % 7] for day in days], "from": begins_at, "to": ends_at}
+
+
+def _around(start: str, end: str, breaks: list[tuple[str, str]]) -> Iterator[tuple[bool, str, str]]:
+    """Yield the parts of a shift between its breaks, and whether each begins on the day after the shift does."""
+    last, at = (end <= start, end), (False, start)
+    for begins, ends in sorted(((begins < start, begins), (ends <= start, ends)) for begins, ends in breaks):
+        if at < begins < ends < last:
+            yield *at, begins[1]
+            at = ends
+    yield *at, end
 
 
 def _hours(table: Table, row: Row, column: int, ends: int | None) -> list[tuple[str, str]]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from app.formats.reading.messages import listed
 from app.formats.reading.tables.document import Document
+from app.formats.reading.tables.further_sheets import kind_named
 from app.formats.reading.tables.machine_groups import MachineGroups
 from app.formats.reading.tables.numerals import Notation
 from app.formats.reading.tables.orders import kept_rows
@@ -22,6 +23,13 @@ _ANY = frozenset({"", "any", "all", "other", "others", "default", "alle", "belie
 def families_named(table: Table) -> set[str]:
     titles = {table.header.cell(column) for column in table.find_all("to_family")}
     return titles | {cell for column in table.find_all("from", "to") for cell in table.values(column)}
+
+
+def is_about(routing: Table, table: Table) -> bool:
+    """A table of distances looks like one of changeovers, but names nothing that the routing has."""
+    families = families_named(table)
+    known = any(not families.isdisjoint(routing.values(column)) for column in range(routing.width))
+    return known or not families or kind_named(table.sheet.name or "") == "changeovers"
 
 
 def assign_family(routing: Table, tables: list[Table]) -> None:

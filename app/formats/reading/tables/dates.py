@@ -29,7 +29,7 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre",
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.I | re.A)
-_CLOCK = re.compile(r"(\d\d?)(?:[:h.] ?(\d\d)(?::(\d\d))?(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?|uhr|h)?", re.I | re.A)
+_CLOCK = re.compile(r"(\d\d?)(?:[:h.] ?(\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uhr|h)?", re.I | re.A)
 _CLOCK_AT_END = re.compile(
     r"(?:,? (?:at |um |à )?|T)(\d\d?(?::\d\d|h\d\d| ?[ap]\.?m)[\d:.,]*(?: ?[a-z.]{1,4})?)$", re.I
 )

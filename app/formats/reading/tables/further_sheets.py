@@ -19,7 +19,7 @@ MOST_TITLE_ROWS = 10
 # A sheet's name is searched for these, in this order: "Machine downtime" is downtime.
 _NAMES: dict[Kind, str] = {
     "settings": r"settings|parameters?\b|einstellungen|parametres|parametros|ajustes|impostazioni|parametri",
-    "overtime": r"over ?time|extra (?:hours|shifts?)|ue?berstunden|mehrarbeit|sonderschicht|heures sup|"
+    "overtime": r"\bover ?time|extra (?:hours|shifts?)|ue?berstunden|mehrarbeit|sonderschicht|heures sup|"
     r"horas extra|straordinari",
     "downtime": r"down ?time|maintenance|outage|breakdown|unavailab|stillst|ausfa|wartung|sperrzeit|"
     r"instandhalt|\barrets?\b|\bpannes?\b|indisponib|\bparadas?\b|mantenimiento|\bferm[oi]\b|manutenzion",
@@ -33,6 +33,8 @@ _NAMES: dict[Kind, str] = {
 }
 # A title is searched for these, in this order.
 _TITLES: tuple[tuple[Role, str], ...] = (
+    ("break_from", r"^(?:break|pausen?|pausa|descanso) ?(?:from|start|von|beginn)$|^(?:debut|inicio|inizio) .*paus"),
+    ("break_to", r"^(?:break|pausen?|pausa|descanso) ?(?:to|end|bis|ende)$|^(?:fin|fine) .*paus"),
     ("ignore", r"\b(?:break|pause|pausa|descanso|valid|gultig|efficiency|costs?|hours per)\b|^pausen"),
     ("job_type", r"^set ?up for (?:product|job type|part)$"),
     ("step", r"^set ?up for (?:step|operation)$"),
@@ -58,6 +60,11 @@ _TITLES: tuple[tuple[Role, str], ...] = (
     ("machine_count", r"^(?:count|number|qty|quantity|units|maximum|anzahl|nombre|quantite|cantidad|quantita|numero)$"),
 )
 _DATED = re.compile(r"\d+:\d|\d+[-./]\d+[-./]\d")
+_SETTINGS_HEADER = re.compile(
+    r"(?:settings?|parameters?|einstellung|parametre|parametro|ajuste|impostazione) (?:value|wert|valeur|valore?)"
+    r"|(?:plan )?start .+"
+)
+_HOURS = re.compile(r"\d[\d:.h ]*(?:[ap]m)? ?[-–] ?\d\d?[:.h]", re.IGNORECASE)
 _REASON = re.compile(r"\b(?:reason|cause|grund|motif|raison|motivo|causa)\b")
 _CAPACITY = re.compile(r"capacity|kapazitat|capacite|capacidad|capacita")
 _IDENTIFIER = re.compile(r"(?:display )?name|nom|nombre|nome|no|nr|id|code|codigo|codice|bezeichnung")
@@ -109,14 +116,17 @@ def _kind(named: Kind | None, header: Row, roles: list[Role | None], below: list
     heading = len(titles) == 1 and bool(below) and not any(like_a_time(cell[:1]) for cell in below[0].cells)
     says_holidays = any(kind_named(title) == "holidays" for title in titles) and not heading
     if named == "settings":
-        return named if len(titles) > 1 else None
+        return named if len(titles) > 1 and _SETTINGS_HEADER.fullmatch(" ".join(titles[:2])) else None
+    if any(map(lexicon.PEOPLE_OR_TOOLS.fullmatch, titles)) and not found & {"machine", "days", "weekday"}:
+        return None  # about people, and not about the shop
     if named in ("downtime", "overtime"):
         return named if spans or ("machine" in found and found & {"date", "from"}) else None
     if named == "holidays":
         return named if found & {"date", "from", "days"} or says_holidays else None
     if roles.count("weekday") > 2 and not meanings & {"job_type", "job", "order"}:
         return "shifts"
-    if ("days" in found and (spans or named == "shifts")) or (spans and named == "shifts"):
+    hours = any(_HOURS.match(cell) for row in below[:5] for cell in row.cells)
+    if ("days" in found and (spans or hours or named == "shifts")) or (spans and named == "shifts"):
         return "shifts"
     if "time" in found and (spans or (named == "changeovers" and found & {"from", "to", "machine"})):
         dated = spans and not named and any(_DATED.match(row.cell(roles.index("from"))) for row in below[:5])
@@ -190,7 +200,7 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
 
 def _holds_hours(table: Table, column: int) -> bool:
     values = table.values(column)
-    return bool(values) and all(re.match(r"\d[\d:.h ]*(?:[ap]m)? ?[-–] ?\d", cell, re.IGNORECASE) for cell in values)
+    return 2 * sum(bool(_HOURS.match(cell)) for cell in values) >= len(values) > 0
 
 
 def _assign_machine_sheet(table: Table, roles: dict[int, Role | None], machines: Collection[str]) -> None:

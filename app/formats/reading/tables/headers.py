@@ -187,7 +187,9 @@ def _joined(row: Row, below: Row, titles: list[Title]) -> Row | None:
     for column in range(max(len(row.cells), len(below.cells))):
         upper, lower = row.cell(column), below.cell(column)
         if upper:
-            unit = interpret(upper).unit or ""
+            measure = interpret(upper).measure
+            per = f"/{measure.pieces}" * (measure.pieces > 1)
+            unit = "" if not measure.unit else f"pcs/{measure.unit}" if measure.rate else f"{measure.unit}{per}"
         if lower and lower != upper:
             cells.append(f"{lower} ({unit})" if unit and not _ends_in_a_unit(lower) else lower)
         else:

@@ -4,13 +4,14 @@ from collections import Counter
 from typing import NamedTuple
 
 from app.formats.reading.tables.calendars import Calendars
-from app.formats.reading.tables.changeovers import assign_family, write_changeovers
+from app.formats.reading.tables.changeovers import assign_family, is_about, write_changeovers
 from app.formats.reading.tables.dates import Dates
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.further_sheets import assign_further_columns
 from app.formats.reading.tables.job_types import JobTypes
 from app.formats.reading.tables.layout import (
     apply_settings,
+    ask_about_an_unread_file,
     find_all_tables,
     refuse_shifted_cells,
     the_routing,
@@ -108,7 +109,7 @@ class _Reader:
             assign_further_columns(table, ())
         settings = Settings.of(table)
         self._context.exact_names = settings.text("names") == "exact"
-        self._context.strict |= self._context.exact_names or "time_unit" in settings.rows
+        self._context.strict |= self._context.exact_names or settings.time_unit is not None
         return settings
 
     def _assign_columns(self, routing: Table) -> None:
@@ -123,7 +124,12 @@ class _Reader:
         machines |= {routing.title(column).bare for column in routing.find_all("machine_time")}
         for table in self._of("machines", "changeovers", "shifts", "holidays", "downtime", "overtime"):
             assign_further_columns(table, machines)
+        for table in self._of("changeovers"):
+            if not table.is_strict() and not is_about(routing, table):
+                table.kind, table.columns = None, {}
         assign_family(routing, self._of("changeovers"))
+        for table in self._tables:
+            ask_about_an_unread_file(table)
         self._context.findings.raise_faults()
 
     def _write_working_time(self, document: Document, routing: Table, groups: MachineGroups, dates: Dates) -> None:

@@ -55,6 +55,10 @@ class JobTypes:
 
     def _amount(self, entry: Entry, quantity: int) -> Amount:
         table, row = self._table, entry.row
+        if not entry.cell and any(
+            table.title(at).key == "duration" and row.cell(at) for at in self._setups[entry.column]
+        ):
+            return Amount(0, None)  # frePPLe's operation of a fixed time has only its "duration"
         try:
             amount = self._columns[entry.column].read(row, entry.text)
         except BadValueError as cause:

@@ -11,7 +11,7 @@ from app.formats.reading.tables.evidence import (
 )
 from app.formats.reading.tables.steps import is_step_number
 from app.formats.reading.tables.table import Table
-from app.formats.reading.tables.vocabulary import GUESSED
+from app.formats.reading.tables.vocabulary import GUESSED, resembling
 from app.formats.reading.tables.words import plain_words
 
 # What a column "Type" holds when it is about the resource or the operation, and not about the product.
@@ -42,6 +42,11 @@ def _assign_step(table: Table) -> None:
         return
     steps = {column: rank for column, rank in table.free("step").items() if table.is_filled(column)}
     operations = {column: 10 + rank for column, rank in table.free("operation").items() if is_numbered(table, column)}
+    if not steps and not operations and not table.free("operation") and table.layout == "long":
+        like = [at for at in table.free(None) if resembling(table.header.cells[at]).meaning in ("step", "operation")]
+        table.choose("step", {at: GUESSED for at in like[:1] if numbers_in(table, at)})
+    if not steps and not operations and _is_from_frepple(table):
+        table.choose("step", {at: GUESSED for at in table.free("priority") if numbers_in(table, at)}, any_will_do=True)
     if table.context.exact_names and steps:
         operations = {}
     numbered = {column: rank for column, rank in steps.items() if is_numbered(table, column)}
@@ -51,6 +56,11 @@ def _assign_step(table: Table) -> None:
         and (best := table.best("step", varied or numbered or steps or operations)) is not None
     ):
         table.claim(best, "step")
+
+
+def _is_from_frepple(table: Table) -> bool:
+    """In frePPLe, the "priority" of a routing's operations is their order."""
+    return any(plain_words(cell[:30]).startswith("duration per") for cell in table.header.cells)
 
 
 def _assign_job_type(table: Table) -> None:
@@ -78,7 +88,11 @@ def _assign_job_type(table: Table) -> None:
         words = [at for at in range(len(table.header.cells)) if at not in table.columns and table.values(at)]
         raise table.ask_which(None, 'no column names the product, or "job_type"', "job_type", words, "missing_column")
     else:
-        table.claim(best, "job_type", guess="the job type" if ranks.get(best) == _NAME else None)
+        table.claim(
+            best,
+            "job_type",
+            guess="the job type" if ranks.get(best) == _NAME or table.title(best).rank == GUESSED else None,
+        )
 
 
 def _names_the_routes(table: Table, column: int) -> bool:
@@ -94,7 +108,7 @@ def _is_sequence(table: Table, column: int) -> bool:
     """A column "Order" may give the order of the steps."""
     if table.title(column).key not in _ORDER_OR_SEQUENCE or table.find("step") is not None:
         return False
-    products = [at for at in table.free("job_type", "route", "type", "name", "job") if at != column]
+    products = [*table.find_all("job_type"), *table.free("job_type", "route", "type", "name", "job").keys() - {column}]
     numbers = numbers_in(table, column)
     if not products or not numbers or not holds_counts(table, column, 999) or min(numbers) > 10:
         return False

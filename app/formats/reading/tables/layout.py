@@ -6,7 +6,7 @@ from app.formats.reading.messages import Place, counted, listed, printable, quot
 from app.formats.reading.tables.further_sheets import further_table
 from app.formats.reading.tables.headers import find_tables, missing_header, unread_table
 from app.formats.reading.tables.options import folded
-from app.formats.reading.tables.roles import ROLES, Role
+from app.formats.reading.tables.roles import KINDS, ROLES, Role
 from app.formats.reading.tables.sheets import Sheet
 from app.formats.reading.tables.table import Choice, Column, Import, Table
 from app.formats.reading.tables.vocabulary import LONGEST_TITLE
@@ -114,6 +114,17 @@ def the_routing(tables: list[Table]) -> Table:
     if not routings[0].rows:
         raise routings[0].place(routings[0].header).error("invalid_file", "there are no steps under this header")
     return routings[0]
+
+
+def ask_about_an_unread_file(table: Table) -> None:
+    """A workbook may have sheets for other purposes. A file that was added to an import is meant to be read."""
+    sheet, context = table.sheet, table.context
+    if table.kind is None and sheet.separator and sheet.name and context.options.kind_for(sheet) is None:
+        kinds = (*(kind for kind in KINDS if kind != "routing"), "ignore")
+        choices = [Choice(kind.capitalize(), {"sheets": {printable(sheet.name): kind}}) for kind in kinds]
+        text = f'this table is not known. In "sheets", set {quoted(sheet.name)} to {listed(kinds[:-2], "or")}'
+        error = table.place(table.header).error("ambiguous_table", text)
+        context.findings.refuse(context.ask(error, sheet, None, choices))
 
 
 def refuse_shifted_cells(table: Table) -> None:

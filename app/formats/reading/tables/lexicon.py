@@ -44,18 +44,20 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "betriebsauftrag fa auftrags fertigungsauftrags ordrefabrication ordreproduction of ordenfabricacion "
         "ordenproduccion ordineproduzione odp",
         "ordre orden ordine commessa arbeitsauftrag ordretravail ordentrabajo ordinelavoro",
+        "batchno batchnumber batchid chargennummer losnummer nolot numerolote numerolotto "
         "salesorder customerorder so vbeln kundenauftrag commande commandeclient pedido pedidoventa ordinecliente",
     ),
     "route": (
         "routing route bom billmaterial billmaterials plnnr tasklist tasklistgroup routinggroup arbeitsplan stuckliste "
         "plangruppe gamme nomenclature ruta hojaruta listamateriales ciclolavorazione distintabase",
-        "parent owner",
+        "parent owner nrciclo ciclono codiceciclo",
     ),
     "type": ("type typ tipo art",),
     "name": ("name nom nombre nome displayname",),
     "step": (
         "seq sequence opseq oprseq operseq operationseq operationsequence stepseq stepsequence steporder oporder "
-        "operationorder routingstep routestep reihenfolge folge secuencia sequenza sequenz vornr",
+        "operationorder routingstep routestep reihenfolge folge secuencia sequenza sequenz vornr "
+        "manufacturingorderoperation",
         "step processstep schritt arbeitsschritt etape paso passo stap",
         "stage phase fase position pos",
     ),
@@ -96,8 +98,9 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "time duration processingtime processtime proctime runtime cycletime operationtime optime machinetime "
         "machiningtime unittime piecetime standardtime stdtime productiontime steptime zeit dauer bearbeitungszeit "
         "stuckzeit zykluszeit taktzeit laufzeit vorgabezeit temps duree tiempo duracion tempo durata tijd",
-        "run cycle processing te ct pt",
+        "run cycle processing te ct pt times durations",
         "timecyclemanual manualduration defaultduration timecycle durationper prodstandard productionstandard vgw02 "
+        "standardworkquantity2 vorgabewert standardvalue stdvalue valeurstandard valorprefijado "
         "manuelledauer standarddauer maschinenzeit einzelzeit betriebszeit dureemanuelle dureedefaut tempsexecution "
         "tempsmachine tempscycle tempsoperation tempsfabrication tempsusinage tempsoperatoire duracionmanual "
         "duracionpredeterminada tiempoejecucion tiempomaquina tiempociclo tiempooperacion tiempoproceso duratamanuale "
@@ -115,7 +118,8 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "cadencia velocidad cadenza velocita",
     ),
     "base_quantity": (
-        "basequantity baseqty bmsch perqty perquantity per timeperqty timebasis timebase processquantity processqty "
+        "basequantity baseqty bmsch operationreferencequantity "
+        "perqty perquantity per timeperqty timebasis timebase processquantity processqty "
         "referencequantity cavities cavity piecespercycle partspercycle pcspercycle unitspercycle qtypercycle "
         "basismenge bezugsmenge mengenbasis kavitaten stuckprozyklus teileprozyklus quantitebase qtebase empreintes "
         "piecesparcycle cantidadbase ctdbase cavidades piezasporciclo quantitabase qtabase impronte pezziperciclo",
@@ -226,6 +230,15 @@ MATERIAL_LISTS = re.compile(
     r"komponenten|stucklistenzeilen|composants|componentes|componenti"
 )
 
+_MACHINES = r"(?:machines|stations|workstations|resources|maschinen|arbeitsplatze|postes|maquinas|puestos|macchine)"
+MACHINE_COUNT = re.compile(
+    rf"\b(?:parallel|parallele|identical|like|count|number|no|nr|num|qty|quantity|anzahl|anz|nb|total)(?: of| de| di)? "
+    rf"{_MACHINES}\b|\b{_MACHINES} (?:count|qty|quantity|in (?:parallel|(?:the )?(?:group|work cent\w+|cell))|per)\b"
+)
+PIECES_AT_ONCE = re.compile(
+    r"(?:pcs|pieces|parts|units|qty|quantity|stk|stue?ck|teile|piezas|pezzi) (?:per|pro|je|par|por) "
+    r"(?:cycle|load|shot|stroke|zyklus|schuss|hub|ciclo|carga|carico)"
+)
 TIME_WORD = re.compile(r"\b(?:time|duration|temps|duree|tiempo|duracion|tempo|durata)\b|zeit\b|dauer\b")
 UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis|vge ?\d+)\b|einheit")
 SETUP_WORD = re.compile(r"set ?up|change ?over|\brue?st|umrue?st|einricht|reglage|attrezzaggio|\bvg[we] ?01")
@@ -263,15 +276,21 @@ EXTRA = re.compile(
 )
 # These are seldom machines. One is taken for a machine only where a step has no other.
 SELDOM_A_MACHINE = re.compile(
-    r"\b(?:id|idx|code|efficiency|oee|utili[sz]ation|scrap|yield|percent|diameter|thickness|temperature|pressure|rpm|"
-    r"feed|kg|mm|cm|kwh|level|grade|skill|margin|profit|revenue|value|inventory|month|capacity|factor|program|"
-    r"ausschuss|durchmesser|lange|breite|hohe|dicke|temperatur|zeichnung|werk|bestand|woche|kapazitat|poids|longueur|"
-    r"largeur|rebut|rendement|client|semaine|capacite|peso|longitud|ancho|merma|cliente|semana|capacidad|lunghezza|"
-    r"larghezza|scarto|settimana|capacita|totale)\b|\b(?:no|nr|num|number)$|nummer$"
+    r"(?:\b(?:id|idx|code|no|nr|num|number|efficiency|oee|utili[sz]ation|scrap|yield|percent|diameter|thickness|"
+    r"temperature|temp|pressure|rpm|feed|kg|mm|cm|kwh|level|grade|skill|margin|profit|revenue|value|inventory|month|"
+    r"capacity|factor|program|ausschuss|durchmesser|lange|breite|hohe|dicke|temperatur|zeichnung|werk|bestand|woche|"
+    r"kapazitat|poids|longueur|largeur|rebut|rendement|client|semaine|capacite|peso|longitud|ancho|merma|cliente|"
+    r"semana|capacidad|lunghezza|larghezza|scarto|settimana|capacita|totale)|nummer)$"
+)
+# Where rows of one step differ in such a column, they may belong to different orders or routes.
+ORDER_OR_ROUTE = re.compile(
+    r"\b(?:order|job|ticket|batch|lot|serial|customer|project|plant|site|factory|version|route|routing|method|recipe|"
+    r"valid|effective|werk|standort|kunde|projekt|charge|los|usine|client|planta|cliente|stabilimento)\b|auftrag|gultig"
 )
 # A column of numbers with such a title may multiply or divide the work.
 MULTIPLIER = re.compile(
     r"\b(?:count|capacity|capacities|parallel|concurrent|simultaneous|spindles|up|passes|repeats|repetitions|times|"
-    r"cycles|multiplier|units|pieces|pcs|batch|anzahl|kapazitat|wiederholungen|durchgange|nombre|nb|capacite|capacidad|"
+    r"cycles|multiplier|units|pieces|pcs|batch|"
+    r"lot|base|basis|stk|stuck|piezas|pezzi|menge|anzahl|kapazitat|wiederholungen|durchgange|nombre|nb|capacite|capacidad|"
     r"pasadas|repeticiones|capacita|passate|ripetizioni)\b"
 )

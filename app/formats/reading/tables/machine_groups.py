@@ -10,7 +10,7 @@ from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import BadValueError, Place, listed, quoted, suggestion
 from app.formats.reading.tables.document import Document
-from app.formats.reading.tables.machines import machine_lists
+from app.formats.reading.tables.machine_lists import machine_lists
 from app.formats.reading.tables.orders import count_in, kept_rows
 from app.formats.reading.tables.routings import Routing
 from app.formats.reading.tables.sheets import Row

@@ -1,31 +1,22 @@
 """Which machines a row gives times for. This is all that differs between a long table and a wide one."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from app.formats.reading.messages import listed, quoted
+from app.formats.reading.messages import quoted
 from app.formats.reading.tables import lexicon
-from app.formats.reading.tables.sheets import Row, Unusable, is_text
+from app.formats.reading.tables.machine_lists import list_parts, machine_lists
+from app.formats.reading.tables.sheets import Row, is_text
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.trimmings import says_total
 from app.formats.reading.tables.vocabulary import machine_titled
-from app.formats.reading.tables.words import is_blank, plain_words, stem
-from app.formats.reading.values import as_name
+from app.formats.reading.tables.words import is_blank, plain_words
 
 _DASHES = frozenset({"", "-", "--", "---", "–", "—", "−", "/", "."})
 _ZERO = re.compile(r"0[0.,:]*")
-_OR = re.compile(r" ?[;|] ?| (?:or|oder|ou|o|oppure) ", re.IGNORECASE)
-_COMMA = re.compile(r" ?, ?(?![^(]*\))")
-_SLASH = re.compile(r" ?/ ?")
-_AND = re.compile(r" ?[+&] ?| (?:and|und|et|y|e) ")
-_ANY_JOINT = re.compile("|".join(each.pattern for each in (_OR, _COMMA, _SLASH)), re.IGNORECASE)
-_LISTING_TITLE = re.compile(
-    r"\b(?:machines|resources|workstations|stations|cent(?:er|re)s|workcenters|maschinen|postes|"
-    r"ressourcen|arbeitsplatze|maquinas|macchine|alternatives?|eligible|allowed|possible|s)\b"
-)
+_BETWEEN_TIMES = re.compile(r" ?[;|/] ?|, |(?<=\d),(?=\d+[,.])|(?<=[,.]\d),")
 
 
 class Entry(NamedTuple):
@@ -93,91 +84,14 @@ class LongColumns:
     def _texts(self, row: Row, column: int, names: list[str]) -> list[str | None]:
         """A list of machines may have a list of times."""
         cell = row.cell(column)
-        if len(names) > 1 and is_text(cell):
-            parts = re.split(r" ?[;|/] ?|, |(?<=\d),(?=\d+[,.])|(?<=[,.]\d),", cell)
+        if (len(names) > 1 or cell[:1] == "[") and is_text(cell):
+            parts = list_parts(_BETWEEN_TIMES, cell)
             if len(parts) == len(names) and all(part[:1].isdigit() for part in parts):
                 return list(parts)
             if self._table.sheet.separator == "," and cell.count(",") + 1 == len(names):
                 text = f"{quoted(cell)} could be one time, or one for each machine. Part several with semicolons"
                 raise self._table.place(row, column).error("ambiguous_number", text)
         return [None] * len(names)
-
-
-def machine_lists(table: Table, column: int) -> dict[str, list[str]]:
-    """Return the machines in each cell of a column that lists alternatives. A name may have a comma or a slash too."""
-    values = [cell for cell in table.values(column) if not isinstance(cell, Unusable)]
-    choice = table.argument(column)
-    if choice == "single" or (table.context.exact_names and not choice):
-        return {}
-    titled = choice == "list" or _LISTING_TITLE.search(plain_words(table.header.cell(column)[:100]))
-    joints = [joint for joint in (_OR, _COMMA, _SLASH) if _parts_machines(joint, values, bool(titled), bool(choice))]
-    pattern = re.compile("|".join(joint.pattern for joint in joints) or "$^", re.IGNORECASE)
-    lists = {cell: parts for cell in values if len(parts := _split(pattern, cell)) > 1}
-    if not choice:
-        _doubt_joined_names(table, column, [cell for cell in values if cell not in lists], values)
-    if lists and not titled:
-        first = next(iter(lists))
-        table.claim(
-            column,
-            table.columns[column].setting.role,
-            "list" * (table.find_all("machine").count(column)) or None,
-            guess=f"lists of alternatives, such as {listed(lists[first], 'or')}",
-        )
-    return lists
-
-
-def _split(joint: re.Pattern[str], cell: str) -> list[str]:
-    parts = joint.split(cell.strip("[]{}") if cell[:1] in "[{" else cell)
-    return list(
-        dict.fromkeys(
-            as_name(name) for part in parts if (name := part.strip("'\" ")) and len(cell) < 1000 and name.isprintable()
-        )
-    )
-
-
-def _parts_machines(joint: re.Pattern[str], values: list[str], titled: bool, given: bool) -> bool:
-    """Whether the cells show that this mark parts machines: "Mill 1/Mill 2", or parts that also stand elsewhere."""
-    lists = [(cell, parts) for cell in values if len(parts := _split(joint, cell)) > 1]
-    if given or not lists or joint is _OR or (titled and joint is _COMMA):
-        return given or bool(lists)
-    alone, positions = set(values), defaultdict[str, set[int]](set)
-    for cell, parts in lists:
-        if all(part in alone for part in parts) or (
-            len({stem(part) for part in parts}) == 1 and (stem(parts[0]) or titled or len(parts) > 2)
-        ):
-            return True
-        named = all(part[0].isupper() for part in parts)
-        if named and joint is _COMMA and (", " not in cell or any(part in alone for part in parts)):
-            return True
-        for position, part in enumerate(parts):
-            positions[part].add(position)
-    # "Hall 1/Saw" and "Hall 1/Mill" share a part too, but in the same position.
-    return any(len(found) > 1 and not part.isdigit() for part, found in positions.items()) or (
-        titled and all(min(map(len, parts)) > 2 for _, parts in lists)
-    )
-
-
-def _doubt_joined_names(table: Table, column: int, names: list[str], values: list[str]) -> None:
-    alone = set(values)
-    for name in names:
-        either, both = _split(_ANY_JOINT, name), _split(_AND, name)
-        row = next(row for row in table.rows if row.cell(column) == name) if len(either) + len(both) > 2 else None
-        if row is None:
-            continue
-        people = any(lexicon.PEOPLE_OR_TOOLS.fullmatch(stem(part)) for part in both[1:])
-        if len(either) > 1 and any(part in alone and part[0].isupper() for part in either) and either[1][0].isupper():
-            answers = {"machine:list": "it lists alternatives", "machine:single": "it is the name of one machine"}
-            raise table.ask(column, f"{quoted(name)} could be one machine or several", answers, row)
-        if len(both) > 1 and (people or any(part in alone for part in both) or len({stem(part) for part in both}) == 1):
-            text = f"{quoted(name)} was read as a machine of its own. A step cannot hold two resources at once"
-            table.context.findings.warn(table.place(row, column), "similar_names", text)
-        elif (
-            len(either) > 1
-            and (all(part[0].isupper() for part in either) or either[1].isdigit())
-            and min(map(len, either[:1])) > 2
-        ):
-            text = f'{quoted(name)} was read as one machine. If it lists several, set the column to "machine:list"'
-            table.context.findings.warn(table.place(row, column), "similar_names", text)
 
 
 class WideColumns:

@@ -29,6 +29,11 @@ def assign_order_columns(table: Table, job_types: Collection[str], orders: Colle
     """Fill the columns of a table of orders. Its product is whichever column names the routing's job types."""
     ranks = {at: offset + rank for meaning, offset in _PRODUCTS.items() for at, rank in table.free(meaning).items()}
 
+    if not any(cell in job_types for column in ranks for cell in table.values(column)):
+        ranks |= {
+            at: 30 for at in table.free(None, "description") if any(cell in job_types for cell in table.values(at))
+        }
+
     def naming(known: Collection[str]) -> dict[int, int]:
         return {column: rank for column, rank in ranks.items() if any(cell in known for cell in table.values(column))}
 
@@ -46,7 +51,7 @@ def assign_order_columns(table: Table, job_types: Collection[str], orders: Colle
     }
     if not table.free("due") and table.find("due") is None:
         ids = {}  # a product's own name or number
-    names = by_order or names or {at: rank for at, rank in ids.items() if len(table.values(at)) == len(table.rows)}
+    names = by_order or names or {at: rank for at, rank in ids.items() if 2 * len(table.values(at)) > len(table.rows)}
     table.choose(
         "order",
         {

@@ -45,6 +45,8 @@ Role = Literal[
     "set_up_for",
     "from",
     "to",
+    "break_from",
+    "break_to",
     "to_family",
     "days",
     "weekday",
@@ -80,7 +82,9 @@ ROLES: dict[Role, RoleInfo] = {
     "alternative_machine": RoleInfo("Alternative machine, with the same time"),
     "machine_time": RoleInfo("Time on the machine of this title", argument="unit"),
     "machine_count": RoleInfo("Number of like machines", ("routing", "machines")),
-    "time": RoleInfo("Time for one piece, or for one changeover", ("routing", "changeovers"), "unit"),
+    "time": RoleInfo(
+        "Time for one piece, or a row's duration", ("routing", "changeovers", "downtime", "overtime"), "unit"
+    ),
     "order_time": RoleInfo("Time for the whole order", argument="unit"),
     "rate": RoleInfo("Pieces in a unit of time", argument="unit"),
     "base_quantity": RoleInfo("Pieces that the time is for"),
@@ -104,6 +108,8 @@ ROLES: dict[Role, RoleInfo] = {
     "set_up_for": RoleInfo("Family that the machine is set up for", ("machines",)),
     "from": RoleInfo("From", ("changeovers", "shifts", *_SPANS), "unit"),
     "to": RoleInfo("To", ("changeovers", "shifts", *_SPANS), "unit"),
+    "break_from": RoleInfo("Break from", ("shifts",)),
+    "break_to": RoleInfo("Break to", ("shifts",)),
     "to_family": RoleInfo("Time to change to the family of this title", ("changeovers",), "unit"),
     "days": RoleInfo("Days of the week", ("shifts",)),
     "weekday": RoleInfo("Hours, or a tick, for the day of this title", ("shifts",)),

@@ -1,5 +1,7 @@
 """The role of every column of a routing table, and the questions that its doubtful columns raise."""
 
+import re
+
 from app.formats.reading.messages import quoted
 from app.formats.reading.tables import lexicon
 from app.formats.reading.tables.evidence import (
@@ -16,14 +18,15 @@ from app.formats.reading.tables.evidence import (
 from app.formats.reading.tables.key_columns import assign_keys
 from app.formats.reading.tables.machines import setup_machine
 from app.formats.reading.tables.order_columns import assign_order_terms
+from app.formats.reading.tables.quantity_columns import COUNTS, assign_quantities
 from app.formats.reading.tables.roles import Role
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.times import unit_in
-from app.formats.reading.tables.units import measure_named
+from app.formats.reading.tables.units import PIECE, measure_named
 from app.formats.reading.tables.vocabulary import GUESSED, TIMES, is_extra
 from app.formats.reading.tables.wide_columns import assign_machine_columns, settle_row_of_steps
 from app.formats.reading.tables.words import title_words
-from app.formats.reading.tables.work_columns import MOST_LIKE_MACHINES, assign_machines_and_times, assign_quantities
+from app.formats.reading.tables.work_columns import MOST_LIKE_MACHINES, assign_machines_and_times
 
 _UNIT_ROLES: dict[Role, tuple[Role, ...]] = {
     "time_unit": ("time", "order_time", "rate", "machine_time"),
@@ -49,6 +52,8 @@ def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers:
     else:
         assign_machine_columns(table)
     assign_quantities(table, orders_apart)
+    for column in table.free("version"):
+        table.claim(column, "version")
     _assign_rules(table, has_changeovers)
     assign_order_terms(table)
     for column in units:
@@ -72,7 +77,10 @@ def _holds_units(table: Table, column: int) -> bool:
             of_a_time and len(values) > 1 and not holds_times(table, column) and not holds_ticks(table, column)
         )
         return unknown_codes or any(unit_in(table, column, cell) for cell in values)
-    return title.meaning in (None, "extra") and all(len(cell) > 1 and measure_named(cell) for cell in values)
+    if title.meaning in ("job_type", "job", "order", "machine", "operation", "step") and title.rank < GUESSED:
+        return False
+    after_a_time = column > 0 and table.title(column - 1).meaning in TIMES
+    return all((after_a_time or cell[1:]) and measure_named(cell) for cell in values)
 
 
 def _has_machines_by_name(table: Table) -> bool:
@@ -95,10 +103,14 @@ def _assign_rules(table: Table, has_changeovers: bool) -> None:
         return {at: rank for at, rank in table.free(*meanings, group=group).items() if table.values(at)}
 
     def add(role: Role, ranks: dict[int, int]) -> None:
-        ranks = {
-            at: rank
+        """A tick box "Setup" is no time, and neither is a column of words whose title only resembles one."""
+        ticks = {
+            at
             for at, rank in ranks.items()
-            if rank < GUESSED or (holds_times(table, at) and not holds_ticks(table, at))
+            if holds_ticks(table, at) and (rank >= GUESSED or not holds_times(table, at))
+        }
+        ranks = {
+            at: rank for at, rank in ranks.items() if at not in ticks and (rank < GUESSED or holds_times(table, at))
         }
         if (best := table.best(role, ranks, any_will_do=True)) is not None:
             table.claim(best, role, guess=f"the {role}" if ranks[best] >= GUESSED else None)
@@ -196,7 +208,11 @@ def _doubt_unread_columns(table: Table) -> None:
             if row is not None and not holds_ticks(table, column):
                 text = f"this step takes no time, since {quoted(cell)} was not used"
                 table.context.findings.warn(table.place(row, time), "zero_time", text)
-        counts = title.meaning is None or (title.meaning == "quantity" and title.key in ("count", "units", "anzahl"))
+        counts = (
+            title.meaning is None
+            or title.key in COUNTS
+            or (title.meaning == "time" and title.rank >= GUESSED and re.search(rf"\b(?:for|per|{PIECE})$", words))
+        )
         if not counts or not lexicon.MULTIPLIER.search(words) or is_extra(cell) or not above_one(table, column):
             continue
         if lexicon.PEOPLE_OR_TOOLS.search(words) or cells_of(table, column) == cells_of(table, table.find("quantity")):

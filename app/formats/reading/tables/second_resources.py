@@ -29,7 +29,7 @@ class SecondResources:
         return [
             column
             for column in range(len(table.header.cells))
-            if column not in table.columns
+            if table.is_unread(column)
             and len(words := [plain_words(cell[:50]) for cell in table.values(column)]) < 20
             and any(map(_MAIN.fullmatch, words))
         ]
@@ -37,15 +37,23 @@ class SecondResources:
     def without(self, lines: list[Line]) -> list[Line]:
         """Return the rows of one step without those of second resources. Ask where that is not clear."""
         table = self._table
-        if len(lines) == 1 or self._choice == "alternatives" or self._step is None or table.context.exact_names:
+        if (
+            len(lines) == 1 == len(lines[0].entries)
+            or table.layout != "long"
+            or self._choice == "alternatives"
+            or self._step is None
+            or table.context.exact_names
+        ):
             return lines
+        whole, lines = lines, [Line(line.row, [entry], line.step) for line in lines for entry in line.entries]
         evidence = [self._evidence(line) for line in lines]
         kept = [line for line, weight in zip(lines, evidence, strict=True) if not weight]
         if not kept and any(self._marks(line) for line in lines):  # even a main resource may be a person
             kept = [line for line in lines if not any(map(_is_second, self._marks(line)))]
         if len(kept) in (0, len(lines)):
-            return lines
-        second = [(line, weight) for line, weight in zip(lines, evidence, strict=True) if line not in kept]
+            return whole
+        stay = set(map(id, kept))
+        second = [(line, weight) for line, weight in zip(lines, evidence, strict=True) if id(line) not in stay]
         names = listed([entry.machine for line, _ in second for entry in line.entries])
         machine, row = quoted(kept[0].entries[0].machine), second[0][0].row
         if self._choice != "machines_only" and any(weight == 1 for _, weight in second):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from app.formats.reading.calendars import read_time_zone
@@ -58,15 +59,14 @@ class Settings:
     def place(self, key: str) -> Place:
         return self.table.place(self.rows[key], self.column) if self.table and key in self.rows else Place(key)
 
-    @property
+    @cached_property
     def time_unit(self) -> TimeUnit | None:
         if (text := self.text("time_unit")) is None:
             return None
-        if not (measure := measure_named(text)):
-            raise self.place("time_unit").error(
-                "invalid_value", f"the unit must be ms, s, min, h or d, not {quoted(text)}"
-            )
-        return measure.unit
+        if not (measure := measure_named(text)) and self.table:
+            text = f"the unit must be ms, s, min, h or d, not {quoted(text)}"
+            self.table.leave_out(self.place("time_unit").error("invalid_value", text), "it")
+        return measure.unit if measure else None
 
     def write(self, document: Document, dates: Dates) -> None:
         """Write the names, and the start and the time zone where the plan has dates or was given a start."""

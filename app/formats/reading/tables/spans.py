@@ -1,6 +1,6 @@
 """Downtime and overtime: a row for each stretch of time on a machine."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from app.formats.reading.messages import BadValueError
@@ -12,8 +12,9 @@ from app.formats.reading.tables.orders import kept_rows
 from app.formats.reading.tables.roles import Role
 from app.formats.reading.tables.sheets import Row
 from app.formats.reading.tables.table import Table
-from app.formats.reading.tables.times import Number
+from app.formats.reading.tables.times import Number, TimeColumn, converted
 from app.formats.reading.tables.words import is_blank
+from app.shop.clock import MAX_PLAN_SECONDS
 from app.shop.errors import InputError
 from app.shop.limits import MAX_SPANS
 from app.shop.model import TimeUnit
@@ -63,6 +64,9 @@ def _span(table: Table, row: Row, dates: Dates, notation: Notation, unit: TimeUn
 
     day, (begins, first_clock), (ends, last_clock) = end("date")[0], end("from"), end("to")
     begins = day if begins is None else begins
+    if ends is None and isinstance(begins, str) and (lasts := table.find("time")) is not None and row.cell(lasts):
+        begins = str(_with_clock(begins, first_clock))
+        return begins, _after(begins, table, row, lasts, notation)
     if (
         ends is None
         and isinstance(begins, str)
@@ -73,6 +77,20 @@ def _span(table: Table, row: Row, dates: Dates, notation: Notation, unit: TimeUn
     if begins is None or ends is None:
         raise table.place(row).error("missing_column", 'the row needs a "From" and a "To", each with its date')
     return _with_clock(begins, first_clock), _with_clock(ends, last_clock)
+
+
+def _after(begins: str, table: Table, row: Row, column: int, notation: Notation) -> str:
+    """Return the end of a span that has a duration, by the wall clock."""
+    try:
+        amount = TimeColumn(table, column, notation).read(row)
+        if amount.unit is None or not 0 <= (seconds := converted(amount, "s")) < MAX_PLAN_SECONDS:
+            raise BadValueError('must be a time with a unit, as under "Duration (h)"')
+        end = datetime.fromisoformat(begins) + timedelta(seconds=round(seconds))
+    except BadValueError as cause:
+        raise table.place(row, column).refusal("the duration", cause) from None
+    except (ValueError, OverflowError):
+        raise table.place(row).error("invalid_date", "there is no such day or time") from None
+    return end.isoformat(timespec="seconds" if end.second else "minutes")
 
 
 def _with_clock(moment: object, seconds: int | None) -> object:

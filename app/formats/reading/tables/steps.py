@@ -15,10 +15,10 @@ from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.words import plain_words, stem
 
 _PREFIX = re.compile(r"(?:op|oper|operation|step|seq|stage|ag|avo|schritt|[os#])[ ._-]{0,2}(?=\d)", re.IGNORECASE)
-# Names that share a word are mostly two ways to do one thing, but not with one of these: "Rough mill", "Finish mill".
-_ONE_AFTER_ANOTHER = re.compile(
-    r"rough|finish|final|first|second|\bpre|\bpost|left|right|front|back|top|bottom|side|inner|outer|schrupp|schlicht|"
-    r"\bvor|\bnach|fertig|ebauche|finition|desbaste|acabado|sgrossatura|finitura"
+# Words that tell one way to do a thing from another.
+_METHOD = re.compile(
+    r"laser|plasma|water|jet|cnc|nc|manu|hand|auto|robot|semi|axis|achs|old|new|fast|slow|high|speed|large|small|big|"
+    r"vertical|horizontal|machine|masch|cell|line|mig$|tig$|konvent|convent|alt$|neu$|on$|in$|the$|with$|by$|auf$|mit$|.$"
 )
 _ALTERNATIVE = re.compile(r"\balt\b|alternat|ausweich|backup")
 _SAME_NUMBER = {
@@ -122,9 +122,9 @@ class StepColumns:
 
     def _operations(self, job_type: str, lines: list[Line], whole: bool) -> list[list[Line]]:
         """Return the steps that rows with one number make. `whole` says that the route has no other number."""
+        lines = self._second_resources.without(lines)
         if len(lines) == 1 or self._choice == "alternatives" or self.key is None:
             return [lines]
-        lines = self._second_resources.without(lines)
         by_name: dict[str, list[Line]] = {}
         name = next(filter(None, (line.row.cell(self.label) for line in lines)), "").casefold()
         for line in lines:
@@ -135,7 +135,7 @@ class StepColumns:
         unset = whole and (lines[0].step == "0" or (sequence and lines[0].step == "100"))
         if len(by_name) == 1:
             if self._choice == "sequence" and not name:
-                return [[line] for line in lines]
+                return [list(row) for _, row in groupby(lines, key=lambda line: line.row.number)]
             if unset and sequence and not name and len(lines) > 1:
                 text = f"all the rows of {quoted(job_type)} have the step {quoted(lines[0].step)}"
                 raise self._table.ask(self.key, text, _SAME_NUMBER, lines[1].row, "ambiguous_step")
@@ -156,11 +156,12 @@ class StepColumns:
             raise place.error("ambiguous_step", text)
         repeats = len(set(machines)) < len(machines)
         alike = all(_are_alike(one, other, self.label) for one, other in combinations(groups[:10], 2))
+        side_by_side = self._table.title(self.key).key == "sequenceid"  # in ERPNext, all of one sequence are done
         if not repeats and alike and not unset:
             text = f"{listed(names)} have the same step number, so they were read as alternatives: only one is done"
             self._findings.warn(place, "step_assumed", text)
             return [lines]
-        if not alike and (unset or self._table.title(self.key).key == "sequenceid"):
+        if not alike and (unset or side_by_side):
             text = f"{listed(names)} have the same step number. All are done, in the order of their rows"
             self._findings.warn(place, "step_assumed", text)
             return groups
@@ -233,13 +234,15 @@ def _number_shown(cell: str) -> str:
 
 
 def _are_alike(one: list[Line], other: list[Line], label: int | None) -> bool:
-    """Whether two names are for the same work: "Mill (3-axis)" and "Milling, 5-axis", or those of like machines."""
+    """Whether two names differ only in how the work is done: "Mill (3-axis)" and "Milling on the DMG".
+
+    "Rough mill" and "Finish mill" are not alike, and neither are "Cut legs" and "Cut seat".
+    """
     names = [plain_words(lines[0].row.cell(label)[:200]) for lines in (one, other)]
     if any(map(_ALTERNATIVE.search, names)):
         return True
-    if {*_ONE_AFTER_ANOTHER.findall(names[0])} != {*_ONE_AFTER_ANOTHER.findall(names[1])}:
-        return False
-    roots = [{word[:4] for word in name.split() if len(word) > 2 and word.isalpha()} for name in names]
-    machines = [{stem(entry.machine) for line in lines for entry in line.entries} for lines in (one, other)]
-    like_machines = any(len(name) > 2 for name in machines[0] & machines[1])
-    return bool((roots[0] & roots[1]) - {"and", "the", "for", "und", "with"}) or like_machines
+    machines = plain_words(" ".join(entry.machine for line in (*one, *other)[:20] for entry in line.entries)).split()
+    words = [{word[:4]: word for word in re.findall(r"[^\W\d]+", name)} for name in names]
+    differing = [word for own, rest in (words, words[::-1]) for root, word in own.items() if root not in rest]
+    shared = [root for root in words[0].keys() & words[1].keys() if not _METHOD.match(words[0][root])]
+    return bool(shared) and all(word in machines or _METHOD.match(word) for word in differing)

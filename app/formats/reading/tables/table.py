@@ -11,7 +11,7 @@ from app.formats.reading.tables.lexicon import Meaning
 from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.tables.roles import Kind, Role, Setting
 from app.formats.reading.tables.sheets import Row, Sheet, Untidy, Unusable, admit_cells
-from app.formats.reading.tables.vocabulary import GUESSED, Title, interpret
+from app.formats.reading.tables.vocabulary import GUESSED, TIMES, Title, interpret, resembling
 from app.formats.reading.tables.words import is_blank
 from app.formats.reading.values import as_name
 from app.shop.errors import InputError
@@ -146,6 +146,9 @@ class Table:
             if title.meaning in meanings and title.group == group and column not in self.columns
         }
 
+    def is_unread(self, column: int) -> bool:
+        return column not in self.columns or self.columns[column].setting.role == "ignore"
+
     def claim(self, column: int, role: Role, argument: str | None = None, *, guess: str | None = None) -> int:
         """Give a column its role. `guess` says what it was read as, where its title does not settle that."""
         self.columns[column] = Column(Setting(role, argument), "guess" if guess else "title")
@@ -237,7 +240,18 @@ def titles_of(cells: list[str], sheet: Sheet, options: TableOptions, *, by_posit
     for column, title in enumerate(titles if options.columns else ()):
         if key := options.key_for(sheet, column if by_position else None, cells[column]):
             role = options.columns[key].role
-            titles[column] = title._replace(meaning=role, rank=GIVEN, group=title.group * (title.meaning == role))
+            paired = title.meaning == role and sum(other.group == title.group for other in titles) > 1
+            titles[column] = title._replace(meaning=role, rank=GIVEN, group=title.group * paired)
+    meanings = {title.meaning for title in titles}
+    if meanings & TIMES:  # a table with a column of times is long, so it has a machine and a product somewhere
+        lacking: list[Meaning] = ["machine"] * ("machine" not in meanings)
+        lacking += ["job_type"] * meanings.isdisjoint({"job_type", "job", "order", "route", "type", "name", "family"})
+        for meaning in lacking if len(cells) < 200 else ():
+            like = [
+                at for at, title in enumerate(titles) if not title.meaning and resembling(cells[at]).meaning == meaning
+            ]
+            if len(like) == 1:
+                titles[like[0]] = resembling(cells[like[0]])
     return titles
 
 

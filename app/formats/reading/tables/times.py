@@ -79,7 +79,9 @@ class TimeColumn:
                 return self._timed(spelt, measure._replace(rate=False), cell)
             if (found := _WITH_MEASURE.fullmatch(cell)) and (own := measure_named(found[2])):
                 cell, measure = found[1], own
-        number = self._notation.number(cell, place)
+        number = self._notation.number(
+            cell, place, whole=measure.rate and "," not in (self._table.sheet.separator or "")
+        )
         if not measure.rate:
             return self._timed(Amount(number, measure.unit), measure, cell)
         if not 1e-30 < number < 1e30:
@@ -141,7 +143,11 @@ def common_unit(amounts: Iterable[Amount], in_titles: set[TimeUnit | None]) -> T
     with_units = {amount for amount in amounts if amount.unit}
     stated = (in_titles - {None}) or {amount.unit for amount in with_units if amount.stated}
     if len(stated) == 1:
-        return stated.pop()
+        unit = stated.pop()
+        shares = (converted(amount, unit) for amount in with_units if amount.pieces != 1 and amount.value <= MAX_TIME)
+        # Six decimal places of an hour are too coarse for one piece of thousands.
+        if unit not in ("h", "d") or not any(0 < time <= MAX_TIME and to_parts(time)[1] for time in shares):
+            return unit
     if not with_units:
         return None
     in_minutes = (converted(amount, "min") for amount in with_units if 0 <= amount.value <= MAX_TIME)

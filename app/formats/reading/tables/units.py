@@ -26,7 +26,9 @@ _OUTPUT = (
     r"(?:qty|quantity|output|throughput|capacity|production|rate|speed|cycles|strokes|menge|stue?ckzahl|leistung|"
     r"ausbringung|quantite|qte|cadence|cantidad|produccion|quantita|produzione)"
 )
-_RATE = re.compile(rf"(?:\b(?:{PIECE}|{_OUTPUT}|1) |^){_PER} ({'|'.join(UNITS)}|shift|schicht|turno|equipe)\b")
+_GOODS = r"(?:bottles|cans|boxes|cases|cartons|bags|packs|sheets|panels|boards|pairs|shots|hits|pallets|flaschen)"
+_RATE = re.compile(rf"(?:\b(?:{PIECE}|{_OUTPUT}|{_GOODS}|1) |^){_PER} ({'|'.join(UNITS)}|shift|schicht|turno|equipe)\b")
+_ANY_RATE = re.compile(r"\b[a-z]{3,}[a-rt-z]s per (h|hr|hour|min|minute)\b")  # "Widgets per hour"
 _HOURLY = re.compile(r"\b(?:[upj]ph|hourly (?:output|production)|stundenleistung|cadence horaire|produzione oraria)\b")
 _COUNTS = {"hundred": 100, "cent": 100, "c": 100, "thousand": 1000, "mille": 1000, "mil": 1000, "k": 1000, "dozen": 12}
 _PER_COUNT = re.compile(rf"\b{_PER} ?([1-9]\d{{0,6}}(?: 000)?|{'|'.join(_COUNTS)})(?: ?{PIECE})?\b")
@@ -65,6 +67,8 @@ def split_measure(words: str) -> tuple[Measure, str]:
     """Return what a title's words say of its measure, wherever they stand, and the other words."""
     if found := _RATE.search(words) or _HOURLY.search(words):
         return Measure(UNITS.get(found[1]) if found.groups() else "h", rate=True), _without(words, found)
+    if (found := _ANY_RATE.search(words)) and not re.search(r"time|zeit|temps|tiempo|tempo", words):
+        return Measure(UNITS[found[1]], rate=True), _without(words, found)
     basis: Basis | None
     count, at = 1, None
     if found := _PER_COUNT.search(words):

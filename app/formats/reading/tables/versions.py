@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from app.formats.reading.messages import MOST_LISTED, Place, listed, quoted
+from app.formats.reading.tables import lexicon
 from app.formats.reading.tables.sheets import Row
 from app.formats.reading.tables.table import Table
-from app.formats.reading.tables.words import is_blank
+from app.formats.reading.tables.vocabulary import TIMES
+from app.formats.reading.tables.words import is_blank, title_words
 
 
 @dataclass(eq=False)
@@ -44,13 +46,13 @@ def keep_one_route(table: Table, blocks: list[Block]) -> list[Block]:
             text = f"no row has {quoted(wanted)} here. The column has {listed(table.values(column))}"
             raise table.place(table.header, column).error("invalid_value", text)
     titled = [*table.find_all("version"), *table.free("version", "route", "revision")]
+    unread = [at for at in range(len(table.header.cells)) if at not in table.columns and len(table.values(at)) > 1]
+    unread = [at for at in unread if table.title(at).meaning not in (*TIMES, "timed") and not table.title(at).material]
     for block in blocks:
         for column in titled:
             _keep_version(table, block, column)
-        if _begins_again(table, block):
-            for column in range(len(table.header.cells)):
-                if column not in table.columns and _parts_whole_routes(table, block, column):
-                    raise _ask(table, block, column)
+        if unread and len(block.rows) > 1 and table.layout != "matrix":
+            _doubt_unread_columns(table, block, unread)
     return blocks
 
 
@@ -94,6 +96,36 @@ def _keep_version(table: Table, block: Block, column: int) -> None:
     if len(chosen) != 1:
         raise _ask(table, block, column)
     block.keep([cell == chosen[0] for cell in cells])
+
+
+def _doubt_unread_columns(table: Table, block: Block, unread: list[int]) -> None:
+    """Ask about a column that is left out, if it seems to tell two orders or two routes of one product apart."""
+    steps = _steps(table, block)
+    if not table.find_all("step", "operation") or len(set(filter(None, steps))) == sum(map(bool, steps)):
+        return
+    work = [
+        (step, row.cell(table.find("machine")), row.cell(table.find("operation")))
+        for step, row in zip(steps, block.rows, strict=True)
+    ]
+    work = [each for each in work if each[0]] if table.layout == "long" else []
+    begins_again = _begins_again(table, block)
+    for column in sorted(unread, key=lambda at: not _names_an_order_or_route(table, at)):
+        cells = [cell for cell, step in zip(_cells(table, block, column), steps, strict=True) if step]
+        parts_a_step = len(set(zip(filter(None, steps), cells, strict=True))) > len(set(filter(None, steps)))
+        parts_doubles = len(set(work)) < len(work) == len(set(zip(work, cells, strict=False)))
+        if parts_doubles or (parts_a_step and _names_an_order_or_route(table, column)):
+            raise _ask(table, block, column)
+        if begins_again and _parts_whole_routes(table, block, column):
+            raise _ask(table, block, column)
+
+
+def _names_an_order_or_route(table: Table, column: int) -> bool:
+    """A "Batch cost" or a "Max lot" differs from machine to machine, and names neither."""
+    words = title_words(table.header.cells[column][:100])
+    of_the_machine = lexicon.MONEY.search(words) or lexicon.NOT_DEMAND.search(words) or words in ("method", "order")
+    return (
+        bool(lexicon.ORDER_OR_ROUTE.search(words)) and not of_the_machine and table.title(column).meaning != "lot_size"
+    )
 
 
 def _begins_again(table: Table, block: Block) -> bool:

@@ -41,6 +41,8 @@ _BRACKETS = re.compile(r"\s?[(\[]([^)\]]*)[)\]]$")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NESTING = re.compile(r"\s?(?:/|\.(?=\w)|::?|>|\\|__| - )\s?|(?<=^[A-Z]{4})[-~]")
 _ALTERNATIVE = re.compile(r"(alt(?:ernative|ernate|ernativ)?|ausweich|backup)?(.+?)(alternati[fv][aeo]?s?)?(\d{0,3})")
+_OF_A_STEP = re.compile(r"(?:op|operation|step|stage|ag|schritt|etape|paso|fase) ?(\d{1,3}) (.+)")
+_REPORT_FIELD = re.compile(r"[A-Z][a-z]+(?:[A-Z][a-z]*)+_(?=[A-Z])")  # "JobHead_PartNum"
 _CURRENCY = re.compile("[€$£¥]")
 _PAST = re.compile(r"\b(?:actual|real|reelle?|ist|effettiv[ao]|min|minimum|max|maximum)\b|^ist")
 _OWN_LABELS = (
@@ -74,7 +76,8 @@ class Title(NamedTuple):
         return self.measure.unit
 
 
-def _known_titles() -> dict[str, tuple[Meaning, int]]:
+def _known_titles() -> dict[str, tuple[Meaning, int, str]]:
+    """Return the meaning, the rank and the lexicon's spelling of each title, by its squeezed form."""
     exact: dict[str, tuple[Meaning, int]] = {}
     derived: dict[str, tuple[Meaning, int]] = {}
     for meaning, ranks in lexicon.TITLES.items():
@@ -92,11 +95,11 @@ def _known_titles() -> dict[str, tuple[Meaning, int]]:
                 derived |= {word + ending: numbered for ending in lexicon.NUMBER_WORDS}
                 derived |= {word + ending: named for ending in lexicon.NAME_WORDS}
                 derived |= {start + word: named for start in lexicon.LEADING_NAME_WORDS}
-    return {squeezed(key): found for key, found in (derived | exact).items()}
+    return {squeezed(key): (*found, key) for key, found in (derived | exact).items()}
 
 
 _KNOWN = _known_titles()
-_IMPLIED_UNITS: dict[str, TimeUnit] = dict.fromkeys(map(squeezed, lexicon.IN_MINUTES.split()), "min")
+_IMPLIED_UNITS: dict[str, TimeUnit] = dict.fromkeys(lexicon.IN_MINUTES.split(), "min")
 
 
 def interpret(text: str) -> Title:
@@ -106,6 +109,8 @@ def interpret(text: str) -> Title:
 @lru_cache(2**15)
 def _interpret(text: str) -> Title:
     text = text.translate(_WIDE_BRACKETS).rstrip("*: ")
+    if (prefix := _REPORT_FIELD.match(text)) and (field := _interpret(text[prefix.end() :])).meaning:
+        return field._replace(bare=text)
     bare, unit, clock = _split_unit(text)
     title = _nested(text) or _flat(text, bare, unit, clock)
     return title._replace(bare=title.bare or bare or text, clock=clock or title.clock)
@@ -124,7 +129,9 @@ def _nested(text: str) -> Title | None:
         if lexicon.OPERATION_LISTS.fullmatch(owner) and (len(parents) > 1 or owner.endswith("s") or "_" in text):
             return Title("extra" if plain_words(child).endswith("id") else "operation", 1, nested=True)
         key = _key(owner)
-        title = Title(_KNOWN[key][0], _KNOWN[key][1] + ("id" in plain_words(child)), key=key) if key else Title()
+        title = (
+            Title(_KNOWN[key][0], _KNOWN[key][1] + ("id" in plain_words(child)), key=_KNOWN[key][2]) if key else Title()
+        )
         if title.meaning not in _NAMED or title.meaning in ("step", "operation"):
             return None
     else:
@@ -155,9 +162,15 @@ def _flat(text: str, bare: str, unit: TimeUnit | None, clock: str | None) -> Tit
     words = title_words(bare if clock else text)
     if lexicon.MONEY.search(words) or _CURRENCY.search(text):
         return Title("extra") if not _key(words) else _known(_key(words), Measure())
-    if key := _key(words + " no" * text.endswith("#")) or _key(words):
+    if not text.startswith("#") and (key := _key(words + " no" * text.endswith("#")) or _key(words)):
         return _known(key, Measure())
-    measure, rest = split_measure(words)
+    if lexicon.MACHINE_COUNT.search(words) or (text.startswith("#") and _meaning(_key(words)) == "machine"):
+        return Title("machine_count", 2)
+    if lexicon.PIECES_AT_ONCE.fullmatch(words):
+        return Title("base_quantity", 2)
+    if re.fullmatch(rf"{PIECE} (?:per|pro|je) (?:time unit|unit of time|zeiteinheit)", words):
+        return _known("rate", Measure())
+    measure, rest = split_measure(re.sub(r"^std (?=\w+)(?!per|pro|je)", "standard ", words))
     if measure.rate and not lexicon.TIME_WORD.search(rest) and not split_measure(rest)[0].unit:
         plainly = not rest or _meaning(_key(rest)) in (*TIMES, "quantity") or rest in ("capacity", "output", "standard")
         return Title("rate" if plainly else "timed", 2, measure=measure, bare=_BRACKETS.sub("", text))
@@ -176,7 +189,7 @@ def _flat(text: str, bare: str, unit: TimeUnit | None, clock: str | None) -> Tit
 
 
 def _known(key: str, measure: Measure) -> Title:
-    meaning, rank = _KNOWN[key]
+    meaning, rank, key = _KNOWN[key]
     return _timed(meaning, rank, measure._replace(unit=measure.unit or _IMPLIED_UNITS.get(key)))._replace(key=key)
 
 
@@ -200,8 +213,10 @@ def _run_together(key: str) -> Title | None:
 
 
 def _numbered(words: str, measure: Measure) -> Title | None:
-    """Read "Machine 2", "Time 2" and "Alternative machine"."""
+    """Read "Machine 2", "Time 2", "Op 2 machine" and "Alternative machine"."""
     parts = _ALTERNATIVE.fullmatch(squeezed(_without_links(words)))
+    if of_a_step := _OF_A_STEP.fullmatch(words):
+        parts = _ALTERNATIVE.fullmatch(squeezed(_without_links(of_a_step[2])) + of_a_step[1])
     if not parts or _meaning(parts[2]) not in ("machine", "time", "setup"):
         return None
     group = ("alt" if parts[1] or parts[3] else "") + parts[4]
@@ -250,6 +265,13 @@ def _meaning(key: str) -> Meaning | None:
     return _KNOWN[key][0] if key in _KNOWN else None
 
 
+def resembling(text: str) -> Title:
+    """Return what the last words of a title that is not known say: "Assigned work center" is about a machine."""
+    words = title_words(_BRACKETS.sub("", text[:LONGEST_TITLE])).split()
+    key = next(filter(None, (_key(" ".join(words[first:])) for first in range(1, len(words)))), "")
+    return _known(key, Measure())._replace(rank=GUESSED, bare=text) if len(key) > 2 else Title(bare=text)
+
+
 def is_extra(text: str) -> bool:
     """Whether a column with this title is never a machine."""
     words = plain_words(_BRACKETS.sub("", _split_unit(text[:LONGEST_TITLE])[0]))
@@ -262,7 +284,11 @@ def machine_titled(text: str) -> tuple[str, Measure]:
     bare, unit, _ = _split_unit(text.translate(_WIDE_BRACKETS)) if len(text) <= LONGEST_TITLE else (text, None, None)
     if title.measure.rate or title.measure.pieces > 1:
         return (_BRACKETS.sub("", text), title.measure) if _BRACKETS.search(text) else (text, title.measure)
-    if title.meaning == "time" and title.rank >= GUESSED:  # "Cutting time (min)"
+    if (title.meaning == "time" and title.rank >= GUESSED) or title.meaning in (
+        "wait",
+        "move",
+        "teardown",
+    ):  # "Cutting time (min)"
         return re.sub(r"(?i)[ _-]+(?:time|duration)$", "", bare), title.measure
     spelt_out = title.meaning == "timed" and len(plain_words(text).rpartition(" ")[2]) > 3
     return bare or text, Measure(unit or (title.unit if spelt_out else None))

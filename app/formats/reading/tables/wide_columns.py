@@ -2,19 +2,21 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from itertools import zip_longest
 
 from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.messages import listed, quoted
 from app.formats.reading.tables import lexicon
-from app.formats.reading.tables.evidence import holds_times, like_a_time, rough_number
+from app.formats.reading.tables.evidence import holds_counts, holds_times, like_a_time, rough_number
 from app.formats.reading.tables.headers import machine_columns
-from app.formats.reading.tables.sheets import MANY_ROWS
-from app.formats.reading.tables.table import Table
+from app.formats.reading.tables.sheets import MANY_ROWS, Row
+from app.formats.reading.tables.table import MOST_COLUMNS_FOR_A_ROLE, Table
 from app.formats.reading.tables.vocabulary import GUESSED, TIMES, is_extra, machine_titled
 from app.formats.reading.tables.words import is_blank, stem, title_words
 
 _MACHINE_OR_NOT = {"machine_time": "it holds the times of a machine", "ignore": "it is something else"}
+_SPELT_UNIT = re.compile(r"\b(?:hrs?|hours?|mins|minut\w+|secs|se[cgk][uo]nd\w+|stunden|heures|horas)\b")
 _STAGE = re.compile(r"op|operation|step|stage|station|process|ag|avo|schritt|stufe|etape|paso|etapa|fase|phase")
 _NEVER_MACHINES = ("job_type", "job", "quantity", "step", "operation", "description", "time_unit", "lot_size")
 
@@ -52,16 +54,15 @@ def assign_machine_columns(table: Table) -> None:
         _doubt_full_columns(table, filled)
 
 
+def _is_seldom_a_machine(title: str) -> bool:
+    words = title_words(re.sub(r" ?[(\[].*", "", title[:100]) or title[:100])
+    people = lexicon.PEOPLE_OR_TOOLS.fullmatch(words.removesuffix(" size").removesuffix(" count"))
+    return bool(people or lexicon.SELDOM_A_MACHINE.search(words)) or "%" in title
+
+
 def _without_other_numbers(table: Table, numeric: list[int], given: list[int]) -> list[int]:
     """Leave out such columns as "Crew" and "Fixture", unless a step has no other machine."""
-
-    def seldom(column: int) -> bool:
-        words = title_words(table.header.cells[column][:100])
-        return bool(
-            lexicon.PEOPLE_OR_TOOLS.fullmatch(words.removesuffix(" size")) or lexicon.SELDOM_A_MACHINE.search(words)
-        )
-
-    sure = {column for column in numeric if not seldom(column)} | set(given)
+    sure = {column for column in numeric if not _is_seldom_a_machine(table.header.cells[column])} | set(given)
     others = [
         column
         for column, title in enumerate(table.titles)
@@ -72,79 +73,74 @@ def _without_other_numbers(table: Table, numeric: list[int], given: list[int]) -
         and (title.meaning not in TIMES or title.rank >= GUESSED)
         and holds_times(table, column)
     ]
-    if table.layout == "wide" and others:
-        lonely = [
-            row for row in table.rows if all(is_blank(cell) or at not in sure for at, cell in enumerate(row.cells))
-        ]
-        for column in others:
-            gaps = any(is_blank(row.cell(column)) for row in table.rows)
-            if gaps and any(
-                not is_blank(row.cell(column))
-                for row in lonely
-                if row.cell(table.find("step")) or table.find("step") is None
-            ):
-                sure.add(column)
-            elif gaps and column in numeric:
-                table.context.findings.refuse(table.ask(column, "this column could be a machine", _MACHINE_OR_NOT))
+    key = min(table.find_all("step", "operation") if table.layout == "wide" else (), default=None)
+    steps = [row for row in table.rows if row.cell(key)] if others else []
+    lonely = [row for row in steps if not _times_in(row, sure)]
+    for column in others:
+        title, gaps = table.title(column), any(is_blank(row.cell(column)) for row in steps)
+        if table.layout == "matrix":
+            # "Drying time" is a station among other stations. A crew is small, and a machine's times need not be.
+            is_machine = title.meaning in ("move", "teardown") or (title.meaning == "wait" and title.rank > 0)
+            doubtful = column in numeric and not holds_counts(table, column, 4)
+        else:
+            is_machine = any(not is_blank(row.cell(column)) for row in lonely) and (gaps or column in numeric)
+            doubtful = gaps and column in numeric
+        if is_machine:
+            sure.add(column)
+        elif doubtful and not lexicon.SELDOM_A_MACHINE.search(title_words(title.bare)) and "%" not in title.bare:
+            table.context.findings.refuse(table.ask(column, "this column could be a machine", _MACHINE_OR_NOT))
     return sorted(sure - set(given))
+
+
+def _times_in(row: Row, columns: Container[int]) -> dict[int, str]:
+    return {at: cell for at, cell in enumerate(row.cells) if cell and at in columns and not is_blank(cell)}
 
 
 def _refuse_a_long_table(table: Table, with_times: list[int], words: list[int], filled: Counter[int]) -> None:
     """A long table with titles that we do not know must not pass for a wide one."""
-    has_time = any(table.values(column) for column in table.free(*TIMES) if column not in with_times)
+    has_time = any(table.values(at) for at in table.free("time", "order_time", "rate") if at not in with_times)
     dense = all(filled[column] == filled[with_times[0]] for column in with_times)
-    unit_word = (
-        len(with_times) == 1
-        and table.title(with_times[0]).meaning == "timed"
-        and table.title(with_times[0]).bare == table.header.cells[with_times[0]]
-        and len(table.title(with_times[0]).bare.split()[-1]) > 3
-    )
-    if not with_times or unit_word or (words and (has_time or len(with_times) == 1)) or (has_time and dense):
+    # Of titles such as "Asset tag" and "Run minutes", only the second has a unit, and it has that as a word.
+    titles = [table.title(column) for column in with_times]
+    spelt = [title for title in titles if title.meaning == "timed" and _SPELT_UNIT.search(title_words(title.bare))]
+    one_time = len(spelt) == 1 and dense and sum(title.unit is not None for title in titles) == 1
+    if not with_times or one_time or (words and (has_time or len(with_times) == 1)) or (has_time and dense):
         text = (
             f"the header has {listed([cell for cell in table.header.cells if cell])}, but neither the columns "
             '"machine" and "time", nor a column of times for each machine'
         )
         if not words and with_times:
             text += ', which would each need the role "machine_time"'
-        raise table.ask_which(None, text, "machine", words or with_times, "missing_column")
+        unread = [at for at in range(len(table.titles)) if at not in table.columns and table.values(at)]
+        raise table.ask_which(None, text, "machine", words or unread, "missing_column")
 
 
 def _doubt_full_columns(table: Table, filled: Counter[int]) -> None:
-    """A column with a number for every step, where the others have gaps, may well not be a machine."""
-    columns = table.find_all("machine_time")
-    rows = [
-        row
-        for row in table.rows
-        if any(
-            not is_blank(cell)
-            and at in table.columns
-            and at in filled
-            and table.columns[at].setting.role == "machine_time"
-            for at, cell in enumerate(row.cells)
-        )
-    ]
+    """A column with a number for every step may be no machine: if it beats all the others, or is of another size."""
+    columns = set(table.find_all("machine_time"))
+    rows = [times for row in table.rows if (times := _times_in(row, columns))]
     full = {column for column in columns if filled[column] == len(rows)}
-    sparse = [column for column in columns if column not in full and filled[column]]
-    if len(rows) < 2 or not full or not sparse:
-        return
     stems = Counter(stem(table.header.cells[column]) for column in columns)
-    others = [[rough_number(row.cell(column)) for column in sparse if not is_blank(row.cell(column))] for row in rows]
-    if not all(others):
-        return  # some step has only the full columns
-    for column in sorted(full):
+    beside_gaps = (
+        len(rows) > 1
+        and len(full) < sum(bool(filled[at]) for at in columns)
+        and all(each.keys() - full for each in rows)
+    )
+    for column in sorted(full if len(full) <= MOST_COLUMNS_FOR_A_ROLE and len(columns) > 1 else ()):
         title = table.header.cells[column]
         if table.is_given(column):
             continue
-        own = [rough_number(row.cell(column)) for row in rows]
-        wins = sum(
-            time is not None and all(other is None or time <= other for other in times)
-            for time, times in zip(own, others, strict=True)
-        )
         like_a_machine = stems[stem(title)] > 1 or any(letter.isdigit() for letter in title)
-        if not like_a_machine and (wins == len(rows) or len(set(own)) == 1):
-            text = f"{quoted(title)} has a number for every step, unlike the machines beside it"
+        own = [rough_number(times[column]) or 0 for times in rows]
+        others = [[rough_number(cell) or 0 for at, cell in times.items() if at != column] for times in rows]
+        fastest = beside_gaps and all(time <= min(rest) for time, rest in zip(own, others, strict=True))
+        far_larger = min(own) > 100 * max((time for rest in others for time in rest), default=min(own)) > 0
+        if not like_a_machine and (fastest or far_larger or (beside_gaps and len(set(own)) == 1)):
+            text = f"{quoted(title)} has a number for every step, and is unlike the machines beside it"
+            if len(columns) == 2 and not beside_gaps:
+                raise table.ask(column, text, _MACHINE_OR_NOT | {"machine": "it names the machine"})
             table.context.findings.refuse(table.ask(column, text, _MACHINE_OR_NOT))
-        elif not like_a_machine or (len(rows) > 2 and 2 * len(full) < len(columns)):
+        elif (beside_gaps and not like_a_machine) or (len(rows) > 2 and 2 * len(full) < len(columns)):
             table.claim(column, "machine_time", guess="a machine that can do every step")
 
 

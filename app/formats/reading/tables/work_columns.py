@@ -1,47 +1,27 @@
-"""Which columns of a routing say how much work there is: the machines, their times, and the quantity."""
+"""Which columns of a routing name the machines and give their times."""
 
 import re
 
 from app.formats.reading.messages import quoted
 from app.formats.reading.tables import lexicon
 from app.formats.reading.tables.evidence import (
-    above_one,
     cells_of,
     holds_counts,
     holds_ticks,
     holds_times,
     is_constant_within,
-    jobs_of,
     numbers_in,
-    rough_number,
 )
 from app.formats.reading.tables.headers import capacity_number
 from app.formats.reading.tables.roles import Role
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.times import says_fixed
 from app.formats.reading.tables.vocabulary import GUESSED, TIMES
-from app.formats.reading.tables.words import plain_words, squeezed
+from app.formats.reading.tables.words import plain_words
 
 MOST_LIKE_MACHINES = 50  # a larger number under "Machines" is a machine's name
 
 _PLURAL = re.compile(r"(?:s|maschinen|macchine|platze)$")
-_PER_PIECE = re.compile(r"stuck|piece|unit|einzel|^te$|durationper")
-# ERPNext's and Business Central's titles. Beside these, a batch or lot size is the pieces that the time is for.
-_TIME_IS_FOR_THE_LOT = {
-    "sequenceid",
-    "routingno",
-    "workcenterno",
-    "operationtime",
-    "arbeitsplannr",
-    "gammeno",
-    "rutano",
-}
-# ERPNext's work orders have these quantities, and times for all of them.
-_WORK_ORDER_QUANTITIES = {squeezed(key) for key in ("qtytomanufacture", "forquantity")}
-_ESTIMATE = re.compile(
-    r"\b(?:planned|estimated|est|expected|required|remaining|load|work|hours|soll|plan)\b|^(?:soll|plan)"
-)
-_WHOLE_ORDER = {"order_time": "it is for the whole order", "time": "it is for one piece"}
 
 
 def assign_machines_and_times(table: Table) -> None:
@@ -86,7 +66,7 @@ def _assign_machine(table: Table) -> None:
     if ranks or any(title.meaning == "machine" and title.group.isdigit() for title in table.titles):
         best = table.best("machine", ranks)
         if best is not None:
-            table.claim(best, "machine")
+            table.claim(best, "machine", guess="the machine" if ranks[best] >= GUESSED else None)
     else:
         table.choose("machine", dict.fromkeys(table.free("place"), GUESSED))
 
@@ -144,11 +124,8 @@ def _assign_time(table: Table) -> None:
         raise table.ask_which(None, 'no column is the "time"', "time", numbers, "missing_column")
     title = table.title(best)
     role: Role = "rate" if title.measure.rate else "order_time" if title.meaning == "order_time" else "time"
-    if role == "rate" and not title.unit and "per" not in plain_words(table.header.cells[best].replace("/", " per ")):
-        table.claim(best, role)  # asked about later, unless each row has a unit
-    else:
-        vague = title.rank >= GUESSED or title.meaning == "timed"
-        table.claim(best, role, guess=f"the {role.replace('_', ' ')}" if vague else None)
+    vague = title.rank >= GUESSED or title.meaning == "timed"
+    table.claim(best, role, guess=f"the {role.replace('_', ' ')}" if vague else None)
     rate = min(table.free("rate"), default=None)
     if rate is not None and any(row.cell(rate) and not row.cell(best) for row in table.rows):
         table.claim(rate, "rate")  # some rows have a time, and others a rate
@@ -177,90 +154,3 @@ def _assign_alternative(table: Table, group: str) -> None:
         }
         text = f"this column of machines has no column of times to go with it, such as Time {group}"
         table.context.findings.refuse(table.ask(machine, text, answers, code="missing_column"))
-
-
-def assign_quantities(table: Table, orders_apart: bool) -> None:
-    """Assign the quantity to make, and the pieces that a time is for. `orders_apart` says that orders have a table."""
-    ranks = {column: rank for column, rank in table.free("quantity").items() if not table.title(column).material}
-    table.choose("quantity", ranks)
-    bases = {column: rank for column, rank in table.free("base_quantity").items() if numbers_in(table, column)}
-    table.choose("base_quantity", bases)
-    sizes = {column: rank for column, rank in table.free("lot_size").items() if table.values(column)}
-    if (size := table.best("quantity", sizes, any_will_do=True)) is not None:
-        _assign_lot_size(table, size, orders_apart)
-    several = orders_apart or above_one(table, table.find("quantity"))
-    for column in table.find_all("time"):
-        if not table.is_given(column):
-            _doubt_basis(table, column, several)
-
-
-def _is_per_piece(table: Table) -> bool:
-    titles = [table.title(column) for column in table.find_all("time", "rate", "order_time", "machine_time")]
-    return all(
-        title.measure.basis in ("piece", "order") or title.measure.rate or _PER_PIECE.search(title.key)
-        for title in titles
-    )
-
-
-def _assign_lot_size(table: Table, column: int, orders_apart: bool) -> None:
-    """A lot size is the quantity to make in a planner's own table, and the pieces that the time is for in an ERP's."""
-    has_quantity = orders_apart or table.find("quantity") is not None
-    if _is_per_piece(table) or table.find("base_quantity") is not None:
-        if not has_quantity:
-            table.claim(column, "quantity")
-        return
-    keys = {squeezed(key) for key in _TIME_IS_FOR_THE_LOT} & {title.key for title in table.titles}
-    per_lot = any(table.title(time).measure.basis == "lot" for time in table.find_all("time", "machine_time"))
-    from_an_erp = len(keys) + any(title.nested for title in table.titles) + (table.find("fixed") is not None) > 1
-    varies = not is_constant_within(jobs_of(table), cells_of(table, column))
-    if per_lot:
-        table.claim(column, "base_quantity")
-    elif not above_one(table, column):
-        if not has_quantity and table.context.copies is None and not from_an_erp:
-            table.claim(column, "quantity")
-    elif from_an_erp:
-        table.claim(column, "base_quantity", guess="the pieces that the time is for")
-    elif not (has_quantity or varies or keys or table.context.copies is not None):
-        table.claim(column, "quantity", guess="the quantity to make, with times for one piece")
-    elif not _is_the_quantity(table, column):
-        answers = {"base_quantity": "the time is for this many pieces", "quantity": "it is the quantity to make"}
-        if has_quantity or varies:
-            del answers["quantity"]
-        answers |= {"transfer_batch": "this many move on together", "ignore": "it does not matter"}
-        table.context.findings.refuse(table.ask(column, "the time could be for one piece or for this many", answers))
-
-
-def _is_the_quantity(table: Table, column: int) -> bool:
-    return table.filled_down(column) == table.filled_down(table.find("quantity"))
-
-
-def _doubt_basis(table: Table, column: int, several: bool) -> None:
-    """Lists of work orders give the time of the whole order, under titles that do not say so."""
-    title, quantity = table.title(column), table.find("quantity")
-    if title.measure.basis == "piece" or table.find("base_quantity") is not None or _PER_PIECE.search(title.key):
-        return
-    if title.measure.basis == "lot":
-        doubtful = several or table.context.copies is not None
-    elif title.meaning == "total_time" or (title.meaning == "timed" and "total" in title.key):
-        if several and not title.rank and _are_multiples(table, column, quantity):
-            table.claim(column, "order_time", guess="the time for the whole order")
-            return
-        doubtful = several
-    elif quantity is not None and table.title(quantity).key in _WORK_ORDER_QUANTITIES:
-        doubtful = several
-    else:
-        estimate = title.rank >= GUESSED and _ESTIMATE.search(plain_words(table.header.cells[column]))
-        doubtful = several and bool(estimate) and (title.meaning == "timed" or _are_multiples(table, column, quantity))
-    if doubtful:
-        text = "this time could be for one piece or for the whole order"
-        table.context.findings.refuse(table.ask(column, text, _WHOLE_ORDER))
-
-
-def _are_multiples(table: Table, column: int, quantity: int | None) -> bool:
-    """Whether every time is its row's quantity times a round number."""
-    pairs = set(zip(cells_of(table, column), table.filled_down(quantity), strict=True))
-    numbers = [(rough_number(time), rough_number(count)) for time, count in pairs if time]
-    return all(
-        time is not None and count and time < 10**15 and 1 <= count <= 2 * time and not 4 * time % count
-        for time, count in numbers
-    )

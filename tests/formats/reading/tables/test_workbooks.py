@@ -1,11 +1,13 @@
 import zipfile
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 import xlsxwriter
 
+from app.formats.reading.tables.options import TableOptions
 from app.shop.limits import Limits
 from tests.formats.reading.samples import (
     EXPECTED,
@@ -142,6 +144,53 @@ def test_two_routings_are_refused_unless_one_is_hidden():
         ("unused_sheet", "Old"),
         ("unused_sheet", "Notes"),
     ]
+
+
+def test_a_formula_of_text_is_empty_only_if_it_has_a_value():
+    def with_cell(inside):
+        cell = f'<c r="F2" t="str"><f>IF(1,"","x")</f>{inside}</c>'
+        header = '<c r="F1" t="inlineStr"><is><t>base quantity</t></is></c></row>'
+        return repacked(
+            lambda xml: (
+                xml.replace("</row>", "</ROW>", 2).replace("</ROW>", header, 1).replace("</ROW>", f"{cell}</row>")
+            )
+        )
+
+    assert contents(read(with_cell("<v></v>"))) == EXPECTED
+    assert_names(refusal(with_cell("")), "cell F2", "no saved result")
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+@pytest.mark.parametrize("code", ["dd.mm. hh:mm", "d-mmm h:mm", "m/d h:mm", "ddd hh:mm", "yyyy-mm-dd hh:mm"])
+def test_a_date_with_a_time_of_day_is_no_duration(code, from_1904):
+    saved = BytesIO()
+    with xlsxwriter.Workbook(saved, {"date_1904": from_1904}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEADER[:4])
+        sheet.write_row(1, 0, ["A", 1, "M"])
+        sheet.write_datetime(1, 3, datetime(2027, 1, 8, 14, 30), book.add_format({"num_format": code}))
+    assert_names(refusal(saved.getvalue()), "cell D2", "is the date 2027-01-08T14:30")
+
+
+def test_a_character_that_is_escaped_in_two_halves_is_one():
+    instance = read(workbook(Routing=[HEADER[:4], ["A _xD83D__xDE00_", 1, "M", 1]]))
+    assert list(contents(instance)) == ["A 😀"]
+
+
+@pytest.mark.parametrize("extension", ["xls", "ods"])
+def test_older_and_open_workbooks_give_what_their_cells_show(extension):
+    """LibreOffice saved these. They have merged and padded cells, a comment, a formula, a hidden row and sheet."""
+    data = Path(__file__).with_name(f"saved-by-libreoffice.{extension}").read_bytes()
+    instance = read(data, tables=TableOptions.of(start="2027-01-04", sheets={"Broken": "ignore"}))
+    assert contents(instance) == {
+        "007": (5, [{"Säge": 4}, {"Mill 1": 7.5, "Mill 2": 7.5}]),
+        "B 😀": (2, [{"Säge": 0.5}]),
+    }
+    assert [order.due.written for order in instance.orders] == ["2027-01-08", "2027-01-09T14:30"]
+    assert codes(instance) == {"hidden_rows", "unused_sheet"}
+    only_broken = TableOptions.of(sheets={"Routing": "ignore", "Orders": "ignore"})
+    assert_names(refusal(data, tables=only_broken), 'sheet "Broken", cell C2', "#DIV/0!")
+    assert_names(refusal(data[:-600] if extension == "ods" else data[:3000]), "cannot be read")
 
 
 def test_hidden_rows_are_read_and_said():
