@@ -13,7 +13,7 @@ from tests.formats.reading.samples import contents, read
 from tests.servers import serving
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-NAMES = ["gearbox-parts", "kitchen-cabinets", "printed-circuit-boards"]
+NAMES = ["gearbox-parts", "kitchen-cabinets", "printed-circuit-boards", "steel-furniture"]
 
 
 def test_every_example_is_tested():

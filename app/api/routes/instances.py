@@ -78,7 +78,7 @@ def get_instance(id: Id, app: App) -> Answer:
 
 @router.get(
     "/{id}/document",
-    response_class=Answer,
+    response_model=None,
     responses={200: {"content": {"application/json": {"schema": reference("InstanceIn")}}}, **documented(404)},
 )
 async def get_document(id: Id, app: App) -> Answer:

@@ -1,25 +1,39 @@
 """A run's schedule: as a file, and as the page's chart asks for it."""
 
+import re
 from decimal import Decimal
 from typing import Annotated
 
 from fastapi import APIRouter, Query
-from pydantic import WithJsonSchema
+from pydantic import ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
 from starlette.responses import StreamingResponse
 
 from app.api.answers import Answer
 from app.api.dependencies import App, Id
 from app.api.models.schedules import Schedule
 from app.api.problems import documented
-from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, Selection, export
+from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
 from app.formats.writing.window import MAX_ROWS, MAX_SLICES, copy_path, window
 from app.shop.schedule import fluid_time
 
 router = APIRouter(prefix="/v1/runs/{id}/schedule", tags=["runs"])
 
-Moment = Annotated[Decimal | None, WithJsonSchema({"type": "number"})]
-From = Annotated[Moment, Query(alias="from", description="Only operations that are not over by this time.")]
-To = Annotated[Moment, Query(alias="to", description="Only operations that start before this time.")]
+_DATE = re.compile(r"\s*[0-9]{4}-[0-9]{2}-")
+
+
+def _date_or_number(value: object, as_number: ValidatorFunctionWrapHandler) -> object:
+    """A date stays text until the instance, and so its start and time zone, is known."""
+    return value if isinstance(value, str) and _DATE.match(value) else as_number(value)
+
+
+Moment = Annotated[
+    Decimal | None,
+    WrapValidator(_date_or_number),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}"}]}),
+]
+From = Annotated[Moment, Query(alias="from", description="Only what is not over by this time or ISO date.")]
+To = Annotated[Moment, Query(alias="to", description="Only what starts before this time or ISO date.")]
+Rows = Annotated[RowKind, Query(description="Single operations, or lots: what an ERP books and an operator reads.")]
 Names = Annotated[tuple[str, ...], Query(description="Only these. Give the parameter once for each name.")]
 
 _FILES = {
@@ -36,9 +50,11 @@ async def get_schedule(
     end: To = None,
     machine: Names = (),
     job_type: Names = (),
+    order: Names = (),
+    rows: Rows = "operations",
 ) -> StreamingResponse:
     """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
-    selection = Selection(start, end, machine, job_type)
+    selection = Selection(start, end, machine, job_type, order, rows)
     file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
     headers = {} if format == "json" else {"Content-Disposition": file.content_disposition}
     return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=file.media_type)
@@ -61,17 +77,20 @@ async def get_window(
 
 
 @router.get("/copy", include_in_schema=False)
-async def get_copy_path(id: Id, app: App, job_type: int, copy: int) -> Answer:
-    return await app.lanes.charts.run(lambda: Answer(copy_path(report_of(id, app), job_type, copy)))
+async def get_copy_path(id: Id, app: App, job_type: int, copy: int, order: int | None = None) -> Answer:
+    return await app.lanes.charts.run(lambda: Answer(copy_path(report_of(id, app), job_type, copy, order)))
 
 
 def report_of(run_id: str, app: App) -> Report:
     run, instance, schedule, fluid_bound = app.service.schedule(run_id)
-    lower_bound = run.result.lower_bound if run.result else None
     return Report(
         instance,
         schedule,
-        fluid_time(fluid_bound, instance.shop.decimals, instance.shop.subdivision),
-        lower_bound,
-        run.method,
+        fluid_bound=fluid_time(fluid_bound, instance.shop.decimals, instance.shop.subdivision),
+        lower_bound=run.result.lower_bound if run.result else None,
+        method=run.method,
+        run_id=run.id,
+        run_name=run.name,
+        planned_at=run.finished_at or run.created_at,
+        warnings=run.warnings,
     )

@@ -1,0 +1,115 @@
+"""Replans, what-ifs and comparisons through the API.
+
+Most start from three brackets: cut from 0, 4 and 8, and milled from 4, 11.5 and 19 until 26.5.
+"""
+
+import uuid
+
+import pytest
+
+from tests.api.asking import brackets, get, post, problem, solve, stored
+
+MILL_DOWN = {"at": 10, "downtime": [{"machine": "Mill", "from": 10, "to": 20.25}], "method": "edd"}
+
+
+def derive(client, run, route, body):
+    derived = post(client, f"/v1/runs/{run['id']}/{route}?wait=60", body, 200)
+    assert derived["status"] == "succeeded", derived
+    return derived
+
+
+def starts(client, run, machine):
+    return [each["start"] for each in get(client, f"/v1/runs/{run['id']}/schedule", machine=machine)["operations"]]
+
+
+def test_a_replan_keeps_the_past_and_outlives_the_first_run(client):
+    """The mill loses 10.25 in the middle of its first bracket, and all that follows on it comes so much later."""
+    first = solve(client, brackets())
+    run = derive(client, first, "replan", MILL_DOWN)
+    assert (run["kind"], run["based_on"]) == ("replan", first["id"])
+    assert run["changes"] == ["Mill is down from 10 min to 20.25 min."]
+    assert get(client, f"/v1/runs/{first['id']}") == first
+    assert get(client, "/v1/runs", based_on=first["id"])["data"] == [run]
+    comparison = get(client, f"/v1/runs/{run['id']}/comparison")
+    assert (comparison["before"]["makespan"], comparison["after"]["makespan"]) == (26.5, 36.75)
+    assert [(order["name"], order["shift"]) for order in comparison["orders"]] == [("Bracket", 10.25)]
+
+    assert client.delete(f"/v1/instances/{first['instance_id']}?cascade=true").status_code == 204
+    assert (starts(client, run, "Saw"), starts(client, run, "Mill")) == ([0, 4, 8], [4, 21.75, 29.25])
+    instance = f"/v1/instances/{run['instance_id']}"
+    assert (get(client, instance)["replanned_at"], run["result"]["moved_lots"]) == (10, 0)
+    assert get(client, instance)["fluid_bound"] <= run["result"]["lower_bound"] <= 36.75
+    schedule = get(client, f"/v1/runs/{run['id']}/schedule")
+    assert post(client, f"{instance}/check", schedule, 200)["feasible"]
+    schedule["operations"][0] |= {"start": 100, "end": 104}
+    assert "fixed_past" in {each["kind"] for each in post(client, f"{instance}/check", schedule, 200)["violations"]}
+
+
+def test_a_replan_is_replanned_and_its_first_due_date_makes_tardiness_the_objective(client):
+    """At 22 the second bracket is on the mill until 29.25. The rush order, cut from 22, goes next and is on time."""
+    second = derive(client, solve(client, brackets()), "replan", MILL_DOWN)
+    rush = {"name": "Rush", "job_type": "Bracket", "quantity": 1, "due": 37}
+    third = derive(client, second, "replan", {"at": 22, "orders": [rush], "method": "edd"})
+    assert (third["objective"], third["result"]["tardiness"], third["result"]["makespan"]) == ("tardiness", 0, 44.25)
+    rows = get(client, f"/v1/runs/{third['id']}/comparison")["orders"]
+    assert [(each["before"] and each["before"]["done"], each["after"]["done"]) for each in rows] == [
+        (36.75, 44.25),
+        (None, 36.75),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("body", "code", "location"),
+    [
+        ({}, "missing_field", "at"),
+        ({"at": 27}, "outside_plan", "at"),
+        ({"at": -1}, "outside_plan", "at"),
+        ({"at": "2027-01-04"}, "missing_start", "at"),
+        ({"at": 5, "freeze": -1}, "invalid_value", "freeze"),
+        ({"at": 5, "orders": [{"name": "Brackets", "quantity": 5}]}, "unknown_order", "orders[0].name"),
+        ({"at": 5, "orders": [{"name": "Bracket", "quantity": 1}]}, "quantity_below_begun", "orders"),
+        ({"at": 5, "orders": [{"name": "Bracket", "quantity": 10**12}]}, "too_many_operations", "orders"),
+        ({"at": 5, "instance_id": "other"}, "unknown_field", "instance_id"),
+    ],
+)
+def test_bad_news_is_refused_and_stores_nothing(client, body, code, location):
+    first = solve(client, brackets())
+    before = stored(client)
+    refusal = problem(client.post(f"/v1/runs/{first['id']}/replan", json=body), 422, code)
+    assert (refusal["errors"][0]["location"], stored(client)) == (location, before)
+
+
+@pytest.mark.parametrize("route", ["replan", "what-if"])
+def test_a_run_needs_a_schedule_before_another_can_come_of_it(idle, route):
+    run = post(idle, "/v1/runs", {"instance": brackets()}, 202)
+    problem(idle.post(f"/v1/runs/{run['id']}/{route}", json={}), 409, "no_schedule_yet")
+    problem(idle.post(f"/v1/runs/gone/{route}", json={}), 404, "not_found")
+
+
+def test_a_retry_gets_the_same_replan_even_once_the_first_run_is_gone(client):
+    first, other = solve(client, brackets()), solve(client, brackets())
+    key, path = {"Idempotency-Key": str(uuid.uuid4())}, f"/v1/runs/{first['id']}/replan"
+    run = post(client, path, MILL_DOWN, 202, headers=key)
+    client.delete(f"/v1/runs/{first['id']}")
+    before, retry = stored(client), client.post(path, json=MILL_DOWN, headers=key)
+    assert (retry.json()["id"], retry.headers["idempotent-replayed"], stored(client)) == (run["id"], "true", before)
+    for url, body in ((path, MILL_DOWN | {"at": 9}), (f"/v1/runs/{other['id']}/replan", MILL_DOWN)):
+        problem(client.post(url, json=body, headers=key), 422, "idempotency_key_reused")
+
+
+def test_a_what_if_is_solved_as_the_first_run_was_and_compares_with_any_run(client):
+    """With two mills the last bracket is milled as soon as it is cut, and ends at 12 + 7.5."""
+    first = solve(client, brackets(), seed=5, time_limit=7)
+    run = derive(client, first, "what-if", {"machines": [{"like": "Mill"}], "name": "Two mills"})
+    assert (run["kind"], run["name"], run["changes"]) == ("what_if", "Two mills", ["The machine Mill (2) is added."])
+    assert (run["method"], run["seed"], run["time_limit"], run["result"]["makespan"]) == ("fifo", 5, 7, 19.5)
+    assert get(client, f"/v1/runs/{first['id']}/comparison", **{"with": run["id"]})["orders"][0]["shift"] == 7
+    problem(client.get(f"/v1/runs/{first['id']}/comparison"), 422, "invalid_parameter")
+
+
+def test_a_what_if_on_a_replan_keeps_its_past(client):
+    """The first bracket keeps its 7.5 on the mill, until 21.75. Only the other two are milled in 5."""
+    replan = derive(client, solve(client, brackets()), "replan", MILL_DOWN)
+    run = derive(client, replan, "what-if", {"steps": [{"job_type": "Bracket", "step": 2, "time": 5}]})
+    assert (starts(client, run, "Mill"), run["result"]["makespan"]) == ([4, 21.75, 26.75], 31.75)
+    assert run["result"]["fluid_bound"] <= 31.75
