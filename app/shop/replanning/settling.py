@@ -88,7 +88,8 @@ class _Settler:
         floors = (replan.start[places] * self.frozen).tolist()
         stages, numbers, work_of = layout.stage[places], layout.batch_step[places], cache(self._work)
         # When the step before ends, as far as it had begun, and then as it is timed here.
-        past_ends, ends = layout.greatest_in_batch(replan.end[self.begun], np.flatnonzero(self.begun))[numbers - 1], {}
+        past_ends = layout.greatest_in_batch(replan.end[self.begun], np.flatnonzero(self.begun))[numbers - 1]
+        ends: dict[int, int] = {}
         spans: list[tuple[int, int]] = []
         edges = np.flatnonzero(np.diff(numbers, prepend=-1, append=-1))
         columns = (each[edges[:-1]].tolist() for each in (numbers, stages, machine, past_ends))
