@@ -7,11 +7,13 @@ from app.api.schemas.parts import (
     OPTIONAL_NAME,
     ORDINAL,
     Schema,
+    all_given,
     described,
     list_of,
+    none_given,
     object_of,
-    one_of,
     reference,
+    refusing,
 )
 from app.shop.limits import MAX_ORDERS, MAX_SPANS, MAX_WEIGHT, Limits
 
@@ -47,7 +49,9 @@ def instance_schemas(limits: Limits) -> dict[str, Schema]:
         "quantity": copies,
         "release": described(MOMENT, "Nothing of it starts sooner. A number from `start`, or an ISO date."),
         "due": described(MOMENT, "A number from `start`, or an ISO date. A date alone means that day's end."),
-        "weight": {"type": "number", "minimum": 0, "maximum": MAX_WEIGHT, "default": 1},
+        "weight": described(
+            {"type": "number", "minimum": 0, "maximum": MAX_WEIGHT}, "Of its tardiness. 1 for a new order."
+        ),
         "completed": described(list_of(copies), "How many copies have finished the first step, the second, and so on."),
     }
     operation = {
@@ -60,9 +64,11 @@ def instance_schemas(limits: Limits) -> dict[str, Schema]:
         "start": {"type": "number"},
         "end": {"type": "number"},
     }
-    demand = {"anyOf": [{"required": ["multiplicities"]}, {"required": ["orders"]}]}
+    whole = refusing(
+        all_given("shop", "shop_id"), none_given("shop", "shop_id"), none_given("multiplicities", "orders")
+    )
     return {
-        "InstanceIn": object_of(instance) | one_of("shop", "shop_id") | demand,
+        "InstanceIn": object_of(instance) | whole,
         "OrderIn": object_of(order, "name", "job_type", "quantity"),
         "OrderChangeIn": described(object_of(order, "name"), "A new order, or the fields that change in a known one."),
         "SpanIn": object_of({"machine": NAME, "from": MOMENT, "to": MOMENT}, "machine", "from", "to"),

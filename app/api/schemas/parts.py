@@ -6,6 +6,7 @@ from app.shop.limits import MAX_TIME
 
 Schema = dict[str, Any]
 
+_NULL = {"type": "null"}
 NAME = {"type": "string", "minLength": 1}
 OPTIONAL_NAME = {"type": ["string", "null"]}
 ID = {"type": "string"}
@@ -27,7 +28,12 @@ def described(schema: Schema, description: str) -> Schema:
 
 
 def object_of(properties: Schema, *required: str) -> Schema:
-    return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
+    """A field that is not required may be null, which counts as left out.
+
+    Give a field a `default` only if sending that is the same as leaving it out: generated clients do send it.
+    """
+    fields = {name: schema if name in required else _or_null(schema) for name, schema in properties.items()}
+    return {"type": "object", "properties": fields, "required": list(required), "additionalProperties": False}
 
 
 def list_of(item: str | Schema, most: int | None = None) -> Schema:
@@ -36,5 +42,26 @@ def list_of(item: str | Schema, most: int | None = None) -> Schema:
     return {"type": "array", "items": items} | ({} if most is None else {"maxItems": most})
 
 
-def one_of(*fields: str) -> Schema:
-    return {"oneOf": [{"required": [field]} for field in fields]}
+def refusing(*cases: Schema) -> Schema:
+    """Rule out combinations of fields. With a `oneOf` of the good ones, generators would give the object no class."""
+    return {"not": {"anyOf": list(cases)}}
+
+
+def all_given(*fields: str) -> Schema:
+    return {"required": list(fields), "properties": {field: {"not": _NULL} for field in fields}}
+
+
+def none_given(*fields: str) -> Schema:
+    return {"properties": dict.fromkeys(fields, _NULL)}
+
+
+def _or_null(schema: Schema) -> Schema:
+    if "enum" in schema:
+        return schema | {"enum": list(dict.fromkeys([*schema["enum"], None]))}
+    if "oneOf" in schema:
+        return schema | {"oneOf": [*schema["oneOf"], _NULL]}
+    if "$ref" in schema or "const" in schema:
+        kept = {key: schema[key] for key in schema.keys() & {"description"}}
+        return kept | {"oneOf": [{key: value for key, value in schema.items() if key not in kept}, _NULL]}
+    kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    return schema | {"type": list(dict.fromkeys([*kinds, "null"]))}

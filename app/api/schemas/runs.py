@@ -11,10 +11,13 @@ from app.api.schemas.parts import (
     ORDINAL,
     TIME,
     Schema,
+    all_given,
     described,
     list_of,
+    none_given,
     object_of,
     reference,
+    refusing,
 )
 from app.api.schemas.shops import MACHINE_NAMES, SHIFT
 from app.formats.reading.choices import MAX_SEED
@@ -45,12 +48,12 @@ def run_schemas(limits: Limits) -> dict[str, Schema]:
     for method in METHODS.values():
         options = method.options.model_json_schema(ref_template=f"#/components/schemas/{_title(method)}{{model}}")
         schemas |= {_title(method) + name: part for name, part in options.pop("$defs", {}).items()}
+        options["properties"].get("threads", {}).pop("default", None)  # here it depends on the server's settings
         schemas[f"{_title(method)}Options"] = options | {"title": f"{_title(method)}Options"}
     return schemas
 
 
 def _variant(method: AnyMethod, limits: Limits) -> Schema:
-    default = min(method.default_time_limit, limits.max_time_limit)
     fields = {
         "instance_id": ID,
         "instance": reference("InstanceIn"),
@@ -60,11 +63,10 @@ def _variant(method: AnyMethod, limits: Limits) -> Schema:
         },
         **_FOR_ANY_METHOD,
         "method": {"type": "string", "const": method.name},
-        "time_limit": _time_limit(limits) | {"default": default},
+        "time_limit": _time_limit(limits),
         "options": reference(f"{_title(method)}Options"),
     }
-    subjects = [{"required": ["instance"]}, {"required": ["instance_id"]}]
-    subject = {"oneOf": [*subjects, {"required": ["start_from"], "not": {"anyOf": subjects}}]}
+    subject = refusing(all_given("instance", "instance_id"), none_given("instance", "instance_id", "start_from"))
     required = () if method.name == DEFAULT_METHOD else ("method",)
     return described(object_of(fields, *required) | subject, method.summary)
 
@@ -101,7 +103,7 @@ def _derived_runs(limits: Limits) -> dict[str, Schema]:
 
 def _time_limit(limits: Limits) -> Schema:
     seconds = {"type": "number", "exclusiveMinimum": 0, "maximum": limits.max_time_limit}
-    return described(seconds, "In seconds. The method's default may grow with the instance.")
+    return described(seconds, "In seconds. `GET /v1/methods` has the default, which may grow with the instance.")
 
 
 def _title(method: AnyMethod) -> str:
