@@ -22,6 +22,8 @@ Every time is in the shop's own unit. Errors are problem documents (RFC 9457) wi
 Answers may gain fields, and enums may gain values.
 """
 
+BINARY = {"type": "string", "format": "binary"}
+
 TAGS = [
     {"name": "runs", "description": "A run is one method at work on one instance."},
     {"name": "shops", "description": "A shop is machines and job types."},
@@ -57,9 +59,28 @@ def complete(app: FastAPI, settings: Settings) -> None:
             for operation in operations.values():
                 for parameter in operation.get("parameters", ()):
                     _drop_null(parameter["schema"])
+                _offer_bytes(operation["responses"].get("200", {}))
+        _spell_constants_as_enums(components)
         return described
 
     app.openapi = document  # type: ignore[method-assign]
+
+
+def _spell_constants_as_enums(schema: object) -> None:
+    """Where a constant is one of several kinds of value, a generated client would refuse all the others."""
+    if isinstance(schema, dict):
+        for choice in (*schema.get("anyOf", ()), *schema.get("oneOf", ())):
+            if "const" in choice:
+                choice["enum"] = [choice.pop("const")]
+    for part in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        _spell_constants_as_enums(part)
+
+
+def _offer_bytes(response: dict[str, Any]) -> None:
+    """A generated client reads an answer as the first type that it knows, and for a file knows only this one."""
+    content = response.get("content", {})
+    if content and all(entry.get("schema") == BINARY for entry in content.values()):
+        response["content"] = {"application/octet-stream": {"schema": BINARY}} | content
 
 
 def _drop_null(schema: dict[str, Any]) -> None:

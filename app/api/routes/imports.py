@@ -1,5 +1,6 @@
 """Files become an instance."""
 
+import hashlib
 from datetime import date
 from typing import Annotated
 
@@ -10,10 +11,11 @@ from starlette.responses import Response
 from app.api import examples
 from app.api.answers import Answer
 from app.api.bodies import Upload
-from app.api.dependencies import App, RequestBody
+from app.api.dependencies import App, IdempotencyKey, RequestBody
 from app.api.models.imports import Imported, Preview, Reading
 from app.api.problems import BODY_ERRORS
 from app.api.routes import instances
+from app.api.submissions import idempotency_of
 from app.formats.reading.choices import complaint
 from app.formats.reading.documents import parse_json
 from app.formats.reading.files import FileFormat, read_files
@@ -74,7 +76,9 @@ class Parameters(BaseModel):
     responses={200: {"model": Preview, "description": "For `dry_run`."}, **BODY_ERRORS},
     openapi_extra={"requestBody": _BODY},
 )
-async def import_file(body: RequestBody, app: App, query: Annotated[Parameters, Query()]) -> Answer:
+async def import_file(
+    body: RequestBody, app: App, query: Annotated[Parameters, Query()], key: IdempotencyKey = None
+) -> Answer:
     """Store the shop and the instance of tables (CSV, TSV, XLSX, XLS or ODS), a benchmark file or a JSON document.
 
     The answer's `reading` says how each column was read. A refusal of tables has it too, with any questions.
@@ -93,7 +97,12 @@ async def import_file(body: RequestBody, app: App, query: Annotated[Parameters, 
         reading = Reading.with_offers(found) if found else None
         if given.dry_run:
             return Answer(Preview.for_instance(instance, reading))
-        return instances.created(app.service.add_instance(instance), instance, reading=reading)
+        files = [[file.name, hashlib.sha256(file.data).hexdigest()] for file in upload.files] if key else []
+        request = {"files": files, **given.model_dump(exclude_defaults=True)}
+        record = app.service.add_instance(instance, idempotency=idempotency_of(key, request))
+        if record.replayed:  # a start that was assumed may have been another then
+            instance = app.service.load_instance(record.id)
+        return instances.created(record, instance, reading=reading)
 
     return await body.as_file(store)
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query
 from starlette.responses import Response
 
 from app.api import examples
-from app.api.answers import Answer
-from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, Limit, Offset, RequestBody
+from app.api.answers import Answer, stored_at
+from app.api.dependencies import DEFAULT_PAGE, App, Cascade, Id, IdempotencyKey, Limit, Offset, RequestBody
 from app.api.models.checks import Verdict
 from app.api.models.cycle import Cycle
 from app.api.models.fluid import Fluid
@@ -16,8 +16,10 @@ from app.api.models.gains import Gains
 from app.api.models.shops import Instance, InstanceList, InstanceSummary
 from app.api.problems import BODY_ERRORS, documented
 from app.api.schemas import json_body, reference
+from app.api.submissions import idempotency_of
 from app.fluid.cycle import parse_growth
 from app.formats.reading.documents import read_instance
+from app.formats.reading.fields import without_nulls
 from app.formats.reading.operations import read_operations
 from app.formats.writing.exports import LONGEST_STEM, Export
 from app.formats.writing.instance_workbook import MEDIA_TYPE, instance_workbook
@@ -48,12 +50,13 @@ MaxScale = Annotated[
     responses=BODY_ERRORS | documented(404),
     openapi_extra=json_body("InstanceIn", example=examples.INSTANCE),
 )
-async def create_instance(body: RequestBody, app: App) -> Answer:
+async def create_instance(body: RequestBody, app: App, key: IdempotencyKey = None) -> Answer:
     """Store an instance, of a stored shop or of one that comes with it. It never changes afterwards."""
 
     def store(document: object) -> Answer:
         instance = read_instance(document, app.limits, load_shop=app.service.load_shop)
-        return created(app.service.add_instance(instance, cast("dict[str, Any]", document).get("shop_id")), instance)
+        given = without_nulls(cast("dict[str, Any]", document))
+        return created(app.service.add_instance(instance, given.get("shop_id"), idempotency_of(key, given)), instance)
 
     return await body.as_json(store)
 
@@ -154,7 +157,8 @@ async def check_schedule(id: Id, body: RequestBody, app: App) -> Answer:
 
 
 def created(record: InstanceRecord, instance: model.Instance, **further_fields: object) -> Answer:
-    return Answer(whole(record, instance) | further_fields, 201, {"Location": f"{router.prefix}/{record.id}"})
+    headers = stored_at(f"{router.prefix}/{record.id}", replayed=record.replayed)
+    return Answer(whole(record, instance) | further_fields, 201, headers)
 
 
 def whole(record: InstanceRecord, instance: model.Instance | None) -> dict[str, object]:

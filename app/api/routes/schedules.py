@@ -11,6 +11,7 @@ from starlette.responses import StreamingResponse
 from app.api.answers import Answer
 from app.api.dependencies import App, Id
 from app.api.models.schedules import Schedule
+from app.api.openapi import BINARY
 from app.api.problems import documented
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
 from app.formats.writing.window import MAX_ROWS, MAX_SLICES, copy_path, window
@@ -41,6 +42,13 @@ _FILES = {
 }
 
 
+@router.get(
+    "/file",
+    name="download_schedule",
+    description="The same as `/schedule`, as bytes. For generated clients, which would read every format as JSON.",
+    response_class=StreamingResponse,
+    responses={200: {"content": _FILES | {"application/json": {"schema": BINARY}}}, **documented(404, 409)},
+)
 @router.get("", response_model=Schedule, responses={200: {"content": _FILES}, **documented(404, 409)})
 async def get_schedule(
     id: Id,

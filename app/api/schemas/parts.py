@@ -56,8 +56,6 @@ def none_given(*fields: str) -> Schema:
 
 
 def _or_null(schema: Schema) -> Schema:
-    if "enum" in schema:
-        return schema | {"enum": list(dict.fromkeys([*schema["enum"], None]))}
     if "oneOf" in schema:
         return schema | {"oneOf": [*schema["oneOf"], _NULL]}
     if "$ref" in schema or "const" in schema:

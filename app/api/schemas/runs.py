@@ -29,11 +29,8 @@ from app.solvers.registry import DEFAULT_METHOD, METHODS
 
 _FOR_ANY_METHOD = {
     "name": described(OPTIONAL_NAME, "To tell it from other runs, and to search by."),
-    "objective": {
-        "enum": list(get_args(Objective)),
-        "description": "What to minimise first. By default the weighted tardiness, if any order has a due date.",
-    },
-    "seed": {"type": "integer", "minimum": 0, "maximum": MAX_SEED, "default": 0},
+    "objective": described(reference("ObjectiveIn"), "By default the weighted tardiness, if any order has a due date."),
+    "seed": {"type": "integer", "minimum": 0, "maximum": MAX_SEED, "description": "0 for a new run, by default."},
 }
 
 
@@ -42,6 +39,8 @@ def run_schemas(limits: Limits) -> dict[str, Schema]:
     variants = {f"{_title(method)}RunIn": _variant(method, limits) for method in METHODS.values()}
     schemas = variants | {
         "RunIn": {"oneOf": [reference(name) for name in variants]},
+        "ObjectiveIn": {"enum": list(get_args(Objective)), "description": "What to minimise first."},
+        "MethodIn": {"enum": list(METHODS)},
         "RunNameIn": object_of({"name": described(OPTIONAL_NAME, "Null removes the name.")}, "name"),
         **_derived_runs(limits),
     }
@@ -76,7 +75,7 @@ def _derived_runs(limits: Limits) -> dict[str, Schema]:
         "orders": list_of("OrderChangeIn", MAX_ORDERS),
         **SPANS,
         **_FOR_ANY_METHOD,
-        "method": {"enum": list(METHODS)},
+        "method": reference("MethodIn"),
         "time_limit": _time_limit(limits),
         "options": {"type": "object", "description": "The method's, as in a new run."},
     }

@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from app.api.schemas.parts import NAME, OPTIONAL_NAME, TIME, Schema, described, list_of, object_of
+from app.api.schemas.parts import NAME, OPTIONAL_NAME, TIME, Schema, described, list_of, object_of, reference
 from app.formats.reading.calendars import DAYS
 from app.shop.limits import MAX_CALENDARS, MAX_RULES, MAX_SHIFTS, Limits
 from app.shop.model import TimeUnit
@@ -11,7 +11,7 @@ MACHINE_NAMES = list_of(NAME) | {"minItems": 1}
 
 _TIME_OF_DAY = {"type": "string", "pattern": "^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$"}
 SHIFT = {
-    "days": described(list_of({"enum": list(DAYS)}) | {"minItems": 1}, "The days on which it begins."),
+    "days": described(list_of("DayIn") | {"minItems": 1}, "The days on which it begins."),
     "from": _TIME_OF_DAY,
     "to": described(_TIME_OF_DAY, "On the next day, if it is not after `from`."),
 }
@@ -26,7 +26,7 @@ def shop_schemas(limits: Limits) -> dict[str, Schema]:
     }
     shop = {
         "name": OPTIONAL_NAME,
-        "time_unit": {"enum": [*get_args(TimeUnit), None], "description": "Without it, times are plain numbers."},
+        "time_unit": described(reference("TimeUnitIn"), "Without it, times are plain numbers."),
         "time_zone": described(OPTIONAL_NAME, "An IANA name, such as Europe/Berlin. UTC by default."),
         "machines": machines,
         "job_types": list_of("JobTypeIn") | {"minItems": 1},
@@ -44,6 +44,8 @@ def shop_schemas(limits: Limits) -> dict[str, Schema]:
     }
     return {
         "ShopIn": object_of(shop, "job_types"),
+        "TimeUnitIn": {"enum": list(get_args(TimeUnit))},
+        "DayIn": {"enum": list(DAYS)},
         "JobTypeIn": object_of(job_type, "name", "operations"),
         "StepIn": _step(),
         "ChangeoverIn": _changeover(),
