@@ -1,14 +1,12 @@
 """The commands and their flags."""
 
-import io
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app.cli import flags
-from app.cli.failing import BAD_INPUT, fail, failing_on, leaving_on_interrupt
+from app.cli.failing import BAD_INPUT, fail, failing_on
 
 cli = typer.Typer(
     no_args_is_help=True,
@@ -22,13 +20,6 @@ Workers = Annotated[
     int | None,
     typer.Option(metavar="N", help="Solver processes. By default FLUIDSHOP_WORKERS, or else one for each core."),
 ]
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
-    cli(prog_name="fluidshop")
 
 
 def _show_version(asked: bool) -> None:
@@ -187,10 +178,9 @@ def what_if(
 
 
 def _solve(reading: flags.Reading, solving: flags.Solving, writing: flags.Writing, basis: flags.Basis | None) -> None:
-    with leaving_on_interrupt():
-        from app.cli.solving import solve_file
+    from app.cli.solving import solve_file
 
-        solve_file(flags.Flags(reading, solving, writing, basis))
+    solve_file(flags.Flags(reading, solving, writing, basis))
 
 
 @cli.command()

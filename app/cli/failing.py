@@ -1,15 +1,19 @@
 """How a command ends early: with a message and an exit status, and no traceback."""
 
+import errno
+import io
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 FAILED = 1
 BAD_INPUT = 2  # as for a wrong flag
 INTERRUPTED = 130
+
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE, errno.EBADF)
 
 
 def fail(message: str, status: int = FAILED) -> NoReturn:
@@ -37,14 +41,38 @@ def on_interrupt(action: Callable[[], object]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def leaving_on_interrupt() -> AbstractContextManager[None]:
+def leave_on_interrupt() -> None:
     """A KeyboardInterrupt inside an import or the compiler is swallowed, or comes out as some other error."""
 
-    def stop() -> None:
-        os.write(sys.stderr.fileno(), b"\nStopped.\n")
+    def stop(*_: object) -> None:
+        with suppress(OSError):
+            os.write(2, b"\nStopped.\n")
         leave_now(INTERRUPTED)
 
-    return on_interrupt(stop)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+
+
+@contextmanager
+def guarding_streams() -> Iterator[None]:
+    """Let no state of standard output or standard error end a command in a traceback."""
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # it was closed
+            setattr(sys, name, open(os.devnull, "w", errors="ignore"))  # noqa: PTH123, SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in _CANNOT_WRITE:
+            raise
+        if error.errno != errno.EPIPE:  # a reader such as `head` has all that it wants
+            with suppress(OSError):
+                print(f"Error: Cannot write the output: {error.strerror}.", file=sys.stderr)
+        leave_now(FAILED)  # Python would try to flush it once more
 
 
 def leave_now(status: int) -> NoReturn:

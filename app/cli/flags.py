@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+STANDARD_OUTPUT = Path("-"), Path("/dev/stdout")
+
 Method = Annotated[
     str | None, typer.Option("--method", "-m", metavar="NAME", help="`fluidshop methods` lists them. [default: auto]")
 ]
@@ -30,7 +32,8 @@ Output = Annotated[
         "-o",
         metavar="FILE",
         readable=False,
-        help="Write the schedule as .xlsx, .csv, .svg or .json. May be repeated.",
+        help="Write the schedule as .xlsx, .csv, .svg or .json. May be repeated. "
+        "With -, it goes to standard output as CSV, or with --json as JSON.",
     ),
 ]
 SaveInstance = Annotated[
@@ -112,6 +115,15 @@ class Writing:
     save_instance: Path | None
     as_json: bool
     progress: bool
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in self.outputs if path not in STANDARD_OUTPUT]
+
+    @property
+    def to_standard_output(self) -> bool:
+        """Whether the schedule goes there, in place of the summary."""
+        return self.files != self.outputs
 
 
 @dataclass(frozen=True)

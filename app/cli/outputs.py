@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -26,9 +27,9 @@ def check_outputs(writing: Writing, sources: list[Path]) -> None:
     place = Place("--output")
     saved = [writing.save_instance] if writing.save_instance else []
     for path in saved:
-        if path.suffix.lower() != ".json" or os.path.realpath(path) in map(os.path.realpath, writing.outputs):
+        if path.suffix.lower() != ".json" or os.path.realpath(path) in map(os.path.realpath, writing.files):
             raise place.error("invalid_output", f'--save-instance needs a ".json" file of its own, and "{path}" is not')
-    for path in (*writing.outputs, *saved):
+    for path in (*writing.files, *saved):
         if path.suffix.lower() not in _FORMATS:
             raise place.error("invalid_output", f'the output "{path}" must end in {listed(list(_FORMATS), "or")}')
         try:
@@ -53,18 +54,36 @@ def write_instance(path: Path, instance: Instance) -> None:
     _write(path, "instance", lambda: [dumps(instance_document(instance)), b"\n"])
 
 
+def print_output(kind: ExportFormat, report: Report) -> None:
+    """Write the schedule to standard output. A reader that stops early is no fault, and raises BrokenPipeError."""
+    try:
+        sys.stdout.buffer.writelines(export(report, kind).pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())  # or what is left in the buffer would fail again
+        failure = f"Cannot write to standard output: {_cause(error)}."
+        raise _rescue(failure, f"plan.{kind}", "schedule", export(report, kind).pieces) from None
+
+
 def _write(path: Path, noun: str, pieces: Callable[[], Iterable[bytes]]) -> None:
-    """Replace the file in one step. Where that fails, keep what it was to hold in the temporary folder."""
+    """Replace the file in one step."""
     try:
         _replace(path.resolve(), pieces())
     except OSError as error:
-        failure = f'Cannot write "{path}": {_cause(error)}.'
-        try:
-            rescue = Path(tempfile.mkdtemp(prefix="fluidshop-")) / path.name
-            _replace(rescue, pieces())
-        except OSError:
-            raise NotWrittenError(failure) from None
-        raise NotWrittenError(f'{failure} The {noun} is in "{rescue}" instead.') from None
+        raise _rescue(f'Cannot write "{path}": {_cause(error)}.', path.name, noun, pieces()) from None
+
+
+def _rescue(failure: str, name: str, noun: str, pieces: Iterable[bytes]) -> NotWrittenError:
+    """Keep what could not be written in the temporary folder, and return the error that says so."""
+    try:
+        kept = Path(tempfile.mkdtemp(prefix="fluidshop-")) / name
+        _replace(kept, pieces)
+    except OSError:
+        return NotWrittenError(failure)
+    return NotWrittenError(f'{failure} The {noun} is in "{kept}" instead.')
 
 
 def _replace(target: Path, pieces: Iterable[bytes]) -> None:

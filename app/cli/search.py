@@ -5,7 +5,6 @@ import sys
 import threading
 from time import monotonic
 
-from numba.core import event
 from rich.console import Console
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -16,30 +15,11 @@ from app.cli.failing import on_interrupt
 from app.cli.request import Request
 from app.cli.times import rounded_text, time_text
 from app.shop.schedule import fluid_gap_percent
-from app.solvers.kernels.cache import writable_folder
-from app.solvers.method import AnyMethod, NoScheduleError
-from app.solvers.solving import Progress, Result, solve, warm_up
+from app.solvers.kernels.pauses import solving_clock
+from app.solvers.method import NoScheduleError
+from app.solvers.solving import Progress, Result, solve
 
 TICK_SECONDS = 0.1
-
-
-def load_kernels(method: AnyMethod) -> None:
-    """Load the method's kernels, so that the time limit does not pay for that, and say so if they need compiling."""
-    with event.install_listener("numba:compile", _CompileNotice()):
-        warm_up(method)
-
-
-class _CompileNotice(event.Listener):
-    said = False
-
-    def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
-            kept = f", once only, into {folder}" if (folder := writable_folder()) else ""
-            print(f"The first run is compiling the solver{kept}", file=sys.stderr, flush=True)
-
-    def on_end(self, _: object) -> None:
-        pass
 
 
 class Search:
@@ -65,12 +45,12 @@ class Search:
         console = Console(stderr=True)
         live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False)
         with on_interrupt(self._interrupt):
-            self._started = monotonic()
+            self._started = solving_clock()
             self._thread.start()
             try:
                 if console.is_interactive and not self._print_progress:
                     live.start()
-                while self._thread.is_alive() and monotonic() < self._deadline():
+                while self._thread.is_alive() and not self._is_overdue():
                     if live.is_started:
                         live.update(self._status(), refresh=True)
                     self._thread.join(TICK_SECONDS)
@@ -98,16 +78,17 @@ class Search:
 
     def _note(self, progress: Progress) -> None:
         self._best = progress
-        self._first_at = min(self._first_at, monotonic())
+        self._first_at = min(self._first_at, solving_clock())
 
     def _interrupt(self) -> None:
         """The first asks the method to stop. The second does not wait for it."""
         self._give_up_at = monotonic() + (0 if self.interrupted else self._grace)
         self.interrupted = True
 
-    def _deadline(self) -> float:
-        """Only Ctrl-C cuts a first schedule short."""
-        return min(self._give_up_at, max(self._started + self._request.time_limit, self._first_at) + self._grace)
+    def _is_overdue(self) -> bool:
+        """Only Ctrl-C cuts a first schedule short, or the compiling of a kernel."""
+        limit = max(self._started + self._request.time_limit, self._first_at)
+        return monotonic() > self._give_up_at or solving_clock() > limit + self._grace
 
     def _result(self) -> Result:
         outcome = self._outcome
@@ -131,16 +112,16 @@ class Search:
     def _print_if_better(self) -> None:
         if self._print_progress and self._best and (text := self._best_text()) != self._printed:
             self._printed = text
-            print(f"{monotonic() - self._started:.1f} s: {text}", file=sys.stderr, flush=True)
+            print(f"{solving_clock() - self._started:.1f} s: {text}", file=sys.stderr, flush=True)
 
     def _status(self) -> Table:
-        request, text, elapsed = self._request, self._best_text(), monotonic() - self._started
+        request, text, elapsed = self._request, self._best_text(), solving_clock() - self._started
         line = Table.grid(padding=(0, 1))
         line.add_row(
             request.method.name,
             ProgressBar(request.time_limit, elapsed, width=12),
             f"{elapsed:.1f} s",
-            Text(text),
+            Text(f"{text}, compiling" if solving_clock.stopped_seconds > 1 else text),
             Text("stopping" if self.interrupted else "Ctrl-C stops", style="dim"),
         )
         return line

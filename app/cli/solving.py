@@ -9,7 +9,7 @@ from app.cli.failing import BAD_INPUT, FAILED, INTERRUPTED, fail, failing_on, le
 from app.cli.flags import Flags, Writing
 from app.cli.inputs import read_instance_file
 from app.cli.json_summary import summary_document
-from app.cli.outputs import NotWrittenError, write_instance, write_output
+from app.cli.outputs import NotWrittenError, print_output, write_instance, write_output
 from app.cli.reading import columns_text, preview_document, preview_text, reading_document, refusal_text
 from app.cli.request import Request, read_request
 from app.cli.summary import summary_text
@@ -38,12 +38,13 @@ def solve_file(flags: Flags) -> None:
         fail(refusal_text(error, with_reading=flags.reading.dry_run), BAD_INPUT)
     _warn(request.instance.warnings)
 
-    from app.cli.search import Search, load_kernels
+    from app.cli.compiling import compiling_as_needed
+    from app.cli.search import Search
 
-    load_kernels(request.method)
     search = Search(request, settings.grace_seconds, flags.writing.progress)
     try:
-        result = search.run()
+        with compiling_as_needed(request.method, request.instance):
+            result = search.run()
     except Exception as error:
         status = _explain(error, request, search)
     else:
@@ -73,13 +74,18 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
     bounds = fluid_time(result.fluid_bound, shop.decimals, shop.subdivision), shop.to_time(result.lower_bound)
     report = Report(request.instance, result.schedule, *bounds, request.method.name)
     written, errors = [], []
-    writers = [(path, partial(write_output, path, report)) for path in writing.outputs]
+    writers = [(path, partial(write_output, path, report)) for path in writing.files]
     if path := writing.save_instance:
         writers.append((path, partial(write_instance, path, request.instance)))
     for path, write in writers:
         try:
             write()
             written.append(path)
+        except NotWrittenError as error:
+            errors.append(str(error))
+    if writing.to_standard_output:
+        try:
+            print_output("json" if writing.as_json else "csv", report)
         except NotWrittenError as error:
             errors.append(str(error))
     if search.failure:
@@ -89,12 +95,17 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
         print(f"Error: {message}", file=sys.stderr)
 
     status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
-    if writing.as_json:
+    if writing.as_json and not writing.to_standard_output:
         summary = summary_document(request, result, report, status)
         sys.stdout.buffer.write(dumps(summary | {"reading": reading_document(request.reading)}) + b"\n")
     else:
         notes = [*columns_text(request.reading), *(f"Wrote {path}" for path in written)]
-        print(summary_text(request, result, report, status), *notes, sep="\n")
+        print(
+            summary_text(request, result, report, status),
+            *notes,
+            sep="\n",
+            file=sys.stderr if writing.to_standard_output else sys.stdout,
+        )
     sys.stdout.flush()
     return FAILED if errors else 0
 

@@ -36,7 +36,7 @@ class _NotCachedError(Exception):
     pass
 
 
-def load_if_cached(method: AnyMethod) -> bool:
+def load_if_cached(method: AnyMethod, *, plain: bool = True, floor: bool = True) -> bool:
     """Warm the method up, unless that would take compiling. Return whether it is warm."""
 
     def refuse(pause: Pause) -> AbstractContextManager[None]:
@@ -45,7 +45,7 @@ def load_if_cached(method: AnyMethod) -> bool:
         return nullcontext()
 
     with suppress(_NotCachedError), watching(refuse):
-        warm_up(method)
+        warm_up(method, plain=plain, floor=floor)
         return True
     return False
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -13,6 +14,9 @@ from typer.testing import CliRunner
 
 from app.cli import outputs
 from app.cli.commands import cli
+from app.solvers.dispatching import FIFO
+from app.solvers.kernels.compiling import kernel
+from app.solvers.registry import METHODS
 from tests.formats.reading.samples import CSV
 
 ROOT = Path(__file__).parents[2]
@@ -159,9 +163,12 @@ def test_a_method_that_hangs_or_raises_still_gives_its_best_schedule(routing, th
 
 
 def test_only_a_run_that_compiles_says_so(routing, monkeypatch):
-    import numba
+    def solve_with_a_new_kernel(*arguments):
+        kernel(lambda: 1)()
+        return FIFO.solve(*arguments)
 
     solve(routing, "-m", "fifo")
     assert "compiling" not in solve(routing, "-m", "fifo").stderr
-    monkeypatch.setattr("app.cli.search.warm_up", lambda _: numba.njit(lambda: 1)())
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "kernels")
+    monkeypatch.setitem(METHODS, "fifo", replace(FIFO, solve=solve_with_a_new_kernel))
     assert solve(routing, "-m", "fifo").stderr.count("compiling") == 1

@@ -54,7 +54,7 @@ def test_the_clock_stops_once_for_a_kernel_and_those_that_it_calls(fresh_kernels
 
 
 def test_loading_a_method_never_compiles(fresh_kernels, monkeypatch):
-    monkeypatch.setattr(precompiling, "warm_up", lambda method: method.warm_up())
+    monkeypatch.setattr(precompiling, "warm_up", lambda method, **_: method.warm_up())
     method = replace(FIFO, warm_up=lambda: one(1))
     assert not load_if_cached(method)
     assert not one.signatures
