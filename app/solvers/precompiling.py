@@ -100,14 +100,14 @@ def record_calls(*methods: str) -> list[Pause]:
 
 
 def _list_signatures() -> str:
-    """Every warm-up begins with `fifo`'s, which a run of another method needs last, if at all."""
+    """Every warm-up begins with the kernel of `fifo`, which few other methods call, so that is listed last."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as fresh_processes:
         recorded = dict(zip(METHODS, fresh_processes.map(record_calls, METHODS, chunksize=1), strict=True))
-    names, common = TypeNames(), {pause.kernel for pause in recorded["fifo"]}
+    names, fifo = TypeNames(), recorded["fifo"][0].kernel
     methods = []
     for method, calls in recorded.items():
         lines = []
-        for pause in sorted(calls, key=lambda pause: pause.kernel in common):
+        for pause in sorted(calls, key=lambda pause: pause.kernel == fifo):
             with suppress(LookupError):
                 lines.append(json.dumps([pause.kernel, [names.name(kind) for kind in pause.argument_types]]))
         methods.append(f'"{method}": [\n' + ",\n".join(lines) + "\n]")

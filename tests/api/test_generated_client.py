@@ -32,6 +32,7 @@ def generated(tmp_path_factory):
     done = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
     # An import has a body of bytes too, so the generator can do without its text/csv.
     assert re.findall(r"^WARNING parsing (\w+ \S+)", done.stderr, re.MULTILINE) in ([], ["POST /v1/imports"])
+    assert "Unable to" not in done.stderr, done.stderr
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
         yield lambda name: importlib.import_module(f"fluidshop_client.{name}")

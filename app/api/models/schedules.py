@@ -72,7 +72,7 @@ class Lot(Out):
     number: str | None = Field(description="The planner's own number for the step.")
 
 
-class Queue(Out):
+class QueueTime(Out):
     machine: str
     time: float
 
@@ -87,7 +87,7 @@ class TimeSpent(Out):
     closed: float
     wait: float = Field(description="The steps' own waits.")
     idle: float
-    queues: list[Queue] = Field(description="The longest parts of `queue`.")
+    queues: list[QueueTime] = Field(description="The longest parts of `queue`.")
 
 
 class OrderResult(Out):
