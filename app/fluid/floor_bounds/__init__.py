@@ -26,6 +26,7 @@ SOUND_FOR: dict[str, Feature] = {
     "each order alone": SHOP_FLOOR,
     "sole machine": SHOP_FLOOR,
     "fixed charges": SHOP_FLOOR,
+    "fluid": SHOP_FLOOR,
     "late work": SHOP_FLOOR,
     "plain shop": SHOP_FLOOR,
     "integer loads": SHOP_FLOOR,
@@ -48,25 +49,16 @@ class FloorBounds:
 
 
 def prove_floor_bounds(instance: Instance, objective: Objective, seconds: float = 0) -> FloorBounds:
-    """Return the bounds that LPs and sums give, tightened for as much of `seconds` as is of use.
-
-    Each step of the tightening also has a fixed limit on its work, so with no limit on the time the answer repeats.
-    """
+    """Return the bounds that LPs and sums give, tightened for as much of `seconds` as is of use."""
     deadline = perf_counter() + seconds
-    prover = _Prover(instance, deadline)
-    if prover.work.keys:
-        prover.add_sums()
-        for step in prover.tightenings(objective):
-            if perf_counter() < deadline:
-                step()
-    return prover.bounds()
+    return FloorProver(instance).tighten(objective, deadline - perf_counter())
 
 
-class _Prover:
-    """The bounds so far, and what they have in common."""
+class FloorProver:
+    """An instance's bounds. It begins with those of the LPs and of sums, and can be given time for more later."""
 
-    def __init__(self, instance: Instance, deadline: float) -> None:
-        self.features, self.deadline = features_of(instance), deadline
+    def __init__(self, instance: Instance) -> None:
+        self.features, self.deadline = features_of(instance), 0.0
         self.work = work = FloorWork(instance)
         self.routes = follow_routes(work)
         self.divisor = floor_time_divisor(instance, (hours.spans for hours in work.hours))
@@ -81,19 +73,24 @@ class _Prover:
         self._raise("each order alone", lambda: self.routes.makespan)
         if self._sound("each order alone"):
             self.tardiness = weighted_tardiness(instance, self.routes.done)
+        if work.keys:
+            self._raise("sole machine", lambda: sole_machine_bound(work, self.routes.visits, self.makespan))
+            self._raise("fixed charges", lambda: priced_bound(work, self.capacity, self.charged, self.makespan))
+            self._raise("fluid", lambda: priced_bound(work, Capacity.open_time(work), self.fluid, self.makespan))
 
-    def add_sums(self) -> None:
-        """Add the bounds that are always worth their time."""
-        work, visits = self.work, self.routes.visits
-        self._raise("sole machine", lambda: sole_machine_bound(work, visits, self.makespan))
-        self._raise("fixed charges", lambda: priced_bound(work, self.capacity, self.charged, self.makespan))
-        self._raise("fixed charges", lambda: priced_bound(work, Capacity.open_time(work), self.fluid, self.makespan))
+    def tighten(self, objective: Objective, seconds: float) -> FloorBounds:
+        """Return the bounds after as much of `seconds` as is of use. The steps that matter most come first.
 
-    def tightenings(self, objective: Objective) -> list[Callable[[], None]]:
-        """Return the further steps, the most useful first."""
+        Each step also has a fixed limit on its work, so with no limit on the time the answer repeats.
+        """
+        self.deadline = perf_counter() + seconds
+        steps = [self._late_work, self._plain_shop, self._scale_slopes, self._transportation, self._integer_loads]
         if objective == "tardiness":
-            return [self._transportation, self._late_work, self._scale_slopes]
-        return [self._late_work, self._plain_shop, self._scale_slopes, self._transportation, self._integer_loads]
+            steps = [self._transportation, self._late_work, self._scale_slopes]
+        for step in steps:
+            if self.work.keys and perf_counter() < self.deadline:
+                step()
+        return self.bounds()
 
     def bounds(self) -> FloorBounds:
         """Return what has been proved."""

@@ -49,7 +49,8 @@ def family_charges(
 
 def _cheapest_rules(changeovers: Changeovers, machine: int, families: Mapping[Family, int]) -> dict[Family, int]:
     """Return the least rule time into each family from any other, without trying every pair."""
-    rules = changeovers.rules_on(machine)
+    if not (rules := changeovers.rules_on(machine)):
+        return dict.fromkeys(families, 0)
     named_pairs: dict[Family, dict[Family, int]] = defaultdict(dict)
     for (source, target), time in rules.items():
         if source and target and source != target and source in families:

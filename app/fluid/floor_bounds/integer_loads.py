@@ -33,7 +33,7 @@ def integer_load_bound(
     if len(question.machines) == 1:
         return known
     # Try ever longer strides, and once one is too long, halve what is left.
-    stride, unrefuted = max(1, known // divisor // 20_000), None
+    stride, unrefuted = 1, None
     for _ in range(MOST_QUESTIONS):
         if unrefuted is not None:
             stride = ((unrefuted - known) // divisor + 1) // 2
@@ -41,7 +41,7 @@ def integer_load_bound(
             break
         makespan = known + (stride - 1) * divisor
         if question.is_refuted(makespan, deadline):
-            known, stride = makespan + divisor, 3 * stride
+            known, stride = makespan + divisor, max(4 * stride, known // divisor // 10_000)
         else:
             unrefuted = makespan
     return known

@@ -79,6 +79,7 @@ class _Walker:
         columns = (work.step, work.machine, work.time, work.spent[work.machine] + work.lead)
         for step, machine, time, set_up in zip(*(column.tolist() for column in columns), strict=True):
             self.options[step].append(_Option(work.hours[machine], time, set_up))
+        self.open_alike = [all(each.time and each.hours is own[0].hours for each in own) for own in self.options]
 
     def walk(
         self, cohort: Cohort, copies: int, batches: int, size: int, arrivals: Sequence[int]
@@ -90,14 +91,37 @@ class _Walker:
             heads.append(first)
             if (step := self.steps.get((cohort.job_type, position))) is not None:
                 options, uninterrupted = self.options[step], route[position].uninterrupted
-                last = _earliest_end(options, last, size, uninterrupted)
-                if batches > 1:
-                    share = copies if len(options) == 1 else -(-batches // len(options)) * size
-                    last = max(last, _earliest_end(options, first, share, uninterrupted))
+                share = copies if len(options) == 1 else -(-batches // len(options)) * size  # of the busiest machine
+                if self.open_alike[step] and not uninterrupted:
+                    first, last = _ends_on_one_calendar(options, first, last, size, share, copies)
+                else:
+                    last = max(_earliest_end(options, *run, uninterrupted) for run in ((last, size), (first, share)))
                     last = _time_for_all(options, first, copies, last)
-                first = _earliest_end(options, first, size, uninterrupted) if batches > 1 else last
+                    first = _earliest_end(options, first, size, uninterrupted)
             first, last = min(first + route[position].wait, FOR_EVER), min(last + route[position].wait, FOR_EVER)
         return heads, last - route[-1].wait
+
+
+def _ends_on_one_calendar(
+    options: Sequence[_Option], first: int, last: int, size: int, share: int, copies: int
+) -> tuple[int, int]:
+    """Return the first and the last end at a step, given the first and the last arrival.
+
+    This is `_earliest_end` and `_time_for_all` for the usual step, where all can be worked out in one open time.
+    """
+    hours = options[0].hours
+    first, last = hours.worked(first), hours.worked(last)
+    first_end = last_end = share_end = FOR_EVER
+    rate = idle = 0.0
+    for _, time, set_up in options:
+        start = first if first > set_up else set_up
+        first_end, share_end = min(first_end, start + size * time), min(share_end, start + share * time)
+        last_end = min(last_end, (last if last > set_up else set_up) + size * time)
+        rate, idle = rate + 1 / time, idle + (start - first) / time
+    all_end = first + math.ceil((copies + idle) / rate * (1 - TOLERANCE))
+    if any(set_up >= all_end for _, _, set_up in options):  # that machine's lateness was counted as work to be done
+        all_end = first + math.ceil(copies / rate * (1 - TOLERANCE))
+    return hours.end_after(first_end), hours.end_after(max(last_end, share_end, all_end))
 
 
 def _earliest_end(options: Sequence[_Option], arrival: int, copies: int, uninterrupted: bool) -> int:

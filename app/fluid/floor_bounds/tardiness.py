@@ -20,14 +20,14 @@ from app.shop.calendars import FOR_EVER
 MOST_RESOURCES = 12
 # Pairs of an order and a resource. Once there are so many, no further resource is added.
 MOST_PAIRS = 1_500
-SLICES = 32
+SLICES = 96
 # Completion times tried for each order: while looking for prices, and in the proof.
 SEARCH_CANDIDATES, PROOF_CANDIDATES = 40, 400
 # Capacity is tabulated at so many moments.
 MOMENTS = 8_192
-STEPS = 160
+STEPS = 48
 # The length of a step, as a share of a price's natural size, falls from the first to the second.
-FIRST_STEP, LAST_STEP = 0.3, 0.01
+FIRST_STEP, LAST_STEP = 0.5, 0.02
 # Taken off, as a share of the sums whose difference is the bound.
 TOLERANCE = 1e-9
 
@@ -41,6 +41,15 @@ class _Resource(NamedTuple):
     need: Floats
     tail: Ints  # from an order's last end here until it is done
     end: int  # when all that work can have been done
+
+
+class _Use(NamedTuple):
+    """Where work begins and ends, by those two, by pair and by candidate."""
+
+    edges: Floats  # in slices from the resource's start
+    slice_index: Ints  # the slice that holds it, with the resources' slices laid end to end
+    fraction: Floats  # and how far into that slice
+    cell: Ints  # by pair and candidate, flat: its place in a table by order and candidate
 
 
 def transportation_bound(work: FloorWork, routes: Routes, allocation: Allocation, deadline: float) -> float:
@@ -136,19 +145,16 @@ class _Dual:
     def search(self, deadline: float) -> Floats:
         """Return good multipliers, by resource and slice. The steps are scaled as in Adam."""
         done = self._candidates(SEARCH_CANDIDATES)
-        lateness, (begins, ends) = self._lateness(done), self._use(done)
+        lateness, use = self._lateness(done), self._use(done)
         pairs, slice_ends = np.arange(len(self.order)), np.arange(1.0, SLICES + 1)
         first_pairs = np.searchsorted(self.resource, np.arange(len(self.natural)))
-        spread = self._spread(SEARCH_CANDIDATES)
         best = multipliers = mean = np.zeros((len(self.natural), SLICES))
         square, best_value = mean, -np.inf
         for count, length in enumerate(np.geomspace(FIRST_STEP, LAST_STEP, STEPS), 1):
-            costs = lateness + self._charges(multipliers, begins, ends, spread)
+            costs = lateness + self._charges(multipliers, use)
             if (value := costs.min(axis=1).sum() - np.sum(multipliers * slice_ends)) > best_value:
                 best, best_value = multipliers, value
-            choice = costs.argmin(axis=1)[self.order]
-            begin = begins[pairs, choice] - self.resource * (SLICES + 1)
-            end = ends[pairs, choice] - self.resource * (SLICES + 1)
+            begin, end = use.edges[:, pairs, costs.argmin(axis=1)[self.order]]
             used = np.minimum(end[:, None], slice_ends) - np.minimum(begin[:, None], slice_ends)
             excess = np.add.reduceat(used, first_pairs) - slice_ends
             if perf_counter() >= deadline or (count == 1 and excess.max() <= 0):
@@ -167,7 +173,7 @@ class _Dual:
         if not multipliers.any():
             return 0.0
         done = self._candidates(PROOF_CANDIDATES)
-        charges = self._charges(multipliers, *self._use(done), self._spread(PROOF_CANDIDATES))
+        charges = self._charges(multipliers, self._use(done))
         costs = self._lateness(np.c_[done[:, 0], done + 1]) + np.c_[charges, np.zeros(len(done))]
         paid, worth = costs.min(axis=1).sum(), np.sum(multipliers * np.arange(1, SLICES + 1))
         return max(0.0, float(paid - worth - TOLERANCE * (paid + worth)))
@@ -180,23 +186,22 @@ class _Dual:
     def _lateness(self, done: Ints) -> Floats:
         return np.asarray(self.weight[:, None] * (done - self.due[:, None]))
 
-    def _use(self, done: Ints) -> tuple[Floats, Floats]:
-        """Return where each pair's work begins and ends at the latest, with the resources' slices laid end to end."""
+    def _use(self, done: Ints) -> _Use:
+        """Return the latest slices that each pair can use, if its order is to be done at each candidate."""
         moment = np.clip(-(-(done[self.order] - self.tail[:, None]) // self.stride), 0, MOMENTS + 1)
-        need, offset = self.need[:, None], self.resource[:, None] * (SLICES + 1)
+        need = self.need[:, None]
         end = np.maximum(self.slices_by[self.resource[:, None], moment], need)
-        return np.minimum(end - need, SLICES) + offset, np.minimum(end, SLICES) + offset
+        edges = np.minimum([end - need, end], SLICES)
+        whole = edges.astype(np.int64)
+        cell = self.order[:, None] * done.shape[1] + np.arange(done.shape[1])
+        return _Use(edges, whole + self.resource[:, None] * (SLICES + 1), edges - whole, cell.ravel())
 
-    def _spread(self, count: int) -> Ints:
-        """Return where each pair's candidates stand in a flat table by order and candidate."""
-        return (self.order[:, None] * count + np.arange(count)).ravel()
-
-    def _charges(self, multipliers: Floats, begins: Floats, ends: Floats, spread: Ints) -> Floats:
+    def _charges(self, multipliers: Floats, use: _Use) -> Floats:
         """Return what each order pays for capacity at each of its candidates."""
-        prices = np.cumsum(multipliers[:, ::-1], axis=1)[:, ::-1]
-        paid_by = np.c_[np.zeros(len(prices)), np.cumsum(prices, axis=1)].ravel()
-        slope = np.c_[prices, np.zeros(len(prices))].ravel()
-        first, last = begins.astype(np.int64), ends.astype(np.int64)
-        paid = paid_by[last] + slope[last] * (ends - last) - paid_by[first] - slope[first] * (begins - first)
-        shape = (len(self.due), begins.shape[1])
-        return np.bincount(spread, paid.ravel(), shape[0] * shape[1]).reshape(shape).astype(np.float64)
+        prices = np.zeros((len(multipliers), SLICES + 1))
+        prices[:, :-1] = np.cumsum(multipliers[:, ::-1], axis=1)[:, ::-1]
+        paid_until = prices.take(use.slice_index) * use.fraction
+        paid_until += (np.cumsum(prices, axis=1) - prices).take(use.slice_index)
+        shape = (len(self.due), use.edges.shape[2])
+        paid = np.bincount(use.cell, (paid_until[1] - paid_until[0]).ravel(), shape[0] * shape[1])
+        return np.asarray(paid.reshape(shape), np.float64)
