@@ -8,8 +8,10 @@ from pathlib import Path
 from time import perf_counter, process_time
 
 from app.shop.errors import InputError
+from app.shop.features import features_of
 from app.shop.limits import Limits
 from app.shop.model import Instance
+from app.shop.schedule import Schedule, by_copy
 from app.solvers.method import NoScheduleError
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS, admit
@@ -46,7 +48,18 @@ def _solve(instance: Instance, setup: Setup) -> Outcome:
         seconds, problem = perf_counter() - started, Problem(instance)
         failure = str(error) or "No schedule in time."
         return Outcome(None, problem.fluid.bound, problem.lower_bound, seconds, {"failure": failure})
-    return outcome_from(result)
+    return replace(outcome_from(result), work_in_progress=_work_in_progress(instance, result.schedule))
+
+
+def _work_in_progress(instance: Instance, schedule: Schedule) -> float | None:
+    """Little's law. A schedule's whole figures would add to the peak memory that is being measured."""
+    if features_of(instance) or not schedule.makespan:
+        return None
+    flow_times = (
+        by_copy(instance, schedule.end, job_type)[:, -1] - by_copy(instance, schedule.start, job_type)[:, 0]
+        for job_type in range(len(instance.shop.job_types))
+    )
+    return sum(float(each.sum(dtype=float)) for each in flow_times) / schedule.makespan
 
 
 def outcome_from(result: Result) -> Outcome:

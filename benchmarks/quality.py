@@ -1,4 +1,4 @@
-"""`python -m benchmarks.quality`: `auto` on small orders, factory-shaped shops and huge orders, and beside a peer."""
+"""`python -m benchmarks.quality`: `auto` on small, huge and factory-shaped instances, and beside a peer."""
 
 import os
 
@@ -17,6 +17,7 @@ from app.solvers.solving import solve, warm_up
 from benchmarks import peers, tables
 from benchmarks.cases import Case, ray_cases, read_base
 from benchmarks.generated import SHAPES, generate
+from benchmarks.planted import plant
 from benchmarks.plots import Line, Plot
 from benchmarks.results import DEFAULT_RESULTS, Outcome
 from benchmarks.runner import Runner
@@ -25,21 +26,28 @@ from benchmarks.tables import figure
 
 # The best known makespans of Brandimarte's mk01 to mk10.
 BEST_KNOWN = 40, 26, 204, 60, 172, 57, 139, 523, 307, 193
+LONG_SHAPES = "long-routes", "loose-routes"
+LONG_RUN = 10  # times the limit
 PEER_SIZES = 100, 1_000, 10_000
 GROWING_SIZES = 10_000, 100_000, 1_000_000, 9_999_000  # the last stays within a run's limit
 
 
+def brandimarte_cases(folder: Path) -> list[Case]:
+    """Return mk01 to mk10, with one copy of each job."""
+    shops = {f"mk{number:02}": read_base(folder, f"brandimarte/mk{number:02}") for number in range(1, 11)}
+    return [Case(name, Instance(shop, (1,) * len(shop.job_types))) for name, shop in shops.items()]
+
+
 def small(given: Namespace, runner: Runner) -> str:
     """Schedule one copy of each job of mk01 to mk10, beside the best known makespans."""
-    shops = {f"mk{number:02}": read_base(given.folder, f"brandimarte/mk{number:02}") for number in range(1, 11)}
-    cases = [Case(name, Instance(shop, (1,) * len(shop.job_types))) for name, shop in shops.items()]
+    cases = brandimarte_cases(given.folder)
     ((_, outcomes),) = runner.run(cases, [Setup("auto", given.time_limit or 10, seed=given.seed)])
     above = fmean(100 * ((found.makespan or 0) / known - 1) for found, known in zip(outcomes, BEST_KNOWN, strict=True))
     rows = [
         ["Best known", *map(str, BEST_KNOWN)],
         ["auto (* proved)", *(f"{found.makespan}{'*' * found.optimal}" for found in outcomes)],
     ]
-    return f"{tables.markdown(['', *shops], rows)}\n\nMean above the best known: {above:.2f}%."
+    return f"{tables.markdown(['', *(case.name for case in cases)], rows)}\n\nMean above the best known: {above:.2f}%."
 
 
 def generated(given: Namespace, runner: Runner) -> str:
@@ -61,13 +69,28 @@ def generated(given: Namespace, runner: Runner) -> str:
                 f"{sum(auto.optimal for auto, _ in pairs)} of {len(pairs)}",
                 figure(fmean(_above(tctr, auto.lower_bound) for auto, tctr in pairs), 2),
                 str(sum(tables.beats(tctr, auto) for auto, tctr in pairs)),
+                *(figure(tables.mean(each.work_in_progress for each in own), 0) for own in zip(*pairs, strict=True)),
             ]
         )
-    return tables.markdown(["Shape", "auto: mean, %", "Worst, %", "Proved", "TCTR: mean, %", "Lost to TCTR"], rows)
+    header = ["Shape", "auto: mean, %", "Worst, %", "Proved", "TCTR: mean, %", "Lost to TCTR"]
+    return tables.markdown([*header, "Work in progress: auto", "TCTR"], rows)
+
+
+def long_routes(given: Namespace, runner: Runner) -> str:
+    """Divide the distance to the bound on long routes between schedule and bound, by long runs and planted optima."""
+    seeds, seconds = range(given.seed, given.seed + (given.sample or 5)), given.time_limit or 2
+    groups = {shape: [generate(shape, seed) for seed in seeds] for shape in LONG_SHAPES}
+    groups["planted: the bound is the optimum"] = [plant(seed).instance for seed in seeds]
+    setups, rows = [Setup("auto", seconds), Setup("auto", LONG_RUN * seconds)], []
+    for name, instances in groups.items():
+        columns = runner.run([Case(instance.name or name, instance) for instance in instances], setups)
+        distances = ([_above(found, found.lower_bound) for found in outcomes] for _, outcomes in columns)
+        rows.append([name, *(f"{fmean(each):.2f} ({max(each):.2f})" for each in distances)])
+    return tables.markdown(["Above the bound: mean (worst), %", *(setup.label for setup in setups)], rows)
 
 
 def first(given: Namespace, runner: Runner) -> str:
-    """Time the first schedule, as the order grows tenfold."""
+    """Time the first schedule, as the instance grows tenfold."""
     warm_up(AUTO)
     rows = []
     before: list[float] = []
@@ -128,10 +151,11 @@ def _time_to_first(instance: Instance) -> float:
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = ArgumentParser("python -m benchmarks.quality", description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, command in {"small": small, "generated": generated, "first": first, "peers": beside_peer}.items():
+    named = {"small": small, "generated": generated, "long-routes": long_routes, "first": first, "peers": beside_peer}
+    for name, command in named.items():
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         own.set_defaults(command=command)
-        if command is not generated:
+        if command not in (generated, long_routes):
             own.add_argument("folder", type=Path, help="a clone of SchedulingLab/fjsp-instances")
         own.add_argument("--time-limit", type=float, metavar="SECONDS")
         own.add_argument("--sample", type=int, metavar="N", help="so many rays, or so many shops of each shape")

@@ -26,6 +26,7 @@ class Outcome:
     peak_megabytes: float | None = None  # of the whole process, where the system tells
     tardiness: float | None = None  # weighted, and None with no due date
     tardiness_bound: float | None = None
+    work_in_progress: float | None = None  # the mean over the makespan, in copies, of a plain instance
 
     @property
     def gap(self) -> float | None:

@@ -58,6 +58,7 @@ def summary(columns: Sequence[Column], *, beside_paper: bool = False) -> str:
     """Return a row for each setup. `beside_paper` adds the paper's figures, which are for all 676 cases."""
     header = ["Method", "Mean gap, %", "Median gap, %", "Worst gap, %", "Mean makespan", "Proved optimal, %"]
     header += ["Scheduled, %", "Median time, s", "Longest time, s", "Cores used", "Peak memory, MB"]
+    header += ["Mean work in progress"]
     return markdown(header, (_summarise(column, beside_paper) for column in columns))
 
 
@@ -78,6 +79,7 @@ def _summarise(column: Column, beside_paper: bool) -> list[str]:
         figure(max(seconds), 3),
         figure(sum(outcome.cpu_seconds for outcome in outcomes) / (sum(seconds) or 1), 1),
         figure(max((outcome.peak_megabytes for outcome in outcomes if outcome.peak_megabytes), default=None), 0),
+        figure(mean(outcome.work_in_progress for outcome in outcomes), 0),
     ]
 
 

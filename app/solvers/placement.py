@@ -39,7 +39,7 @@ def assign_copies(shop: FlatShop, placement: Placement) -> Ints:
     The k-th start of a step goes to the copy that was k-th to become ready. If any way of handing the operations to
     jobs keeps their precedence, this one does.
     """
-    return _assign_copies(shop, _with_kernel_types(placement))
+    return _assign_copies(shop, with_kernel_types(placement))
 
 
 def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedule:
@@ -51,7 +51,7 @@ def assemble(instance: Instance, shop: FlatShop, placement: Placement) -> Schedu
         for first, cohort in zip(instance.first_operations, instance.cohorts, strict=False)
         for position, step in enumerate(instance.shop.job_types[cohort.job_type].steps)
     ]
-    placement = _with_kernel_types(placement)
+    placement = with_kernel_types(placement)
     _assemble(shop, placement, assign_copies(shop, placement), np.array(rows, np.int64).reshape(-1, 5), columns)
     return Schedule(machine=columns.machine, start=columns.start, end=columns.end)
 
@@ -68,8 +68,8 @@ def placement_of(instance: Instance, shop: FlatShop, schedule: Schedule) -> Plac
     return Placement(int(end.max(initial=0)), option, end)
 
 
-def _with_kernel_types(placement: Placement) -> Placement:
-    """Methods differ in their arrays' types, and each new type would be compiled afresh."""
+def with_kernel_types(placement: Placement) -> Placement:
+    """Return the placement with the array types that kernels expect. Any other type would be compiled afresh."""
     option, end = np.ascontiguousarray(placement.option, np.int32), np.ascontiguousarray(placement.end, np.int64)
     return Placement(int(placement.makespan), option=option, end=end)
 

@@ -29,7 +29,7 @@ HGA, OTHER = column("hga", 100, 102, 110, None), column("other", 101, 102, 105, 
 def test_a_summary_leaves_missing_schedules_out_of_the_means_only():
     (row,) = rows(tables.summary([HGA], beside_paper=True))
     assert row[:5] == ["hga (3 s)", "4.0000 (6.18)", "2.0000", "10.000", "104 (72,973)"]
-    assert row[5:] == ["25.0", "75.0 (100.0)", "2.500 (10.035)", "4.000", "1.0", "–"]
+    assert row[5:] == ["25.0", "75.0 (100.0)", "2.500 (10.035)", "4.000", "1.0", "–", "–"]
 
 
 def test_a_summary_stands_a_method_with_no_schedule_at_all():

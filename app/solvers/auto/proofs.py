@@ -12,6 +12,7 @@ from app.solvers.control import Budget, Control, Solution
 from app.solvers.event_dp.bound import RemainingTimeBound
 from app.solvers.event_dp.model import EventModel
 from app.solvers.event_dp.search import Search
+from app.solvers.placement import with_kernel_types
 
 # In CP-SAT's deterministic time. Where whole operations raise the bound at all, that shows at once.
 LOADS_WORK = 0.003
@@ -61,5 +62,4 @@ class Prover:
 
     def _take(self, found: Solution, prover: str) -> None:
         self.state.incumbent.raise_bound(found.lower_bound, prover)
-        placement = found.placement._replace(makespan=found.makespan, option=found.placement.option.astype(np.int32))
-        self.state.consider(Candidate(placement, FORWARD))
+        self.state.consider(Candidate(with_kernel_types(found.placement), FORWARD))

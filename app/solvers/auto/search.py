@@ -17,6 +17,7 @@ from app.solvers.auto.time_limit import warn_if_cut_off
 from app.solvers.auto.timetable.planner import ROUNDS
 from app.solvers.auto.wip.reduction import passes_wanted, reduce_wip
 from app.solvers.control import Budget, Control, Solution
+from app.solvers.placement import with_kernel_types
 from app.solvers.problem import Problem
 
 # Each thread holds a few schedules of its own, so the threads together have at most so many operations.
@@ -27,6 +28,8 @@ def solve(problem: Problem, options: AutoOptions, control: Control) -> Solution:
     """Make a first schedule, shorten it until it meets the bound or time is up, and then lower its work in progress."""
     state, budget = SearchState(problem, control), Budget(control, options.max_iterations)
     state.reserved_passes = passes_wanted(state)
+    if start := problem.start_from:
+        state.consider(Candidate(with_kernel_types(start), FORWARD))
     dispatch_once(state, state.bounds.amounts)
     turns: Counter[str] = Counter()
     if not state.should_stop() and not budget.over():

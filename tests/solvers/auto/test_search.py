@@ -7,6 +7,8 @@ from app.shop.figures import figures_of
 from app.shop.schedule import identify
 from app.solvers.auto import AUTO
 from app.solvers.auto.options import AutoOptions
+from app.solvers.control import Control
+from app.solvers.problem import Problem
 from app.solvers.solving import solve
 from app.solvers.tctr import TCTR
 from benchmarks.generated import SHAPES, generate
@@ -90,6 +92,13 @@ def test_work_in_progress_does_not_grow_with_the_instance_where_every_machine_is
 def test_the_details_name_the_bound_that_proved_the_optimum(routes, copies, bound):
     result = search(instance_of(routes, copies), 100)
     assert (result.optimal, result.details["bound"]) == (True, bound)
+
+
+def test_it_goes_on_from_a_schedule_that_it_is_given():
+    problem, at_once = Problem(controlled()), AutoOptions(max_iterations=0)
+    assert AUTO.solve(problem, at_once, Control()).makespan > 1263
+    problem.start_from = AUTO.solve(problem, AutoOptions(max_iterations=100), Control()).placement
+    assert AUTO.solve(problem, at_once, Control()).makespan == 1263
 
 
 def test_a_limit_that_cuts_the_search_off_gives_a_warning_with_a_longer_one():
