@@ -1,10 +1,10 @@
 """`auto`: Fluidshop's own method, and its default. `docs/methods.md` explains it."""
 
 from app.shop.features import SHOP_FLOOR
+from app.solvers.auto import by_lots
 from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.search import solve, warm_up
 from app.solvers.auto.time_limit import extra_time
-from app.solvers.lots import search as by_lots
 from app.solvers.method import Method
 
 AUTO = Method(

@@ -1,8 +1,9 @@
-"""How long the plain search should have, and the warning for a run that had too little."""
+"""How long `auto` should have, and the warning for a plain search that had too little."""
 
 import math
 
 from app.shop.errors import Notice
+from app.shop.features import PLAIN, features_of
 from app.shop.model import Instance
 from app.solvers.auto.state import SearchState
 
@@ -10,6 +11,8 @@ from app.solvers.auto.state import SearchState
 # and machine, since the LPs do.
 OPERATIONS_PER_SECOND = 100_000
 OPTIONS_PER_SECOND = 5_000
+# The search over lots gains a second for so many steps of orders instead, up to a most, and for a million operations.
+VISITS_PER_SECOND, MOST_EXTRA_SECONDS = 60, 28
 # A search with fewer turns than this has not tried every move. That matters if it is above the bound by this share.
 FEW_TURNS = 12
 NOTABLE_GAP = 0.001
@@ -20,6 +23,9 @@ PASSES_ADVISED = 250
 def extra_time(instance: Instance) -> float:
     """Return the whole seconds that an instance's size adds to the default limit."""
     options = sum(len(step.times) for job_type, copies in instance.demand if copies for step in job_type.steps)
+    if features_of(instance) != PLAIN:
+        visits = sum(cohort.steps for cohort in instance.cohorts)
+        return float(min(MOST_EXTRA_SECONDS, visits // VISITS_PER_SECOND) + instance.operation_count // 10**6)
     return float(instance.operation_count // OPERATIONS_PER_SECOND + options // OPTIONS_PER_SECOND)
 
 

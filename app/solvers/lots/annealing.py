@@ -14,12 +14,13 @@ from app.solvers.lots.graph import Graph, begin_move, undo_move
 from app.solvers.lots.layout import Snapshot, copy_into
 from app.solvers.lots.lot_moves import (
     align_lot,
+    begin_split,
+    place_beside,
     pour_lot,
     random_shift,
     reinsert_lot,
     shift_lot,
     shift_order,
-    split_lot,
 )
 from app.solvers.lots.node_moves import exchange_nodes, join_family, move_run, reassign_node, shift_node
 from app.solvers.lots.propagation import propagate
@@ -29,7 +30,17 @@ from app.solvers.lots.tables import LotShop
 # In the order of `_propose`'s branches.
 MOVES = (
     *("shift node", "reassign node", "exchange nodes", "join family", "move run"),
-    *("shift lot", "shift order", "align lot", "swap lots", "reinsert lot", "split lot", "pour lot", "merge lots"),
+    *(
+        "shift lot",
+        "shift order",
+        "align lot",
+        "swap lots",
+        "reinsert lot",
+        "split lot",
+        "pour lot",
+        "merge lots",
+        "split and route",
+    ),
 )
 # `share` is the running sum of the moves' chances. `travel` sums the sizes of the changes in cost that were accepted.
 MOVE_RECORD = record_type(floats="share travel", times="tried accepted work")
@@ -45,6 +56,8 @@ class Settings(NamedTuple):
     lot_toll: float  # what one more lot costs. Without it they multiply, as there are many more ways to split
     end_weight: float  # the cost of a tick of makespan
     trust: float  # see `propagate`
+    repair_trust: float
+    patience: float
     critical_share: float  # of the moves, how many start from a node with flow
     shortest_shift: float
     longest_shift: float
@@ -66,6 +79,11 @@ class Chain(NamedTuple):
 @kernel
 def anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: int) -> None:
     """Try moves until so much work is done. A unit of work is about one node timed."""
+    _anneal(shop, graph, chain, settings, work)  # the loop is inlined code, which counts no references
+
+
+@inlined
+def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: int) -> None:
     tally, header, survey, random = graph.tally[0], chain.proposal.header[0], chain.survey, chain.random
     until, traced_at, stale = tally.work + work, -(1 << 60), True
     while tally.work < until:
@@ -79,7 +97,7 @@ def anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: 
         header.edits = header.batches = 0
         tally.work += 1
         if graph.lots[node.lot].batches:
-            _propose(shop, graph, chain.proposal, settings, kind, node, random)
+            _propose(shop, graph, chain.proposal, settings, kind >> 1, node, random)
         if header.edits or header.batches:
             threshold = -settings.temperature * math.log(1 - uniform(random))
             if header.batches:
@@ -89,7 +107,8 @@ def anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: 
                 threshold -= settings.lot_toll * more_lots
             begin_move(graph)
             carry_out(shop, graph, chain.proposal)
-            if propagate(shop, graph, threshold, settings.trust):
+            patience = (kind & 1) * settings.patience * (0.1 + uniform(random))
+            if propagate(shop, graph, threshold, settings.repair_trust if patience else settings.trust, patience):
                 move.accepted, move.travel, stale = move.accepted + 1, move.travel + abs(tally.delta), True
                 _keep_if_best(graph, chain, settings.by_tardiness, survey.count[0])
             else:
@@ -139,14 +158,13 @@ def _propose(
             shift_lot(graph, proposal, node, shift, random)
         elif kind == 6:
             shift_order(graph, proposal, node, shift)
-        elif kind == 9:
-            order = graph.orders[graph.lots[node.lot].order]
-            price = (order.late_price + order.flow_price + 0.2 * settings.end_weight) * math.exp(
-                1 - 3 * uniform(random)
-            )
-            reinsert_lot(shop, graph, proposal, node, shift, price, random)
-        else:
-            split_lot(shop, graph, proposal, node, shift, random)
+        elif kind == 9 or begin_split(graph, proposal, node, random):
+            if kind == 10:
+                place_beside(shop, graph, proposal, node, shift, random)
+            else:
+                order = graph.orders[graph.lots[node.lot].order]
+                price = order.late_price + order.flow_price + 0.2 * settings.end_weight
+                reinsert_lot(shop, graph, proposal, node, shift, price * math.exp(1 - 3 * uniform(random)), random)
 
 
 @inlined

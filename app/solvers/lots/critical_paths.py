@@ -12,8 +12,8 @@ import numpy as np
 from app.shop.arrays import Floats, Ints
 from app.solvers.kernels.compiling import inlined
 from app.solvers.lots.graph import Graph
-from app.solvers.lots.propagation import end_cost
-from app.solvers.lots.records import NONE, Record
+from app.solvers.lots.propagation import end_cost, order_price
+from app.solvers.lots.records import Record
 from app.solvers.lots.tables import LotShop
 
 
@@ -29,7 +29,7 @@ class Survey(NamedTuple):
 def new_survey(graph: Graph) -> Survey:
     size = len(graph.nodes) // 2
     return Survey(
-        nodes=np.zeros(size, np.int32),
+        nodes=np.zeros(size, np.uint32),
         appeal=np.zeros(size),
         waiting_for=np.zeros(size, np.int8),
         count=np.zeros(1, np.int64),
@@ -43,21 +43,21 @@ def trace_flows(shop: LotShop, graph: Graph, survey: Survey, end_weight: float) 
     _centre_soft_maximum(graph, end_weight)
     for machine in range(len(shop.machines)):
         last = graph.machines[machine].cursor
-        while last != NONE and nodes[last].machine_successor != NONE:
+        while last >= 0 and nodes[last].machine_successor >= 0:
             last = nodes[last].machine_successor
-        if last != NONE and nodes[last].job_successor == NONE:
+        if last >= 0 and nodes[last].job_successor < 0:
             survey.nodes[count], count = last, count + 1
     place, appeal = 0, 0.0
     while place < count:
         node = nodes[survey.nodes[place]]
         _set_flows(shop, graph, node)
         through = node.machine_flow + node.first_flow + node.last_flow
-        blocked = node.waits_for_machine and node.machine_predecessor != NONE
+        blocked = node.waits_for_machine and node.machine_predecessor >= 0
         appeal += math.sqrt(node.start_flow * blocked + 0.1 * through)
         survey.appeal[place], place = appeal, place + 1
         for index in (node.machine_predecessor, node.job_predecessor):
-            if index != NONE:
-                both = nodes[index].machine_successor != NONE and nodes[index].job_successor != NONE
+            if index >= 0:
+                both = nodes[index].machine_successor >= 0 and nodes[index].job_successor >= 0
                 survey.waiting_for[index] = both and not survey.waiting_for[index]
                 if not survey.waiting_for[index]:
                     survey.nodes[count], count = index, count + 1
@@ -88,16 +88,15 @@ def latest_end(graph: Graph) -> float:
 
 @inlined
 def _set_flows(shop: LotShop, graph: Graph, node: Record) -> None:
-    if node.machine_successor == NONE:
+    if node.machine_successor < 0:
         node.machine_flow = graph.machines[node.machine].cost / graph.tally[0].softness
     else:
         after = graph.nodes[node.machine_successor]
         node.machine_flow = after.start_flow * after.waits_for_machine
-    if node.job_successor == NONE:
+    if node.job_successor < 0:
         lot = graph.lots[node.lot]
         order = graph.orders[lot.order]
-        price = order.flow_price + order.late_price * (order.done > shop.orders[lot.order].due)
-        node.first_flow, node.last_flow = 0.0, price * (lot.done == order.done)
+        node.first_flow, node.last_flow = 0.0, order_price(shop, graph, order) if lot.done == order.done else 0.0
     else:
         after = graph.nodes[node.job_successor]
         node.first_flow = after.start_flow * (not after.waits_for_machine)

@@ -70,19 +70,19 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
     begin_move(graph)
     for rank in range(len(firsts)):
         ready = graph.segments[graph.lots[nodes[firsts[rank]].lot].curve].time
-        push(events, 0, ready + 0.4 * rank / len(firsts), firsts[rank])
+        push(events, 0, ready + 0.4 * rank / len(firsts), np.int64(firsts[rank]))
     while events.size[0]:
         now, item = np.floor(events.key[0]), events.item[0]
         pop_min(events, 0)
         if item >= 0:
             low, high = _choices(shop, nodes[item].option, rule.fixed_machines)
             for option in range(low, high):
-                machine = shop.options[option].machine
+                machine = np.int64(shop.options[option].machine)
                 _join(queues, machine, entries, item, option)
                 entries += 1
                 if not looking[machine]:
                     looking[machine] = True
-                    push(events, 0, max(now, free[machine]) + 0.5, ~np.int64(machine))
+                    push(events, 0, max(now, free[machine]) + 0.5, ~machine)
             continue
         machine = ~item
         if free[machine] <= now:

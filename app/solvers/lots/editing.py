@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.graph import Graph, edit_lot, edit_node, link, unlink
+from app.solvers.lots.graph import Graph, edit_lot, edit_node, link, logged, unlink
 from app.solvers.lots.propagation import set_lot_done, set_machine_end
 from app.solvers.lots.records import NONE, Record, Records, record_type
 from app.solvers.lots.tables import LotShop
@@ -61,7 +61,7 @@ def carry_out(shop: LotShop, graph: Graph, proposal: Proposal) -> None:
         node.lifted = False
         link(graph, node)
     for entry in range(tally.saved_machines):
-        machine = graph.machines[len(shop.machines) + entry].index
+        machine = logged(graph.machines, entry).index
         if graph.machines[machine].cursor == NONE:
             set_machine_end(graph, machine, 0.0)
     tally.work += 2 + tally.lifted

@@ -37,7 +37,7 @@ def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -
     fastest = np.lexsort((options["time"], options["step"]))
     chosen, keys = [np.zeros(0, np.int64)], [np.zeros(0)]
     for cohort, (machines, starts) in zip(shop.cohorts, tables, strict=True):
-        steps = cohort["entry"] + np.arange(cohort["steps"], dtype=np.int64)
+        steps = int(cohort["entry"]) + np.arange(int(cohort["steps"]))
         planned = shop.steps["instant_on"][steps] == NONE
         steps, machines, starts = steps[planned], machines[:, planned], starts[:, planned].astype(np.float64)
         option = np.minimum(np.searchsorted(pairs, steps * width + machines), len(pairs) - 1)
@@ -82,8 +82,8 @@ def joined(shop: LotShop, plan: Plan) -> Plan:
 def _runs(shop: LotShop, plan: Plan, owner: Ints) -> tuple[Ints, Ints]:
     """Return the visits machine by machine, and which of those begin a run of one step for one owner of lots."""
     by_machine = np.argsort(shop.options["machine"][plan.option], kind="stable")
-    option, owned_by = plan.option[by_machine], owner[plan.lot[by_machine]]
-    return by_machine, (np.diff(option, prepend=NONE) != 0) | (np.diff(owned_by, prepend=NONE) != 0)
+    option, owned_by = plan.option[by_machine], owner[plan.lot[by_machine]].astype(np.int64)
+    return by_machine, (np.diff(option, prepend=-1) != 0) | (np.diff(owned_by, prepend=-1) != 0)
 
 
 class PreviousStarts:
@@ -100,8 +100,8 @@ class PreviousStarts:
         owners, starts = np.r_[_owners(shop, plan), self._owners], np.r_[earliest, self._starts]
         in_turn = np.lexsort((starts, owners))  # it is stable, so a visit comes before an earlier start that it equals
         earlier = np.flatnonzero(in_turn >= len(earliest))
-        following = np.r_[in_turn[earlier], NONE][np.searchsorted(earlier, np.argsort(in_turn)[: len(earliest)])]
-        found = (following != NONE) & (owners[following] == owners[: len(earliest)])
+        following = np.r_[in_turn[earlier], 0][np.searchsorted(earlier, np.argsort(in_turn)[: len(earliest)])]
+        found = (following >= len(earliest)) & (owners[following] == owners[: len(earliest)])
         by_machine, run_begins = _runs(shop, plan, shop.cohorts["order"][plan.cohort])
         found[by_machine[~run_begins]] = False
         return np.where(found, starts[following], FOR_EVER)

@@ -31,16 +31,18 @@ LOT = record_type(
     indices="index cohort order first_node stages first_sibling siblings curve segments",
 )
 # Its lots lie in slots first_lot:end_lot. The objective gives it `late_price` for a tick past its due date, and
-# `flow_price` for any tick.
-ORDER_STATE = record_type(floats="late_price flow_price", times="done stamp", indices="index first_lot end_lot")
+# `flow_price` for any tick. The two times named `open_` are in the open time of the tally's `usual_machine`.
+ORDER_STATE = record_type(
+    floats="late_price flow_price", times="done open_done open_due stamp", indices="index first_lot end_lot span"
+)
 # `cursor` is any node on it, near the last that was looked for. `stretch` is the mean clock time of an open tick.
 MACHINE_STATE = record_type(floats="price stretch end cost", times="stamp", indices="index cursor")
 # From `batch` on, each batch ends `slope` after the one before, and the first at `time`.
 SEGMENT = record_type(times="batch time slope")
 TALLY = record_type(
-    floats="delta tardiness tardiness_before reference softness end_price key_step",
+    floats="delta tardiness tardiness_before reference softness end_price warning_time by_clock key_step",
     times="stamp work changeovers changeovers_before",
-    indices="saved_nodes saved_lots saved_orders saved_machines queued lifted",
+    indices="saved_nodes saved_lots saved_orders saved_machines queued lifted usual_machine",
     flags="by_curves",
 )
 
@@ -53,7 +55,7 @@ class Graph(NamedTuple):
     orders: Records
     machines: Records
     segments: Records
-    queue_key: Floats  # this and the next are a binary heap of the nodes to time again
+    queue_key: Floats  # this and the next are a binary heap of the nodes to time again, from entry 1 on
     queue_node: Ints
     lifted: Ints  # the nodes that the present move has taken off their machines
     tally: Records  # one record
@@ -78,16 +80,23 @@ def undo_move(graph: Graph) -> None:
 
 
 @inlined
+def logged(records: Records, entry: int) -> Record:
+    """Return an entry of the log."""
+    return records[np.uint32((len(records) >> 1) + entry)]
+
+
+@inlined
 def _restore(records: Records, saved: int) -> None:
-    for entry in range(len(records) >> 1, (len(records) >> 1) + saved):
-        records[records[entry].index] = records[entry]
+    for entry in range(saved):
+        before = logged(records, entry)
+        records[before.index] = before
 
 
 @inlined
 def _save(records: Records, index: int, stamp: int, saved: int) -> int:
     if records[index].stamp == stamp:
         return saved
-    records[(len(records) >> 1) + saved] = records[index]
+    records[np.uint32((len(records) >> 1) + saved)] = records[index]
     records[index].stamp = stamp
     return saved + 1
 
@@ -125,12 +134,12 @@ def edit_machine(graph: Graph, index: int) -> Record:
 def locate(graph: Graph, machine: int, key: float) -> tuple[int, int]:
     """Return the machine's last node with a key below this one, and the node after it. Either may be NONE."""
     nodes, after = graph.nodes, graph.machines[machine].cursor
-    if after == NONE:
+    if after < 0:
         return NONE, NONE
     before = nodes[after].machine_predecessor
-    while before != NONE and nodes[before].key >= key:
+    while before >= 0 and nodes[before].key >= key:
         before, after = nodes[before].machine_predecessor, before
-    while after != NONE and nodes[after].key < key:
+    while after >= 0 and nodes[after].key < key:
         before, after = after, nodes[after].machine_successor
     return before, after
 
@@ -139,14 +148,14 @@ def locate(graph: Graph, machine: int, key: float) -> tuple[int, int]:
 def unlink(graph: Graph, node: Record) -> None:
     """Take a node off its machine. It and both its neighbours are marked as moved, to be timed again."""
     before, after = node.machine_predecessor, node.machine_successor
-    if before != NONE:
+    if before >= 0:
         neighbour = edit_node(graph, before)
         neighbour.machine_successor = after
-        neighbour.moved |= after == NONE  # it now sets the machine's end
-    if after != NONE:
+        neighbour.moved |= after < 0  # it now sets the machine's end
+    if after >= 0:
         neighbour = edit_node(graph, after)
         neighbour.machine_predecessor, neighbour.moved = before, True
-    edit_machine(graph, node.machine).cursor = before if after == NONE else after
+    edit_machine(graph, node.machine).cursor = before if after < 0 else after
 
 
 @inlined
@@ -154,9 +163,9 @@ def link(graph: Graph, node: Record) -> None:
     """Put a node on its machine, where its key belongs."""
     before, after = locate(graph, node.machine, node.key)
     node.machine_predecessor, node.machine_successor, node.moved = before, after, True
-    if before != NONE:
+    if before >= 0:
         edit_node(graph, before).machine_successor = node.index
-    if after != NONE:
+    if after >= 0:
         neighbour = edit_node(graph, after)
         neighbour.machine_predecessor, neighbour.moved = node.index, True
     edit_machine(graph, node.machine).cursor = node.index
@@ -168,12 +177,11 @@ def enqueue(graph: Graph, node: Record) -> None:
     if node.queued:
         return
     keys, items, tally, key = graph.queue_key, graph.queue_node, graph.tally[0], node.key
-    place = np.int64(tally.queued)
     node.queued = True
     tally.queued += 1
-    while place and keys[(place - 1) >> 1] > key:
-        parent = (place - 1) >> 1
-        keys[place], items[place], place = keys[parent], items[parent], parent
+    place, parent = np.uint32(tally.queued), np.uint32(tally.queued >> 1)
+    while keys[parent] > key:
+        keys[place], items[place], place, parent = keys[parent], items[parent], parent, np.uint32(parent >> 1)
     keys[place], items[place] = key, node.index
 
 
@@ -181,15 +189,13 @@ def enqueue(graph: Graph, node: Record) -> None:
 def dequeue(graph: Graph) -> Record:
     """Return the waiting node with the least key."""
     keys, items, tally = graph.queue_key, graph.queue_node, graph.tally[0]
-    node = graph.nodes[items[0]]
-    node.queued = False
-    tally.queued -= 1
-    size, place, child = np.int64(tally.queued), 0, 1
-    key = keys[size]
-    while child < size:
-        child += keys[child + 1] < keys[child]  # the entry past the end is the one being placed, which does no harm
+    node, last = graph.nodes[items[1]], np.uint32(tally.queued)
+    node.queued, tally.queued = False, last - 1
+    key, place, child = keys[last], np.uint32(1), np.uint32(2)
+    while child < last:
+        child = np.uint32(child + np.int64(keys[child + 1] < keys[child]))  # the entry at `last` may be met, to no harm
         if keys[child] >= key:
             break
-        keys[place], items[place], place, child = keys[child], items[child], child, 2 * child + 1
-    keys[place], items[place] = key, items[size]
+        keys[place], items[place], place, child = keys[child], items[child], child, np.uint32(2 * child)
+    keys[place], items[place] = key, items[last]
     return node

@@ -55,7 +55,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     by_order = np.argsort(shop.cohorts["order"], kind="stable")
     slots = np.where(shop.cohorts["stages"] > 0, slots, 0)[by_order]
     cohort_of = np.repeat(by_order, slots)
-    stages = shop.cohorts["stages"][cohort_of]
+    stages = shop.cohorts["stages"][cohort_of].astype(np.int64)
     lots, nodes = _with_log(LOT, len(cohort_of)), _with_log(NODE, int(stages.sum()))
     by_curves, own_segments = needs_curves(shop), 0
 
@@ -66,8 +66,8 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
 
     node, stage = nodes[: len(nodes) // 2], ranks_within(stages)
     node["lot"] = np.repeat(lot["index"], stages)
-    node["job_predecessor"] = np.where(stage > 0, node["index"] - 1, NONE)
-    node["job_successor"] = np.where(stage + 1 < stages[node["lot"]], node["index"] + 1, NONE)
+    node["job_predecessor"] = np.where(stage > 0, node["index"].astype(np.int64) - 1, NONE)
+    node["job_successor"] = np.where(stage + 1 < stages[node["lot"]], node["index"].astype(np.int64) + 1, NONE)
     planned = np.flatnonzero(shop.steps["instant_on"] == NONE)
     step = planned[np.searchsorted(planned, shop.cohorts["first_step"][cohort_of])[node["lot"]] + stage]
     node["option"] = shop.steps["first_option"][step]
@@ -84,16 +84,20 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     orders["end_lot"] = np.searchsorted(lot["order"], orders["index"], side="right")
     machines["stretch"][: len(shop.machines)] = _stretches(shop)
     tally = np.zeros(1, TALLY)
-    tally["by_curves"], tally["softness"], tally["key_step"] = by_curves, 1.0, _key_step(shop)
+    usual = np.argmax(np.bincount(shop.machines["first_span"][shop.options["machine"]], minlength=1))
+    tally["usual_machine"] = usual_machine = np.argmax(shop.machines["first_span"] == usual)
+    orders["open_due"][: len(shop.orders)] = _open_time(shop, shop.machines[usual_machine], shop.orders["due"])
+    tally["by_curves"], tally["key_step"] = by_curves, _key_step(shop)
+    tally["softness"] = tally["warning_time"] = 1.0
     return Graph(
         nodes=nodes,
         lots=lots,
         orders=orders,
         machines=machines,
         segments=segments,
-        queue_key=np.zeros(len(node) + 1),
-        queue_node=np.zeros(len(node) + 1, np.int32),
-        lifted=np.zeros(len(node), np.int32),
+        queue_key=np.full(len(node) + 2, -np.inf),
+        queue_node=np.zeros(len(node) + 2, np.uint32),
+        lifted=np.zeros(len(node), np.uint32),
         tally=tally,
     )
 
@@ -129,7 +133,7 @@ def _arrival_curves(shop: LotShop, by_curves: bool) -> tuple[Records, Ints]:
 def _open_time(shop: LotShop, machine: Record, moments: Ints) -> Ints:
     spans = shop.spans[machine["first_span"] : machine["last_span"] + 1]
     span = spans[np.searchsorted(spans["closes"], moments, side="right")]
-    return np.asarray(span["before"] + np.maximum(0, moments - span["opens"]))
+    return np.asarray(span["before"] + np.maximum(0, moments - span["opens"]) + np.minimum(0, moments))
 
 
 def _stretches(shop: LotShop) -> Floats:
@@ -172,6 +176,7 @@ def set_lots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_rest:
     orders["done"] = shop.orders["settled"]
     counted = (orders["done"] != NONE) | (orders["first_lot"] < orders["end_lot"])
     graph.tally["tardiness"] = (counted * shop.orders["weight"]) @ np.maximum(0, orders["done"] - shop.orders["due"])
+    orders["open_done"] = _open_time(shop, shop.machines[graph.tally["usual_machine"][0]], orders["done"])
     graph.tally["changeovers"] = 0
     return np.asarray(slot)
 
@@ -234,7 +239,9 @@ def copy_into(snapshot: Snapshot, graph: Graph) -> None:
 def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
     """Return the plan in a snapshot of this graph. A lot that starts sooner takes lower-numbered copies, if it may."""
     slot = np.flatnonzero(snapshot.batches)
-    cohort, first_node, stages = (graph.lots[name][slot] for name in ("cohort", "first_node", "stages"))
+    cohort, first_node, stages = (
+        graph.lots[name][slot].astype(np.int64) for name in ("cohort", "first_node", "stages")
+    )
     turn = np.where(shop.cohorts["first_arrival"][cohort] == NONE, snapshot.key[first_node], slot)
     in_turn = np.lexsort((turn, cohort))
     slot, cohort, first_node, stages = slot[in_turn], cohort[in_turn], first_node[in_turn], stages[in_turn]
@@ -243,7 +250,7 @@ def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
     nodes = np.repeat(first_node, stages) + ranks_within(stages)
     by_key = np.argsort(snapshot.key[nodes], kind="stable")
     return Plan(
-        cohort=cohort.astype(np.int64),
+        cohort=cohort,
         first_batch=before - before[np.searchsorted(cohort, cohort)],
         batches=batches,
         has_rest=snapshot.rest[slot] > 0,

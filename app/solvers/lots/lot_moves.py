@@ -71,7 +71,7 @@ def align_lot(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, swa
 def _follow(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, model: Record, offset: float) -> None:
     lot, other, shift, earliest = graph.lots[node.lot], graph.lots[model.lot], model.key - node.key, -np.inf
     for index in range(lot.first_node, lot.first_node + lot.stages):
-        own, level = graph.nodes[index], model.index + index - node.index
+        own, level = graph.nodes[index], np.int64(model.index) + np.int64(index) - node.index
         option, key = own.option, own.key + shift
         for hop in range(2 * ALIGNMENT_REACH):
             match = level + ((hop + 1) >> 1) * (1 - 2 * (hop & 1))
@@ -94,14 +94,24 @@ def reinsert_lot(
     A place costs the lot's own wait at `price` for a tick, and the delay to the node behind it at that node's flow.
     """
     nodes, tally, lot = graph.nodes, graph.tally[0], graph.lots[node.lot]
-    first = node.index if uniform(random) < 0.3 else lot.first_node
+    first, copies, renumber = (
+        node.index if uniform(random) < 0.3 else lot.first_node,
+        lot.batches * lot.size + lot.rest,
+        0,
+    )
+    if proposal.header[0].batches:  # it is the new lot of a split that is routed, and its parent stays
+        copies = proposal.header[0].batches * lot.size
+        renumber = graph.lots[proposal.header[0].taker].first_node - np.int64(lot.first_node)
+        for index in range(lot.first_node, first):
+            propose(proposal, index + renumber, nodes[index].option, nodes[index].key + tally.key_step)
     if first == lot.first_node:
         arrives_first = arrives_last = max(graph.segments[lot.curve].time, int(nodes[first].key + shift))
     else:
         arrives_first, arrives_last = nodes[first - 1].leaves_first, nodes[first - 1].leaves_last
-    copies, idle_price = lot.batches * lot.size + lot.rest, 0.3 * price * uniform(random)
+    idle_price = 0.3 * price * uniform(random)
     for index in range(first, lot.first_node + lot.stages):
         step = shop.steps[shop.options[nodes[index].option].step]
+        own = -2 if renumber else index
         least, best, best_key, leaves_first, leaves_last = np.inf, 0, 0.0, 0, 0
         for choice in range(step.first_option, step.first_option + step.options):
             option = shop.options[choice]
@@ -109,9 +119,9 @@ def reinsert_lot(
             there_first = _to_open(shop, graph, option.machine, arrives_first)
             there_last = _to_open(shop, graph, option.machine, arrives_last)
             before, after = locate(graph, option.machine, float(arrives_first))
-            before = nodes[before].machine_predecessor if before == index else before
+            before = nodes[before].machine_predecessor if before == own else before
             for _ in range(INSERTION_PLACES):
-                after = nodes[after].machine_successor if after == index else after
+                after = nodes[after].machine_successor if after == own else after
                 free, setup = machine_ready(shop, graph, before, option)
                 start = max(free + setup, there_first)
                 end, pushed = max(start + work, there_last + pace), 0.0
@@ -133,7 +143,7 @@ def reinsert_lot(
                     break
                 before, after = after, nodes[after].machine_successor
             tally.work += 3
-        propose(proposal, index, best, best_key)
+        propose(proposal, index + renumber, best, best_key)
         arrives_first = _to_clock(shop, graph, shop.options[best].machine, leaves_first) + step.lag
         arrives_last = _to_clock(shop, graph, shop.options[best].machine, leaves_last) + step.lag
 
@@ -160,22 +170,29 @@ def _random_share(batches: int, random: RandomState) -> int:
 
 
 @inlined
-def split_lot(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, shift: float, random: RandomState) -> None:
-    """Make a new lot of some batches. It keeps beside its parent, but for other machines, another time, or both."""
+def begin_split(graph: Graph, proposal: Proposal, node: Record, random: RandomState) -> bool:
+    """Propose to make a new lot of some of this one's batches, if there is room. Its nodes are yet to be placed."""
     lot, header = graph.lots[node.lot], proposal.header[0]
-    slot = lot.first_sibling
-    while slot < lot.first_sibling + lot.siblings and graph.lots[slot].batches:
-        slot += 1
-    if lot.batches < 2 or slot == lot.first_sibling + lot.siblings:
-        return
-    header.giver, header.taker, header.batches = lot.index, slot, _random_share(lot.batches, random)
+    for slot in range(lot.first_sibling, lot.first_sibling + lot.siblings * (lot.batches > 1)):
+        if not graph.lots[slot].batches:
+            header.giver, header.taker, header.batches = lot.index, slot, _random_share(lot.batches, random)
+            return True
+    return False
+
+
+@inlined
+def place_beside(
+    shop: LotShop, graph: Graph, proposal: Proposal, node: Record, shift: float, random: RandomState
+) -> None:
+    """Keep the new lot of a split beside its parent, but for other machines, another time, or both."""
+    lot, slot = graph.lots[node.lot], proposal.header[0].taker
     option = other_option(shop, node, random) if uniform(random) < 0.75 else node.option
     shift = shift if option == node.option or uniform(random) < 0.25 else 0.0
     beside, only_one_side = math.copysign(graph.tally[0].key_step, shift or random_way(random)), uniform(random) < 0.6
     spread = 0.5 if uniform(random) < 0.3 else 0.0
     for stage in range(lot.stages):
         parent = graph.nodes[lot.first_node + stage]
-        stays = only_one_side and (parent.index - node.index) * shift < 0
+        stays = only_one_side and (np.int64(parent.index) - node.index) * shift < 0
         own = other_option(shop, parent, random) if uniform(random) < spread else parent.option
         key = parent.key + beside + (0.0 if stays else shift)
         propose(proposal, graph.lots[slot].first_node + stage, option if parent.index == node.index else own, key)

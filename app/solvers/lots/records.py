@@ -9,12 +9,17 @@ Records = NDArray[np.void]
 Record = Any
 
 NONE = -1
+# Numba tests every signed index for one that counts from the end. So these, which are never NONE, have no sign, and
+# the inner loops ask `index >= 0` of the others, from which the compiler can drop that test. Numba adds or subtracts
+# two unsigned numbers into a type that then turns into a float, so convert one of them first.
+_UNSIGNED = ("index", "lot", "option", "machine", "order")
 
 
 def record_type(*, floats: str = "", times: str = "", indices: str = "", flags: str = "") -> np.dtype[np.void]:
     """Return a record type from the names of its fields, which are separated by spaces."""
     kinds = ((floats, np.float64), (times, np.int64), (indices, np.int32), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    fields = [(name, np.uint32 if name in _UNSIGNED else kind) for names, kind in kinds for name in names.split()]
+    return np.dtype(fields, align=True)
 
 
 def records_of(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:

@@ -7,14 +7,14 @@ and the last settle the rest. Elsewhere a node carries its whole curve of ends, 
 from app.solvers.kernels.compiling import inlined
 from app.solvers.lots.graph import MOST_SEGMENTS, Graph
 from app.solvers.lots.open_time import fit_unbroken, span_at, span_ending, to_clock, to_open
-from app.solvers.lots.records import NONE, Record, Records
+from app.solvers.lots.records import Record, Records
 from app.solvers.lots.tables import LotShop, changeover
 
 
 @inlined
 def machine_ready(shop: LotShop, graph: Graph, before: int, option: Record) -> tuple[int, int]:
     """Return the open time at which the machine is free after a node, or after NONE, and its changeover."""
-    if before == NONE:
+    if before < 0:
         return shop.machines[option.machine].free, option.first_changeover
     return graph.nodes[before].end, changeover(shop, shop.options[graph.nodes[before].option], option)
 
@@ -23,7 +23,7 @@ def machine_ready(shop: LotShop, graph: Graph, before: int, option: Record) -> t
 def time_by_ends(graph: Graph, node: Record, option: Record, ready: int) -> None:
     """Time a node from its lot's first and last arrivals. Here `key` and `leaves_*` are in open time too."""
     lot = graph.lots[node.lot]
-    if node.job_predecessor == NONE:
+    if node.job_predecessor < 0:
         arrives_first = arrives_full = arrives_last = graph.segments[lot.curve].time
     else:
         source = graph.nodes[node.job_predecessor]
@@ -48,7 +48,7 @@ def time_by_curve(shop: LotShop, graph: Graph, node: Record, option: Record, rea
     spans, segments, lot, machine = shop.spans, graph.segments, graph.lots[node.lot], shop.machines[node.machine]
     if node.timed != graph.tally[0].stamp:  # the other curve is kept for an undo
         node.timed, node.curve = graph.tally[0].stamp, node.curve ^ MOST_SEGMENTS
-    from_node = node.job_predecessor != NONE
+    from_node = node.job_predecessor >= 0
     source = graph.nodes[node.job_predecessor if from_node else node.index]
     source_machine, lag, source_span = shop.machines[source.machine], shop.options[source.option].lag, source.span
     segment, count, offset = (source.curve, source.segments, 0) if from_node else (lot.curve, lot.segments, lot.offset)
