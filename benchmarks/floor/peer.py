@@ -5,15 +5,16 @@ from argparse import Namespace
 from collections import defaultdict
 from dataclasses import replace
 from importlib.util import find_spec
-from itertools import pairwise, permutations
+from itertools import accumulate, pairwise, permutations
 from time import perf_counter
 from typing import Any
 
 from app.fluid.floor_bounds import prove_floor_bounds
-from app.shop.calendars import open_times
+from app.shop.calendars import ALWAYS_OPEN, OpenTime, open_times
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance
-from app.shop.objective import has_due_dates
+from app.shop.objective import has_due_dates, weighted_tardiness
+from app.shop.orders import Moment
 from benchmarks.cases import spread
 from benchmarks.factories import KINDS
 from benchmarks.floor.cases import as_whole_orders, document_case, factory_case, read_table
@@ -28,8 +29,10 @@ BREAKS_UNTIL = 3
 DIFFERENCES = """\
 Where PyJobShop's rules differ:
 - It has no copies, so an order is one job that moves as a whole. The second column of auto is held to that too.
-- Its setup times pass by the clock, also while a machine is closed, and its breaks end at three times the bound on the
-  makespan. Both are in its favour, so its plan need not be feasible under the shop floor's rules.
+- Its breaks slow it down. So where all machines share one calendar it plans in open time, and its plan is then put on
+  the clock. It then counts waits in open time too, and does not see what a weekend adds to an order's tardiness.
+- With several calendars it gets the breaks, up to three times the bound on the makespan. Its setup times then pass
+  while a machine is closed. Both are in its favour, so its plan need not be feasible under the shop floor's rules.
 - It minimises the tardiness alone, with no regard to the makespan.
 - Setups that depend on the sequence slow it down. So it also runs with each step's longest changeover added to its
   time, and the better of its two runs counts. Building its model is not timed."""
@@ -66,14 +69,32 @@ def beside_pyjobshop(given: Namespace, runner: Runner) -> str:
 
 def pyjobshop(instance: Instance, setup: Setup) -> Outcome:
     """Solve with a chain of tasks for each cohort. With the option `padded`, changeovers are part of the times."""
-    model = _PeerModel(instance, padded=bool(setup.options.get("padded"))).model
+    hours, *others = set(open_times(instance))
+    if others:
+        hours = ALWAYS_OPEN
+    peer = _PeerModel(instance if others else _in_open_time(instance, hours), padded=bool(setup.options.get("padded")))
     started, dated = perf_counter(), has_due_dates(instance)
-    model.set_objective(weight_makespan=int(not dated), weight_total_tardiness=int(dated))
-    result = model.solve(time_limit=setup.time_limit, display=False, num_workers=1, random_seed=setup.seed)
+    peer.model.set_objective(weight_makespan=int(not dated), weight_total_tardiness=int(dated))
+    result = peer.model.solve(time_limit=setup.time_limit, display=False, num_workers=1, random_seed=setup.seed)
     if not math.isfinite(result.objective):
         return Outcome(None, 0.0, 0, perf_counter() - started)
-    makespan = max(task.end for task in result.best.tasks)
-    return Outcome(makespan, 0.0, 0, perf_counter() - started, tardiness=result.objective if dated else None)
+    ends = hours.end_after([task.end for task in result.best.tasks]).tolist()
+    done: list[int | None] = [None] * len(instance.orders)
+    for cohort, last in zip(instance.cohorts, accumulate(cohort.steps for cohort in instance.cohorts), strict=True):
+        wait = instance.shop.job_types[cohort.job_type].steps[-1].wait
+        done[cohort.order] = max(done[cohort.order] or 0, ends[last - 1] + wait)
+    tardiness = weighted_tardiness(instance, done) if dated else None
+    return Outcome(max(ends), 0.0, 0, perf_counter() - started, tardiness=tardiness)
+
+
+def _in_open_time(instance: Instance, hours: OpenTime) -> Instance:
+    """Return the instance on a clock that stops during the breaks, which all its machines share."""
+
+    def moved(moment: Moment | None) -> Moment | None:
+        return moment and Moment(int(hours.worked(moment.ticks)))
+
+    orders = tuple(replace(order, release=moved(order.release), due=moved(order.due)) for order in instance.orders)
+    return replace(instance, shop=replace(instance.shop, calendars=()), given_orders=orders, downtime=(), overtime=())
 
 
 class _PeerModel:
