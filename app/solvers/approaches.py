@@ -135,7 +135,7 @@ class UnderTheRules:
         plain = AsPaperShop(paper.instance, self._method, inner, None)
 
         def retime(solution: AnySolution) -> None:
-            tables = [(part.machine, part.start) for part in paper.by_batch(plain.schedule(solution))]
+            tables = paper.batch_tables(plain.schedule(solution))
             planning.begin(lambda shop: plan_by_batches(shop, tables)[0])
 
         def retime_first(solution: AnySolution) -> None:

@@ -22,17 +22,16 @@ Variant = tuple[int, int, int]
 class PaperShop:
     """`instance` is plain. Its first job types stand for the given ones, in turn, and further variants follow."""
 
-    def __init__(self, given: Instance) -> None:
-        self.given = given
-        self.is_same = given.given_orders is None and features_of(given) == PLAIN
+    def __init__(self, given: Instance, together: int = 1, *, with_setups: bool = False) -> None:
+        """So many transfer batches `together` are one copy, whose times may include the steps' setups."""
+        self.given, self._together, self._with_setups = given, together, with_setups
+        self.is_same = given.given_orders is None and features_of(given) == PLAIN and together == 1
         # For each variant, the (cohort, batches) that its copies stand for, the most urgent first.
         self._members: dict[Variant, list[tuple[int, int]]] = defaultdict(list)
         for index in sorted(range(len(given.cohorts)), key=self._urgency):
             cohort = given.cohorts[index]
-            for size, count in (
-                (cohort.batch_size, cohort.copies // cohort.batch_size),
-                (cohort.copies % cohort.batch_size, 1),
-            ):
+            full, rest = divmod(cohort.copies, cohort.batch_size * together)
+            for size, count in ((cohort.batch_size * together, full), (rest, 1)):
                 if size and count:
                     self._members[cohort.job_type, cohort.first_step, size].append((index, count))
 
@@ -58,7 +57,8 @@ class PaperShop:
                 for at, ticks in step.times
                 if longest[at] >= (ticks if step.uninterrupted else min(1, ticks))
             ]
-            return Step(tuple((at, ticks * size) for at, ticks in lasting or step.times), step.name)
+            setups = dict(step.setups if self._with_setups else ())
+            return Step(tuple((at, ticks * size + setups.get(at, 0)) for at, ticks in lasting or step.times), step.name)
 
         job_types = tuple(
             JobType(
@@ -77,8 +77,8 @@ class PaperShop:
         longest = {id(time): int(np.max((time.closes - time.opens)[-50:], initial=0)) for time in set(times)}
         return [longest[id(time)] for time in times]
 
-    def by_batch(self, schedule: Schedule) -> list[Schedule]:
-        """Share out a schedule of `instance`: for each given cohort a row for each batch and a column for each step."""
+    def _by_cohort(self, schedule: Schedule) -> list[Schedule]:
+        """Share out a schedule of `instance` among the given cohorts, as tables of copies (rows) by steps."""
         parts: list[list[tuple[int, Schedule]]] = [[] for _ in self.given.cohorts]
         for index, cohort in enumerate(self.instance.cohorts):
             machine, start, end = (by_copy(self.instance, each, index) for each in _columns(schedule))
@@ -89,11 +89,19 @@ class PaperShop:
         in_order = ([part for _, part in sorted(own, key=lambda each: -each[0])] for own in parts)
         return [Schedule(*map(np.concatenate, zip(*map(_columns, own), strict=True))) for own in in_order]
 
+    def batch_tables(self, schedule: Schedule) -> list[tuple[Ints, Ints]]:
+        """Return each given cohort's machines and starts, with a row for each transfer batch."""
+        return [
+            (part.machine[rows], part.start[rows])
+            for cohort, part in zip(self.given.cohorts, self._by_cohort(schedule), strict=True)
+            for rows in [np.arange(cohort.batch_count) // self._together]
+        ]
+
     def to_given(self, schedule: Schedule) -> Schedule:
         """Return a schedule of `instance` as one of the given instance, which may have no rule but due dates."""
         if self.is_same or not len(schedule):
             return schedule
-        columns = zip(*map(_columns, self.by_batch(schedule)), strict=True)
+        columns = zip(*map(_columns, self._by_cohort(schedule)), strict=True)
         return Schedule(*(np.concatenate([table.ravel() for table in tables]) for tables in columns))
 
     def from_given(self, schedule: Schedule) -> Schedule:

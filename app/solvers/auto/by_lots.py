@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from app.shop.errors import Notice
+from app.solvers.auto.coarse_start import try_plain_search
 from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control, FloorSolution
 from app.solvers.cp_sat.floor.search import improve_floor
@@ -22,6 +23,7 @@ def solve(problem: FloorProblem, options: AutoOptions, control: Control) -> Floo
     margin = min(2**60, math.ceil(options.start_margin * instance.shop.ticks_per_unit))
     search, threads = Search(problem, control, options.max_iterations, margin), 1 if repeatable else options.threads
     search.start()
+    try_plain_search(search)
     proof = None
     if sum(cohort.batch_count * cohort.steps for cohort in instance.cohorts) <= MOST_BATCH_STEPS:
         search.anneal(until=SHARE_BEFORE_PROOF)

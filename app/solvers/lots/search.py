@@ -55,12 +55,12 @@ class Search:
         self.moves, self.seconds, self.nodes = 0, 0.0, 0
         self._rng, self._lock = np.random.default_rng(control.seed), threading.Lock()
         self._cycles: list[Cycle] = []
-        self._is_warm = self._is_closed = False
+        self._is_warm = self._is_fine = self._is_closed = False
         self._work_per_second = 1e7  # a guess, until the first cycle has measured it
         self._slots = np.zeros(0, np.int64)
         self.planning.begin(starts.first_plan)
         self._shop, self._best = self.planning.shop, (self.planning.score, self.planning.plan)
-        self._by_tardiness = problem.objective == "tardiness" and bool(self._shop.orders["weight"].any())
+        self.by_tardiness = problem.objective == "tardiness" and bool(self._shop.orders["weight"].any())
 
     def is_over(self) -> bool:
         proved = self.problem.proves_optimal(self.planning.score)
@@ -83,13 +83,18 @@ class Search:
         if not self.control.cancelled() and not problem.proves_optimal(self.planning.score):
             share = BOUNDS_SHARE * self.control.remaining()
             problem.tighten_bounds(share if budget.max_iterations is None else self.control.remaining())
-        if not self._by_tardiness and problem.bounds and not self.is_over():
+        if not self.by_tardiness and problem.bounds and not self.is_over():
             if line := flow_line.line_of(shop, self._rng):
                 self._sequence_line(line)
                 warm_plan = self._best[1]
             else:
                 self._try_rounds(starts.in_rounds(problem.instance, shop, problem.bounds.shares, self._rng))
         self._is_warm = self._best[1] is warm_plan
+
+    def start_from_fine_plan(self, plan: Plan) -> None:
+        """Take a plan of many small lots that has little idle time left. If it is the best, it is annealed gently."""
+        self._offer(plan)
+        self._is_fine |= self._best[1] is plan
 
     def _offer_all(self, plans: Iterable[Plan]) -> None:
         for plan in plans if not self.control.should_stop() else ():
@@ -149,7 +154,7 @@ class Search:
             spare = min(SPARE_LOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
             lots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
             self._slots = np.minimum(lots + spare, cohorts["batches"])
-        return Annealer(self._shop, self._slots, self._by_tardiness, bounds, self._rng.spawn(1)[0])
+        return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
 
     def _work(self, annealer: Annealer, thread: int, until: float) -> None:
         while not self.is_over() and self.budget.progress() < until:
@@ -169,8 +174,7 @@ class Search:
             else:
                 count = math.ceil(left / enough - 0.3) if self._cycles else 0
                 length = left / max(1, count) if self._cycles else min(FIRST_SHARE, enough / 4)
-                aim = tuning.FOR_ON_TIME if self._is_on_time(score) else tuning.for_shop(self._shop, self._by_tardiness)
-                scaled = aim.scaled(length * whole / self.nodes**2, is_warm=self._is_warm)
+                scaled = self._aim(score).scaled(length * whole / self.nodes**2, is_warm=self._is_warm)
                 cycle = Cycle(now, now + length, scaled, plan, shared=count <= 1)
             self._cycles.append(cycle)
             return cycle
@@ -183,13 +187,21 @@ class Search:
 
     def _is_on_time(self, score: Score) -> bool:
         """Tell whether the tardiness can get no lower, so that only the makespan is left to improve."""
-        return self._by_tardiness and score.tardiness <= self.problem.tardiness_bound * (1 + TARDINESS_TOLERANCE)
+        return self.by_tardiness and score.tardiness <= self.problem.tardiness_bound * (1 + TARDINESS_TOLERANCE)
+
+    def _aim(self, score: Score) -> Tuning:
+        if not self.by_tardiness:
+            return tuning.FOR_FINE_PLAN if self._is_fine else tuning.FOR_MAKESPAN
+        if self._is_on_time(score):
+            return tuning.FOR_ON_TIME
+        only_sequences = self._shop.steps["options"].max() == 1 and self._shop.cohorts["batches"].max() == 1
+        return tuning.FOR_SEQUENCING if only_sequences else tuning.FOR_TARDINESS
 
     def _has_new_aim(self, cycle: Cycle) -> bool:
         return cycle.tuning.end_weight < 1 and self._is_on_time(self._best[0])
 
     def _tidying(self) -> Tuning:
-        return tuning.TIDYING_TARDINESS if self._by_tardiness else tuning.TIDYING_MAKESPAN
+        return tuning.TIDYING_TARDINESS if self.by_tardiness else tuning.TIDYING_MAKESPAN
 
     def _cool(self, annealer: Annealer, cycle: Cycle, thread: int) -> None:
         """Exact timing costs as much as there are operations, so a new best waits until enough work has been done."""

@@ -19,7 +19,7 @@ from app.solvers.lots.timing import Plan
 # (k1, k2, foresight) of ATCS. The first is the method `atcs` with its defaults.
 ATCS_SETTINGS = ((2, 1, 0), (1, 1, 1), (4, 1, 1), (2, 3, 1), (8, 0.5, 0.3), (4, 3, 0))
 # A plan in rounds has no more visits than this, unless one round has.
-MOST_VISITS = 6_000
+MOST_VISITS = 2_500
 
 
 def first_plan(shop: LotShop) -> Plan:

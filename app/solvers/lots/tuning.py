@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from app.solvers.lots.annealing import MOVES
-from app.solvers.lots.tables import LotShop
 
 
 @dataclass(frozen=True)
@@ -38,13 +37,7 @@ class Tuning:
 FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_weight=0.02, late_price=1, flow_price=0.02, softness=1.0)
 FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.3, warning=0.7, floor=0.3)
 FOR_MAKESPAN = Tuning(hot=0.05, cold=0.002, end_weight=1, load_price=0.2, critical_share=0.6)
+FOR_FINE_PLAN = replace(FOR_MAKESPAN, hot=0.02, cold=0.001, load_price=1, softness=2)
 FOR_ON_TIME = replace(FOR_MAKESPAN, late_price=3, clock_from=-1, warning=0.3)
 TIDYING_MAKESPAN = replace(FOR_MAKESPAN, hot=0.002, cold=1e-4, softness=0.02, load_price=0.1, even_share=1, toll=10)
 TIDYING_TARDINESS = replace(TIDYING_MAKESPAN, late_price=200, clock_from=-1, warning=0.01, softness=0.3)
-
-
-def for_shop(shop: LotShop, by_tardiness: bool) -> Tuning:
-    if not by_tardiness:
-        return FOR_MAKESPAN
-    only_sequences = shop.steps["options"].max() == 1 and shop.cohorts["batches"].max() == 1
-    return FOR_SEQUENCING if only_sequences else FOR_TARDINESS
