@@ -101,3 +101,23 @@ def test_line_breaks_may_fall_anywhere_after_the_header(routes, base, random):
             numbers += [len(step), *(n for machine, time in step.items() for n in (machine + base, time))]
     text = f"{len(routes)} 5\n" + "".join(str(number) + random.choice(" \t\n") for number in numbers)
     assert read(text).shop.job_types == Shop.numbered(routes).job_types
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 4\n0 5 2 7\n1 3 0 2 1 4\n3 6\n",
+        "3 4\n2 0 5 2 7\n3 1 3 0 2 1 4\n1 3 6\n",
+        "3 4\n0 5 2 7 -1 -1\n1 3 0 2 1 4 -1 -1\n3 6 -1 -1\n",
+        "job  machine time\n---  ------------\n0  0 5 2 7\n1  1 3 0 2 1 4\n2  3 6\n",
+    ],
+    ids=["pairs", "counted", "ended", "numbered"],
+)
+def test_a_job_shops_routes_may_differ_in_length(text):
+    instance = read(text)
+    routes = [[{"M0": 5}, {"M2": 7}], [{"M1": 3}, {"M0": 2}, {"M1": 4}], [{"M3": 6}]]
+    assert ([route for _, route in contents(instance).values()], codes(instance)) == (routes, {"format_assumed"})
+
+
+def test_uneven_routes_keep_to_their_lines_where_the_numbers_would_also_fit_even_ones():
+    assert [len(route) for _, route in contents(read("2 2\n0 5 1 3 0 2\n1 4\n")).values()] == [3, 1]

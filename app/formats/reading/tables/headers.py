@@ -53,10 +53,14 @@ def shape_of(cells: Sequence[str], titles: Sequence[Title], *, lenient: bool = F
     has_steps = bool(found & {"step", "operation"})
     if "machine_time" in meanings:
         return "wide" if has_steps else "matrix"
-    has_machine = "machine" in found or _has_capacity_number(cells, titles)
+    candidates = [at for at in machine_columns(cells, titles) if titles[at].meaning in (None, "machine")]
+    # Beside columns that may be machines and no time, a "Machine group" is only a remark.
+    groups_only = all(each.rank in range(6, GUESSED) for each in titles if each.meaning == "machine" and not each.group)
+    remark = groups_only and "time" not in found and len(candidates) > 1
+    has_machine = ("machine" in found and not remark) or _has_capacity_number(cells, titles)
     timed = "time" in found or sum(title.meaning == "timed" and title.unit is not None for title in titles) == 1
     if ("time" in found and has_machine) or (
-        timed and not has_machine and _names_a_place(titles) and (has_steps or lenient)
+        timed and not has_machine and "place" in meanings and len(candidates) < 2 and (has_steps or lenient)
     ):
         return "long"
     if has_machine:
@@ -67,10 +71,6 @@ def shape_of(cells: Sequence[str], titles: Sequence[Title], *, lenient: bool = F
     if lenient and len(machine_columns(cells, titles)) > 1:
         return "matrix"
     return "orders" if "quantity" in found or "due" in meanings else None
-
-
-def _names_a_place(titles: Sequence[Title]) -> bool:
-    return any(title.meaning == "place" for title in titles)
 
 
 def _has_capacity_number(cells: Sequence[str], titles: Sequence[Title]) -> bool:

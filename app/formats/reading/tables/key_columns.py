@@ -5,13 +5,14 @@ import re
 from app.formats.reading.tables.evidence import (
     cells_of,
     holds_counts,
+    holds_times,
     is_constant_within,
     numbers_in,
     repeats_steps,
 )
 from app.formats.reading.tables.steps import is_step_number
 from app.formats.reading.tables.table import Table
-from app.formats.reading.tables.vocabulary import GUESSED, resembling
+from app.formats.reading.tables.vocabulary import GUESSED, Title, resembling
 from app.formats.reading.tables.words import plain_words
 
 # What a column "Type" holds when it is about the resource or the operation, and not about the product.
@@ -26,10 +27,20 @@ _JOB, _ROUTE, _TYPE, _NAME = 4, 8, 20, 40
 
 
 def assign_keys(table: Table) -> None:
+    if table.layout == "wide":
+        _keep_short_names_for_machines(table)
     _assign_step(table)
     _assign_job_type(table)
     _assign_order(table)
     _assign_step_name(table)
+
+
+def _keep_short_names_for_machines(table: Table) -> None:
+    """In a wide table, "FA" or "TR" over times with gaps is a machine, and no order or setup."""
+    for column in table.free("order", "route", "setup", "time_unit", "base_quantity", "type", "machine_count"):
+        gaps = any(not row.cell(column) and row.cell(0) and column > 1 for row in table.rows)
+        if len(table.title(column).key) in range(1, 4) and gaps and holds_times(table, column):
+            table.titles[column] = Title(bare=table.header.cells[column])
 
 
 def is_numbered(table: Table, column: int) -> bool:
@@ -139,7 +150,9 @@ def _is_order(table: Table, column: int, vague: bool) -> bool:
     step = table.find("step")
     if step is None:
         step = min(table.free("operation") or table.free("machine") or table.free("description"), default=None)
-    if repeats_steps(products, cells_of(table, step), orders):
+    steps = cells_of(table, step)
+    for_each_row = len(set(orders)) == len(orders) and not is_constant_within(products, steps)
+    if repeats_steps(products, steps, orders) and not for_each_row:
         return True
     if not is_constant_within(products, cells_of(table, min(table.free("quantity"), default=None))):
         return True

@@ -129,7 +129,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "batchqty batchquantity lotqty lotquantity chargengrosse chargenmenge losmenge taillelot tamanolote "
         "dimensionelotto dimensionilotto dimlotto piecesperbatch pcsperbatch partsperbatch unitsperbatch qtyperbatch",
     ),
-    "fixed": ("fixedtime fixedduration isfixed fixed festezeit fixzeit tempsfixe dureefixe tiempofijo tempofisso",),
+    "fixed": ("fixedtime fixedduration festezeit fixzeit tempsfixe dureefixe tiempofijo tempofisso", "fixed"),
     "quantity": (
         "quantity quantities qty qnty copies multiplicity multiplicities demand orderqty orderquantity qtyordered "
         "quantityordered requiredqty qtyrequired requiredquantity plannedqty plannedquantity totalqty totalquantity "
@@ -241,7 +241,9 @@ PIECES_AT_ONCE = re.compile(
 )
 TIME_WORD = re.compile(r"\b(?:time|duration|temps|duree|tiempo|duracion|tempo|durata)\b|zeit\b|dauer\b")
 UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis|vge ?\d+)\b|einheit")
-SETUP_WORD = re.compile(r"set ?up|change ?over|\brue?st|umrue?st|einricht|reglage|attrezzaggio|\bvg[we] ?01")
+SETUP_WORD = re.compile(
+    r"set ?up|change ?over|\brue?st(?:zeit|en|dauer|aufwand|$)|umrue?st|einricht|reglage|attrezzaggio|\bvg[we] ?01"
+)
 WAIT_WORD = re.compile(r"\bwait|liegezeit|wartezeit|attente|espera\b|attesa")
 MOVE_WORD = re.compile(r"\bmove|transport|transfert|movimiento|spostamento")
 QUANTITY_WORD = re.compile(r"\b(?:qty|quantity|demand|quantite|qte|cantidad|quantita)\b|menge\b")
@@ -287,6 +289,12 @@ ORDER_OR_ROUTE = re.compile(
     r"\b(?:order|job|ticket|batch|lot|serial|customer|project|plant|site|factory|version|route|routing|method|recipe|"
     r"valid|effective|werk|standort|kunde|projekt|charge|los|usine|client|planta|cliente|stabilimento)\b|auftrag|gultig"
 )
+# In a table with no quantity, a column of numbers with such a title may be it.
+LIKE_A_QUANTITY = re.compile(
+    r"\b(?:need\w*|req\w*|order\w*|open|plan|planned|target|make|produce|build|forecast|backlog|balance|remaining|"
+    r"soll\w*|offen\w*|besoin|reste|commande\w*|pendiente|pedid\w+|ordinat\w+|fabbisogno|residu\w+)\b"
+)
+PACKAGING = re.compile(r"\b(?:box|pack|pallet|carton|case|container|bag|karton|palette|caja|scatola)\b")
 # A column of numbers with such a title may multiply or divide the work.
 MULTIPLIER = re.compile(
     r"\b(?:count|capacity|capacities|parallel|concurrent|simultaneous|spindles|up|passes|repeats|repetitions|times|"

@@ -10,7 +10,7 @@ from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.words import plain_words, stem
 from app.formats.reading.values import MAX_NAME_LENGTH
 
-_OR = re.compile(r" ?[;|] ?| (?:or|oder|ou|o|oppure) ")
+_OR = re.compile(r" ?[;|] ?| (?:or|oder|ou|oppure) | o (?=[A-Z])")
 _COMMA = re.compile(r" ?, ?(?![^(]*\))")
 _SLASH = re.compile(r" ?/ ?")
 _SPACE = re.compile(r"(?<=\d) (?=[^\W\d]+-?\d)")  # in "M1 M2"

@@ -62,7 +62,8 @@ def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers:
     if _has_a_row_for_each_product(table):
         settle_row_of_steps(table)
     _doubt_rates(table)
-    _doubt_unread_columns(table)
+    has_quantities = orders_apart or table.find("quantity") is not None or table.context.copies is not None
+    _doubt_unread_columns(table, lacks_quantities=not has_quantities)
 
 
 def _holds_units(table: Table, column: int) -> bool:
@@ -192,36 +193,45 @@ def _doubt_rates(table: Table) -> None:
             table.context.findings.refuse(table.ask(column, "this rate has no unit", answers))
 
 
-def _doubt_unread_columns(table: Table) -> None:
+def _doubt_unread_columns(table: Table, lacks_quantities: bool) -> None:
     """Ask about a column that is left out although it may multiply or divide the work."""
-    machine, time = table.find("machine"), table.find("time")
     for column, title in enumerate(table.titles):
         cell = table.header.cells[column]
-        if column in table.columns or title.material or not numbers_in(table, column):
+        if column in table.columns or title.material or is_extra(cell) or not numbers_in(table, column):
             continue
+        if title.meaning in ("time", "timed"):
+            _doubt_zero_times(table, column)
         words = title_words(cell[:100])
-        if title.meaning in ("time", "timed") and time is not None:
-            row = next(
-                (row for row in table.rows if rough_number(row.cell(time)) == 0 and rough_number(row.cell(column))),
-                None,
-            )
-            if row is not None and not holds_ticks(table, column):
-                text = f"this step takes no time, since {quoted(cell)} was not used"
+        of_pieces = title.meaning == "time" and title.rank >= GUESSED and re.search(rf"\b(?:for|per|{PIECE})$", words)
+        if not (title.meaning is None or title.key in COUNTS or of_pieces) or not above_one(table, column):
+            continue
+        if lexicon.PEOPLE_OR_TOOLS.search(words) or lexicon.PACKAGING.search(words):
+            continue
+        if answers := _possible_roles(table, column, words, lacks_quantities):
+            text, answers["ignore"] = "these numbers could change how much work there is", "it does not matter"
+            table.context.findings.refuse(table.ask(column, text, answers))
+
+
+def _possible_roles(table: Table, column: int, words: str, lacks_quantities: bool) -> dict[str, str]:
+    cells, machine, answers = cells_of(table, column), table.find("machine"), dict[str, str]()
+    by_job, multiplies = is_constant_within(jobs_of(table), cells), lexicon.MULTIPLIER.search(words)
+    if lacks_quantities and by_job and (multiplies or lexicon.LIKE_A_QUANTITY.search(words)):
+        answers["quantity"] = "it is the quantity to make"
+    if not multiplies or cells == cells_of(table, table.find("quantity")):
+        return answers
+    by_machine = machine is not None and is_constant_within(table.filled_down(machine), cells)
+    if by_machine and holds_counts(table, column, MOST_LIKE_MACHINES):
+        answers["machine_count"] = "it is the number of like machines"
+    if not (by_job and table.title(column).key in COUNTS):
+        answers["base_quantity"] = "the time is for this many pieces"
+    return answers
+
+
+def _doubt_zero_times(table: Table, column: int) -> None:
+    """A step done by hand may have only a labour time, and 0 as its machine time."""
+    time = table.find("time")
+    if any(rough_number(cell) == 0 for cell in table.values(time)) and not holds_ticks(table, column):
+        for row in table.rows:
+            if rough_number(row.cell(time)) == 0 and rough_number(row.cell(column)):
+                text = f"this step takes no time, since {quoted(table.header.cells[column])} was not used"
                 table.context.findings.warn(table.place(row, time), "zero_time", text)
-        counts = (
-            title.meaning is None
-            or title.key in COUNTS
-            or (title.meaning == "time" and title.rank >= GUESSED and re.search(rf"\b(?:for|per|{PIECE})$", words))
-        )
-        if not counts or not lexicon.MULTIPLIER.search(words) or is_extra(cell) or not above_one(table, column):
-            continue
-        if lexicon.PEOPLE_OR_TOOLS.search(words) or cells_of(table, column) == cells_of(table, table.find("quantity")):
-            continue
-        answers = {"base_quantity": "the time is for this many pieces"}
-        by_machine = machine is not None and is_constant_within(table.filled_down(machine), cells_of(table, column))
-        if by_machine and holds_counts(table, column, MOST_LIKE_MACHINES):
-            answers = {"machine_count": "it is the number of like machines"} | answers
-        if table.find("quantity") is None and is_constant_within(jobs_of(table), cells_of(table, column)):
-            answers["quantity"] = "it is the quantity to make"
-        answers["ignore"] = "it does not matter"
-        table.context.findings.refuse(table.ask(column, "these numbers could change how much work there is", answers))

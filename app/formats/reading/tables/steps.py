@@ -20,6 +20,7 @@ _METHOD = re.compile(
     r"laser|plasma|water|jet|cnc|nc|manu|hand|auto|robot|semi|axis|achs|old|new|fast|slow|high|speed|large|small|big|"
     r"vertical|horizontal|machine|masch|cell|line|mig$|tig$|konvent|convent|alt$|neu$|on$|in$|the$|with$|by$|auf$|mit$|.$"
 )
+_ONE_AFTER_ANOTHER = re.compile(r"rough|finish|final|first|second|side|schrupp|schlicht|ebauche|finit|desbast|acabad")
 _ALTERNATIVE = re.compile(r"\balt\b|alternat|ausweich|backup")
 _SAME_NUMBER = {
     "step:sequence": "all are done, in the order of their rows",
@@ -157,6 +158,9 @@ class StepColumns:
         repeats = len(set(machines)) < len(machines)
         alike = all(_are_alike(one, other, self.label) for one, other in combinations(groups[:10], 2))
         side_by_side = self._table.title(self.key).key == "sequenceid"  # in ERPNext, all of one sequence are done
+        # A description may be that of the machine, as in Business Central.
+        describes = self._table.title(self.label or 0).meaning != "operation" and len(set(map(stem, machines))) == 1
+        alike = alike or (describes and not _ONE_AFTER_ANOTHER.search(plain_words(" ".join(names)[:1000])))
         if not repeats and alike and not unset:
             text = f"{listed(names)} have the same step number, so they were read as alternatives: only one is done"
             self._findings.warn(place, "step_assumed", text)

@@ -83,8 +83,9 @@ def _keep_version(table: Table, block: Block, column: int) -> None:
         # Each operation may have a revision of its own, and a version may stand on the first row only.
         steps = {(step, cell) for step, cell in zip(_steps(table, block), cells, strict=True) if step}
         overlap = len({step for step, _ in steps}) < len(steps)
-        if table.title(column).meaning == "revision":
-            several = _parts_whole_routes(table, block, column)
+        title = table.title(column)
+        if title.meaning == "revision" or title.key in ("parent", "owner"):
+            several = _begin_alike(table, block, column)
         else:
             several = overlap or not any(map(is_blank, versions))
         if several:
@@ -111,9 +112,8 @@ def _doubt_unread_columns(table: Table, block: Block, unread: list[int]) -> None
     begins_again = _begins_again(table, block)
     for column in sorted(unread, key=lambda at: not _names_an_order_or_route(table, at)):
         cells = [cell for cell, step in zip(_cells(table, block, column), steps, strict=True) if step]
-        parts_a_step = len(set(zip(filter(None, steps), cells, strict=True))) > len(set(filter(None, steps)))
         parts_doubles = len(set(work)) < len(work) == len(set(zip(work, cells, strict=False)))
-        if parts_doubles or (parts_a_step and _names_an_order_or_route(table, column)):
+        if parts_doubles or (_names_an_order_or_route(table, column) and _begin_alike(table, block, column)):
             raise _ask(table, block, column)
         if begins_again and _parts_whole_routes(table, block, column):
             raise _ask(table, block, column)
@@ -128,6 +128,13 @@ def _names_an_order_or_route(table: Table, column: int) -> bool:
     )
 
 
+def _begin_alike(table: Table, block: Block, column: int) -> bool:
+    """Whether the column has several values, and the rows of each begin at the same step."""
+    pairs = [pair for pair in zip(_cells(table, block, column), _steps(table, block), strict=True) if all(pair)]
+    first_steps = dict(reversed(pairs))
+    return len(first_steps) > 1 and len(set(first_steps.values())) == 1
+
+
 def _begins_again(table: Table, block: Block) -> bool:
     runs = [step for step, _ in groupby(filter(None, _steps(table, block)))]
     return len(set(runs)) < len(runs) and bool(table.find_all("step", "operation"))
@@ -137,9 +144,6 @@ def _parts_whole_routes(table: Table, block: Block, column: int) -> bool:
     """Whether the column's values cut the rows into runs of several steps, each of which begins at the same step."""
     pairs = [pair for pair in zip(_cells(table, block, column), _steps(table, block), strict=True) if pair[1]]
     runs = [[step for _, step in run] for _, run in groupby(pairs, key=lambda pair: pair[0])]
-    if table.title(column).meaning == "revision":
-        first_steps = dict(reversed(pairs))
-        return len(set(first_steps.values())) < len(first_steps)
     whole = len(runs) == len({cell for cell, _ in pairs}) > 1 and all(len(set(run)) > 1 for run in runs)
     return whole and len({run[0] for run in runs}) == 1
 

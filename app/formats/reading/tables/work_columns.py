@@ -42,7 +42,7 @@ def _unread(table: Table) -> list[int]:
 
 def _assign_fixed(table: Table) -> None:
     """ERPNext has a tick box "Fixed Time". Others say "Lot" or "Item" under "Basis", or "fixed_time" under "Type"."""
-    ranks = {column: 0 for column in table.free("fixed") if holds_ticks(table, column)}
+    ranks = {column: 0 for column, rank in table.free("fixed").items() if not rank and holds_ticks(table, column)}
     for column in table.free(None, "type", "base_quantity", "time_unit", "time", "extra"):
         said = [says_fixed(cell) if cell[0].isalpha() and len(cell) > 2 else None for cell in table.values(column)]
         titled = re.search(r"basis|\bper\b|typ|mode", plain_words(table.header.cells[column][:100]))
