@@ -12,6 +12,7 @@ from app.formats.reading.tables.numerals import Notation, readings
 from app.formats.reading.tables.second_resources import SecondResources
 from app.formats.reading.tables.sheets import Number
 from app.formats.reading.tables.table import Table
+from app.formats.reading.tables.vocabulary import interpret
 from app.formats.reading.tables.words import plain_words, stem
 
 _PREFIX = re.compile(r"(?:op|oper|operation|step|seq|stage|ag|avo|schritt|[os#])[ ._-]{0,2}(?=\d)", re.IGNORECASE)
@@ -159,7 +160,8 @@ class StepColumns:
         alike = all(_are_alike(one, other, self.label) for one, other in combinations(groups[:10], 2))
         side_by_side = self._table.title(self.key).key == "sequenceid"  # in ERPNext, all of one sequence are done
         # A description may be that of the machine, as in Business Central.
-        describes = self._table.title(self.label or 0).meaning != "operation" and len(set(map(stem, machines))) == 1
+        titled = interpret(self._table.header.cell(self.label)).meaning
+        describes = titled in ("description", "name") and len(set(map(stem, machines))) == 1
         alike = alike or (describes and not _ONE_AFTER_ANOTHER.search(plain_words(" ".join(names)[:1000])))
         if not repeats and alike and not unset:
             text = f"{listed(names)} have the same step number, so they were read as alternatives: only one is done"
