@@ -56,6 +56,8 @@ def solve(
         int | None, typer.Option(metavar="N", help="Of each job type, for a file without quantities. [default: 1]")
     ] = None,
     output: flags.Output = None,
+    rows: flags.Rows = "operations",
+    save_plan: flags.SavePlan = None,
     save_instance: flags.SaveInstance = None,
     as_json: flags.AsJson = False,
     progress: flags.ShowProgress = False,
@@ -101,7 +103,7 @@ def solve(
             dry_run=dry_run,
         ),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
-        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
         flags.Basis(start_from) if start_from else None,
     )
 
@@ -128,6 +130,8 @@ def replan(
     time_limit: flags.TimeLimit = None,
     objective: flags.Objective = None,
     output: flags.Output = None,
+    rows: flags.Rows = "operations",
+    save_plan: flags.SavePlan = None,
     save_instance: flags.SaveInstance = None,
     as_json: flags.AsJson = False,
     progress: flags.ShowProgress = False,
@@ -139,7 +143,7 @@ def replan(
     _solve(
         flags.Reading(file),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
-        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
         flags.Basis(plan, "replan", news, {"at": at, "freeze": freeze, "downtime": down, "overtime": overtime}),
     )
 
@@ -161,6 +165,8 @@ def what_if(
     time_limit: flags.TimeLimit = None,
     objective: flags.Objective = None,
     output: flags.Output = None,
+    rows: flags.Rows = "operations",
+    save_plan: flags.SavePlan = None,
     save_instance: flags.SaveInstance = None,
     as_json: flags.AsJson = False,
     progress: flags.ShowProgress = False,
@@ -172,7 +178,7 @@ def what_if(
     _solve(
         flags.Reading(file),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
-        flags.Writing(output or [], save_instance, as_json, progress),
+        flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
         flags.Basis(plan, "what_if", changes, {"machines": add_machine, "downtime": down, "overtime": overtime}),
     )
 

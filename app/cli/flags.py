@@ -36,6 +36,13 @@ Output = Annotated[
         "With -, it goes to standard output as CSV, or with --json as JSON.",
     ),
 ]
+Rows = Annotated[
+    str, typer.Option(metavar="KIND", help="What the outputs list: operations, or lots as an operator reads them.")
+]
+SavePlan = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", readable=False, help="Write every operation as JSON, whatever --rows says."),
+]
 SaveInstance = Annotated[
     Path | None,
     typer.Option(metavar="FILE", readable=False, help="Write what was planned as JSON, for a later replan or what-if."),
@@ -75,7 +82,9 @@ DateOrder = Annotated[
     str | None, typer.Option(metavar="dmy|mdy", help="Where a date's day and month could be swapped.")
 ]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show how the file is read, and stop.")]
-Plan = Annotated[Path, typer.Argument(metavar="PLAN", readable=False, help="Its schedule, from --output plan.json.")]
+Plan = Annotated[
+    Path, typer.Argument(metavar="PLAN", readable=False, help="Its schedule, from --save-plan or --output, in JSON.")
+]
 
 
 @dataclass(frozen=True)
@@ -112,6 +121,8 @@ class Writing:
     """What to write and print."""
 
     outputs: list[Path]
+    rows: str
+    save_plan: Path | None
     save_instance: Path | None
     as_json: bool
     progress: bool

@@ -2,25 +2,31 @@
 
 import re
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
+from app.cli.earlier_plans import read_earlier_plan
 from app.cli.flags import Basis, Reading
 from app.formats.reading.amendments import Amendment
 from app.formats.reading.documents import parse_json
 from app.formats.reading.fields import read_list, read_object, without_nulls
 from app.formats.reading.files import File, FileFormat, read_files
 from app.formats.reading.messages import Place, quoted
-from app.formats.reading.plans import read_plan, require_feasible
+from app.formats.reading.plans import read_plan
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
 from app.formats.reading.tables import report
 from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.values import to_decimal
 from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
+from app.formats.writing.exports import Report
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
 from app.shop.model import Instance
 from app.shop.schedule import Schedule
+
+T = TypeVar("T")
 
 STANDARD_INPUT = Path("-")
 # An operation takes about this much of a schedule's JSON, besides its names.
@@ -54,22 +60,28 @@ def _pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:
     return {key: value for key, _, value in (text.rpartition("=") for text in texts)}
 
 
-def read_basis(basis: Basis, instance: Instance, limits: Limits) -> Schedule:
-    """Return the earlier schedule. One that is only to start from need not be feasible."""
+def read_start_from(basis: Basis, instance: Instance, limits: Limits) -> Schedule:
+    """Return the schedule to start from, which need not be feasible."""
+    return _with_plan(basis.plan, instance, limits, lambda document: read_plan(document, instance, Place()))
+
+
+def read_before(basis: Basis, instance: Instance, limits: Limits) -> Report:
+    """Return the plan that a replan or a what-if comes from."""
+    read = partial(read_earlier_plan, instance=instance, limits=limits, followed=basis.kind == "replan")
+    return _with_plan(basis.plan, instance, limits, read)
+
+
+def _with_plan(path: Path, instance: Instance, limits: Limits, read: Callable[[object], T]) -> T:
     if instance.operation_count > limits.max_operations:
         text = f"the instance has {instance.operation_count:,} operations, and a run may have {limits.max_operations:,}"
         raise Place("FILE").error("too_many_operations", text)
-    most = limits.max_body_bytes + BYTES_PER_OPERATION * instance.operation_count
-    data = _read_bytes(basis.plan, most)
+    data = _read_bytes(path, limits.max_body_bytes + BYTES_PER_OPERATION * instance.operation_count)
     try:
-        if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
-            raise Place().error("invalid_file", "this is no schedule in JSON. Write one with --output plan.json")
-        schedule = read_plan(parse_json(data), instance, Place())
-        if basis.kind == "replan":
-            require_feasible(schedule, instance, Place())
+        if not data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+            raise Place().error("invalid_file", "this is no schedule in JSON. Write one with --save-plan plan.json")
+        return read(parse_json(data))
     except InputError as error:
-        raise _in_file(basis.plan, error) from None
-    return schedule
+        raise _in_file(path, error) from None
 
 
 def read_changes(basis: Basis, instance: Instance, schedule: Schedule, limits: Limits) -> Amendment:

@@ -7,10 +7,11 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import cast, get_args
 
 from app.cli.flags import Writing
-from app.formats.reading.messages import Place, listed
-from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, export
+from app.formats.reading.messages import Place, listed, quoted
+from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
 from app.formats.writing.instances import instance_document
 from app.formats.writing.numbers import dumps
 from app.shop.model import Instance
@@ -25,10 +26,15 @@ class NotWrittenError(Exception):
 def check_outputs(writing: Writing, sources: list[Path]) -> None:
     """Raise an InputError now for a file that could not be written after a long run."""
     place = Place("--output")
-    saved = [writing.save_instance] if writing.save_instance else []
-    for path in saved:
-        if path.suffix.lower() != ".json" or os.path.realpath(path) in map(os.path.realpath, writing.files):
-            raise place.error("invalid_output", f'--save-instance needs a ".json" file of its own, and "{path}" is not')
+    if writing.rows not in get_args(RowKind):
+        text = f"--rows must be {listed(get_args(RowKind), 'or')}, not {quoted(writing.rows)}"
+        raise Place("--rows").error("invalid_value", text)
+    saved: list[Path] = []
+    for flag, path in (("--save-plan", writing.save_plan), ("--save-instance", writing.save_instance)):
+        taken = map(os.path.realpath, (*writing.files, *saved))
+        if path and (path.suffix.lower() != ".json" or os.path.realpath(path) in taken):
+            raise place.error("invalid_output", f'{flag} needs a ".json" file of its own, and "{path}" is not one')
+        saved += [path] if path else []
     for path in (*writing.files, *saved):
         if path.suffix.lower() not in _FORMATS:
             raise place.error("invalid_output", f'the output "{path}" must end in {listed(list(_FORMATS), "or")}')
@@ -46,18 +52,18 @@ def check_outputs(writing: Writing, sources: list[Path]) -> None:
             raise place.error("invalid_output", f'cannot write "{path}": {cause}') from None
 
 
-def write_output(path: Path, report: Report) -> None:
-    _write(path, "schedule", lambda: export(report, _FORMATS[path.suffix.lower()]).pieces)
+def write_output(path: Path, report: Report, rows: str = "operations") -> None:
+    _write(path, "schedule", lambda: _pieces(report, _FORMATS[path.suffix.lower()], rows))
 
 
 def write_instance(path: Path, instance: Instance) -> None:
     _write(path, "instance", lambda: [dumps(instance_document(instance)), b"\n"])
 
 
-def print_output(kind: ExportFormat, report: Report) -> None:
+def print_output(kind: ExportFormat, report: Report, rows: str) -> None:
     """Write the schedule to standard output. A reader that stops early is no fault, and raises BrokenPipeError."""
     try:
-        sys.stdout.buffer.writelines(export(report, kind).pieces)
+        sys.stdout.buffer.writelines(_pieces(report, kind, rows))
         sys.stdout.flush()
     except BrokenPipeError:
         raise
@@ -65,7 +71,11 @@ def print_output(kind: ExportFormat, report: Report) -> None:
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), sys.stdout.fileno())  # or what is left in the buffer would fail again
         failure = f"Cannot write to standard output: {_cause(error)}."
-        raise _rescue(failure, f"plan.{kind}", "schedule", export(report, kind).pieces) from None
+        raise _rescue(failure, f"plan.{kind}", "schedule", _pieces(report, kind, rows)) from None
+
+
+def _pieces(report: Report, kind: ExportFormat, rows: str) -> Iterable[bytes]:
+    return export(report, kind, Selection(rows=cast("RowKind", rows))).pieces
 
 
 def _write(path: Path, noun: str, pieces: Callable[[], Iterable[bytes]]) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from app.cli.flags import Flags, Solving
-from app.cli.inputs import read_basis, read_changes, read_instance_file
+from app.cli.inputs import read_before, read_changes, read_instance_file, read_start_from
 from app.cli.outputs import check_outputs
 from app.formats.reading.choices import read_method, read_objective, read_options, read_seed, read_time_limit
 from app.formats.reading.documents import parse_json
@@ -45,10 +45,12 @@ def read_request(flags: Flags, limits: Limits) -> Request:
     others = [basis.plan, *basis.changes_file] if basis else []
     check_outputs(flags.writing, [flags.reading.file, *flags.reading.further_files, *others])
     instance, reading = read_instance_file(flags.reading, limits)
-    start_from, before, changes = read_basis(basis, instance, limits) if basis else None, None, list[str]()
-    if basis and start_from is not None and basis.kind != "plan":
-        before = Report(instance, start_from, 0)
-        instance, changes, start_from = read_changes(basis, instance, start_from, limits)
+    start_from, before, changes = None, None, list[str]()
+    if basis and basis.kind == "plan":
+        start_from = read_start_from(basis, instance, limits)
+    elif basis:
+        before = read_before(basis, instance, limits)
+        instance, changes, start_from = read_changes(basis, before.instance, before.schedule, limits)
 
     from app.solvers.registry import DEFAULT_METHOD, METHODS, admit  # slow, so a bad file is refused before it
 

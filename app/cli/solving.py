@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -72,9 +73,18 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
     """Write the files before printing: a pipe that has closed must not stop them. Return the exit status."""
     shop = request.instance.shop
     bounds = fluid_time(result.fluid_bound, shop.decimals, shop.subdivision), shop.to_time(result.lower_bound)
-    report = Report(request.instance, result.schedule, *bounds, request.method.name)
+    report = Report(
+        request.instance,
+        result.schedule,
+        *bounds,
+        request.method.name,
+        planned_at=datetime.now(UTC),
+        warnings=result.warnings,
+    )
     written, errors = [], []
-    writers = [(path, partial(write_output, path, report)) for path in writing.files]
+    writers = [(path, partial(write_output, path, report, writing.rows)) for path in writing.files]
+    if path := writing.save_plan:
+        writers.append((path, partial(write_output, path, report)))
     if path := writing.save_instance:
         writers.append((path, partial(write_instance, path, request.instance)))
     for path, write in writers:
@@ -85,7 +95,7 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
             errors.append(str(error))
     if writing.to_standard_output:
         try:
-            print_output("json" if writing.as_json else "csv", report)
+            print_output("json" if writing.as_json else "csv", report, writing.rows)
         except NotWrittenError as error:
             errors.append(str(error))
     if search.failure:

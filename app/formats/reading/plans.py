@@ -20,13 +20,21 @@ _INCOMPLETE = ("missing", "doubled", "wrong_machine")
 
 def read_plan(document: object, instance: Instance, place: Place) -> Schedule:
     """Read `{operations}` that give each of the instance's operations one of its machines. Its times may be wrong."""
+    finer, schedule = read_exact_plan(document, instance, place)
+    return on_tick(schedule, finer, instance, place)
+
+
+def read_exact_plan(document: object, instance: Instance, place: Place) -> tuple[Instance, Schedule]:
+    """Do the same with no rounding. The instance comes back on a finer tick if the schedule's times need one."""
+    if isinstance(document, dict) and "lots" in document and "operations" not in document:
+        raise place.error("unusable_schedule", 'this schedule has "lots", and its single "operations" are needed')
     try:
         finer, which, given = read_operations(document, instance)
     except InputError as error:
         faults = (Fault(".".join(filter(None, [place.location, each.location])), each.message) for each in error.faults)
         raise InputError(error.code, faults) from None
     _refuse([each for each in check_operations(finer, which, given) if each.kind in _INCOMPLETE], place)
-    return _on_tick(in_columns(finer, which, given)[0], finer, instance, place)
+    return finer, on_tick(in_columns(finer, which, given)[0], finer, finer, place)
 
 
 def require_feasible(schedule: Schedule, instance: Instance, place: Place) -> None:
@@ -44,7 +52,7 @@ def carry_over(schedule: Schedule, source: Instance, target: Instance, place: Pl
             "unusable_schedule", f"that schedule uses the machine {quoted(lost[0])}, which this shop lacks"
         )
     machine = np.array([index.get(name, -1) for name in source.shop.machines])[schedule.machine]
-    carried = _on_tick(Schedule(machine, schedule.start, schedule.end), source, target, place)
+    carried = on_tick(Schedule(machine, schedule.start, schedule.end), source, target, place)
     _refuse([each for each in check_schedule(target, carried) if each.kind in _INCOMPLETE], place)
     return carried
 
@@ -56,8 +64,8 @@ def _operations(instance: Instance) -> list[tuple[object, ...]]:
     ]
 
 
-def _on_tick(schedule: Schedule, source: Instance, target: Instance, place: Place) -> Schedule:
-    """Times are rounded down to the target's tick, which keeps their order and every duration that was right."""
+def on_tick(schedule: Schedule, source: Instance, target: Instance, place: Place) -> Schedule:
+    """Round times down to the target's tick, which keeps their order and every duration that was right."""
     factor = Fraction(target.shop.ticks_per_unit, source.shop.ticks_per_unit)
     farthest = max(int(np.abs(column).max(initial=0)) for column in (schedule.start, schedule.end))
     if farthest * factor > MAX_HORIZON:
