@@ -11,13 +11,14 @@ from collections.abc import Iterable, Sequence
 from benchmarks.load_limits import refuse_past_limits
 from benchmarks.load_setups import Services, deployed
 from benchmarks.load_speeds import BATCH_METHOD, BUSY_METHOD, compare_workers, fill, read_while_busy, send_schedule
-from benchmarks.load_storm import storm
+from benchmarks.load_storm import FLOOR_METHOD, plain_runs, replans, storm
+from benchmarks.service_client import Client
 
 SETUPS = {"embedded": "SQLite, with the embedded pool", "celery": "PostgreSQL, with Celery on Redis"}
-PARTS = ("scaling", "storm", "reads", "schedule", "limits")
+PARTS = ("scaling", "storm", "replans", "reads", "schedule", "limits")
 WORKERS = 2
 # A short lease, so that the runs of a killed worker come back within the benchmark.
-SETTINGS = {"lease_seconds": 5, "warm_methods": f"fifo,{BATCH_METHOD},{BUSY_METHOD}"}
+SETTINGS = {"lease_seconds": 5, "warm_methods": f"fifo,{FLOOR_METHOD},{BATCH_METHOD},{BUSY_METHOD}"}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -35,11 +36,13 @@ def _measure(setup: str, given: argparse.Namespace) -> bool:
         if "scaling" in given.only:
             with deployed(services, 1, SETTINGS) as alone:
                 _show(compare_workers(alone, deployment, given.batch, given.batch_operations, given.rounds))
-        if "storm" in given.only:
-            outcome = storm(deployment, given.runs, given.clients, given.kills, given.storm_seconds)
-            _show(outcome.lines())
-            sound = not (outcome.lost or outcome.doubled or outcome.server_errors)
-            deployment.wait_for_workers()
+        for part, requests, runs in (("storm", plain_runs, given.runs), ("replans", replans, given.replans)):
+            if part in given.only:
+                asked = requests(Client(deployment.port))
+                outcome = storm(deployment, asked, runs, given.clients, given.kills, given.storm_seconds)
+                _show(outcome.lines())
+                sound &= not (outcome.lost or outcome.doubled or outcome.server_errors)
+                deployment.wait_for_workers()
         if "reads" in given.only:
             _show(read_while_busy(deployment, fill(deployment, given.stored), given.rate, given.read_seconds))
         if "schedule" in given.only:
@@ -65,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
         ("--batch-operations", 250_000, "scaling: operations in each"),
         ("--rounds", 4, "scaling: times that each side does the batch"),
         ("--runs", 10_000, "storm: runs to submit"),
+        ("--replans", 1_000, "replans: runs to submit, in a storm of their own"),
         ("--clients", 50, "storm: clients that submit them"),
         ("--kills", 12, "storm: solvers and workers to kill"),
         ("--storm-seconds", 600, "storm: a run that has not ended by then counts as lost"),
