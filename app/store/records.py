@@ -240,8 +240,12 @@ NO_FIGURES, NO_LABEL = FloorFigures(), Label()
 
 
 def score_of(figures: Mapping[str, Any]) -> Score:
-    """Return the score in a run's `figures`. Those of the first release have only a makespan."""
-    return Score(figures["makespan"], *(figures.get(name) or 0 for name in ("tardiness", "changeovers", "moved_lots")))
+    """Return the score in a run's `figures`. Those of the first release have only a makespan.
+
+    Changeovers that take no time break no tie. A run's last schedule may have more of them, for less work in progress.
+    """
+    changeovers = figures["changeovers"] if figures.get("changeover_time") else 0
+    return Score(figures["makespan"], figures.get("tardiness") or 0, changeovers, figures.get("moved_lots") or 0)
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,17 @@ def test_the_schedule_with_the_better_score_is_kept_though_it_is_longer(store):
     assert [(event.makespan, event.tardiness) for event in store.runs.events(run.id)[2:]] == [(1260, 50), (1400, 30.5)]
 
 
+@pytest.mark.parametrize(("changeover_time", "kept"), [(0, 9), (60, 4)])
+def test_a_later_schedule_that_is_as_short_is_kept_unless_it_has_more_changeovers_that_take_time(
+    store, changeover_time, kept
+):
+    run, claim = store.runs.add(NEW, "auto", PARAMETERS).run, store.claim()
+    for changeovers in (4, 9):
+        each = replace(found(1260), floor=FloorFigures(changeovers=changeovers, changeover_time=changeover_time))
+        store.queue.change(claim, lambda locked, each=each: locked.keep(each))
+    assert store.runs.get(run.id).result.changeovers == kept
+
+
 def test_a_worker_gets_the_schedule_to_start_from_which_goes_with_its_run(store):
     start = pack_schedule(plan((0, 0, 4)))
     run = store.runs.add(NEW, "auto", PARAMETERS, start_from=start).run
