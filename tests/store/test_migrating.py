@@ -1,21 +1,25 @@
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from app.formats.reading.documents import read_instance
 from app.shop.check import check_schedule
+from app.shop.limits import Limits
 from app.store.database import Database
 from app.store.errors import StorageUnavailableError, UnknownFormatError
 from app.store.migrating import migrate
+from app.store.packed_instances import unpack_instance
 from app.store.packing import unpack_schedule
 from app.store.pruning import prune
 from app.store.records import Idempotency
 from app.store.tables import metadata
+from tests.doors import DOORS
 from tests.services import free_port
 from tests.store.stores import Store
 
@@ -84,15 +88,19 @@ def test_sqlite_has_a_write_ahead_log_and_foreign_keys(tmp_path):
     assert values == ["wal", 1]
 
 
-def test_a_database_of_the_first_release_opens(tmp_path):
-    """The file is a dump of what version 0.1 stored. It must never be made again: add another beside it.
-
-    Two brackets are each cut for 4 and milled for 7.5 on one mill: 4 + 2 × 7.5 = 19, over a fluid bound of 15.
-    """
-    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript((Path(__file__).parent / "stored-by-0.1.sql").read_text())
-    with closing(Database(f"sqlite:///{tmp_path}/old.db")) as database:
+@contextmanager
+def restored(dump, folder):
+    """Open and migrate a dump of what a release stored. It must never be made again: add another beside it."""
+    with closing(sqlite3.connect(folder / "old.db")) as old:
+        old.executescript((Path(__file__).parent / dump).read_text(encoding="utf-8"))
+    with closing(Database(f"sqlite:///{folder}/old.db")) as database:
         migrate(database)
+        yield database
+
+
+def test_a_database_of_the_first_release_opens(tmp_path):
+    """Two brackets are each cut for 4 and milled for 7.5 on one mill: 4 + 2 × 7.5 = 19, over a fluid bound of 15."""
+    with restored("stored-by-0.1.sql", tmp_path) as database:
         store = Store(database)
         page = store.runs.page(limit=10)
         queued, done = page.data
@@ -112,3 +120,33 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert store.runs.rename(done.id, "Kept").result == done.result
         store.queue.cancel(queued.id, at_once=True)
         assert prune(database, days=-36_500) == (2, 1, 1)  # its shop came with its instance
+
+
+def test_a_database_with_every_rule_of_the_shop_floor_and_a_replan_opens(tmp_path):
+    """It holds the doors, a plan of three brackets, a replan of that, and a what-if that is still queued.
+
+    The mill begins at 4, is down for 10.25 and has a rush order besides: 4 + 10.25 + 4 × 7.5 = 44.25. The frozen
+    brackets go first, so the rush order, due at 40 and of weight 2, has a weighted tardiness of 8.5.
+    """
+    with restored("stored-by-0.2.sql", tmp_path) as database:
+        store = Store(database)
+        what_if, replan, plan = store.runs.page(limit=10).data
+        assert [(run.name, run.kind, run.based_on, run.status) for run in (plan, replan, what_if)] == [
+            ("Monday", "plan", None, "succeeded"),
+            ("Mill down", "replan", plan.id, "succeeded"),
+            ("Two mills", "what_if", replan.id, "queued"),
+        ]
+        assert (plan.result.makespan, replan.result.makespan, replan.result.tardiness) == (26.5, 44.25, 8.5)
+        assert replan.changes[0] == "Mill is down from 10 min to 20.25 min."
+        assert store.history(replan.id) == ["queued", "running", 44.25, "succeeded"]
+        instance = store.catalogue.load_instance(replan.instance_id)
+        schedule = unpack_schedule(store.runs.schedule(replan.id)[1])
+        assert (instance.replan.at, instance.replan.freeze) == (1000, 1000)
+        assert schedule.start.tolist() == [0, 400, 400, 2175, 800, 2925, 1200, 3675]
+        assert check_schedule(instance, schedule) == []
+
+        doors = store.catalogue.list_instances(limit=10).data[-1]
+        assert store.catalogue.load_instance(doors.id) == read_instance(DOORS | {"name": "Doors"}, Limits())
+        claim = store.claim()
+        assert (claim.run_id, claim.parameters.objective) == (what_if.id, "tardiness")
+        assert unpack_instance(claim.instance).shop.machines == ("Saw", "Mill", "Mill (2)")
