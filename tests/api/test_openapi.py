@@ -93,13 +93,16 @@ def test_every_example_runs_as_it_stands(client, schema):
 
 def test_the_document_names_every_field_of_an_answer(client):
     """Schemas allow more fields than they name, since answers may gain some, so Schemathesis cannot see this."""
-    run = solve(client, examples.INSTANCE)
+    run = solve(client, DOORS)
     instance = f"/v1/instances/{run['instance_id']}"
     schedule, cycle = get(client, f"/v1/runs/{run['id']}/schedule"), get(client, f"{instance}/cycle")
+    lots = get(client, f"/v1/runs/{run['id']}/schedule", rows="lots")
     answers = {
         "Shop": post(client, "/v1/shops", DOORS["shop"]),
         "Instance": post(client, "/v1/instances", DOORS),
-        "Schedule": schedule,
+        "Schedule": schedule | lots,
+        "Lot": lots["lots"][0],
+        "OrderResult": schedule["orders"][0],
         "MachineUse": schedule["machines"][0],
         "JobTypeFlow": schedule["job_types"][0],
         "Operation": schedule["operations"][0],
