@@ -105,7 +105,7 @@ def drawing_seconds(browser: Browser, url: str) -> tuple[float, float]:
     with opened(browser, url) as page:
         in_new_tab = page.evaluate("() => window.drawnAt")
         page.get_by_role("link", name="Past runs").click()
-        link = page.get_by_role("link", name="Unnamed order").first
+        link = page.get_by_role("link", name="Unnamed plan").first
         link.wait_for()
         page.evaluate(f"() => {{ {_NOTE_DRAWING} }}")
         clicked = link.evaluate("link => { link.click(); return performance.now(); }")

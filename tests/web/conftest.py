@@ -14,7 +14,7 @@ expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("page"), warm_methods="fifo,spt,j-alns") as server:
+    with serving(tmp_path_factory.mktemp("page"), warm_methods="fifo,spt,j-alns,edd") as server:
         yield server
 
 
@@ -39,7 +39,9 @@ def page(browser, server):
         if not request.url.removeprefix("blob:").startswith("http://127.0.0.1:"):
             faults.append(request.url)
 
-    with browser.new_context(base_url=server.url, viewport={"width": 1280, "height": 1000}) as context:
+    # The reader is far from every shop here, whose own time zone must decide what the page shows.
+    window = {"width": 1280, "height": 1000}
+    with browser.new_context(base_url=server.url, viewport=window, timezone_id="America/Denver") as context:
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         page = context.new_page()
         page.on("pageerror", faults.append)

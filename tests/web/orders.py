@@ -1,4 +1,4 @@
-"""Orders for the page to show, and ways to read its chart."""
+"""Instances for the page to show, and ways to work it and to read its chart."""
 
 from playwright.sync_api import expect
 
@@ -19,20 +19,69 @@ BRACKETS = {
     "multiplicities": [3],
 }
 
+# By due date, in one shift a day. The saw is set up until 06:30, and cuts SO-1 until 08:30 and SO-2 until 11:30. The
+# booth paints SO-1 from 08:30 to 12:30. SO-2 then takes it six hours, until 10:30 on Tuesday: ten and a half too late.
+DOORS = {
+    "name": "Doors",
+    "shop": {
+        "time_unit": "min",
+        "time_zone": "Europe/Berlin",
+        "job_types": [
+            {
+                "name": "Door",
+                "transfer_batch": "order",
+                "operations": [
+                    {"number": "10", "name": "Cut", "times": {"Saw": 10}, "setup": 30},
+                    {"number": "20", "name": "Paint", "times": {"Booth": 20}, "setup": 20},
+                ],
+            }
+        ],
+        "calendars": [{"shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "06:00", "to": "14:00"}]}],
+    },
+    "start": "2021-01-04T06:00",
+    "orders": [
+        {"name": "SO-1", "job_type": "Door", "quantity": 12, "due": "2021-01-04T13:00"},
+        {"name": "SO-2", "job_type": "Door", "quantity": 18, "due": "2021-01-04"},
+    ],
+}
+
 
 def body_of(instance):
     return {"shop": shop_document(instance.shop), "multiplicities": instance.multiplicities}
 
 
-def stored(server, order):
-    return server.client.post("/v1/instances", json=order).raise_for_status().json()["id"]
+def stored(server, body):
+    return server.client.post("/v1/instances", json=body).raise_for_status().json()["id"]
 
 
-def planned(server, order, method="fifo"):
-    """Return the finished run of an order, or of a stored instance's id."""
-    instance_id = order if isinstance(order, str) else stored(server, order)
+def planned(server, body, method="fifo"):
+    """Return the finished run of an instance's body, or of a stored instance's id."""
+    instance_id = body if isinstance(body, str) else stored(server, body)
     run = server.client.post("/v1/runs", json={"instance_id": instance_id, "method": method}).raise_for_status().json()
     return server.wait_for_run(run["id"])
+
+
+def run_shown(page, server):
+    """Return the run whose address the page is at."""
+    return server.client.get(f"/v1/runs/{page.url.rpartition('/')[2]}").raise_for_status().json()
+
+
+def document_of(server, run):
+    return server.client.get(f"/v1/instances/{run['instance_id']}/document").raise_for_status().json()
+
+
+def choose_files(page, files):
+    chosen = [{"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files.items()]
+    page.locator("input[type=file]").set_input_files(chosen)
+
+
+def run_with(page, method):
+    page.get_by_label("Method").select_option(method)
+    page.get_by_role("button", name="Run", exact=True).click()
+
+
+def cells(row):
+    return row.locator("th, td")
 
 
 def open_run(page, run):

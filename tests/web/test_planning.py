@@ -10,18 +10,9 @@ from playwright.sync_api import expect
 from app.formats.reading.files import FileFormat
 from app.web.files import STATIC, examples_json
 from benchmarks.generated import generate
-from tests.web.orders import BRACKETS, body_of, open_run, planned, settle, stored
+from tests.web.orders import BRACKETS, body_of, choose_files, open_run, planned, run_shown, run_with, settle, stored
 
 TABLE = "Part;Step;Machine;Time;Qty;Colour\nGear;1;Lathe;2,5;4;red\nGear;2;Hob;6;4;red\n"
-
-
-def choose_file(page, name, data):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
-
-
-def run_with(page, method):
-    page.get_by_label("Method").select_option(method)
-    page.get_by_role("button", name="Run", exact=True).click()
 
 
 def test_a_dropped_table_becomes_a_plan_with_other_quantities(page):
@@ -34,6 +25,7 @@ def test_a_dropped_table_becomes_a_plan_with_other_quantities(page):
     page.locator(".drop").dispatch_event("drop", {"dataTransfer": files})
 
     expect(page.get_by_role("region", name="Warnings")).to_contain_text("Colour")
+    page.get_by_role("button", name="Continue").click()
     page.get_by_text("2 steps").click()
     expect(page.locator(".route li")).to_have_text(["Lathe (2.5)", "Hob (6)"])
     expect(page.get_by_label("Quantity of Gear")).to_have_value("4")
@@ -41,10 +33,10 @@ def test_a_dropped_table_becomes_a_plan_with_other_quantities(page):
     expect(page.get_by_text("10 copies in all, with 20 operations.")).to_be_visible()
     run_with(page, "fifo")
 
-    expect(page.get_by_role("region", name="The order is done after")).to_contain_text("62.5")
+    expect(page.get_by_role("region", name="Everything is done after")).to_contain_text("62.5")
     settle(page)
     page.reload()
-    expect(page.get_by_role("region", name="The order is done after")).to_contain_text("62.5")
+    expect(page.get_by_role("region", name="Everything is done after")).to_contain_text("62.5")
 
 
 def test_every_example_opens(page):
@@ -65,11 +57,15 @@ def test_the_template_is_read_without_a_warning(server):
 
 def test_a_bad_file_gets_its_message_and_can_be_chosen_again(page):
     page.goto("/")
-    choose_file(page, "gears.csv", TABLE.replace(";6;", ";-6;").encode())
-    expect(page.get_by_role("alert")).to_contain_text(re.compile("gears.csv could not be read.*line 3", re.IGNORECASE))
+    choose_files(page, {"gears.csv": TABLE.replace(";6;", ";-6;").encode()})
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("line 3", re.IGNORECASE))
+    expect(page.get_by_role("button", name="Continue")).to_be_disabled()
 
-    choose_file(page, "gears.csv", TABLE.encode())
-    expect(page.get_by_label("Quantity of Gear")).to_be_visible()
+    page.get_by_role("button", name="Choose other files").click()
+    choose_files(page, {"gears.json": b"{"})
+    expect(page.get_by_role("alert")).to_contain_text("gears.json could not be read")
+    choose_files(page, {"gears.json": json.dumps(BRACKETS).encode()})
+    expect(page.get_by_label("Quantity of Bracket")).to_be_visible()
 
 
 def test_the_format_and_the_encoding_can_be_given(page):
@@ -77,14 +73,15 @@ def test_the_format_and_the_encoding_can_be_given(page):
     page.get_by_text("If a file is misread").click()
     offered = page.get_by_label("Format").locator("option").evaluate_all("all => all.map(option => option.value)")
     page.get_by_label("Encoding").select_option("cp1250")
-    choose_file(page, "gears.csv", TABLE.replace("Gear", "Łoś").encode("cp1250"))
+    choose_files(page, {"gears.csv": TABLE.replace("Gear", "Łoś").encode("cp1250")})
+    page.get_by_role("button", name="Continue").click()
 
     assert set(offered) == {"", *get_args(FileFormat)}
     expect(page.get_by_label("Quantity of Łoś")).to_be_visible()
 
 
 @pytest.mark.parametrize(
-    ("quantity", "message"), [("1.000", 'The quantity of "Bracket" is "1.000"'), ("9000000", "18,000,000 operations")]
+    ("quantity", "message"), [("1.000", 'Quantity of Bracket is "1.000"'), ("9000000", "18,000,000 operations")]
 )
 def test_a_quantity_that_cannot_be_planned_is_refused(page, server, quantity, message):
     page.goto(f"/#/instances/{stored(server, BRACKETS)}")
@@ -105,7 +102,7 @@ def test_hundreds_of_types_can_be_searched_and_set_together(page, server):
     run_with(page, "fifo")
     settle(page)
 
-    run = server.client.get(f"/v1/runs/{page.url.rpartition('/')[2]}").json()
+    run = run_shown(page, server)
     counts = server.client.get(f"/v1/instances/{run['instance_id']}").json()["multiplicities"]
     assert counts == {job_type.name: 1 for job_type in order.shop.job_types} | {"J100": 7}
 
@@ -114,9 +111,14 @@ def test_the_result_is_said_in_a_planners_words(page, server):
     run = planned(server, BRACKETS)
     open_run(page, run)
 
-    expect(page.get_by_role("region", name="The order is done after")).to_contain_text(re.compile(r"100\smin.*1\sh 40"))
-    expect(page.get_by_role("region", name="Could it be sooner?")).to_contain_text("proved to be the best possible")
-    expect(page.get_by_role("region", name="What holds it back").get_by_role("listitem")).to_have_text("Mill90.0% busy")
+    expect(page.get_by_role("region", name="Everything is done after")).to_contain_text(
+        re.compile(r"100\smin.*1\sh 40")
+    )
+    expect(page.get_by_role("region", name="Could it be sooner?")).to_contain_text("proved that no plan is done sooner")
+    # A second mill halves the 90 minutes of milling, and the saw has only 30.
+    gains = page.get_by_role("region", name="What one more machine gains").get_by_role("listitem")
+    expect(gains).to_have_text(["Mill50%Try it", "SawNoneTry it"])
+    expect(page.get_by_role("region", name="No setup times")).to_be_hidden()
 
 
 def test_a_run_can_be_watched_and_stopped_with_its_best_plan(page, server):
@@ -130,7 +132,7 @@ def test_a_run_can_be_watched_and_stopped_with_its_best_plan(page, server):
     expect(page.get_by_text("This run was stopped early")).to_be_visible()
     settle(page)
 
-    run = server.client.get(f"/v1/runs/{page.url.rpartition('/')[2]}").json()
+    run = run_shown(page, server)
     sooner = run["result"]["makespan"] - run["result"]["lower_bound"]
     assert (run["status"], run["time_limit"]) == ("cancelled", 300)
     expect(page.get_by_role("region", name="Could it be sooner?")).to_contain_text(f"By {sooner:,} at most")

@@ -1,11 +1,15 @@
 """Past runs, downloads, keys, and what the page does when things go wrong."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.servers import serving
 from tests.shops import controlled
-from tests.web.orders import BRACKETS, body_of, open_run, planned, settle, stored
+from tests.web.orders import BRACKETS, DOORS, body_of, open_run, planned, settle, stored
+
+LONG = "Long" * 40
 
 
 def download(page, label):
@@ -37,8 +41,8 @@ def test_runs_of_one_order_stand_side_by_side_and_move_together(page, server):
     open_run(page, runs[0])
     page.get_by_role("link", name="side by side").click()
 
-    expect(page.get_by_role("row", name="Behind the best").get_by_role("cell")).to_have_text(
-        ["Best", f"+{other - best}"]
+    expect(page.get_by_role("row", name="All done").get_by_role("cell")).to_have_text(
+        [f"{best:,}", f"{other:,}+{other - best}"]
     )
     page.get_by_role("application").first.press("+")
     settle(page)
@@ -51,6 +55,28 @@ def test_runs_of_one_order_stand_side_by_side_and_move_together(page, server):
     expect(page.get_by_role("application")).to_have_count(1)
 
 
+def test_runs_are_renamed_found_and_compared_and_neither_is_called_best_unless_it_is(page, server):
+    """FIFO keeps few copies in progress, and by due date each job type runs as one lot."""
+    instance_id = stored(server, body_of(controlled()) | {"name": "Quarterly"})
+    first, _ = (planned(server, instance_id, method) for method in ("fifo", "edd"))
+    open_run(page, first)
+    page.get_by_role("button", name="Rename").click()
+    page.get_by_role("dialog").get_by_label("Name").fill("<u>Früh</u>")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", level=1)).to_have_text("<u>Früh</u>")
+
+    page.get_by_role("link", name="Past runs").click()
+    for words, name in (("fruh", "<u>Früh</u>"), ("quarterly edd", "Quarterly")):
+        page.get_by_label("Find runs").fill(words)
+        expect(page.get_by_role("table").get_by_role("link")).to_have_text([name])
+        page.get_by_role("checkbox").check()
+    page.get_by_role("link", name="Compare 2 runs").click()
+
+    figures = page.get_by_role("region", name="Figures")
+    expect(figures.get_by_role("status")).to_contain_text("No plan is the best in every way.")
+    expect(figures.get_by_role("status")).to_contain_text(re.compile("B: edd has [^.]*the fewest changeovers"))
+
+
 def test_downloads_are_whole_or_what_is_in_view(page, server):
     open_run(page, planned(server, BRACKETS))
     assert download(page, "Excel")[0] == "Brackets-schedule.xlsx"
@@ -60,7 +86,7 @@ def test_downloads_are_whole_or_what_is_in_view(page, server):
 
     for key in ("+", "End"):
         page.get_by_role("application").press(key)
-    page.get_by_label("Only the time and job type in view").check()
+    page.get_by_label("Only what is in view").check()
     assert download(page, "CSV")[1].splitlines()[1:] == [
         b"Bracket,2,2,Face,Mill,40,70",
         b"Bracket,3,2,Face,Mill,70,100",
@@ -98,7 +124,7 @@ def test_a_lost_connection_does_not_lose_a_run(page, server):
     expect(page.get_by_text("Trying again")).to_be_visible()
 
     page.unroute("**/events")
-    expect(page.get_by_role("region", name="The order is done after")).to_contain_text("100 min")
+    expect(page.get_by_role("region", name="Everything is done after")).to_contain_text("100 min")
 
 
 def test_a_failed_run_gives_its_reason(page, server):
@@ -115,19 +141,19 @@ def test_an_unknown_address_leads_back(page):
     expect(page.get_by_role("alert")).to_contain_text("no page at this address")
 
     page.get_by_role("link", name="Start a new plan").click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("Plan an order")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Make a plan")
 
 
 @pytest.mark.parametrize(
-    "path", ["/", "/runs", "/runs/{id}", "/instances/{instance_id}", "/instances/{instance_id}/runs"]
+    "demand", [{"multiplicities": [2]}, {"orders": [{"name": LONG, "job_type": LONG, "quantity": 2, "due": 1}]}]
 )
-def test_a_narrow_window_needs_no_sideways_scrolling(page, server, path):
-    name = "Long" * 40
-    shop = {"job_types": [{"name": name, "operations": [{"name": name, "times": {name: 5}}]}]}
-    run = planned(server, {"name": name, "shop": shop, "multiplicities": [2]})
+def test_a_narrow_window_needs_no_sideways_scrolling(page, server, demand):
+    shop = DOORS["shop"] | {"job_types": [{"name": LONG, "operations": [{"name": LONG, "times": {LONG: 5}}]}]}
+    run = planned(server, {"name": LONG, "shop": shop, "start": DOORS["start"], **demand}, "edd")
+    tabs = [f"/instances/{{instance_id}}?tab={tab}" for tab in ("orders", "setups", "changeovers", "shifts")]
     page.set_viewport_size({"width": 360, "height": 700})
-    page.goto(f"/#{path.format_map(run)}")
-    expect(page.get_by_role("table").first).to_be_visible()
-    expect(page.locator(".spinner")).to_have_count(0)
-
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    for path in ("/", "/runs", "/runs/{id}", "/runs/{id}/work-list", "/instances/{instance_id}/runs", *tabs):
+        page.goto(f"/#{path.format_map(run)}")
+        expect(page.get_by_role("table").first).to_be_visible()
+        expect(page.locator(".spinner")).to_have_count(0)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, path

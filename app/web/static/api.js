@@ -1,6 +1,7 @@
 // Requests to the service. Paths are relative, so the page also works under a proxy's prefix.
 
 import { askForKey, currentKey } from "./key.js";
+import { Timeline } from "./timeline.js";
 
 const HEADINGS = { 0: "No connection", 401: "A key is needed", 404: "Not found" };
 
@@ -9,6 +10,7 @@ export class ApiError extends Error {
   constructor(status, problem) {
     super(problem.detail ?? `The server answered with status ${status}.`);
     Object.assign(this, { status, code: problem.code, faults: problem.errors, heading: HEADINGS[status] });
+    this.reading = problem.reading;
   }
 
   get mayPass() {
@@ -43,23 +45,32 @@ const json = async (path, options) => (await request(path, options)).json().catc
 
 export const get = (path, query, signal) => json(address(path, query), { signal });
 
-export const post = (path, body, signal) =>
-  json(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal });
+const sending = (method) => async (path, body, signal) =>
+  json(path, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal });
 
-export function upload(file, reading, signal) {
+export const [post, patch] = ["POST", "PATCH"].map(sending);
+
+/** Import files. The parameters go in the form, since a wide table's columns may not fit in an address. */
+export function upload(files, parameters, signal) {
   const body = new FormData();
-  body.append("file", file);
-  return json(address("v1/imports", reading), { method: "POST", body, signal });
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value != null) body.append(name, typeof value === "object" ? JSON.stringify(value) : value);
+  }
+  for (const file of files) body.append("file", file);
+  return json("v1/imports", { method: "POST", body, signal });
 }
 
-/** Return an instance and its shop. */
-export async function getOrder(id, signal) {
+/** Return the work to be planned: an instance, its shop and its timeline, and the copies of each job type. */
+export async function getWork(id, signal) {
   const instance = await get(`v1/instances/${id}`, {}, signal);
   const shop = await get(`v1/shops/${instance.shop_id}`, {}, signal);
   const counts = new Map(Object.entries(instance.multiplicities));
   const copies = shop.job_types.map(({ name }) => counts.get(name) ?? 0);
-  return { instance, shop, copies, name: instance.name ?? shop.name ?? "Unnamed order" };
+  const timeline = new Timeline(shop.time_unit, instance.start, shop.time_zone);
+  return { instance, shop, copies, timeline, name: workName(instance.name, shop.name) };
 }
+
+export const workName = (instanceName, shopName) => instanceName ?? shopName ?? "Unnamed plan";
 
 /** No operation starts before time 0, so this is a schedule's figures alone. */
 export const getFigures = (run, signal) => get(`v1/runs/${run.id}/schedule`, { to: 0 }, signal);

@@ -1,5 +1,7 @@
 // The server's key: asked for when the server wants one, and kept for this tab or, on request, on this computer.
 
+import { withStorage } from "./storage.js";
+
 const ITEM = "fluidshop.key";
 const dialog = document.querySelector("#key-dialog");
 const form = dialog.querySelector("form");
@@ -7,15 +9,6 @@ const forget = document.querySelector("#forget-key");
 
 let key = withStorage(() => sessionStorage.getItem(ITEM) ?? localStorage.getItem(ITEM));
 let asking = null;
-
-/** A browser may forbid storage. The key then lasts until the page is loaded again. */
-function withStorage(use) {
-  try {
-    return use();
-  } catch {
-    return null;
-  }
-}
 
 function keep(given, remember) {
   key = given;

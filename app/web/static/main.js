@@ -3,18 +3,21 @@
 
 import { ApiError } from "./api.js";
 import { errorState, h, loadingState } from "./dom.js";
-import { comparisonView } from "./views/comparison.js";
+import { comparisonView, instanceRunsView } from "./views/comparison.js";
 import { historyView } from "./views/history.js";
-import { orderView } from "./views/order.js";
+import { instanceView } from "./views/instance.js";
 import { runView } from "./views/run.js";
 import { startView } from "./views/start.js";
+import { workListView } from "./views/work-list.js";
 
 const ROUTES = [
   [/^\/?$/, startView],
   [/^\/runs$/, historyView],
   [/^\/runs\/([\w-]+)$/, runView],
-  [/^\/instances\/([\w-]+)$/, orderView],
-  [/^\/instances\/([\w-]+)\/runs$/, comparisonView],
+  [/^\/runs\/([\w-]+)\/work-list$/, workListView],
+  [/^\/compare$/, comparisonView],
+  [/^\/instances\/([\w-]+)$/, instanceView],
+  [/^\/instances\/([\w-]+)\/runs$/, instanceRunsView],
 ];
 
 const main = document.querySelector("main");

@@ -13,7 +13,7 @@ export const roughly = (value) => number(value, value >= 10 ? 1 : value >= 1 ? 2
 
 export const withUnit = (text, unit) => (unit ? `${text}\u00a0${unit}` : text);
 
-export const time = (value, unit) => withUnit(number(value), unit);
+export const time = (value, unit, decimals) => withUnit(number(value, decimals), unit);
 
 export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 
@@ -28,28 +28,39 @@ export function percent(value) {
 export const seconds = (value) =>
   value < 0.01 ? "under 0.01\u00a0s" : withUnit(number(value, value < 10 ? 2 : 0), "s");
 
-const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1, ms: 0.001 };
+export const SECONDS_IN = { d: 86400, h: 3600, min: 60, s: 1, ms: 0.001 };
+export const UNIT_NAMES = { ms: "milliseconds", s: "seconds", min: "minutes", h: "hours", d: "days" };
 
-/** Return a time in the two largest units that it fills, or nothing if the shop's own unit is the largest. */
-export function inLargerUnits(value, unit) {
-  const units = Object.keys(SECONDS_IN);
+/** Return a length of time in two units, whatever the shop's own: "26 h 30 min", and from two days on "2 d 3 h". */
+export function duration(value, unit) {
   const total = value * SECONDS_IN[unit];
-  const place = units.findIndex((name) => total >= SECONDS_IN[name]);
-  if (place < 0 || place >= units.indexOf(unit)) return null;
-  const [large, small] = units.slice(place);
-  const each = Math.round(SECONDS_IN[large] / SECONDS_IN[small]);
-  const count = Math.round(total / SECONDS_IN[small]);
-  const exact = Math.abs(count - total / SECONDS_IN[small]) < 1e-6;
-  const parts = [time(Math.floor(count / each), large), count % each && time(count % each, small)];
-  return [!exact && "about", ...parts].filter(Boolean).join(" ");
+  if (!(total >= 1)) return time(value, unit);
+  const units = Object.keys(SECONDS_IN);
+  const [large, small] = units.slice(units.findIndex((name) => total >= SECONDS_IN[name] * (name === "d" ? 2 : 1)));
+  if (large === "s") return time(total, "s", 1);
+  const each = SECONDS_IN[large] / SECONDS_IN[small];
+  // Minutes are cut off as a clock's are, so that an order done at 07:40 is not 7 h 41 min past midnight.
+  const count = small === "min" ? Math.floor(Math.round(total) / 60) : Math.round(total / SECONDS_IN[small]);
+  return [time(Math.floor(count / each), large), count % each && time(count % each, small)].filter(Boolean).join(" ");
 }
 
-export const moment = (iso) => new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+/** When something happened on the server, by the reader's own clock. */
+export const timestamp = (iso) => new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
+/** `step` counts from 1. The planner's own number stands in for it where there is one. */
 export const stepName = (jobType, step) => {
-  const { name } = jobType.operations[step - 1];
-  return name ? `Step ${step}: ${name}` : `Step ${step}`;
+  const { name, number: own } = jobType.operations[step - 1];
+  const label = own ? `Op. ${own}` : `Step ${step}`;
+  return name ? `${label}: ${name}` : label;
 };
+
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** Return texts or elements with commas between them, and after the first `most` how many more there are. */
+export const listed = (items, most = Infinity) => [
+  items.slice(0, most).map((item, place) => [place > 0 && ", ", item]),
+  items.length > most && ` and ${number(items.length - most)} more`,
+];
 
 /** Return round values between two, at most about `most` of them. */
 export function roundValues(low, high, most) {

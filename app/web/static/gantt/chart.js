@@ -2,15 +2,18 @@
 
 import { get } from "../api.js";
 import { errorState, h, put, watchSize } from "../dom.js";
-import { counted, number, time, withUnit } from "../words.js";
-import { AXIS_HEIGHT, Frame } from "./frame.js";
+import { counted, number } from "../words.js";
+import { headOf } from "./axis.js";
+import { dueDatesAt } from "./due-dates.js";
+import { Frame } from "./frame.js";
 import { listen } from "./input.js";
 import { Painter } from "./painter.js";
 import { Source } from "./source.js";
-import { describe, isOperation, targetAt, targetBeside } from "./targets.js";
+import { targetAt, targetBeside } from "./targets.js";
+import { describe } from "./tooltips.js";
 
 // In pixels.
-const [THINNEST_ROW, THICKEST_ROW] = [18, 44];
+const [THINNEST_ROW, THINNEST_ROW_OF_LOTS, THICKEST_ROW] = [18, 24, 44];
 const WIDEST_NAME = 220;
 const BUSY_COLUMN = 68;
 const NARROW_CHART = 520;
@@ -27,13 +30,16 @@ export class Chart {
   #frameRequested = false;
   #shownError = null;
 
-  /** `plan` is `{run, order, figures, bottlenecks}`. `onPath` is told of the copy being followed, or of null. */
-  constructor(plan, view, signal, { tallest = 640, onPath = () => {} } = {}) {
-    Object.assign(this, { plan, view, signal, onPath, shop: plan.order.shop });
-    const { machines, time_unit: unit } = this.shop;
-    const label = `Gantt chart of ${counted(machines.length, "machine")}, done after ${time(plan.figures.makespan, unit)}`;
-    this.pitch = Math.max(THINNEST_ROW, Math.min(THICKEST_ROW, Math.floor((0.7 * tallest) / machines.length)));
-    const fullHeight = AXIS_HEIGHT + this.pitch * machines.length;
+  /** `onPath` is told of the copy being followed, or of null. `onMenu` is as in `openMenu`. */
+  constructor(plan, view, signal, { tallest = 640, onPath = () => {}, onMenu } = {}) {
+    const { shop, timeline } = plan.work;
+    Object.assign(this, { plan, view, signal, onPath, onMenu, shop, head: headOf(plan) });
+    const { machines } = shop;
+    const done = `${timeline.isDated ? "on" : "after"} ${timeline.at(plan.figures.makespan)}`;
+    const label = `Gantt chart of ${counted(machines.length, "machine")}, done ${done}`;
+    const thinnest = plan.hasLots ? THINNEST_ROW_OF_LOTS : THINNEST_ROW;
+    this.pitch = Math.max(thinnest, Math.min(THICKEST_ROW, Math.floor((0.7 * tallest) / machines.length)));
+    const fullHeight = this.head.height + this.pitch * machines.length;
     this.height = Math.min(tallest, fullHeight);
     this.canvas = h("canvas", {
       tabindex: 0,
@@ -61,8 +67,8 @@ export class Chart {
       this.problem,
     );
 
-    this.painter = new Painter(this.canvas, plan);
-    this.source = new Source(plan.run.id, signal, () => this.#redraw());
+    this.painter = new Painter(this.canvas, plan, this.head);
+    this.source = new Source(plan.run.id, plan.hasLots, signal, () => this.#redraw());
     this.nameWidth = Math.ceil(Math.max(40, ...machines.map((name) => this.painter.textWidth(name)))) + 12;
     view.narrowest = Math.max(view.narrowest, 2 * shortestTime(this.shop));
     view.addEventListener("change", () => this.#redraw(), { signal });
@@ -92,6 +98,7 @@ export class Chart {
       height,
       left,
       right,
+      top: this.head.height,
       pitch,
       view,
       scrolled: scroller.scrollTop,
@@ -105,7 +112,7 @@ export class Chart {
     const { source, view, frame } = this;
     const { start, end, pixels, firstRow, lastRow } = frame;
     source.want({ start, end, pixels, firstRow, lastRow, extent: view.extent });
-    this.painter.paint(frame, source, { path: this.#path, marked: this.#marked, jobType: view.jobType });
+    this.painter.paint(frame, source, { path: this.#path, marked: this.#marked, picked: this.#picked() });
     this.element.ariaBusy = String(source.isLoading || this.#frameRequested);
     this.#describeView();
     if (source.error !== this.#shownError) {
@@ -114,18 +121,25 @@ export class Chart {
     }
   }
 
+  #picked() {
+    const { plan, view } = this;
+    const indexOf = (places, name) => (name === null ? null : (places.get(name) ?? -1));
+    return { jobType: indexOf(plan.jobTypeIndex, view.jobType), order: indexOf(plan.orderIndex, view.order) };
+  }
+
   #describeView() {
     const { start, end, firstRow, lastRow, rowCount } = this.frame;
     const decimals = Math.max(0, Math.min(6, 2 - Math.floor(Math.log10(end - start))));
     const rows = Array.from({ length: lastRow - firstRow + 1 }, (_, row) => this.source.layers(firstRow + row)[0]?.row);
-    const stretch = `${number(start, decimals)} to ${withUnit(number(end, decimals), this.shop.time_unit)}`;
+    const { timeline } = this.plan.work;
     const text = [
-      this.view.isWhole ? "Showing the whole plan" : `Showing ${stretch}`,
+      this.view.isWhole ? "Showing the whole plan" : `Showing ${timeline.between(start, end, decimals)}`,
       lastRow - firstRow + 1 < rowCount
         ? `, machines ${number(firstRow + 1)} to ${number(lastRow + 1)} of ${number(rowCount)}.`
         : ".",
-      rows.some((row) => row?.summary)
-        ? " Dense rows show each job type's share of the time: zoom in for single operations."
+      timeline.isDated ? ` Times are in ${timeline.zone}.` : "",
+      rows.some((row) => row?.summary && !row.lots)
+        ? " Dense rows show each job type's share of the time: zoom in for more."
         : "",
       rows.includes(undefined) && !this.source.error ? " Loading…" : "",
     ].join("");
@@ -135,8 +149,23 @@ export class Chart {
   targetAt({ x, y }) {
     const { frame } = this;
     const machine = frame.machineAt(y);
-    if (machine === null || x < frame.left || x > frame.right) return null;
-    return targetAt(this.source.layers(machine)[0], frame.timeAt(x), HOVER_REACH / frame.scale);
+    if (x < frame.left - HOVER_REACH || x > frame.right) return null;
+    if (machine === null) return y > this.head.due - 12 && y < frame.top ? dueDatesAt(this.plan, frame, x) : null;
+    return targetAt(this.source.layers(machine)[0], frame.timeAt(x), HOVER_REACH / frame.scale, frame.scale);
+  }
+
+  /** Tell `onMenu` of the machine, time and order at a place on the canvas or, with none, at the keyboard's mark. */
+  openMenu(place) {
+    const { frame, view } = this;
+    const target = place ? this.targetAt(place) : this.#marked;
+    const machine = place ? frame.machineAt(place.y) : (this.#markedMachine ?? frame.firstRow);
+    if (machine === null || !this.onMenu) return false;
+    const isInRows = place && place.x >= frame.left && place.x <= frame.right;
+    const time = isInRows ? frame.timeAt(place.x) : (target?.start ?? null);
+    const x = Math.max(frame.left, Math.min(frame.right, frame.x(time ?? view.start)));
+    this.mark(null);
+    this.onMenu({ machine, time, order: target?.order }, place ?? { x, y: frame.y(machine) + frame.bar });
+    return true;
   }
 
   /** Outline a target, and describe it beside a place on the canvas. */
@@ -147,8 +176,8 @@ export class Chart {
     this.canvas.classList.toggle("pointing", Boolean(target));
     this.#redraw();
     if (!target) return;
-    this.#markedMachine = target.machine;
-    put(this.tooltip, describe(target, this.shop));
+    this.#markedMachine = target.machine ?? this.#markedMachine;
+    put(this.tooltip, describe(target, this.plan));
     const { offsetWidth: width, offsetHeight: height } = this.tooltip;
     const x = place.x + 14 + width < this.frame.width ? place.x + 14 : Math.max(0, place.x - 14 - width);
     const y = place.y + 18 + height < this.height ? place.y + 18 : place.y - 18 - height;
@@ -159,46 +188,52 @@ export class Chart {
     const { pitch, scroller, view, frame } = this;
     const from = this.#markedMachine;
     const machine = from === null ? frame.firstRow : Math.max(0, Math.min(frame.rowCount - 1, from + direction));
-    const moment = this.#marked ? (this.#marked.start + this.#marked.end) / 2 : view.start + view.span / 2;
-    const lowest = (machine + 1) * pitch + AXIS_HEIGHT - this.height;
+    const { start, end } = this.#marked ?? view;
+    const moment = (Math.max(start, view.start) + Math.min(end, view.end)) / 2;
+    const lowest = (machine + 1) * pitch + frame.top - this.height;
     scroller.scrollTop = Math.max(lowest, Math.min(scroller.scrollTop, machine * pitch));
     this.#markedMachine = machine;
-    const target = targetAt(this.source.layers(machine)[0], moment, view.span / 2);
+    const target = targetAt(this.source.layers(machine)[0], moment, view.span / 2, frame.scale);
     this.#markByKey(target);
     if (!target) put(this.spoken, `${this.shop.machines[machine]} has nothing in view.`);
   }
 
   markBeside(direction) {
-    if (!this.#marked) return this.markNextMachine(0);
+    if (this.#marked?.machine === undefined) return this.markNextMachine(0);
     const [layer] = this.source.layers(this.#marked.machine);
-    this.#markByKey((layer && targetBeside(layer, this.#marked, direction)) ?? this.#marked);
+    this.#markByKey((layer && targetBeside(layer, this.#marked, direction, this.frame.scale)) ?? this.#marked);
   }
 
   #markByKey(target) {
     if (!target) return this.mark(null);
     const { view } = this;
-    const middle = (target.start + target.end) / 2;
-    if (middle < view.start || middle > view.end) view.show(middle - view.span / 2, view.span);
+    if (target.end <= view.start || target.start >= view.end) view.show(target.start - view.span / 4, view.span);
     this.#layOut();
+    const middle = (Math.max(target.start, view.start) + Math.min(target.end, view.end)) / 2;
     this.mark(target, { x: this.frame.x(middle), y: this.frame.y(target.machine) + this.frame.bar / 2 });
-    put(this.spoken, describe(target, this.shop));
+    put(this.spoken, describe(target, this.plan));
   }
 
-  /** Follow the marked operation's copy, or zoom in on the marked slice. With nothing marked, stop following. */
+  /** Follow the marked operation's copy, pick out a lot's order, or zoom in on a slice. With nothing marked, let go. */
   choose() {
     const target = this.#marked;
-    if (!target || isOperation(target)) return this.follow(target);
+    if (target?.kind === "operation") return this.follow(target);
+    if (target?.kind !== "slice") {
+      const order = this.plan.figures.orders[target?.order];
+      if (order || this.view.order !== null) this.view.pickOut(order?.job_type ?? null, order?.name);
+      return this.follow(null);
+    }
     const span = SLICES_AFTER_CLICK * (target.end - target.start);
     this.mark(null);
     return this.view.show((target.start + target.end - span) / 2, span);
   }
 
-  /** Show the path of `{jobType, copy}`, or of none. Resolve to the path that is then shown. */
+  /** Show the path of `{order, copy}`, or of none. Resolve to the path that is then shown. */
   async follow(which) {
     const request = (this.#pathRequest = {});
     if (!this.source.error) put(this.problem);
     try {
-      const query = which && { job_type: which.jobType, copy: which.copy };
+      const query = which && { job_type: this.plan.jobTypeOf(which.order), order: which.order, copy: which.copy };
       const path = which && (await get(`v1/runs/${this.plan.run.id}/schedule/copy`, query, this.signal));
       if (request !== this.#pathRequest) return null;
       this.#path = path;

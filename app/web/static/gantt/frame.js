@@ -1,17 +1,16 @@
 // Where things are on the canvas at one moment, in CSS pixels.
 
-export const AXIS_HEIGHT = 44;
-
+/** The rows lie between `left` and `right`, and below `top`. */
 export class Frame {
-  constructor({ width, height, left, right, pitch, scrolled, rowCount, view }) {
-    Object.assign(this, { width, height, left, right, pitch, scrolled, rowCount });
+  constructor({ width, height, left, right, top, pitch, scrolled, rowCount, view }) {
+    Object.assign(this, { width, height, left, right, top, pitch, scrolled, rowCount });
     this.start = view.start;
     this.end = view.end;
     this.pixels = Math.max(1, right - left);
     this.scale = this.pixels / view.span;
     this.bar = Math.round(pitch * 0.76);
     this.firstRow = Math.min(rowCount - 1, Math.max(0, Math.floor(scrolled / pitch)));
-    this.lastRow = Math.min(rowCount - 1, Math.floor((scrolled + height - AXIS_HEIGHT - 1) / pitch));
+    this.lastRow = Math.min(rowCount - 1, Math.floor((scrolled + height - top - 1) / pitch));
   }
 
   x(time) {
@@ -24,12 +23,12 @@ export class Frame {
 
   /** The top of a machine's bars. */
   y(machine) {
-    return Math.round(AXIS_HEIGHT + machine * this.pitch - this.scrolled + (this.pitch - this.bar) / 2);
+    return Math.round(this.top + machine * this.pitch - this.scrolled + (this.pitch - this.bar) / 2);
   }
 
   machineAt(y) {
-    const machine = Math.floor((y - AXIS_HEIGHT + this.scrolled) / this.pitch);
-    return y >= AXIS_HEIGHT && machine < this.rowCount ? machine : null;
+    const machine = Math.floor((y - this.top + this.scrolled) / this.pitch);
+    return y >= this.top && machine < this.rowCount ? machine : null;
   }
 
   /** A bar's left and right edges. A canvas loses precision far outside itself, so these stay near it. */

@@ -4,10 +4,15 @@ import { colourOf } from "../palette.js";
 
 export const FADED = 0.2;
 const OTHER_TYPES = [150, 160, 174];
+const CHANGEOVER = [90, 101, 117];
 // A hairline parts a bar from the next. It fades in with the bar's width, or it would look like idle time.
 const [NO_HAIRLINE, FULL_HAIRLINE] = [4, 24];
 
-const opacityOf = (jobType, picked) => (picked === null || picked === jobType ? 1 : FADED);
+/** `picked` is `{jobType, order}`, each an index or null. Where the order is not known, the job type decides. */
+export function opacityOf(picked, jobType, order) {
+  if (picked.order !== null && order !== undefined) return picked.order === order ? 1 : FADED;
+  return picked.jobType === null || picked.jobType === jobType ? 1 : FADED;
+}
 
 function setPixel(data, index, levels, opacity) {
   data[4 * index] = levels[0];
@@ -23,7 +28,7 @@ function onCanvas(pixels, canvas) {
 }
 
 /** Fill `canvas`, which is one pixel high, with the operations in view. Each gets at least one of the screen's pixels. */
-export function barImage({ start, end, job_type: jobTypes }, frame, picked, canvas) {
+export function barImage({ start, end, job_type: jobTypes, order }, frame, picked, canvas) {
   const pixels = new ImageData(Math.round(frame.pixels * devicePixelRatio) || 1, 1);
   const { data, width } = pixels;
   const scale = width / (frame.end - frame.start);
@@ -32,7 +37,7 @@ export function barImage({ start, end, job_type: jobTypes }, frame, picked, canv
     const right = Math.max(left + 1, Math.round((end[index] - frame.start) * scale));
     if (right <= 0) continue;
     const { levels } = colourOf(jobTypes[index]);
-    const opacity = opacityOf(jobTypes[index], picked);
+    const opacity = opacityOf(picked, jobTypes[index], order[index]);
     for (let x = Math.max(0, left); x < Math.min(width, right); x++) setPixel(data, x, levels, opacity);
     if (right - left > NO_HAIRLINE && right <= width) {
       setPixel(data, right - 1, levels, opacity * (1 - (right - left) / FULL_HAIRLINE));
@@ -42,7 +47,7 @@ export function barImage({ start, end, job_type: jobTypes }, frame, picked, canv
 }
 
 /** A column of pixels for each slice, with its job types stacked from the foot. Any work at all gets a pixel. */
-export function summaryImage({ busy, slice, job_type: jobTypes, share }, height, picked) {
+export function summaryImage({ busy, slice, job_type: jobTypes, share, changeover }, height, picked) {
   const pixels = new ImageData(busy.length, height);
   const { data, width } = pixels;
   const stacked = new Float64Array(width);
@@ -56,11 +61,12 @@ export function summaryImage({ busy, slice, job_type: jobTypes, share }, height,
   }
 
   slice.forEach((column, index) => {
-    stack(column, share[index], colourOf(jobTypes[index]).levels, opacityOf(jobTypes[index], picked));
+    stack(column, share[index], colourOf(jobTypes[index]).levels, opacityOf(picked, jobTypes[index]));
   });
   busy.forEach((total, column) => {
     // The shares are rounded, so a little is always left over.
-    if (total - stacked[column] > 0.01) stack(column, total - stacked[column], OTHER_TYPES, opacityOf(-1, picked));
+    if (total - stacked[column] > 0.01) stack(column, total - stacked[column], OTHER_TYPES, opacityOf(picked, -1));
+    if (changeover?.[column]) stack(column, changeover[column], CHANGEOVER, opacityOf(picked, -1));
   });
   return onCanvas(pixels, new OffscreenCanvas(width, height));
 }

@@ -11,6 +11,11 @@ export function listen(chart) {
   listenToPointers(chart);
   chart.canvas.addEventListener("wheel", (event) => onWheel(chart, event), { passive: false });
   chart.canvas.addEventListener("keydown", (event) => onKey(chart, event));
+  chart.canvas.addEventListener("contextmenu", (event) => {
+    // The keyboard's menu key sends this too, with no button.
+    if (chart.openMenu(event.button === 2 || event.pointerType === "touch" ? placeOf(chart, event) : null))
+      event.preventDefault();
+  });
   chart.canvas.addEventListener("blur", () => chart.mark(null));
 }
 
@@ -49,7 +54,7 @@ function listenToPointers(chart) {
     if (!dragging && event.type === "pointerup") {
       const place = placeOf(chart, event);
       chart.mark(chart.targetAt(place), place);
-      chart.choose();
+      if (place.x > chart.frame.left - 4 || !chart.openMenu(place)) chart.choose();
     }
     dragging = false;
     canvas.classList.remove("dragging");
@@ -103,7 +108,8 @@ function onKey(chart, event) {
     PageUp: paging(-1),
     PageDown: paging(1),
     Enter: () => chart.choose(),
-    Escape: moving(() => chart.follow(null)),
+    Escape: moving(() => chart.choose()),
+    m: () => chart.openMenu(null),
   }[event.key];
   if (!act || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();

@@ -1,20 +1,24 @@
 // Draws one frame of the chart.
 
 import { colourOf } from "../palette.js";
-import { number, roughly, roundValues, utilisation, withUnit } from "../words.js";
-import { AXIS_HEIGHT } from "./frame.js";
-import { barImage, FADED, summaryImage } from "./images.js";
+import { utilisation } from "../words.js";
+import { drawAxis, drawFlag } from "./axis.js";
+import { drawDueDates } from "./due-dates.js";
+import { barImage, FADED, opacityOf, summaryImage } from "./images.js";
+import { drawClosed, drawLotLabels, drawLots, showsCopies } from "./lots.js";
 
 const FONT = "12px system-ui, sans-serif";
 const NARROWEST_LABEL = 26;
+const THEME = ["ink", "faint", "line", "lane", "panel", "closed", "past", "error", "error-wash"];
 
 export class Painter {
   #fitted = new Map();
   #images = new WeakMap();
+  #hatchings = new Map();
   #strip = new OffscreenCanvas(1, 1);
 
-  constructor(canvas, plan) {
-    Object.assign(this, { canvas, plan, pen: canvas.getContext("2d") });
+  constructor(canvas, plan, head) {
+    Object.assign(this, { canvas, plan, head, pen: canvas.getContext("2d") });
   }
 
   textWidth(text) {
@@ -22,43 +26,54 @@ export class Painter {
     return this.pen.measureText(text).width;
   }
 
-  /** `path` is a copy's path, `marked` an operation to outline, and `jobType` a type to pick out. Each may be null. */
-  paint(frame, source, { path, marked, jobType }) {
+  /** `path` is a copy's path, and `marked` a target to outline. Each may be null. `picked` is as in `opacityOf`. */
+  paint(frame, source, { path, marked, picked }) {
     const { canvas, pen } = this;
     const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const style = getComputedStyle(canvas);
-    const [ink, faint, line, lane] = ["--ink", "--faint", "--line", "--lane"].map((name) =>
-      style.getPropertyValue(name),
-    );
-    Object.assign(this, { frame, theme: { ink, faint, line, lane } });
+    const theme = Object.fromEntries(THEME.map((name) => [name, style.getPropertyValue(`--${name}`)]));
+    Object.assign(this, { frame, theme, picked });
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, frame.width, frame.height);
     Object.assign(pen, { font: FONT, textBaseline: "middle", imageSmoothingEnabled: false });
 
     const machines = Array.from({ length: frame.lastRow - frame.firstRow + 1 }, (_, row) => frame.firstRow + row);
-    this.#within(0, frame.width, () => machines.forEach((machine) => this.#lane(machine)));
-    this.#axis();
-    this.#within(frame.left, frame.right, () => {
-      for (const machine of machines) this.#row(machine, source.layers(machine), path ? FADED : 1, jobType);
+    this.within(0, frame.width, () => machines.forEach((machine) => this.#lane(machine)));
+    drawAxis(this);
+    this.within(frame.left, frame.right, () => {
+      for (const machine of machines) this.#row(machine, source.layers(machine), path ? FADED : 1);
+      this.#past();
       if (path) this.#path(path);
-      if (marked) this.#outline(marked.machine, marked.start, marked.end);
+      if (marked && "machine" in marked) this.#outline(marked.machine, marked.start, marked.end);
     });
-    this.#bound();
+    drawDueDates(this, marked);
+    drawFlag(this);
   }
 
-  #within(left, right, draw) {
+  within(left, right, draw) {
     const { pen } = this;
     pen.save();
     pen.beginPath();
-    pen.rect(left, AXIS_HEIGHT, right - left, this.frame.height);
+    pen.rect(left, this.frame.top, right - left, this.frame.height);
     pen.clip();
     draw();
     pen.restore();
   }
 
-  #text(text, x, y, textAlign, fillStyle) {
+  text(text, x, y, textAlign, fillStyle) {
     Object.assign(this.pen, { textAlign, fillStyle }).fillText(text, x, y);
+  }
+
+  /** Return a fill of thin diagonal lines. */
+  hatching(colour) {
+    if (!this.#hatchings.has(colour)) {
+      const tile = new OffscreenCanvas(4, 4);
+      const pen = Object.assign(tile.getContext("2d"), { fillStyle: colour });
+      for (let x = 0; x < 4; x++) pen.fillRect(x, 3 - x, 1, 1);
+      this.#hatchings.set(colour, this.pen.createPattern(tile, "repeat"));
+    }
+    return this.#hatchings.get(colour);
   }
 
   #fit(text, room) {
@@ -79,9 +94,9 @@ export class Painter {
     const holdsBack = this.plan.bottlenecks.has(name);
     pen.fillStyle = theme.lane;
     pen.fillRect(frame.left, frame.y(machine), frame.pixels, frame.bar);
-    this.#text(this.#fit(name, frame.left - 10), frame.left - 8, middle, "right", theme.ink);
+    this.text(this.#fit(name, frame.left - 10), frame.left - 8, middle, "right", theme.ink);
     if (frame.right === frame.width) return;
-    this.#text(
+    this.text(
       `${holdsBack ? "◆ " : ""}${utilisation(share)}`,
       frame.width - 2,
       middle,
@@ -90,81 +105,71 @@ export class Painter {
     );
   }
 
-  #axis() {
-    const { frame, theme, pen } = this;
-    const unit = this.plan.figures.time_unit;
-    const longest = number(frame.end, Math.max(0, Math.min(6, 1 - Math.floor(Math.log10(frame.end - frame.start)))));
-    const y = AXIS_HEIGHT - 12;
-    for (const value of roundValues(frame.start, frame.end, frame.pixels / (pen.measureText(longest).width + 36))) {
-      const [x, label] = [frame.x(value), number(value)];
-      pen.fillStyle = theme.line;
-      pen.fillRect(Math.round(x), AXIS_HEIGHT - 4, 1, frame.height);
-      const half = pen.measureText(label).width / 2;
-      if (x - half > frame.left - 6 && x + half < Math.min(frame.width, frame.right + 20))
-        this.#text(label, x, y, "center", theme.faint);
-    }
-    this.#text(unit ?? "Time", frame.left - 12, y, "right", theme.faint);
-    if (frame.right < frame.width) this.#text("Busy", frame.width - 2, y, "right", theme.faint);
-  }
-
-  #bound() {
-    const { frame, theme, pen } = this;
-    const { fluid_bound: bound, time_unit: unit } = this.plan.figures;
-    const label = `Fluid bound ${withUnit(roughly(bound), unit)}`;
-    if (bound > frame.end) return this.#text(`${label} →`, frame.right, 10, "right", theme.faint);
-    if (bound < frame.start) return this.#text(`← ${label}`, frame.left, 10, "left", theme.faint);
-    const x = Math.round(frame.x(bound));
-    pen.fillStyle = theme.ink;
-    pen.fillRect(x - 1, 2, 2, 16);
-    for (let y = AXIS_HEIGHT - 4; y < frame.height; y += 8) pen.fillRect(x - 1, y, 2, 5);
-    const fitsLeft = x > pen.measureText(label).width + 8;
-    this.#text(label, x + (fitsLeft ? -7 : 7), 10, fitsLeft ? "right" : "left", theme.ink);
+  #past() {
+    const { frame, pen } = this;
+    const { replan } = this.plan.figures;
+    if (!replan) return;
+    const [left, right] = frame.edges(0, replan.at);
+    pen.fillStyle = this.theme.past;
+    pen.fillRect(left, frame.top, right - left, frame.height);
   }
 
   /** Until the server answers, whatever the finest layer does not cover is filled in from the overview. */
-  #row(machine, [finest, overview], opacity, jobType) {
+  #row(machine, [finest, overview], opacity) {
     if (!finest) return;
     const { frame } = this;
-    const draw = (layer) =>
-      (layer.row.operations ? this.#bars : this.#summary).call(this, machine, layer, opacity, jobType);
+    const draw = (layer) => this.#layer(machine, layer, opacity);
     const [left, right] = frame.edges(finest.from, finest.to);
-    if (overview && left > frame.left) this.#within(frame.left, left, () => draw(overview));
-    if (overview && right < frame.right) this.#within(right, frame.right, () => draw(overview));
+    if (overview && left > frame.left) this.within(frame.left, left, () => draw(overview));
+    if (overview && right < frame.right) this.within(right, frame.right, () => draw(overview));
     draw(finest);
   }
 
-  #bars(machine, { row }, opacity, picked) {
+  #layer(machine, layer, opacity) {
+    const { operations, lots } = layer.row;
+    if (operations) this.#bars(machine, operations, opacity);
+    else if (!lots) this.#summary(machine, layer, opacity, this.picked);
+    if (lots) drawLots(this, machine, layer.row, opacity);
+    drawClosed(this, machine, layer);
+    if (opacity < 1) return;
+    if (lots) drawLotLabels(this, machine, layer.row);
+    if (operations) this.#copyLabels(machine, layer.row);
+  }
+
+  #bars(machine, operations, opacity) {
     const { frame, pen } = this;
-    const { start, end, job_type: jobTypes, copy } = row.operations;
+    const image = barImage(operations, frame, this.picked, this.#strip);
     pen.globalAlpha = opacity;
-    pen.drawImage(
-      barImage(row.operations, frame, picked, this.#strip),
-      frame.left,
-      frame.y(machine),
-      frame.pixels,
-      frame.bar,
-    );
+    pen.drawImage(image, frame.left, frame.y(machine), frame.pixels, frame.bar);
     pen.globalAlpha = 1;
-    for (let index = 0; opacity === 1 && index < start.length && start[index] <= frame.end; index++) {
-      if ((end[index] - start[index]) * frame.scale < NARROWEST_LABEL) continue;
-      if (picked === null || picked === jobTypes[index])
-        this.#label(machine, jobTypes[index], copy[index], start[index], end[index]);
+  }
+
+  #copyLabels(machine, row) {
+    const { frame } = this;
+    const { start, end, job_type: jobTypes, order, copy } = row.operations;
+    let lot = 0;
+    for (let index = 0; index < start.length && start[index] <= frame.end; index++) {
+      if ((end[index] - start[index]) * frame.scale < NARROWEST_LABEL || end[index] < frame.start) continue;
+      while (row.lots?.end[lot] < end[index]) lot++;
+      if (row.lots && !showsCopies(row, lot, frame.scale)) continue;
+      if (opacityOf(this.picked, jobTypes[index], order[index]) === 1)
+        this.#label(machine, jobTypes[index], order[index], copy[index], start[index], end[index]);
     }
   }
 
-  #label(machine, jobType, copy, start, end) {
+  #label(machine, jobType, order, copy, start, end) {
     const { frame, pen } = this;
     const left = Math.max(frame.x(start), frame.left);
     const room = Math.min(frame.x(end), frame.right) - left - 9;
-    const labels = [`${this.plan.order.shop.job_types[jobType].name} #${copy}`, `#${copy}`];
+    const labels = [`${this.plan.figures.orders[order].name} #${copy}`, `#${copy}`];
     const label = labels.find((text) => text.length < room && pen.measureText(text).width < room);
-    if (label) this.#text(label, left + 4, frame.y(machine) + frame.bar / 2 + 1, "left", colourOf(jobType).ink);
+    if (label) this.text(label, left + 4, frame.y(machine) + frame.bar / 2 + 1, "left", colourOf(jobType).ink);
   }
 
   #summary(machine, { row, from, to }, opacity, picked) {
     const { frame, pen } = this;
     const height = Math.round(frame.bar * devicePixelRatio);
-    const key = `${height} ${picked}`;
+    const key = `${height} ${picked.jobType}`;
     if (this.#images.get(row)?.key !== key)
       this.#images.set(row, { key, image: summaryImage(row.summary, height, picked) });
     const { image } = this.#images.get(row);
@@ -193,7 +198,7 @@ export class Painter {
     pen.strokeRect(left - 0.5, frame.y(machine) - 0.5, Math.max(2, right - left), frame.bar + 1);
   }
 
-  #path({ job_type: jobType, copy, machine, start, end }) {
+  #path({ job_type: jobType, order, copy, machine, start, end }) {
     const { frame, pen } = this;
     const middle = (step) => frame.y(machine[step]) + frame.bar / 2;
     Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 1.25 }).beginPath();
@@ -208,7 +213,7 @@ export class Painter {
       const [left, right] = frame.edges(start[step], end[step]);
       pen.fillStyle = colourOf(jobType).fill;
       pen.fillRect(left, frame.y(row), Math.max(1, right - left), frame.bar);
-      this.#label(row, jobType, copy, start[step], end[step]);
+      this.#label(row, jobType, order, copy, start[step], end[step]);
       this.#outline(row, start[step], end[step]);
     });
   }

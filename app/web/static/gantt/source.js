@@ -15,8 +15,9 @@ export class Source {
   #asking = false;
   error = null;
 
-  constructor(runId, signal, changed) {
-    Object.assign(this, { runId, signal, changed });
+  /** `hasLots` says whether the server adds lots to the rows once they are few enough. */
+  constructor(runId, hasLots, signal, changed) {
+    Object.assign(this, { runId, hasLots, signal, changed });
   }
 
   get isLoading() {
@@ -38,19 +39,22 @@ export class Source {
     this.changed();
   }
 
-  /** Return what is known of a machine's row, as `{row, from, to}`: the finest first. */
+  /** Return what is known of a machine's row, as `{row, closed, from, to}`: the finest first. */
   layers(machine) {
     const layers = [...new Set([this.#detail, this.#overview])].filter(
       (answer) => answer?.rows[machine - answer.firstRow],
     );
-    return layers.map(({ rows, firstRow, from, to }) => ({ row: rows[machine - firstRow], from, to }));
+    return layers.map(({ rows, firstRow, closed, from, to }) => {
+      const row = rows[machine - firstRow];
+      return { row, closed: closed[row.closed], from, to };
+    });
   }
 
   #serves(answer) {
     if (!answer) return false;
     const { start, end, firstRow, lastRow, width } = this.#wanted;
     const hasRows = answer.firstRow <= firstRow && lastRow < answer.firstRow + answer.rows.length;
-    const isSharp = answer.width === width || answer.rows.every((row) => row.operations);
+    const isSharp = answer.width === width || answer.hasAll;
     return hasRows && isSharp && answer.covers[0] <= start && end <= answer.covers[1];
   }
 
@@ -71,7 +75,10 @@ export class Source {
     this.#asking = true;
     try {
       const answer = await get(`v1/runs/${this.runId}/schedule/window`, query, this.signal);
-      this.#detail = { ...answer, firstRow, width, covers };
+      const hasAll =
+        answer.rows.every((row) => row.operations && (row.lots || !this.hasLots)) &&
+        answer.closed.every(({ start }) => start.length < query.slices / 2);
+      this.#detail = { ...answer, firstRow, width, covers, hasAll };
       if (!covers[0] && covers[1] >= extent) this.#overview = this.#detail;
     } catch (error) {
       this.error = error;

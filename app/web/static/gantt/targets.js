@@ -1,21 +1,24 @@
-// What stands at a place in the chart, and how to say it. A target is an operation, or a slice of a summarised row.
+// What stands at a place in a row. A target's `kind` is "operation", "lot", "downtime", or "slice" of a summary.
 
-import { h, named } from "../dom.js";
-import { swatch } from "../palette.js";
-import { number, stepName, time, utilisation, withUnit } from "../words.js";
-
-const MOST_PARTS_NAMED = 5;
+import { showsCopies } from "./lots.js";
 
 function operation({ machine, operations }, index) {
-  const { job_type: jobType, copy, step, start, end } = operations;
+  const { job_type: jobType, order, copy, step, start, end } = operations;
   return {
+    kind: "operation",
     machine,
     jobType: jobType[index],
+    order: order[index],
     copy: copy[index],
     step: step[index],
     start: start[index],
     end: end[index],
   };
+}
+
+function lot({ machine, lots }, index) {
+  const fields = Object.fromEntries(Object.entries(lots).map(([name, column]) => [name, column[index]]));
+  return { kind: "lot", machine, jobType: fields.job_type, ...fields };
 }
 
 function slice({ row: { machine, summary }, from, to }, moment) {
@@ -26,53 +29,61 @@ function slice({ row: { machine, summary }, from, to }, moment) {
     at === column ? [[summary.job_type[index], summary.share[index]]] : [],
   );
   parts.sort((a, b) => b[1] - a[1]);
-  return { machine, start: from + column * width, end: from + (column + 1) * width, busy: summary.busy[column], parts };
+  const [start, end] = [from + column * width, from + (column + 1) * width];
+  return {
+    kind: "slice",
+    machine,
+    start,
+    end,
+    busy: summary.busy[column],
+    changeover: summary.changeover?.[column],
+    parts,
+  };
 }
 
-/** Return the target nearest to a moment, if one is within `reach` of it. */
-export function targetAt(layer, moment, reach) {
-  if (!layer) return null;
-  if (layer.row.summary) return slice(layer, moment);
-  const { start, end } = layer.row.operations;
-  let [nearest, least] = [null, reach];
+/** Return the index of the span nearest to a moment, if one is within `reach` of it, or else null. */
+function nearest(start, end, moment, reach) {
+  let [found, least] = [null, reach];
   for (let index = 0; index < start.length; index++) {
     const distance = Math.max(0, start[index] - moment, moment - end[index]);
-    if (distance <= least) [nearest, least] = [index, distance];
+    if (distance <= least) [found, least] = [index, distance];
   }
-  return nearest === null ? null : operation(layer.row, nearest);
+  return found;
+}
+
+/** Return the target nearest to a moment, if one is within `reach` of it. `scale` is in pixels for a unit of time. */
+export function targetAt(layer, moment, reach, scale) {
+  if (!layer) return null;
+  const { row } = layer;
+  const { machine, lots, operations, downtime } = row;
+  const down = downtime ? nearest(downtime.start, downtime.end, moment, 0) : null;
+  if (down !== null) return { kind: "downtime", machine, start: downtime.start[down], end: downtime.end[down] };
+  if (lots) {
+    const index = nearest(lots.changeover_start, lots.end, moment, reach);
+    if (index === null) return null;
+    const isCopy = showsCopies(row, index, scale) && moment >= lots.start[index];
+    const copy = isCopy ? nearest(operations.start, operations.end, moment, reach) : null;
+    return copy === null ? lot(row, index) : operation(row, copy);
+  }
+  if (!operations) return slice(layer, moment);
+  const index = nearest(operations.start, operations.end, moment, reach);
+  return index === null ? null : operation(row, index);
 }
 
 /** Return the target after this one on its machine or, with a `direction` of -1, before it. */
-export function targetBeside(layer, target, direction) {
+export function targetBeside(layer, target, direction, scale) {
+  const { row } = layer;
   const middle = (target.start + target.end) / 2;
-  if (layer.row.summary)
-    return slice(layer, middle + (direction * (layer.to - layer.from)) / layer.row.summary.busy.length);
-  const all = layer.row.operations.start.map((_, index) => operation(layer.row, index));
-  const place = all.findIndex((other) => ["jobType", "copy", "step"].every((field) => other[field] === target[field]));
-  return place < 0 ? targetAt(layer, middle, Infinity) : (all[place + direction] ?? null);
-}
-
-export const isOperation = (target) => "copy" in target;
-
-export function describe(target, shop) {
-  const unit = shop.time_unit;
-  const line = (...text) => h("div", null, text);
-  const machine = named(shop.machines[target.machine]);
-  if (isOperation(target)) {
-    const jobType = shop.job_types[target.jobType];
-    return [
-      line(swatch(target.jobType), h("strong", null, named(jobType.name), `, copy ${number(target.copy)}`)),
-      line(named(stepName(jobType, target.step)), " on ", machine),
-      line(`${number(target.start)} to ${time(target.end, unit)}, which is ${time(target.end - target.start, unit)}`),
-    ];
-  }
-  const decimals = Math.max(0, Math.min(6, 1 - Math.floor(Math.log10(target.end - target.start))));
-  const part = ([jobType, share]) =>
-    line(swatch(jobType), named(shop.job_types[jobType].name), ` ${utilisation(share)}`);
-  return [
-    line(h("strong", null, machine), `, ${utilisation(target.busy)} busy`),
-    line(`${number(target.start, decimals)} to ${withUnit(number(target.end, decimals), unit)}`),
-    target.parts.slice(0, MOST_PARTS_NAMED).map(part),
-    h("div", { class: "faint" }, "Click to zoom in"),
-  ];
+  if (row.summary && !row.lots)
+    return slice(layer, middle + (direction * (layer.to - layer.from)) / row.summary.busy.length);
+  const all =
+    row.lots && target.kind !== "operation"
+      ? row.lots.start.map((_, index) => lot(row, index))
+      : (row.operations?.start.map((_, index) => operation(row, index)) ?? []);
+  const place = all.findIndex((other) =>
+    ["order", "copy", "step", "start"].every((field) => other[field] === target[field]),
+  );
+  if (place >= 0) return all[place + direction] ?? null;
+  const beside = direction > 0 ? all.find(({ start }) => start > middle) : all.findLast(({ start }) => start < middle);
+  return beside ?? targetAt(layer, middle, Infinity, scale);
 }

@@ -1,4 +1,4 @@
-// What is being looked at: a stretch of time, and perhaps one job type. Charts that share a view move together.
+// What is being looked at: a stretch of time, and perhaps one job type or order. Charts that share a view move together.
 
 // Room after the last operation, so that the end and the bound stand clear of the edge.
 const MARGIN = 1.015;
@@ -6,13 +6,14 @@ const MARGIN = 1.015;
 const [FINEST_TIME, FINEST_SHARE] = [1e-5, 1e-12];
 
 export class View extends EventTarget {
-  /** The index of the job type that is picked out, or null. */
+  /** The names of the job type that is picked out, and of one of its orders. Each may be null. */
   jobType = null;
+  order = null;
   narrowest = FINEST_TIME;
 
-  constructor(makespan) {
+  constructor(end) {
     super();
-    this.extent = makespan * MARGIN || 1;
+    this.extent = end * MARGIN || 1;
     this.start = 0;
     this.span = this.extent;
   }
@@ -54,8 +55,9 @@ export class View extends EventTarget {
     this.show(this.start + share * this.span, this.span);
   }
 
-  pickOut(jobType) {
-    this.jobType = jobType;
+  pickOut(jobType, order = null) {
+    Object.assign(this, { jobType, order });
+    this.dispatchEvent(new Event("pick"));
     this.dispatchEvent(new Event("change"));
   }
 }

@@ -2,30 +2,46 @@
 
 import { h, named, panel } from "../dom.js";
 import { swatch } from "../palette.js";
-import { number, roughly, time, utilisation, withUnit } from "../words.js";
+import { number, roughly, utilisation, withUnit } from "../words.js";
+import { workListAddress } from "./downloads.js";
 import { pagedTable } from "./table.js";
 import { meter } from "./verdict.js";
 
 const nameOf = ({ name }) => name;
 
-export function machinePanel({ machines, time_unit: unit }, bottlenecks) {
+export const meanLength = (value, timeline) =>
+  timeline.isDated ? timeline.length(value) : withUnit(roughly(value), timeline.unit);
+
+export function machinePanel({ run, work: { timeline }, figures: { machines }, bottlenecks, hasSetupTimes }) {
   const mark = (name) => bottlenecks.has(name) && h("span", { class: "badge" }, "◆ bottleneck");
+  const link = (name) =>
+    h(
+      "a",
+      { href: workListAddress(run, name), title: "Its work list", "aria-label": `Work list of ${name}` },
+      named(name),
+    );
   const columns = [
-    { title: "Machine", cell: ({ name }) => [named(name), " ", mark(name)] },
-    { title: "Busy", numeric: true, cell: ({ busy }) => time(busy, unit) },
+    { title: "Machine", cell: ({ name }) => [link(name), " ", mark(name)] },
+    { title: "Busy", numeric: true, cell: ({ busy }) => timeline.workingTime(busy) },
+    hasSetupTimes && {
+      title: "Setting up",
+      numeric: true,
+      cell: (machine) => timeline.workingTime(machine.changeover_time),
+    },
     { title: "Utilisation", numeric: true, cell: ({ utilisation: share }) => [utilisation(share), " ", meter(share)] },
   ];
-  const busiestFirst = [...machines].sort((a, b) => b.busy - a.busy);
-  return panel("Machines", pagedTable("Machines", columns, busiestFirst, { nameOf }));
+  const busiestFirst = [...machines].sort((a, b) => b.utilisation - a.utilisation);
+  return panel("Machines", pagedTable("Machines", columns.filter(Boolean), busiestFirst, { nameOf }));
 }
 
-export function jobTypePanel({ job_types: jobTypes, work_in_progress: inProgress, time_unit: unit }) {
+export function jobTypePanel({ work: { timeline }, figures: { job_types: jobTypes, work_in_progress: inProgress } }) {
+  const ifPlanned = (key, say) => (jobType) => (jobType[key] == null ? "–" : say(jobType[key]));
   const columns = [
     { title: "Job type", cell: ({ name, index }) => [swatch(index), named(name)] },
     { title: "Copies", numeric: true, cell: ({ copies }) => number(copies) },
-    { title: "First done", numeric: true, cell: (jobType) => time(jobType.first_done, unit) },
-    { title: "Last done", numeric: true, cell: (jobType) => time(jobType.last_done, unit) },
-    { title: "Mean flow time", numeric: true, cell: (jobType) => withUnit(roughly(jobType.mean_flow_time), unit) },
+    { title: "First done", numeric: true, cell: ifPlanned("first_done", (done) => timeline.at(done)) },
+    { title: "Last done", numeric: true, cell: ifPlanned("last_done", (done) => timeline.at(done)) },
+    { title: "Mean flow time", numeric: true, cell: ifPlanned("mean_flow_time", (mean) => meanLength(mean, timeline)) },
   ];
   const ordered = jobTypes.map((jobType, index) => ({ ...jobType, index })).filter(({ copies }) => copies);
   return panel(

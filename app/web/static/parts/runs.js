@@ -1,8 +1,9 @@
 // A list of runs, which keeps itself up to date while any is unfinished.
 
-import { get, hasEnded, pause, request } from "../api.js";
+import { get, hasEnded, pause, request, workName } from "../api.js";
 import { action, button, emptyState, eventually, h, named, put } from "../dom.js";
-import { moment, percent, seconds, time } from "../words.js";
+import { Timeline } from "../timeline.js";
+import { number, percent, seconds, time, timestamp } from "../words.js";
 import { table } from "./table.js";
 
 const REFRESH_SECONDS = 2;
@@ -26,22 +27,61 @@ const ifSolved = (cell) => (run) => (run.result ? cell(run.result, run.time_unit
 
 export const soonerPercent = ({ makespan, lower_bound }) => (100 * (makespan - lower_bound)) / makespan;
 
+export const KIND_NAMES = { replan: "Replan", what_if: "What if" };
+
+export const runName = (run) => run.name ?? workName(run.instance_name, run.shop_name);
+
+/** What tells a run from others of its name. */
+export function runNote(run) {
+  const [first, ...more] = run.changes.map((change) => change.replace(/\.$/, ""));
+  const changes = more.length ? `${first} (and ${more.length} more)` : first;
+  const parts = [
+    run.name && workName(run.instance_name, run.shop_name),
+    [KIND_NAMES[run.kind], changes].filter(Boolean).join(": "),
+    run.method,
+    run.objective === "makespan" && run.result?.late_orders != null && "soonest end",
+    run.seed && `seed ${run.seed}`,
+    `${number(run.operation_count)}\u00a0operations`,
+  ];
+  return parts.filter(Boolean).join(" · ");
+}
+
+/** A list of runs has no time zones, but an end date carries its local time. */
+function doneText({ makespan, end_at: end }, unit) {
+  return end ? new Timeline("s", end.slice(0, 19)).at(0, { withYear: true }) : time(makespan, unit);
+}
+
+const lateText = ({ result, order_count: orders }) =>
+  result?.late_orders == null ? "–" : `${number(result.late_orders)} of ${number(orders)}`;
+
 export const COLUMNS = {
-  order: { title: "Order", cell: (run) => runLink(run, named(run.instance_name ?? "Unnamed order")) },
-  method: { title: "Method", cell: (run) => run.method },
+  plan: {
+    title: "Plan",
+    cell: (run) => [runLink(run, named(runName(run))), h("div", { class: "faint small" }, named(runNote(run)))],
+  },
   status: { title: "Status", cell: statusBadge },
-  done: { title: "Done after", numeric: true, cell: ifSolved((result, unit) => time(result.makespan, unit)) },
+  done: { title: "All done", numeric: true, cell: ifSolved(doneText) },
+  late: { title: "Late orders", numeric: true, cell: lateText },
+  changeovers: {
+    title: "Changeovers",
+    numeric: true,
+    cell: ifSolved(({ changeovers }) => (changeovers == null ? "–" : number(changeovers))),
+  },
   sooner: {
     title: "Sooner by at most",
     numeric: true,
-    cell: ifSolved((result) => (result.optimal ? "Best possible" : percent(soonerPercent(result)))),
+    cell: ifSolved((result) =>
+      result.makespan === result.lower_bound ? "Soonest possible" : percent(soonerPercent(result)),
+    ),
   },
   took: { title: "Planned in", numeric: true, cell: ifSolved((result) => seconds(result.solve_seconds)) },
-  started: { title: "Started", numeric: true, cell: (run) => moment(run.created_at) },
+  started: { title: "Started", numeric: true, cell: (run) => timestamp(run.created_at) },
 };
 
-/** `footer` is given the answer, `{data, count}`. */
-export function runList({ query, columns, empty, footer, deletable }, signal) {
+export const comparisonAddress = (ids) => `#/compare?${ids.map((id) => `run=${id}`).join("&")}`;
+
+/** `footer` is given the answer, `{data, count}`. With `onDeleted`, runs can be deleted. */
+export function runList({ query, columns, empty, footer, onDeleted }, signal) {
   const list = h("div", { class: "stack" });
   const problem = h("div");
   let shown, waiting;
@@ -49,6 +89,7 @@ export function runList({ query, columns, empty, footer, deletable }, signal) {
   const remove = (run) => async () => {
     if (!confirm("Delete this run and its schedule? This cannot be undone.")) return;
     await request(`v1/runs/${run.id}`, { method: "DELETE", signal });
+    onDeleted(run);
     await refresh();
   };
   const deleting = {
@@ -62,7 +103,7 @@ export function runList({ query, columns, empty, footer, deletable }, signal) {
     // Drawing the same rows again would only take the keyboard's focus from them.
     if (shown !== JSON.stringify(page)) {
       shown = JSON.stringify(page);
-      const all = deletable ? [...columns, deleting] : columns;
+      const all = onDeleted ? [...columns, deleting] : columns;
       put(list, page.data.length ? table("Runs", all, page.data) : emptyState(empty), footer?.(page));
     }
     waiting = !page.data.every(hasEnded);
@@ -84,14 +125,12 @@ export function runList({ query, columns, empty, footer, deletable }, signal) {
   });
 }
 
-export function runsOfOrder(instanceId, signal) {
-  const { status, done, sooner, took, started } = COLUMNS;
-  const method = { title: "Method", cell: (run) => runLink(run, run.method) };
+export function runsOfInstance(instanceId, signal) {
   return runList(
     {
       query: { instance_id: instanceId, limit: 10 },
-      columns: [method, status, done, sooner, took, started],
-      empty: "This order has not been planned yet.",
+      columns: Object.values(COLUMNS),
+      empty: "It has not been planned yet.",
       footer: ({ count }) =>
         count > 1 && h("a", { href: `#/instances/${instanceId}/runs` }, "Compare them side by side"),
     },

@@ -38,8 +38,8 @@ export function table(label, columns, items) {
   );
 }
 
-/** With `nameOf`, a table of more than one page can be searched. */
-export function pagedTable(label, columns, items, { size = 12, nameOf } = {}) {
+/** With `nameOf`, a table of more than one page can be searched. It opens at the page of `showing`, an index. */
+export function pagedTable(label, columns, items, { size = 12, nameOf, showing = 0 } = {}) {
   if (items.length <= size) return table(label, columns, items);
   let found = items;
   let first = 0;
@@ -63,7 +63,7 @@ export function pagedTable(label, columns, items, { size = 12, nameOf } = {}) {
     turnTo(0);
   }
 
-  turnTo(0);
+  turnTo(size * Math.floor(Math.min(showing, items.length - 1) / size));
   const finder =
     nameOf && h("input", { type: "search", placeholder: "Find…", "aria-label": `Find in ${label}`, oninput: search });
   return h(

@@ -1,67 +1,154 @@
 // The result in a planner's words.
 
-import { h, named } from "../dom.js";
-import { counted, inLargerUnits, percent, time, utilisation } from "../words.js";
+import { get } from "../api.js";
+import { action, button, eventually, h, named } from "../dom.js";
+import { tryChanges } from "../replanning/what-if.js";
+import { duration, number, percent, time, utilisation } from "../words.js";
 import { soonerPercent } from "./runs.js";
 
 const MOST_NAMED = 3;
-// Once the proved bound is this far above the fluid bound, the machines' load is not all that sets the end.
-const SMALL_ORDER = 1.1;
-const NEARLY = 0.98;
+// In percent of the fluid bound.
+const SMALL_GAIN = 3;
+// A plan changes product often if it does so this many times, and at least twice for each step of each order.
+const MANY_CHANGEOVERS = 10;
 
 const card = (title, ...content) =>
   h("section", { class: "panel card", "aria-label": title }, h("h2", null, title), content);
-const figure = (text) => h("p", { class: "figure" }, text);
+const figure = (text, kind) => h("p", { class: `figure ${kind ?? ""}` }, text);
 const remark = (...text) => h("p", { class: "faint" }, text);
 
-export function doneCard({ makespan }, unit, title = "The order is done after") {
-  const larger = inLargerUnits(makespan, unit);
+/** `subject` is what is done, such as "Everything". */
+export function doneCard({ makespan }, { timeline, shop, instance }, subject = "Everything") {
+  const { unit } = timeline;
+  if (timeline.isDated) {
+    const since = [
+      `That is ${timeline.length(makespan)} from the start on ${timeline.at(0, { withYear: true })}`,
+      shop.calendars?.length
+        ? "."
+        : [", working day and night. ", h("a", { href: `#/instances/${instance.id}?tab=shifts` }, "Add shifts")],
+    ];
+    return card(`${subject} is done on`, figure(timeline.at(makespan)), remark(since));
+  }
+  const larger = unit && duration(makespan, unit) !== time(makespan, unit) && duration(makespan, unit);
+  const said = larger ? `That is about ${larger}` : "Counted from the start";
+  return card(`${subject} is done after`, figure(time(makespan, unit)), remark(`${said}, with no breaks or shifts.`));
+}
+
+export function soonerCard(result, timeline) {
+  const { makespan, lower_bound: bound } = result;
+  const title = "Could it be sooner?";
+  if (makespan === bound) return card(title, figure("No"), remark("It is proved that no plan is done sooner."));
+  const limit = timeline.isDated ? `before ${timeline.at(bound)}` : `in less than ${timeline.length(bound)}`;
   return card(
     title,
-    figure(time(makespan, unit)),
+    figure(`By ${timeline.length(makespan - bound)} at most`),
+    remark(`That is ${percent(soonerPercent(result))}. No plan can be done ${limit}.`),
+  );
+}
+
+export const tardinessCard = ({ tardiness }, timeline) =>
+  card(
+    "Tardiness so far",
+    figure(tardiness ? timeline.length(tardiness) : "None"),
+    remark("How late the orders are in all, each times its weight."),
+  );
+
+/** The bound on tardiness is weak, so it is given only for what it proves. */
+export function lateCard({ run, figures, dueOrders, work: { timeline } }) {
+  const title = "Late orders";
+  const late = figures.orders.filter(({ tardiness }) => tardiness > 0);
+  if (!late.length)
+    return card(
+      title,
+      figure("None", "good"),
+      remark(dueOrders.length > 1 ? `All ${number(dueOrders.length)} due dates are met.` : "The due date is met."),
+    );
+  const worst = late.reduce((a, b) => (b.tardiness > a.tardiness ? b : a));
+  const { tardiness, tardiness_bound: bound } = run.result;
+  return card(
+    title,
+    figure(`${number(late.length)} of ${number(dueOrders.length)}`, "late"),
     remark(
-      larger ? `That is ${larger}, with no breaks or shifts.` : "Counted from the start, with no breaks or shifts.",
+      late.length > 1 && "The latest, ",
+      named(worst.name),
+      `${late.length > 1 ? "," : ""} is ${timeline.length(worst.tardiness)} late. `,
+      run.objective !== "tardiness"
+        ? "This run did not aim at the due dates."
+        : bound >= tardiness
+          ? "No plan has less tardiness."
+          : bound > 0 && "No plan meets every date.",
     ),
   );
 }
 
-export function soonerCard(result, unit) {
-  const { makespan, lower_bound: bound } = result;
-  const title = "Could it be sooner?";
-  if (makespan === bound) return card(title, figure("No"), remark("This plan is proved to be the best possible."));
+export function changeoverCard({ changeovers, figures, work: { timeline } }) {
+  const work = figures.machines.reduce((sum, { busy }) => sum + busy, figures.changeover_time);
+  const share = work
+    ? `, which is ${percent((100 * figures.changeover_time) / work)} of the machines' working time`
+    : "";
   return card(
-    title,
-    figure(`By ${time(makespan - bound, unit)} at most`),
-    remark(`That is ${percent(soonerPercent(result))}. No plan can be done in less than ${time(bound, unit)}.`),
+    "Changeovers",
+    figure(number(changeovers)),
+    remark(`Setting up takes ${timeline.workingTime(figures.changeover_time)}${share}.`),
+  );
+}
+
+/** A plan with no setup times sees no harm in changing product with every copy. */
+export function setupPrompt(plan) {
+  const { run, work, figures, changeovers } = plan;
+  const steps = figures.orders.reduce(
+    (sum, _, order) => sum + work.shop.job_types[plan.jobTypeOf(order)].operations.length,
+    0,
+  );
+  if (plan.hasSetupTimes || !(changeovers >= Math.max(MANY_CHANGEOVERS, 2 * steps))) return null;
+  return h(
+    "section",
+    { class: "notice warning beside", "aria-label": "No setup times" },
+    h(
+      "p",
+      null,
+      h(
+        "strong",
+        null,
+        `Machines change from one product or step to another ${number(changeovers)} times, and this plan allows no time for that. `,
+      ),
+      "If a change takes time in your shop, enter it: the plan will then run in lots, and its times will hold.",
+    ),
+    h("a", { class: "button", href: `#/instances/${run.instance_id}?tab=setups` }, "Enter setup times"),
   );
 }
 
 export const meter = (share) =>
   h("span", { class: "meter", "aria-hidden": "true" }, h("span", { style: { width: `${100 * share}%` } }));
 
-export function bottleneckCard(result, machines, bottlenecks) {
-  const title = "What holds it back";
-  const holding = machines.filter(({ name }) => bottlenecks.has(name)).sort((a, b) => b.utilisation - a.utilisation);
-  if (!holding.length) return card(title, figure("Nothing"), remark("No machine has any work to do."));
-  const line = (machine) =>
+/** What one more machine would take off the fluid bound, for the work centres where it would take off most. */
+export function capacityCard(plan, signal) {
+  const { run, figures } = plan;
+  const problem = h("div");
+  const shares = new Map(figures.machines.map((machine) => [machine.name, machine.utilisation]));
+  const line = ({ like, machines, gain_percent: gain }) =>
     h(
       "li",
-      null,
-      named(machine.name),
-      meter(machine.utilisation),
-      h("span", null, `${utilisation(machine.utilisation)} busy`),
+      { title: `${machines.join(", ")}: ${utilisation(shares.get(like))} busy` },
+      named(like),
+      h("span", null, gain >= 0.05 ? `${number(gain, 1)}%` : "None"),
+      button(
+        "Try it",
+        action(problem, () => tryChanges(plan, { machines: [{ like }] }, signal)),
+        { class: "link", "aria-label": `Try one more like ${like}` },
+      ),
     );
-  const others = holding.length - MOST_NAMED;
-  const close = machines.filter(({ name, busy }) => !bottlenecks.has(name) && busy >= NEARLY * holding.at(-1).busy);
-  return card(
-    title,
-    h("ul", { class: "bottlenecks" }, holding.slice(0, MOST_NAMED).map(line)),
-    remark(
-      others > 0 && `And ${counted(others, "other machine")}. `,
-      result.lower_bound > SMALL_ORDER * result.fluid_bound
-        ? "The order is small, so the time that one copy takes to get through also sets the end."
-        : "More capacity helps most here.",
-      close.length > 0 && ` ${counted(close.length, "other machine is", "other machines are")} about as busy.`,
-    ),
-  );
+  const advice = eventually("Working it out…", async () => {
+    const { work_centres: centres } = await get(`v1/instances/${run.instance_id}/gains`, {}, signal);
+    if (!centres.length) return remark("No machine has any work to do.");
+    const caveat =
+      centres[0].gain_percent < SMALL_GAIN
+        ? "That is little: others are about as busy."
+        : "The plan itself may gain less.";
+    return [
+      h("ul", { class: "gains" }, centres.slice(0, MOST_NAMED).map(line)),
+      remark("Off the least time that the workload needs. ", caveat),
+    ];
+  });
+  return card("What one more machine gains", advice, problem);
 }

@@ -1,24 +1,46 @@
-// Runs of one order side by side: their figures in columns, and their charts on one time axis.
+// Runs side by side, of one instance or of several: their figures in columns, and their charts on one time axis.
 
-import { get, getFigures, getOrder } from "../api.js";
-import { emptyState, eventually, h, heading, panel, put } from "../dom.js";
+import { ApiError, get } from "../api.js";
+import { emptyState, eventually, h, heading, named, panel, put } from "../dom.js";
 import { Chart } from "../gantt/chart.js";
-import { legend, zoomButtons } from "../gantt/controls.js";
+import { chartKey, legend, zoomButtons } from "../gantt/controls.js";
 import { View } from "../gantt/view.js";
-import { COLUMNS, runLink } from "../parts/runs.js";
-import { table } from "../parts/table.js";
-import { moment, number, percent, roughly, time, utilisation, withUnit } from "../words.js";
+import { meritTable, verdict } from "../parts/merits.js";
+import { COLUMNS, KIND_NAMES, runLink, runName } from "../parts/runs.js";
+import { Plan } from "../plan.js";
+import { changeTable } from "../replanning/changes.js";
+import { timestamp } from "../words.js";
 
+export const MOST_COMPARED = 4;
 const MOST_OFFERED = 50;
-const MOST_COMPARED = 4;
-const CHART_HEIGHT = 360;
+const CHART_HEIGHT = 400;
 
-export async function comparisonView({ id, query }, signal) {
-  const [order, page] = await Promise.all([
-    getOrder(id, signal),
+const byObjective = ({ result: a }, { result: b }) =>
+  (a.tardiness ?? 0) - (b.tardiness ?? 0) || a.makespan - b.makespan;
+
+/** Any runs, in the order of the address. */
+export async function comparisonView({ query }, signal) {
+  const ids = [...new Set(query.getAll("run"))].slice(0, MOST_COMPARED);
+  if (!ids.length) throw new ApiError(404, { detail: "Tick the runs to compare under Past runs." });
+  const runs = await Promise.all(ids.map((id) => get(`v1/runs/${encodeURIComponent(id)}`, {}, signal)));
+  const others = h("a", { class: "button", href: "#/runs" }, "Choose other runs");
+  const content = h(
+    "div",
+    { class: "stack wide" },
+    heading("Plans side by side", named(runName(runs[0])), others),
+    await sideBySide(runs, signal),
+  );
+  return { title: "Plans side by side", content };
+}
+
+/** The runs of one instance, to choose from. */
+export async function instanceRunsView({ id, query }, signal) {
+  const [instance, page] = await Promise.all([
+    get(`v1/instances/${id}`, {}, signal),
     get("v1/runs", { instance_id: id, limit: MOST_OFFERED }, signal),
   ]);
-  const runs = page.data.filter((run) => run.result).sort((a, b) => a.result.makespan - b.result.makespan);
+  const name = runName({ instance_name: instance.name, shop_name: instance.shop_name });
+  const runs = page.data.filter((run) => run.result).sort(byObjective);
   const asked = runs.filter((run) => query.getAll("run").includes(run.id));
   const chosen = new Set((asked.length ? asked : runs).slice(0, MOST_COMPARED));
   const compared = h("div");
@@ -39,11 +61,8 @@ export async function comparisonView({ id, query }, signal) {
     showing = new AbortController();
     for (const box of boxes) box.disabled = !box.checked && chosen.size === MOST_COMPARED;
     const shown = runs.filter((run) => chosen.has(run));
-    const nothing = emptyState(runs.length ? "Choose the runs to compare." : "No run of this order has a plan yet.");
-    put(
-      compared,
-      shown.length ? eventually("Loading the plans…", () => sideBySide(shown, order, showing.signal)) : nothing,
-    );
+    const nothing = emptyState(runs.length ? "Choose the runs to compare." : "None of its runs has a plan yet.");
+    put(compared, shown.length ? eventually("Loading the plans…", () => sideBySide(shown, showing.signal)) : nothing);
   }
 
   show();
@@ -52,75 +71,86 @@ export async function comparisonView({ id, query }, signal) {
       "label",
       { class: "check" },
       boxes[place],
-      `${run.method}, ${time(run.result.makespan, run.time_unit)}`,
-      h("span", { class: "faint" }, moment(run.created_at)),
+      h(
+        "span",
+        null,
+        run.name && [named(run.name), ", "],
+        `${run.method}, ${COLUMNS.done.cell(run)} `,
+        h("span", { class: "faint" }, timestamp(run.created_at)),
+      ),
     );
   const content = h(
     "div",
     { class: "stack wide" },
-    heading(
-      order.name,
-      "Runs side by side",
-      h("a", { class: "button", href: `#/instances/${id}` }, "Change or run again"),
-    ),
+    heading(name, "Runs side by side", h("a", { class: "button", href: `#/instances/${id}` }, "Change or run again")),
     runs.length > 0 && panel(`Choose up to ${MOST_COMPARED} runs`, h("div", { class: "choices" }, runs.map(choice))),
     compared,
   );
-  return { title: `Runs of ${order.name}`, content };
+  return { title: `Runs of ${name}`, content };
 }
 
-async function sideBySide(runs, order, signal) {
-  const figures = await Promise.all(runs.map((run) => getFigures(run, signal)));
-  const plans = runs.map((run, place) => ({ run, order, figures: figures[place], bottlenecks: new Set() }));
-  const view = new View(Math.max(...figures.map(({ makespan }) => makespan)));
-  const charts = plans.map((plan) => new Chart(plan, view, signal, { tallest: CHART_HEIGHT }));
-  for (const { scroller } of charts) {
-    scroller.addEventListener("scroll", () => {
-      for (const { scroller: other } of charts)
-        if (other.scrollTop !== scroller.scrollTop) other.scrollTop = scroller.scrollTop;
-    });
-  }
-  const titled = ({ plan, element }) => [
-    h("h3", null, runLink(plan.run, plan.run.method), ` · ${time(plan.figures.makespan, plan.run.time_unit)}`),
-    element,
-  ];
-  const toolbar = h("div", { class: "row spread" }, legend(order, view), zoomButtons(view));
+/** A letter for each plan, since names and methods may be the same, and then what sets it apart. */
+function labelsOf(plans) {
+  const isOneInput = plans.every(({ run }) => run.instance_id === plans[0].run.instance_id);
+  const apart = (run) => (isOneInput ? (run.name ?? run.method) : (KIND_NAMES[run.kind] ?? runName(run)));
+  return new Map(plans.map((plan, place) => [plan, `${"ABCD"[place]}: ${apart(plan.run)}`]));
+}
+
+async function sideBySide(runs, signal) {
+  const plans = await Promise.all(runs.map((run) => Plan.of(run, signal)));
+  const labels = labelsOf(plans);
+  const axisOf = ({ work: { instance } }) => `${instance.time_unit} ${Date.parse(instance.start)}`;
+  const isOneTimeline = plans.every((plan) => axisOf(plan) === axisOf(plans[0]));
+  const drawn = plans.filter(({ work }) => work.instance.operation_count);
+  const groups = isOneTimeline ? [drawn] : drawn.map((plan) => [plan]);
+  const apart = h("p", null, "These plans differ in their start or their unit, so their times are not compared.");
   return h(
     "div",
     { class: "stack wide" },
-    panel("Figures", figureTable(plans)),
-    order.instance.operation_count > 0 && panel("Schedules", toolbar, charts.map(titled)),
+    panel(
+      "Figures",
+      plans.length > 1 && (isOneTimeline ? verdict(plans, labels) : apart),
+      meritTable(plans, labels, isOneTimeline),
+    ),
+    drawn.length > 0 &&
+      panel(
+        "Schedules",
+        groups.map((group) => charts(group, labels, signal)),
+      ),
+    plans.length === 2 &&
+      isOneTimeline &&
+      panel("What changes from A to B, order by order", orderChanges(...plans, signal)),
   );
 }
 
-/** The plans come shortest first. */
-function figureTable(plans) {
-  const unit = plans[0].run.time_unit;
-  const later = ({ makespan }) => makespan - plans[0].figures.makespan;
-  const flowTime = ({ job_types: types }) =>
-    types.reduce((sum, type) => sum + type.copies * type.mean_flow_time, 0) / (plans[0].order.instance.job_count || 1);
-  const ofRun = ({ title, cell }) => [title, ({ run }) => cell(run)];
-  const rows = [
-    ofRun(COLUMNS.status),
-    ofRun(COLUMNS.done),
-    [
-      "Behind the best of these",
-      ({ figures }) => (later(figures) ? `+${time(later(figures), unit)}` : h("strong", null, "Best")),
-    ],
-    ofRun(COLUMNS.sooner),
-    ["Above the fluid bound", ({ figures }) => percent(figures.fluid_gap_percent)],
-    [
-      "Busiest machine",
-      ({ figures }) => utilisation(Math.max(...figures.machines.map((machine) => machine.utilisation))),
-    ],
-    ["Mean flow time", ({ figures }) => withUnit(roughly(flowTime(figures)), unit)],
-    ["Most copies in progress", ({ figures }) => number(figures.work_in_progress.peak)],
-    ofRun(COLUMNS.took),
-  ];
-  const column = (plan) => ({
-    title: runLink(plan.run, plan.run.method),
-    numeric: true,
-    cell: ([, cell]) => cell(plan),
+const orderChanges = (before, after, signal) =>
+  eventually("Comparing the orders…", async () => {
+    const { orders } = await get(`v1/runs/${after.run.id}/comparison`, { with: before.run.id }, signal);
+    return changeTable(orders, [before.work.timeline, after.work.timeline]);
   });
-  return table("Runs side by side", [{ title: "Method", cell: ([title]) => title }, ...plans.map(column)], rows);
+
+/** Charts that move together. Colours go by a shop's own job types, so each list of those gets its legend. */
+function charts(plans, labels, signal) {
+  const view = new View(Math.max(...plans.map(({ end }) => end)));
+  const all = plans.map((plan) => new Chart(plan, view, signal, { tallest: CHART_HEIGHT }));
+  for (const { scroller } of all) {
+    scroller.addEventListener("scroll", () => {
+      // A chart with fewer machines stops sooner, and must not pull the others back.
+      const isAtEnd = scroller.scrollTop + scroller.clientHeight >= scroller.scrollHeight - 1;
+      for (const { scroller: other } of all)
+        if (isAtEnd ? other.scrollTop < scroller.scrollTop : other.scrollTop !== scroller.scrollTop)
+          other.scrollTop = scroller.scrollTop;
+    });
+  }
+  const typesOf = ({ work }) => JSON.stringify(work.shop.job_types.map(({ name }) => name));
+  const titled = ({ plan, element }, place) => [
+    h("h3", null, runLink(plan.run, named(labels.get(plan))), ` · ${plan.work.timeline.at(plan.figures.makespan)}`),
+    place > 0 && typesOf(plan) !== typesOf(plans[place - 1]) && legend(plan.work, view),
+    element,
+  ];
+  return [
+    h("div", { class: "row spread" }, legend(plans[0].work, view), zoomButtons(view)),
+    all.map(titled),
+    chartKey(plans),
+  ];
 }

@@ -1,6 +1,6 @@
 // One run: its progress while it works, and then its plan.
 
-import { get, getFigures, getOrder, hasEnded, pause, request, runEvents } from "../api.js";
+import { get, getFigures, getWork, hasEnded, patch, pause, request, runEvents } from "../api.js";
 import {
   action,
   button,
@@ -10,58 +10,106 @@ import {
   h,
   heading,
   loadingState,
+  named,
   panel,
   put,
   warningList,
 } from "../dom.js";
+import { field, openDialog, tabs } from "../forms.js";
 import { ganttPanel } from "../gantt/panel.js";
-import { downloads } from "../parts/downloads.js";
+import { downloads, workListAddress } from "../parts/downloads.js";
 import { jobTypePanel, machinePanel } from "../parts/figures.js";
+import { orderTable } from "../parts/orders.js";
 import { progressPlot } from "../parts/progress.js";
-import { runsOfOrder, statusBadge } from "../parts/runs.js";
-import { bottleneckCard, doneCard, soonerCard } from "../parts/verdict.js";
-import { counted, moment, number, seconds } from "../words.js";
+import { comparisonAddress, KIND_NAMES, runsOfInstance, statusBadge } from "../parts/runs.js";
+import {
+  capacityCard,
+  changeoverCard,
+  doneCard,
+  lateCard,
+  setupPrompt,
+  soonerCard,
+  tardinessCard,
+} from "../parts/verdict.js";
+import { Plan } from "../plan.js";
+import { changesInReplan, changeTable } from "../replanning/changes.js";
+import { whatIf } from "../replanning/what-if.js";
+import { counted, number, seconds, timestamp } from "../words.js";
 
 const RECONNECT_SECONDS = 1;
 const CLOCK_MILLISECONDS = 200;
 
-export async function runView({ id }, signal) {
-  const run = await get(`v1/runs/${id}`, {}, signal);
+export async function runView({ id, query }, signal) {
+  let run = await get(`v1/runs/${id}`, {}, signal);
   const ready = hasEnded(run) && run.result;
   // Fetching a finished plan now shows the view in one go. If that fails, the view tries again and says why.
-  const [order, fetched] = await Promise.all([
-    getOrder(run.instance_id, signal),
+  const [work, fetched] = await Promise.all([
+    getWork(run.instance_id, signal),
     ready && fetchPlan(run, signal).catch(() => null),
   ]);
   const content = h("div", { class: "stack wide" });
-  const facts = h("span");
-  const head = heading(
-    order.name,
-    facts,
-    h("a", { class: "button", href: `#/instances/${run.instance_id}` }, "Change or run again"),
-  );
-  const describe = ({ status, result }) =>
+  const [title, facts, planActions, others] = [
+    h("span"),
+    h("span"),
+    h("span", { class: "row", hidden: true }),
+    h("div"),
+  ];
+  const again = h("a", { class: "button", href: `#/instances/${run.instance_id}` }, "Change or run again");
+  const head = heading(title, facts, planActions, again);
+  const renaming = button("Rename", () => rename(run, onRenamed, signal), { class: "quiet" });
+
+  function describe({ status, result }) {
+    put(title, run.name ?? work.name);
+    const said = [
+      run.name && named(work.name),
+      work.instance.orders && counted(work.instance.order_count, "order"),
+      counted(work.instance.operation_count, "operation"),
+      `method ${run.method}`,
+      result && hasEnded({ status }) && `planned in ${seconds(result.solve_seconds)}`,
+      timestamp(run.created_at),
+    ];
     put(
       facts,
       statusBadge({ status }),
-      ` ${counted(order.instance.operation_count, "operation")} · method ${run.method}`,
-      result && hasEnded({ status }) && ` · planned in ${seconds(result.solve_seconds)}`,
-      ` · ${moment(run.created_at)}`,
+      " ",
+      said.filter(Boolean).map((fact) => [fact, " · "]),
+      renaming,
     );
+  }
+
+  function onRenamed({ name }) {
+    run = { ...run, name };
+    document.title = `${name ?? work.name} · Fluidshop`;
+    describe(run);
+    if (hasEnded(run)) put(others, runsOfInstance(run.instance_id, signal));
+  }
+
+  function onPlan(plan) {
+    planActions.hidden = false;
+    put(
+      planActions,
+      h("a", { class: "button", href: workListAddress(run) }, "Work lists"),
+      button("What if…", () => whatIf(plan, {}, signal)),
+    );
+  }
 
   function showEnd(ended) {
-    describe(ended);
-    put(content, head, warningList(ended.warnings), outcome(ended, order, fetched, signal));
+    run = ended;
+    if (query.get("then") === "compare" && run.result && run.based_on)
+      return location.replace(comparisonAddress([run.based_on, id]));
+    describe(run);
+    put(others, runsOfInstance(run.instance_id, signal));
+    put(content, head, origin(run), outcome(run, work, fetched, onPlan, signal), panel("Runs of this input", others));
   }
 
   function showProgress() {
-    const live = liveProgress(run, signal);
+    const live = liveProgress(run, work, signal);
     const onEvent = (event) => {
-      describe(event);
+      if (event.status !== run.status) describe((run = { ...run, status: event.status }));
       live.take(event);
     };
     describe(run);
-    put(content, head, live.content);
+    put(content, head, origin(run), live.content);
     follow(id, onEvent, live.setConnected, signal)
       .then(showEnd, (error) => put(content, head, errorState(error, showProgress)))
       .finally(live.stop);
@@ -69,7 +117,36 @@ export async function runView({ id }, signal) {
 
   if (hasEnded(run)) showEnd(run);
   else showProgress();
-  return { title: order.name, content };
+  return { title: run.name ?? work.name, content };
+}
+
+function rename(run, onRenamed, signal) {
+  const input = h("input", { value: run.name, autocomplete: "off" });
+  const submit = async () => onRenamed(await patch(`v1/runs/${run.id}`, { name: input.value }, signal));
+  openDialog({ title: "Rename this run", content: field("Name", input), verb: "Save", submit }, signal);
+}
+
+/** What a replan or a what-if changed, with the way back to the run that it came from. */
+function origin(run) {
+  if (!KIND_NAMES[run.kind]) return null;
+  const links = run.based_on && [
+    h("a", { class: "button", href: `#/runs/${run.based_on}` }, "The plan before"),
+    hasEnded(run) &&
+      run.result &&
+      h("a", { class: "button", href: comparisonAddress([run.based_on, run.id]) }, "Both side by side"),
+  ];
+  const changes = run.changes.map((change) => [" ", named(change.replace(/\.?$/, "."))]);
+  return h(
+    "section",
+    { class: "notice beside", "aria-label": KIND_NAMES[run.kind] },
+    h(
+      "p",
+      null,
+      h("strong", null, `${KIND_NAMES[run.kind]}:`),
+      changes.length ? changes : " Nothing new was reported.",
+    ),
+    h("div", { class: "row tight" }, links),
+  );
 }
 
 /** Return the run once it has ended. A run outlives a restart of the server, so this does too. */
@@ -90,8 +167,8 @@ async function follow(id, onEvent, setConnected, signal) {
   }
 }
 
-function liveProgress(run, signal) {
-  const plot = progressPlot(run.time_unit, signal);
+function liveProgress(run, work, signal) {
+  const plot = progressPlot(run, signal);
   const [cards, state, problem] = [h("div", { class: "cards" }), h("div"), h("div")];
   const offline = h(
     "p",
@@ -113,13 +190,14 @@ function liveProgress(run, signal) {
   function take(event) {
     ({ status } = event);
     // After a lost connection the events come again from the first.
-    if (event.makespan != null && !(event.makespan >= points.at(-1)?.makespan)) {
+    if (event.makespan != null && !(event.solve_seconds <= points.at(-1)?.solve_seconds)) {
       points.push(event);
       clockStart = performance.now() - 1000 * event.solve_seconds;
       put(
         cards,
-        doneCard(event, run.time_unit, "The best plan so far is done after"),
-        soonerCard(event, run.time_unit),
+        event.tardiness != null && tardinessCard(event, work.timeline),
+        doneCard(event, work, "The best plan so far"),
+        run.objective !== "tardiness" && soonerCard(event, work.timeline),
       );
     }
     const waiting = status === "queued" ? "Waiting for a free worker…" : !points.length && "Looking for a first plan…";
@@ -131,7 +209,7 @@ function liveProgress(run, signal) {
     const now = Math.min(run.time_limit, (performance.now() - clockStart) / 1000);
     plot.show({
       points,
-      bound: points.at(-1).lower_bound,
+      bounds: points.at(-1),
       now,
       until: Math.min(run.time_limit, Math.max(2, 1.25 * now)),
     });
@@ -152,58 +230,92 @@ function liveProgress(run, signal) {
   };
 }
 
-function outcome(run, order, fetched, signal) {
+function outcome(run, work, fetched, onPlan, signal) {
   const stopped = run.result
     ? "This run was stopped early. Below is the best plan that it had found."
     : "This run was stopped before it had a plan.";
+  const load = async () => {
+    const [figures, fluid] = fetched || (await fetchPlan(run, signal));
+    if (!work.instance.operation_count)
+      return h("div", { class: "panel" }, emptyState("No work is left, so there is nothing to plan."));
+    const plan = new Plan(run, work, figures, fluid.bottlenecks);
+    onPlan(plan);
+    return planContent(plan, signal);
+  };
   return [
+    warningList(run.warnings),
     run.error && errorState({ status: 200, heading: "This run failed", message: run.error.message }),
     run.status === "cancelled" && h("p", { class: "notice" }, stopped),
-    run.result &&
-      eventually("Loading the plan…", async () => plan(run, order, fetched || (await fetchPlan(run, signal)), signal)),
-    panel("Runs of this order", runsOfOrder(run.instance_id, signal)),
+    run.result && eventually("Loading the plan…", load),
   ];
 }
 
 const fetchPlan = (run, signal) =>
   Promise.all([getFigures(run, signal), get(`v1/instances/${run.instance_id}/fluid`, {}, signal)]);
 
-function plan(run, order, [figures, fluid], signal) {
-  if (!order.instance.operation_count)
-    return h("div", { class: "panel" }, emptyState("Every quantity is 0, so there is nothing to plan."));
-  const { result, time_unit: unit } = run;
-  const bottlenecks = new Set(fluid.bottlenecks);
-  const gantt = ganttPanel({ run, order, figures, bottlenecks }, signal);
+/** Late orders, and what a replan changed, come before the chart. Where all is well, the orders follow it. */
+function planContent(plan, signal) {
+  const { run, work, figures } = plan;
+  const gantt = ganttPanel(plan, signal);
+  const orders = (plan.hasLots || figures.replan) && orderPanel(plan, gantt.showOrder);
+  const ordersLead = figures.late_orders > 0 || figures.replan;
   return h(
     "div",
     { class: "stack wide" },
     h(
       "div",
       { class: "cards" },
-      doneCard(result, unit),
-      soonerCard(result, unit),
-      bottleneckCard(result, figures.machines, bottlenecks),
+      plan.dueOrders.length > 0 && lateCard(plan),
+      doneCard(run.result, work),
+      run.objective !== "tardiness" && soonerCard(run.result, work.timeline),
+      plan.hasSetupTimes && changeoverCard(plan),
+      capacityCard(plan, signal),
     ),
+    setupPrompt(plan),
+    ordersLead && orders,
     h(
       "section",
       { class: "panel stack", "aria-label": "Schedule" },
       gantt.content,
       h("hr"),
-      downloads(run, gantt.filters, signal),
+      downloads(plan, gantt.filters, signal),
     ),
-    h("div", { class: "halves" }, machinePanel(figures, bottlenecks), jobTypePanel(figures)),
+    !ordersLead && orders,
+    h("div", { class: "halves" }, machinePanel(plan), jobTypePanel(plan)),
     pastProgress(run, signal),
   );
 }
 
+function orderPanel(plan, show) {
+  const { figures, work } = plan;
+  const late = figures.orders.filter(({ tardiness }) => tardiness > 0).sort((a, b) => b.tardiness - a.tardiness);
+  const soonestFirst = figures.orders.toSorted((a, b) => (a.done ?? 0) - (b.done ?? 0));
+  const listing = (label, orders) => ({
+    name: label,
+    title: `${label} (${number(orders.length)})`,
+    content: () => orderTable(label, plan, orders, show),
+  });
+  const pages = [
+    figures.replan && {
+      name: "changes",
+      title: `What changed (${counted(figures.replan.moved_lots, "lot")} moved)`,
+      content: () => changeTable(changesInReplan(plan), [work.timeline, work.timeline], show),
+    },
+    late.length && listing("Late orders", late),
+    listing("All orders", soonestFirst),
+  ];
+  return h("section", { class: "panel stack", "aria-label": "Orders" }, tabs("Orders", pages.filter(Boolean)).content);
+}
+
 /** A method that made one schedule has no progress to show. */
-function pastProgress({ id, result, time_unit: unit }, signal) {
+function pastProgress(run, signal) {
+  const { id, result } = run;
   return eventually("Loading the run's progress…", async () => {
     const points = [];
     for await (const event of runEvents(id, signal)) if (event.makespan != null) points.push(event);
     if (points.length < 2) return null;
-    const plot = progressPlot(unit, signal);
-    plot.show({ points, bound: result.lower_bound, now: result.solve_seconds, until: 0 });
+    const plot = progressPlot(run, signal);
+    plot.show({ points, bounds: result, now: result.solve_seconds, until: 0 });
     return panel("How the plan improved", plot.element);
   });
 }

@@ -1,9 +1,12 @@
 // What to tell the server about a file that it cannot make out by itself.
 
 import { h } from "../dom.js";
+import { field } from "../forms.js";
 
 const FORMATS = {
   xlsx: "Excel workbook",
+  xls: "Older Excel workbook",
+  ods: "OpenDocument spreadsheet",
   csv: "CSV table",
   tsv: "Table with tabs",
   json: "JSON",
@@ -29,7 +32,7 @@ const ENCODINGS = {
 };
 
 /** `chosen` returns the parameters of an import. */
-export function readingOptions(onchange) {
+export function fileOptions(onchange) {
   const choice = (id, names) =>
     h(
       "select",
@@ -38,7 +41,6 @@ export function readingOptions(onchange) {
       Object.entries(names).map(([value, name]) => h("option", { value }, `${name} (${value})`)),
     );
   const [format, encoding] = [choice("format", FORMATS), choice("encoding", ENCODINGS)];
-  const field = (label, select) => h("div", { class: "field" }, h("label", { for: select.id }, label), select);
   return {
     element: h(
       "details",

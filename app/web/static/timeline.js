@@ -1,0 +1,144 @@
+// An instance's times as a planner reads them: dates in the shop's time zone where there is a start, else numbers.
+//
+// A *time* is elapsed time in the shop's unit. A *wall* value is what the shop's clock shows, held as the milliseconds
+// of the UTC date with the same fields. A *moment* is what the API takes: a time, or an ISO date or date and time.
+
+import { duration, number, SECONDS_IN, time } from "./words.js";
+
+export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-][\d:]+)?)?$/i;
+
+/** The parts of a wall value, as text. */
+export function wallParts(wall) {
+  const date = new Date(wall);
+  const iso = date.toISOString();
+  return {
+    year: date.getUTCFullYear(),
+    month: MONTHS[date.getUTCMonth()],
+    day: date.getUTCDate(),
+    weekday: WEEKDAYS[date.getUTCDay()],
+    date: iso.slice(0, -14),
+    clock: iso.slice(-13, -8),
+    seconds: iso.slice(-8, -5),
+  };
+}
+
+function offsetFormat(timeZone) {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
+  } catch {
+    return offsetFormat("UTC"); // the zone is newer than the browser, or is still being typed
+  }
+}
+
+export class Timeline {
+  #format;
+  #origin;
+  #year;
+
+  /** `start` is the ISO date of time 0, or null. */
+  constructor(unit, start, zone) {
+    Object.assign(this, { unit, isDated: Boolean(start && unit), zone: zone || "UTC" });
+    if (!this.isDated) return;
+    this.#format = offsetFormat(this.zone);
+    if (this.#format.resolvedOptions().timeZone === "UTC") this.zone = "UTC";
+    this.milliseconds = 1000 * SECONDS_IN[unit];
+    this.#origin = this.#instantOfDate(start, false);
+    this.#year = wallParts(this.wallAt(0)).year;
+  }
+
+  #offsetAt(instant) {
+    const [, sign, hours, minutes] = this.#format.format(instant).match(/GMT(?:([+\-−])(\d\d):(\d\d))?/);
+    return sign ? (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE) : 0;
+  }
+
+  /** As on the server: where the clocks go back it is the first of the two, and a skipped hour has the old offset. */
+  #instantOfWall(wall) {
+    const [before, after] = [this.#offsetAt(wall - DAY), this.#offsetAt(wall + DAY)];
+    const fits = (offset) => this.#offsetAt(wall - offset) === offset;
+    return wall - (before === after || fits(before) || !fits(after) ? before : after);
+  }
+
+  #instantOfDate(text, atDayEnd) {
+    const [, date, clock, offset] = text.match(ISO) ?? [];
+    if (offset) return Date.parse(`${date}T${clock}${offset}`);
+    const wall = Date.parse(`${date}T${clock ?? "00:00"}Z`) + (!clock && atDayEnd ? DAY : 0);
+    return Number.isNaN(wall) ? NaN : this.#instantOfWall(wall);
+  }
+
+  /** To the second, since a time such as 6.333333 h stands for 06:20. */
+  #instantAt(value) {
+    return Math.round((this.#origin + value * this.milliseconds) / 1000) * 1000;
+  }
+
+  toWholeSecond(value) {
+    return (this.#instantAt(value) - this.#origin) / this.milliseconds;
+  }
+
+  wallAt(value) {
+    const instant = this.#instantAt(value);
+    return instant + this.#offsetAt(instant);
+  }
+
+  timeAtWall(wall) {
+    return (this.#instantOfWall(wall) - this.#origin) / this.milliseconds;
+  }
+
+  /** A date alone is the day's beginning or, as in a due date, its end. */
+  timeOf(moment, atDayEnd = false) {
+    if (typeof moment !== "string") return moment;
+    return this.isDated ? (this.#instantOfDate(moment, atDayEnd) - this.#origin) / this.milliseconds : NaN;
+  }
+
+  /** The moment to offer for a time: the minute that it falls in, or a number with no more than two decimals. */
+  momentAt(value) {
+    if (!this.isDated) return Number(value.toFixed(value >= 100 ? 0 : 2));
+    const { date, clock } = wallParts(this.wallAt(value));
+    return `${date}T${clock}`;
+  }
+
+  /** The present time, or null without a start. */
+  get now() {
+    return this.isDated ? (Date.now() - this.#origin) / this.milliseconds : null;
+  }
+
+  #day(wall, withYear) {
+    const { weekday, day, month, year } = wallParts(wall);
+    return `${weekday}\u00a0${day}\u00a0${month}${withYear || year !== this.#year ? ` ${year}` : ""}`;
+  }
+
+  /** "Mon 4 Jan 06:00", or "120 min". The year is given where it is not that of the start. */
+  at(value, { withYear = false } = {}) {
+    if (!this.isDated) return time(value, this.unit);
+    const wall = this.wallAt(value);
+    return `${this.#day(wall, withYear)} ${wallParts(wall).clock}`;
+  }
+
+  /** A due date at midnight is named after the day that it ends. */
+  due(value) {
+    return this.isDated && this.wallAt(value) % DAY === 0 ? this.#day(this.wallAt(value) - DAY) : this.at(value);
+  }
+
+  /** "Mon 4 Jan 06:00 to 09:30", or "40 to 70 min". A stretch of a few minutes has its seconds. */
+  between(start, end, decimals) {
+    if (!this.isDated) return `${number(start, decimals)} to ${time(end, this.unit, decimals)}`;
+    const [from, to] = [this.wallAt(start), this.wallAt(end)];
+    const withSeconds = to - from < 10 * MINUTE && (from % MINUTE || to % MINUTE);
+    const clock = (wall) => wallParts(wall).clock + (withSeconds ? wallParts(wall).seconds : "");
+    const sameDay = Math.floor(from / DAY) === Math.floor(to / DAY);
+    return `${this.#day(from)} ${clock(from)} to ${sameDay ? "" : `${this.#day(to)} `}${clock(to)}`;
+  }
+
+  /** A machine's time at work. Beside dates it is in hours at most, since a working day is not 24 of them. */
+  workingTime(value) {
+    const hours = (value * this.milliseconds) / HOUR;
+    return hours >= 24 ? time(hours, "h", hours < 100 ? 1 : 0) : this.length(value);
+  }
+
+  /** A length of time: in days and hours beside dates, and in the shop's unit beside numbers. */
+  length(value) {
+    return this.isDated ? duration(value, this.unit) : time(value, this.unit);
+  }
+}
