@@ -55,7 +55,7 @@ class OpenTime:
         """Return the moment at which work goes on after so many open ticks, or FOR_EVER. It is in open time."""
         return self._moment(np.maximum(np.searchsorted(self.before, worked, side="right") - 1, 0), worked)
 
-    def _moment(self, span: ArrayLike, worked: ArrayLike) -> Ints:
+    def _moment(self, span: Ints, worked: ArrayLike) -> Ints:
         opens = np.concatenate((self.opens, [FOR_EVER]))[span]
         return np.asarray(np.minimum(opens + (np.asarray(worked) - self.before[span]), FOR_EVER))
 
@@ -87,10 +87,10 @@ def open_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
     overtime, downtime = _by_machine(instance.overtime), _by_machine(instance.downtime)
     known: dict[object, OpenTime] = {}
     times = []
-    for machine, calendar in enumerate(calendar_of(instance)):
+    for machine, followed in enumerate(calendar_of(instance)):
         extra, lost = tuple(overtime[machine]), tuple(downtime[machine])
-        if (key := (id(calendar), extra, lost)) not in known:
-            known[key] = _amended(weekly[id(calendar)], extra, lost)
+        if (key := (id(followed), extra, lost)) not in known:
+            known[key] = _amended(weekly[id(followed)], extra, lost)
         times.append(known[key])
     return times
 

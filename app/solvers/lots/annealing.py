@@ -27,7 +27,7 @@ from app.solvers.lots.propagation import propagate
 from app.solvers.lots.records import Record, Records, record_type
 from app.solvers.lots.tables import LotShop
 
-# In the order of `_propose`'s branches.
+# In the order of `_propose`'s branches. Each has two records: alone, and with the repair in `giving_way`.
 MOVES = (
     *("shift node", "reassign node", "exchange nodes", "join family", "move run"),
     *(
@@ -56,8 +56,8 @@ class Settings(NamedTuple):
     lot_toll: float  # what one more lot costs. Without it they multiply, as there are many more ways to split
     end_weight: float  # the cost of a tick of makespan
     trust: float  # see `propagate`
-    repair_trust: float
-    patience: float
+    repair_trust: float  # the same, for a move whose nodes give way
+    patience: float  # see `should_give_way`
     critical_share: float  # of the moves, how many start from a node with flow
     shortest_shift: float
     longest_shift: float
@@ -87,7 +87,7 @@ def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work:
     tally, header, survey, random = graph.tally[0], chain.proposal.header[0], chain.survey, chain.random
     until, traced_at, stale = tally.work + work, -(1 << 60), True
     while tally.work < until:
-        if stale and tally.work - traced_at >= settings.trace_every * survey.count[0]:
+        if stale and tally.work - traced_at >= settings.trace_every * survey.size[0]:
             trace_flows(shop, graph, survey, settings.end_weight)
             traced_at, stale = tally.work, False
         began, kind, draw = tally.work, 0, uniform(random)
@@ -110,7 +110,7 @@ def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work:
             patience = (kind & 1) * settings.patience * (0.1 + uniform(random))
             if propagate(shop, graph, threshold, settings.repair_trust if patience else settings.trust, patience):
                 move.accepted, move.travel, stale = move.accepted + 1, move.travel + abs(tally.delta), True
-                _keep_if_best(graph, chain, settings.by_tardiness, survey.count[0])
+                _keep_if_best(graph, chain, settings.by_tardiness, survey.size[0])
             else:
                 undo_move(graph)
         move.tried, move.work = move.tried + 1, move.work + tally.work - began
@@ -119,7 +119,7 @@ def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work:
 
 @inlined
 def _pick_node(survey: Survey, critical_share: float, random: RandomState) -> int:
-    count = survey.count[0]
+    count = survey.size[0]
     if uniform(random) >= critical_share:
         return int(survey.nodes[randrange(random, count)])
     return int(survey.nodes[_first_above(survey.appeal, count, uniform(random) * survey.appeal[count - 1])])

@@ -23,7 +23,7 @@ class Survey(NamedTuple):
     nodes: Ints
     appeal: Floats  # the running sum of how likely each is to be picked as critical
     waiting_for: Ints  # by node: scratch
-    count: Ints  # one number
+    size: Ints  # one number
 
 
 def new_survey(graph: Graph) -> Survey:
@@ -32,7 +32,7 @@ def new_survey(graph: Graph) -> Survey:
         nodes=np.zeros(size, np.uint32),
         appeal=np.zeros(size),
         waiting_for=np.zeros(size, np.int8),
-        count=np.zeros(1, np.int64),
+        size=np.zeros(1, np.int64),
     )
 
 
@@ -61,7 +61,7 @@ def trace_flows(shop: LotShop, graph: Graph, survey: Survey, end_weight: float) 
                 survey.waiting_for[index] = both and not survey.waiting_for[index]
                 if not survey.waiting_for[index]:
                     survey.nodes[count], count = index, count + 1
-    survey.count[0] = count
+    survey.size[0] = count
     tally.work += count // 2
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Flags, Floats, Ints
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.heaps import new_heaps, pop_min, push
 from app.solvers.lots.graph import Graph, begin_move
@@ -70,14 +70,14 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
     begin_move(graph)
     for rank in range(len(firsts)):
         ready = graph.segments[graph.lots[nodes[firsts[rank]].lot].curve].time
-        push(events, 0, ready + 0.4 * rank / len(firsts), np.int64(firsts[rank]))
+        push(events, 0, ready + 0.4 * rank / len(firsts), firsts[rank])
     while events.size[0]:
         now, item = np.floor(events.key[0]), events.item[0]
         pop_min(events, 0)
         if item >= 0:
             low, high = _choices(shop, nodes[item].option, rule.fixed_machines)
             for option in range(low, high):
-                machine = np.int64(shop.options[option].machine)
+                machine = int(np.int64(shop.options[option].machine))
                 _join(queues, machine, entries, item, option)
                 entries += 1
                 if not looking[machine]:
@@ -101,7 +101,7 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
             free[node.machine] = node.leaves_last - shop.options[node.option].lag
             if node.job_successor != NONE:
                 ready = max(now, node.leaves_first, node.leaves_last - _least_time(shop, graph, node.job_successor))
-                push(events, 0, np.floor(ready), np.int64(node.job_successor))
+                push(events, 0, np.floor(ready), int(np.int64(node.job_successor)))
         push(events, 0, max(now, free[machine]) + 0.5, item)
 
 
@@ -134,7 +134,7 @@ def _join(queues: Queues, machine: int, entry: int, node: int, option: int) -> N
 
 @inlined
 def _most_urgent(
-    shop: LotShop, graph: Graph, rule: Rule, queues: Queues, placed: Ints, machine: int, now: float
+    shop: LotShop, graph: Graph, rule: Rule, queues: Queues, placed: Flags, machine: int, now: float
 ) -> int:
     """Return the waiting node with the highest priority, or NONE. Entries of placed nodes are dropped on the way."""
     if not graph.tally[0].by_curves:

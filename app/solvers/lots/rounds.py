@@ -21,7 +21,7 @@ from app.solvers.lots.tables import LotShop
 class Rounds(NamedTuple):
     """How to cut the work, and how to rank the lots."""
 
-    count: int
+    number: int
     taper: float  # 0 for like rounds, and more for smaller ones at both ends
     look_ahead: float  # how far work that remains on a lot's route brings it forward
     setup_aversion: float  # how far, in rounds, a changeover of the usual length puts it back
@@ -55,18 +55,18 @@ def economic_rounds(shop: LotShop, shares: Floats) -> float:
 def dispatch_rounds(shop: LotShop, graph: Graph, shares: Floats, rounds: Rounds, rng: np.random.Generator) -> None:
     """Fill the graph with a plan in these rounds, or in as many as its slots allow."""
     slots = np.bincount(graph.lots["cohort"][: len(graph.lots) // 2], minlength=len(shop.cohorts))
-    cohort, batches, progress = _cut(shop, np.minimum(slots, rounds.count), rounds.taper)
+    cohort, batches, progress = _cut(shop, np.minimum(slots, rounds.number), rounds.taper)
     slot = set_lots(shop, graph, cohort, batches, np.diff(cohort, append=-1) != 0)
     _allot_machines(shop, graph, shares)
     estimates, by_slot = Estimates(shop, graph), np.zeros(len(graph.lots))
-    by_slot[slot] = progress + rounds.noise / rounds.count * rng.standard_normal(len(slot))
+    by_slot[slot] = progress + rounds.noise / rounds.number * rng.standard_normal(len(slot))
     nodes = graph.nodes[: len(graph.lifted)]
     # Work is for a whole cohort here, so that all of its lots look equally far ahead.
     share = graph.lots["batches"][nodes["lot"]] / shop.cohorts["batches"][graph.lots["cohort"][nodes["lot"]]]
     remaining = estimates.onward(estimates.work) / np.maximum(share, 1e-9)
     span = estimates.work[estimates.in_use].sum() / len(np.unique(shop.options["machine"])) + 1.0
-    base = rounds.look_ahead / rounds.count * remaining / span - by_slot[nodes["lot"]]
-    setup_rate = rounds.setup_aversion / rounds.count / max(1.0, float(estimates.setup[estimates.in_use].mean()))
+    base = rounds.look_ahead / rounds.number * remaining / span - by_slot[nodes["lot"]]
+    setup_rate = rounds.setup_aversion / rounds.number / max(1.0, float(estimates.setup[estimates.in_use].mean()))
     dispatch(shop, graph, Rule(base, latest_start=np.zeros(len(base)), setup_rate=setup_rate, fixed_machines=True))
 
 

@@ -53,7 +53,7 @@ class Estimates:
         streamed = self.work - self.pace
         slowest = np.maximum.reduceat(streamed, np.unique(self._lot["first_node"]))
         lags = self._shop.steps["lag"][self._step]
-        return self.onward(self.pace + self.setup + lags) + slowest[self._lot["index"]]
+        return np.asarray(self.onward(self.pace + self.setup + lags) + slowest[self._lot["index"]])
 
 
 def typical_changeovers(shop: LotShop) -> Floats:

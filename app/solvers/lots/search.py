@@ -1,10 +1,9 @@
 """The search over lots: a few first plans, and then cycles of simulated annealing from the best of them."""
 
-import math
 import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,37 +12,26 @@ from app.solvers.control import Budget, Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots import flow_line, starts, tuning
 from app.solvers.lots.annealer import Annealer
+from app.solvers.lots.baselines import dispatch_whole_orders
+from app.solvers.lots.cycles import Cycle, CyclePlanner
 from app.solvers.lots.planning import Planning
+from app.solvers.lots.rules import earliest_due_date
 from app.solvers.lots.timing import Plan
 from app.solvers.lots.tuning import Tuning
 
 # An iteration is so much work, where a unit is about one node timed. That is a few milliseconds.
 WORK_PER_ITERATION = 50_000
 CELLS_PER_ITERATION = 1_000_000  # as long, in a flow line's search
-# The shares of the budget for the bounds, for plans in rounds, for a flow line, and for the first and last cycles.
-BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE, FIRST_SHARE, LAST_SHARE = 0.1, 0.06, 0.8, 0.03, 0.03
+# The shares of the budget for the bounds, for plans in rounds, and for a flow line.
+BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.1, 0.04, 0.8
 MOST_ROUNDS_TRIED = 300
-# A cycle gains little from more work than this times the square of its nodes, and the budget then goes to several.
-ENOUGH_WORK = 1_500
 # Once a plan is proved optimal, so many more iterations go to its changeovers.
 TIDYING_ITERATIONS = 6
 # The search takes no plan with more visits than this to start from, unless it has no other. Its graph has room for
 # about so many nodes in new lots, and for no more than so many new lots in a cohort.
 MOST_VISITS, SPARE_NODES, SPARE_LOTS = 50_000, 40_000, 10
-# At these points of a cycle, a thread takes up the best plan of that cycle if another thread found it.
+# At these points of a shared cycle, a thread takes up the best plan of that cycle if another thread found it.
 MEETINGS = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
-
-
-@dataclass
-class Cycle:
-    """One cooling, from one point of the budget to another. All threads work on the same one."""
-
-    begins: float
-    ends: float
-    tuning: Tuning
-    start: Plan
-    shared: bool = False  # whether the threads take up each other's plans, or are left to go their own ways
-    best: list[tuple[Score, Plan]] = field(default_factory=list)
 
 
 class Search:
@@ -52,11 +40,11 @@ class Search:
     def __init__(self, problem: FloorProblem, control: Control, max_iterations: int | None, margin: int) -> None:
         self.problem, self.control, self.budget = problem, control, Budget(control, max_iterations)
         self.planning = Planning(problem, control, margin)
-        self.moves, self.seconds, self.nodes = 0, 0.0, 0
+        self.moves, self.seconds = 0, 0.0
         self._rng, self._lock = np.random.default_rng(control.seed), threading.Lock()
-        self._cycles: list[Cycle] = []
+        self._planner: CyclePlanner | None = None
         self._is_warm = self._is_fine = self._is_closed = False
-        self._work_per_second = 1e7  # a guess, until the first cycle has measured it
+        self._work_per_second = 8e6  # a guess, until the first cycle has measured it
         self._slots = np.zeros(0, np.int64)
         self.planning.begin(starts.first_plan)
         self._shop, self._best = self.planning.shop, (self.planning.score, self.planning.plan)
@@ -150,10 +138,12 @@ class Search:
 
     def _annealer(self) -> Annealer:
         cohorts, bounds = self._shop.cohorts, self.problem.bounds
-        if not self._cycles:  # later plans come from the same slots, and so fit them
+        if self._planner is None:
             spare = min(SPARE_LOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
             lots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
-            self._slots = np.minimum(lots + spare, cohorts["batches"])
+            self._slots = np.minimum(lots + spare, cohorts["batches"])  # every later plan comes from these, and so fits
+            by_due_date = partial(dispatch_whole_orders, earliest_due_date, self._shop)
+            self._planner = CyclePlanner(self._shop, None if self._is_warm else by_due_date, self._rng.spawn(1)[0])
         return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
 
     def _work(self, annealer: Annealer, thread: int, until: float) -> None:
@@ -161,23 +151,12 @@ class Search:
             self._cool(annealer, self._cycle(), thread)
 
     def _cycle(self) -> Cycle:
-        """Return the cycle in hand, or plan the next. The first is short, so that a fair plan comes early."""
+        assert self._planner
         with self._lock:
-            now, (score, plan) = self.budget.progress(), self._best
-            if self._cycles and now < self._cycles[-1].ends and not self._has_new_aim(self._cycles[-1]):
-                return self._cycles[-1]
-            whole, self.nodes = self._whole_work(), len(plan.lot)
-            enough = max(ENOUGH_WORK * self.nodes**2, 4 * WORK_PER_ITERATION) / whole
-            left = 1 - LAST_SHARE - now
-            if left < LAST_SHARE:
-                cycle = Cycle(now, 1.0, self._tidying(), plan, shared=True)
-            else:
-                count = math.ceil(left / enough - 0.3) if self._cycles else 0
-                length = left / max(1, count) if self._cycles else min(FIRST_SHARE, enough / 4)
-                scaled = self._aim(score).scaled(length * whole / self.nodes**2, is_warm=self._is_warm)
-                cycle = Cycle(now, now + length, scaled, plan, shared=count <= 1)
-            self._cycles.append(cycle)
-            return cycle
+            score, plan = self._best
+            return self._planner.next(
+                self.budget.progress(), self._whole_work(), plan, self._aim(score), self._tidying()
+            )
 
     def _whole_work(self) -> float:
         """Return about how much work the whole budget holds, for one thread."""
@@ -198,7 +177,7 @@ class Search:
         return tuning.FOR_SEQUENCING if only_sequences else tuning.FOR_TARDINESS
 
     def _has_new_aim(self, cycle: Cycle) -> bool:
-        return cycle.tuning.end_weight < 1 and self._is_on_time(self._best[0])
+        return cycle.tuning.is_for_tardiness and self._is_on_time(self._best[0])
 
     def _tidying(self) -> Tuning:
         return tuning.TIDYING_TARDINESS if self.by_tardiness else tuning.TIDYING_MAKESPAN
@@ -212,7 +191,7 @@ class Search:
             if thread:
                 self.control.wait_for_core(thread, self.is_over)
             progress = (self.budget.progress() - cycle.begins) / (cycle.ends - cycle.begins or 1.0)
-            ending = progress >= 1 or self.is_over() or self._has_new_aim(cycle)
+            ending = (progress >= 1 and done > 0) or self.is_over() or self._has_new_aim(cycle)
             meeting = bool(meetings) and progress >= meetings[0]
             if (ending or meeting or done % rest == 0) and (plan := annealer.fresh_plan()):
                 score = self._offer(plan, cycle)
@@ -222,7 +201,8 @@ class Search:
             if meeting and meetings.pop(0) and cycle.best and cycle.best[0][0].beats(own, self.problem.objective):
                 own, plan = cycle.best[0]
                 annealer.load(plan)
-            moves = annealer.run(progress, WORK_PER_ITERATION)
+            annealer.emphasise(cycle.emphasis(progress, annealer.tardiness()))
+            moves = annealer.run(min(1.0, progress), WORK_PER_ITERATION)
             self.budget.spend()
             self.moves, done = self.moves + moves, done + 1
         if not thread and done > 2:

@@ -1,43 +1,59 @@
-"""The annealing's parameters, for each thing that it may be after."""
+"""The annealing's parameters, for each thing that it may be after.
+
+They come from regressions on some hundreds of runs with random settings, on `benchmarks.factories` with seeds below
+1000, on Barnes's shops with setups, and on seven of Lawrence's. Only the temperatures, `flow_price`, `softness` and
+`critical_share` mattered by more than the noise. The rest are at the middle of the ranges that were tried.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-from app.solvers.lots.annealing import MOVES
+# The temperatures suit a cycle with this much work for each square of its nodes. They follow the work by this power,
+# between these factors, since a hotter start needs longer to cool.
+USUAL_EFFORT, EFFORT_POWER, COOLEST, HOTTEST = 160, 0.3, 0.2, 1.5
+# A plan that is good already is heated by this factor only, so that it is not undone.
+WARM_START = 0.4
 
 
 @dataclass(frozen=True)
 class Tuning:
+    """Prices are for one tick. Temperatures and `softness` are in the time of a mean node."""
+
     hot: float
     cold: float
-    end_weight: float
-    late_price: float = 0.0
-    flow_price: float = 0.0
-    softness: float = 0.5
-    load_price: float = 0.3
-    even_share: float = 0.4
-    centre: float = 0.5
-    toll: float = 2.0
-    trust: float = 1.0
-    critical_share: float = 0.85
-    trace_every: float = 2.5
-    floor: float = 1.0
-    warning: float = 2.0
-    clock_from: float = 0.5
-    patience: float = 0.8
-    repair_trust: float = 0.4
-    repair: float = 1.0
-    mix: tuple[float, ...] = (1.0,) * len(MOVES)
+    end_price: float  # of the makespan
+    late_price: float = 0.0  # of an order of mean weight that is late
+    flow_price: float = 0.0  # of the same order, late or not
+    load_price: float = 0.3  # of work or changeover on every machine at once
+    even_share: float = 0.4  # of that price, how much falls on all machines alike and not on the scarce ones
+    softness: float = 0.15  # how near the makespan a machine must end to count toward it
+    warning_time: float = 2.0  # in temperatures: how long before its due date an order begins to count as late
+    is_smoothed: bool = True  # whether lateness is by open time at first, and by the clock only as it cools
+    lot_toll: float = 2.0  # in temperatures: the cost of one more lot
+    critical_share: float = 0.85  # of the moves, how many start from a node on a critical path
+
+    @property
+    def is_for_tardiness(self) -> bool:
+        """Tell whether the tardiness is what it is after, and not a limit to keep while it lowers the makespan."""
+        return self.end_price < 1
 
     def scaled(self, effort: float, *, is_warm: bool) -> Self:
-        hot = self.hot * min(2.0, max(0.2, (effort / 160) ** 0.3)) * (0.4 if is_warm else 1.0)
-        return replace(self, hot=hot, cold=min(self.cold, hot / 3))
+        """Return these parameters for a cycle with so much work for each square of its nodes."""
+        factor = min(HOTTEST, max(COOLEST, (effort / USUAL_EFFORT) ** EFFORT_POWER))
+        return self.heated(factor * (WARM_START if is_warm else 1.0))
+
+    def heated(self, factor: float) -> Self:
+        return replace(self, hot=self.hot * factor, cold=min(self.cold, self.hot * factor / 2))
 
 
-FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_weight=0.02, late_price=1, flow_price=0.02, softness=1.0)
-FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.3, warning=0.7, floor=0.3)
-FOR_MAKESPAN = Tuning(hot=0.05, cold=0.002, end_weight=1, load_price=0.2, critical_share=0.6)
-FOR_FINE_PLAN = replace(FOR_MAKESPAN, hot=0.02, cold=0.001, load_price=1, softness=2)
-FOR_ON_TIME = replace(FOR_MAKESPAN, late_price=3, clock_from=-1, warning=0.3)
-TIDYING_MAKESPAN = replace(FOR_MAKESPAN, hot=0.002, cold=1e-4, softness=0.02, load_price=0.1, even_share=1, toll=10)
-TIDYING_TARDINESS = replace(TIDYING_MAKESPAN, late_price=200, clock_from=-1, warning=0.01, softness=0.3)
+FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_price=0.02, late_price=1, flow_price=0.02, softness=1.0)
+# With no choice of machines or lots, heat spoils nothing that is slow to mend, and the barriers are higher.
+FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.25, warning_time=0.8)
+FOR_MAKESPAN = Tuning(hot=0.07, cold=0.003, end_price=1, flow_price=0.02, load_price=0.2, critical_share=0.7)
+# Thousands of small lots with little idle time, where what is left to gain is changeovers.
+FOR_FINE_PLAN = replace(FOR_MAKESPAN, hot=0.02, cold=0.001, flow_price=0, load_price=1, softness=2)
+# The makespan, once the tardiness can get no lower.
+FOR_ON_TIME = replace(FOR_MAKESPAN, late_price=3, is_smoothed=False, warning_time=0.3)
+# What breaks ties, at the very end.
+TIDYING_MAKESPAN = Tuning(hot=0.002, cold=1e-4, end_price=1, softness=0.02, load_price=0.1, even_share=1, lot_toll=10)
+TIDYING_TARDINESS = replace(TIDYING_MAKESPAN, late_price=200, is_smoothed=False, warning_time=0.01, softness=0.3)
