@@ -36,7 +36,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "component workpiece werkstuck bauteil productionitem itemtomanufacture finishedgood finishedproduct fgitem "
         "producttemplate producttmpl productvariant parentitem parentpart produktvorlage fertigprodukt modeleproduit "
         "modelearticle plantillaproducto pezzo particolare",
-        "material model matnr plnbez materiale materiel modell modele modelo modello",
+        "material model matnr plnbez materiale materiel modell modele modelo modello style",
     ),
     "job": ("order workorder auftrag job", "lot reference"),
     "order": (
@@ -284,17 +284,57 @@ SELDOM_A_MACHINE = re.compile(
     r"kapazitat|poids|longueur|largeur|rebut|rendement|client|semaine|capacite|peso|longitud|ancho|merma|cliente|"
     r"semana|capacidad|lunghezza|larghezza|scarto|settimana|capacita|totale)|nummer)$"
 )
+# These name a kind of work as well as something else. Their cells and their place in the table tell which.
+ALSO_A_MACHINE = re.compile(
+    r"feed|grade|level|route|routing|set|release|speed|cycle|run|code|program|temp|pressure|count|weight|size|line|"
+    r"cell|complete|completed|done|mou?ld|wait|rust|rank|stage|phase|reglage|attente|espera|attesa"
+)
+# These are machines even where their numbers are unlike the others'.
+SURELY_A_MACHINE = re.compile(
+    r"(?:laser|plasma|waterjet|cnc|robot\w*|manu[ae]l\w*|hand\w*|bench|machine|mill|lathe|saw|press\w?|drill|"
+    r"grinder|router|oven|outsourc\w+|subcontract\w*|extern\w*|frase|sage|fraiseuse|scie|torno|fresadora|sierra|"
+    r"prensa|tornio|fresa|sega|\w*maschine)"
+)
 # Where rows of one step differ in such a column, they may belong to different orders or routes.
 ORDER_OR_ROUTE = re.compile(
     r"\b(?:order|job|ticket|batch|lot|serial|customer|project|plant|site|factory|version|route|routing|method|recipe|"
-    r"valid|effective|werk|standort|kunde|projekt|charge|los|usine|client|planta|cliente|stabilimento)\b|auftrag|gultig"
+    r"valid|effective|werk|standort|kunde|projekt|charge|los|usine|client|planta|cliente|stabilimento|plan|scenario|"
+    r"travell?er|po|laufkarte|rezept\w*|recette|receta|ricetta)\b|auftrag|gultig"
 )
+# A row with such a status, or with a tick under such a title, is no longer part of its route.
+RETIRED = re.compile(
+    r"obsolet[eoa]?|inactive?|inaktiv|inactiv[oa]|inattiv[oa]|disabled|archived|superseded|expired|cancell?ed|deleted|"
+    r"deletion(?: flag| indicator)?|loekz|geloscht|losch(?:kennzeichen|vormerkung)|storniert|veraltet|gesperrt|"
+    r"annulee?|supprimee?|anulad[oa]|cancelad[oa]|borrad[oa]|annullat[oa]|eliminat[oa]"
+)
+IN_USE = re.compile(r"(?:is )?(?:active|enabled)|aktiv|actif|activ[oa]|attiv[oa]")
 # In a table with no quantity, a column of numbers with such a title may be it.
 LIKE_A_QUANTITY = re.compile(
     r"\b(?:need\w*|req\w*|order\w*|open|plan|planned|target|make|produce|build|forecast|backlog|balance|remaining|"
     r"soll\w*|offen\w*|besoin|reste|commande\w*|pendiente|pedid\w+|ordinat\w+|fabbisogno|residu\w+)\b"
 )
-PACKAGING = re.compile(r"\b(?:box|pack|pallet|carton|case|container|bag|karton|palette|caja|scatola)\b")
+PACKAGING = re.compile(r"\b(?:box|pack|pallet|carton|case|container|bag|bin|crate|karton|palette|kiste|caja|scatola)\b")
+# A column of numbers with such a title may be the pieces that a time is for.
+FOR_SO_MANY = re.compile(r"(?:for|fur|je|pro|pour|par|por|para|cada|ogni)(?: (?:qty|menge|quantite|cantidad))?")
+LIKE_A_BASE = re.compile(
+    rf"^{FOR_SO_MANY.pattern}$|^per (?!day|week|month|year|cent)[a-z]+$|"
+    r"nutzen$|^fach(?:zahl|igkeit)?$|\b(?:nest|nested|impressions|poses|figure)$|"
+    r"\b(?:load|run|series|rack|tray|oven|charge) (?:size|qty|quantity)$|"
+    r"\b(?:standard|std|output|ref|calculation|costing|norm|routing|yield) (?:qty|quantity)$|"
+    r"(?:norm|standard|kalkulations|referenz|vorgabe)menge$|\b(?:quantite|qte|cantidad|quantita) (?:de |di )?r[ei]f|"
+    r"^(?:parts|qty|quantity|items|teile|menge|quantite|cantidad|quantita|unidades) (?:per|pro|je|par|por) "
+    r"(?!assembly|parent|unit|product|order|kit|set|day|week|month|year|tag|woche|monat|jahr)"
+)
+# A column of small numbers with such a title may count like machines.
+LIKE_A_COUNT = re.compile(
+    r"\b(?:available|installed|benches|booths|bays|cells|lines|ovens|presses|positions|places|slots|seats|postes|"
+    r"puestos|postazioni|disponibles?|disponibili|verfugbar|vorhanden)\b|platze\b|stationen\b"
+)
+# "Hole count" describes the product, where "Pass count" may multiply its time.
+COUNT_OF_FEATURES = re.compile(
+    r"(?!(?:pass|cycle|repeat|run|piece|part|unit|item|cavity|spindle|head|bench|batch|lot|order|job|wc|load) )"
+    r"\w+ count"
+)
 # A column of numbers with such a title may multiply or divide the work.
 MULTIPLIER = re.compile(
     r"\b(?:count|capacity|capacities|parallel|concurrent|simultaneous|spindles|up|passes|repeats|repetitions|times|"

@@ -26,7 +26,8 @@ _TIME_IS_FOR_THE_LOT = re.compile(
 # ERPNext's work orders have these quantities, and times for all of them.
 _WORK_ORDER_QUANTITIES = ("qtytomanufacture", "forquantity")
 _ESTIMATE = re.compile(
-    r"\b(?:planned|estimated|est|expected|required|remaining|load|work|hours|soll|plan)\b|^(?:soll|plan)"
+    r"\b(?:planned|estimated|est|expected|required|remaining|load|work|hours|soll|plan|prevue?s?|previst[aeio]s?|"
+    r"estime\w*|estimad\w+|stimat\w|charge|carga|carico)\b|^(?:soll|plan|geplant)|aufwand|bedarf"
 )
 _OF_MANY = re.compile(r"\b(?:order|job|lot|batch|ordre|orden|ordine|lote|lotto)\b|^(?:auftrags|los|chargen)")
 _WHOLE_ORDER = {"order_time": "it is for the whole order", "time": "it is for one piece"}
@@ -88,7 +89,7 @@ def _assign_lot_size(table: Table, column: int, orders_apart: bool) -> None:
             table.claim(column, "quantity")
     elif from_an_erp:
         table.claim(column, "base_quantity", guess="the pieces that the time is for")
-    elif not (has_quantity or varies or keys or table.context.copies is not None):
+    elif not (has_quantity or varies or keys or table.context.copies is not None or _hints_at_lots(table, column)):
         table.claim(column, "quantity", guess="the quantity to make, with times for one piece")
     elif not _is_the_quantity(table, column):
         answers = {"base_quantity": "the time is for this many pieces", "quantity": "it is the quantity to make"}
@@ -96,6 +97,14 @@ def _assign_lot_size(table: Table, column: int, orders_apart: bool) -> None:
             del answers["quantity"]
         answers |= {"transfer_batch": "this many move on together", "ignore": "it does not matter"}
         table.context.findings.refuse(table.ask(column, "the time could be for one piece or for this many", answers))
+
+
+def _hints_at_lots(table: Table, column: int) -> bool:
+    """Whether the time has ERPNext's title, or all times divide by the lot size, as 40 and 30 minutes do for 5."""
+    time = table.find("time")
+    if time is None:
+        return False
+    return title_words(table.header.cells[time]) == "time in mins" or _are_multiples(table, time, column)
 
 
 def _is_the_quantity(table: Table, column: int) -> bool:

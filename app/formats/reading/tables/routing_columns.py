@@ -203,7 +203,10 @@ def _doubt_unread_columns(table: Table, lacks_quantities: bool) -> None:
             _doubt_zero_times(table, column)
         words = title_words(cell[:100])
         of_pieces = title.meaning == "time" and title.rank >= GUESSED and re.search(rf"\b(?:for|per|{PIECE})$", words)
-        if not (title.meaning is None or title.key in COUNTS or of_pieces) or not above_one(table, column):
+        like_a_base = title.meaning in ("quantity", "extra") and lexicon.LIKE_A_BASE.search(words)
+        if not (title.meaning is None or title.key in COUNTS or of_pieces or like_a_base):
+            continue
+        if not above_one(table, column) or lexicon.MONEY.search(words) or _is_a_remark(table, column, words):
             continue
         if lexicon.PEOPLE_OR_TOOLS.search(words) or lexicon.PACKAGING.search(words):
             continue
@@ -212,17 +215,27 @@ def _doubt_unread_columns(table: Table, lacks_quantities: bool) -> None:
             table.context.findings.refuse(table.ask(column, text, answers))
 
 
+def _is_a_remark(table: Table, column: int, words: str) -> bool:
+    """A "Capacity" of 480 is minutes in a day, and one of 100 is per cent."""
+    numbers = numbers_in(table, column) or []
+    if words in ("capacity", "kapazitat", "capacite", "capacidad", "capacita"):
+        return all(number == 100 or (240 <= number <= 10_080 and not number % 30) for number in numbers)
+    return bool(lexicon.COUNT_OF_FEATURES.fullmatch(words)) or words.endswith(" value")
+
+
 def _possible_roles(table: Table, column: int, words: str, lacks_quantities: bool) -> dict[str, str]:
     cells, machine, answers = cells_of(table, column), table.find("machine"), dict[str, str]()
     by_job, multiplies = is_constant_within(jobs_of(table), cells), lexicon.MULTIPLIER.search(words)
     if lacks_quantities and by_job and (multiplies or lexicon.LIKE_A_QUANTITY.search(words)):
         answers["quantity"] = "it is the quantity to make"
-    if not multiplies or cells == cells_of(table, table.find("quantity")):
+    like_a_base, like_a_count = lexicon.LIKE_A_BASE.search(words), lexicon.LIKE_A_COUNT.search(words)
+    repeats_quantity = cells == cells_of(table, table.find("quantity")) and not lexicon.FOR_SO_MANY.fullmatch(words)
+    if not (multiplies or like_a_base or like_a_count) or repeats_quantity:
         return answers
     by_machine = machine is not None and is_constant_within(table.filled_down(machine), cells)
-    if by_machine and holds_counts(table, column, MOST_LIKE_MACHINES):
+    if by_machine and not like_a_base and holds_counts(table, column, MOST_LIKE_MACHINES):
         answers["machine_count"] = "it is the number of like machines"
-    if not (by_job and table.title(column).key in COUNTS):
+    if like_a_base or (multiplies and not (by_job and table.title(column).key in COUNTS)):
         answers["base_quantity"] = "the time is for this many pieces"
     return answers
 

@@ -26,11 +26,21 @@ _OUTPUT = (
     r"(?:qty|quantity|output|throughput|capacity|production|rate|speed|cycles|strokes|menge|stue?ckzahl|leistung|"
     r"ausbringung|quantite|qte|cadence|cantidad|produccion|quantita|produzione)"
 )
-_GOODS = r"(?:bottles|cans|boxes|cases|cartons|bags|packs|sheets|panels|boards|pairs|shots|hits|pallets|flaschen)"
+_GOODS = (
+    r"(?:bottles|cans|boxes|cases|cartons|bags|packs|sheets|panels|boards|pairs|shots|hits|pallets|flaschen|dosen|"
+    r"hue?be?|takte|zyklen|schuss|bogen|coups|bouteilles|golpes|ciclos|botellas|cajas|colpi|battute|cicli|bottiglie)"
+)
 _RATE = re.compile(rf"(?:\b(?:{PIECE}|{_OUTPUT}|{_GOODS}|1) |^){_PER} ({'|'.join(UNITS)}|shift|schicht|turno|equipe)\b")
-_ANY_RATE = re.compile(r"\b[a-z]{3,}[a-rt-z]s per (h|hr|hour|min|minute)\b")  # "Widgets per hour"
+_ANY_RATE = re.compile(
+    r"\b[a-z]{3,}[a-rt-z]s (?:per|par|por) (h|hr|hour|hora|heure|min|minut[eo])\b"
+)  # "Widgets per hour"
 _HOURLY = re.compile(r"\b(?:[upj]ph|hourly (?:output|production)|stundenleistung|cadence horaire|produzione oraria)\b")
-_COUNTS = {"hundred": 100, "cent": 100, "c": 100, "thousand": 1000, "mille": 1000, "mil": 1000, "k": 1000, "dozen": 12}
+_COUNTS = {
+    **dict.fromkeys(("dozen", "doz", "dutzend", "douzaine", "docena", "dozzina"), 12),
+    **dict.fromkeys(("hundred", "c", "hundert", "cent", "cien", "ciento", "cento"), 100),
+    **dict.fromkeys(("thousand", "k", "tausend", "tsd", "mille", "millier", "mil", "millar", "migliaio"), 1000),
+}
+_HOURS_PER_M = re.compile(r"\b(hrs?|hours?) per m$")  # the Roman thousand, where "min/m" is for a metre
 _PER_COUNT = re.compile(rf"\b{_PER} ?([1-9]\d{{0,6}}(?: 000)?|{'|'.join(_COUNTS)})(?: ?{PIECE})?\b")
 _BASES: dict["Basis", re.Pattern[str]] = {
     "piece": re.compile(rf"\b{_PER} {PIECE}\b|\b(?:each|unitaire|unitario)\b"),
@@ -70,7 +80,7 @@ def split_measure(words: str) -> tuple[Measure, str]:
     if (found := _ANY_RATE.search(words)) and not re.search(r"time|zeit|temps|tiempo|tempo", words):
         return Measure(UNITS[found[1]], rate=True), _without(words, found)
     basis: Basis | None
-    count, at = 1, None
+    count, at, words = 1, None, _HOURS_PER_M.sub(r"\1 per 1000", words)
     if found := _PER_COUNT.search(words):
         count, basis = _COUNTS.get(found[1]) or int(found[1].replace(" ", "")), "piece"
     else:

@@ -9,7 +9,7 @@ from app.formats.reading.tables import lexicon
 from app.formats.reading.tables.sheets import Row
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.vocabulary import TIMES
-from app.formats.reading.tables.words import is_blank, title_words
+from app.formats.reading.tables.words import is_blank, plain_words, tick, title_words
 
 
 @dataclass(eq=False)
@@ -48,12 +48,31 @@ def keep_one_route(table: Table, blocks: list[Block]) -> list[Block]:
     titled = [*table.find_all("version"), *table.free("version", "route", "revision")]
     unread = [at for at in range(len(table.header.cells)) if at not in table.columns and len(table.values(at)) > 1]
     unread = [at for at in unread if table.title(at).meaning not in (*TIMES, "timed") and not table.title(at).material]
+    for column in range(len(table.header.cells)):
+        if column not in table.columns and not table.title(column).material:
+            _doubt_retired_rows(table, column)
     for block in blocks:
         for column in titled:
             _keep_version(table, block, column)
         if unread and len(block.rows) > 1 and table.layout != "matrix":
             _doubt_unread_columns(table, block, unread)
     return blocks
+
+
+def _doubt_retired_rows(table: Table, column: int) -> None:
+    """Ask about a column that is left out, if it marks some rows as obsolete, deleted or not active."""
+    values, words = table.values(column), title_words(table.header.cells[column][:100])
+    if not 0 < len(values) <= MOST_LISTED:
+        return
+    says_retired = bool(lexicon.RETIRED.fullmatch(words))
+    if says_retired or lexicon.IN_USE.fullmatch(words):
+        retired = [cell for cell in values if tick(cell) is says_retired]
+    else:
+        retired = [cell for cell in values if lexicon.RETIRED.fullmatch(plain_words(cell[:30]))]
+    if retired and (kept := dict.fromkeys(row.cell(column) for row in table.rows if row.cell(column) not in retired)):
+        answers = {f"only:{'|'.join(kept)}": "they are to be left out", "ignore": "they are to be planned too"}
+        row = next(row for row in table.rows if row.cell(column) in retired)
+        raise table.ask(column, f"rows with {listed(retired, 'or')} here may no longer be in use", answers, row)
 
 
 def _cells(table: Table, block: Block, column: int) -> list[str]:

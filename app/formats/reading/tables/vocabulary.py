@@ -38,6 +38,7 @@ _UNIT = (
 )
 _WITH_UNIT = re.compile(rf"(.*?)(?:\s?[(\[]\s?{_UNIT}\s?[)\]]|(?:^|[\s_,/]+){_UNIT})", re.IGNORECASE)
 _BRACKETS = re.compile(r"\s?[(\[]([^)\]]*)[)\]]$")
+_RATE_AT_END = re.compile(rf"(?<=\w) {PIECE}\.? ?(?:/|per |pro ) ?\w+$", re.IGNORECASE)
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NESTING = re.compile(r"\s?(?:/|\.(?=\w)|::?|>|\\|__| - )\s?|(?<=^[A-Z]{4})[-~]")
 _ALTERNATIVE = re.compile(r"(alt(?:ernative|ernate|ernativ)?|ausweich|backup)?(.+?)(alternati[fv][aeo]?s?)?(\d{0,3})")
@@ -282,8 +283,10 @@ def machine_titled(text: str) -> tuple[str, Measure]:
     """Return the machine that a wide table's title names, and the measure that the title ends in."""
     title = interpret(text)
     bare, unit, _ = _split_unit(text.translate(_WIDE_BRACKETS)) if len(text) <= LONGEST_TITLE else (text, None, None)
+    if title.key == "speed" and not title.unit:  # as a machine's title, this is a name and no rate
+        return text, Measure()
     if title.measure.rate or title.measure.pieces > 1:
-        return (_BRACKETS.sub("", text), title.measure) if _BRACKETS.search(text) else (text, title.measure)
+        return (_BRACKETS if _BRACKETS.search(text) else _RATE_AT_END).sub("", text), title.measure
     if (title.meaning == "time" and title.rank >= GUESSED) or title.meaning in (
         "wait",
         "move",

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Container
+from decimal import Decimal
 from itertools import zip_longest
 
 from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.messages import listed, quoted
 from app.formats.reading.tables import lexicon
-from app.formats.reading.tables.evidence import holds_counts, holds_times, like_a_time, rough_number
+from app.formats.reading.tables.evidence import holds_counts, holds_times, jobs_of, like_a_time, rough_number
 from app.formats.reading.tables.headers import machine_columns
 from app.formats.reading.tables.sheets import MANY_ROWS, Row
 from app.formats.reading.tables.table import MOST_COLUMNS_FOR_A_ROLE, Table
@@ -37,14 +38,18 @@ def assign_machine_columns(table: Table) -> None:
     if (pairs := sum(timed[column] for column in numeric)) > MANY_ROWS:
         admit_pairs(pairs, table.context.limits, place)
     columns = _without_other_numbers(table, numeric, given)
+    guessed = _with_two_meanings(table, columns + given)
+    columns = sorted(columns + guessed)
     if not given:
         words = [column for column in candidates if column not in numeric]
         _refuse_a_long_table(table, [column for column in columns if filled[column]], words, filled)
     for column in columns:
         name = quoted(machine_titled(table.header.cells[column])[0])
+        guess = f"the machine {name}" if column in guessed else None
         table.claim(
-            column, "machine_time", guess=None if filled[column] else f"the idle machine {name}: it has no times"
+            column, "machine_time", guess=guess if filled[column] else f"the idle machine {name}: it has no times"
         )
+    _doubt_quantities(table, columns)
     first = min(columns + given)
     for column, count in timed.items():
         if count and column > first and not table.header.cell(column) and column not in table.columns:
@@ -87,9 +92,75 @@ def _without_other_numbers(table: Table, numeric: list[int], given: list[int]) -
             doubtful = gaps and column in numeric
         if is_machine:
             sure.add(column)
+        elif table.layout == "matrix" and _has_two_meanings(table, column):
+            continue
         elif doubtful and not lexicon.SELDOM_A_MACHINE.search(title_words(title.bare)) and "%" not in title.bare:
             table.context.findings.refuse(table.ask(column, "this column could be a machine", _MACHINE_OR_NOT))
     return sorted(sure - set(given))
+
+
+def _has_two_meanings(table: Table, column: int) -> bool:
+    title = machine_titled(table.header.cells[column])[0]
+    return bool(lexicon.ALSO_A_MACHINE.fullmatch(title_words(title[:100]))) and holds_times(table, column)
+
+
+def _with_two_meanings(table: Table, machines: list[int]) -> list[int]:
+    """Return the machines among such columns as "Feed", "Grade" and "Route".
+
+    Their numbers are of the size of the other machines' times. In a wide table they have gaps, as a machine's do, and
+    in a row of stations they stand between two others.
+    """
+    columns = [
+        column
+        for column in range(len(table.titles))
+        if column not in machines and column not in table.columns and _has_two_meanings(table, column)
+    ]
+    times = _sizes(table, machines) if columns else []
+    found = []
+    for column in columns if times else ():
+        if not all(min(times) / 10 < size < 10 * max(times) for size in _sizes(table, [column])):
+            continue
+        extra = is_extra(table.header.cells[column])
+        if table.layout == "matrix":
+            if min(machines) < column < max(machines) and not extra:
+                found.append(column)
+            elif min(machines) < column < max(machines) or not extra:
+                table.context.findings.refuse(table.ask(column, "this column could be a machine", _MACHINE_OR_NOT))
+        elif not extra and not all(row.cell(column) for row in table.rows):
+            if _is_about_products(table, column):
+                table.context.findings.refuse(table.ask(column, "this column could be a machine", _MACHINE_OR_NOT))
+            else:
+                found.append(column)
+    return found
+
+
+def _sizes(table: Table, columns: list[int]) -> list[Decimal]:
+    return [size for column in columns for cell in table.values(column)[:1000] if (size := rough_number(cell))]
+
+
+def _is_about_products(table: Table, column: int) -> bool:
+    """Whether each product has one value here, which stands on its first row or on all its rows."""
+    cells: dict[tuple[str, str], list[str]] = {}
+    for job, row in zip(jobs_of(table), table.rows, strict=True):
+        cells.setdefault(job, []).append(row.cell(column))
+    return all(first and set(rest) in ({first}, {""}, set()) for first, *rest in cells.values())
+
+
+def _doubt_quantities(table: Table, machines: list[int]) -> None:
+    """In a table without quantities, "Required" or "Weekly need" is hardly a machine."""
+    if table.free("quantity", "lot_size") or table.find("quantity") is not None or len(machines) < 2:
+        return
+    for column in machines:
+        title = table.header.cells[column][:100]
+        titled = lexicon.LIKE_A_QUANTITY.search(title_words(title)) and not machine_titled(title)[1].unit
+        large = column == machines[0] and table.layout == "matrix" and _dwarfs(table, column, machines[1:])
+        if (titled or large) and holds_counts(table, column, 10**12) and _is_about_products(table, column):
+            answers = {"quantity": "it is the quantity to make"} | _MACHINE_OR_NOT
+            raise table.ask(column, "this column could be a quantity or a machine", answers)
+
+
+def _dwarfs(table: Table, column: int, others: list[int]) -> bool:
+    return min(_sizes(table, [column]), default=0) > 5 * max(_sizes(table, others), default=0) > 0
 
 
 def _times_in(row: Row, columns: Container[int]) -> dict[int, str]:
@@ -131,11 +202,12 @@ def _doubt_full_columns(table: Table, filled: Counter[int]) -> None:
         if table.is_given(column):
             continue
         like_a_machine = stems[stem(title)] > 1 or any(letter.isdigit() for letter in title)
+        named = lexicon.SURELY_A_MACHINE.fullmatch(title_words(title[:100]))
         own = [rough_number(times[column]) or 0 for times in rows]
         others = [[rough_number(cell) or 0 for at, cell in times.items() if at != column] for times in rows]
         fastest = beside_gaps and all(time <= min(rest) for time, rest in zip(own, others, strict=True))
         far_larger = min(own) > 100 * max((time for rest in others for time in rest), default=min(own)) > 0
-        if not like_a_machine and (fastest or far_larger or (beside_gaps and len(set(own)) == 1)):
+        if not (like_a_machine or named) and (fastest or far_larger or (beside_gaps and len(set(own)) == 1)):
             text = f"{quoted(title)} has a number for every step, and is unlike the machines beside it"
             if len(columns) == 2 and not beside_gaps:
                 raise table.ask(column, text, _MACHINE_OR_NOT | {"machine": "it names the machine"})
