@@ -1,6 +1,8 @@
 import json
+import pkgutil
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 
 import numba
 import numpy as np
@@ -15,6 +17,8 @@ from app.solvers.kernels.pauses import watching
 from app.solvers.kernels.type_names import TypeNames
 from app.solvers.placement import Placement
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
+from app.solvers.registry import METHODS
+from app.solvers.solving import warm_up
 from tests.shops import controlled
 
 
@@ -81,3 +85,13 @@ def test_types_come_back_from_their_names():
     names = TypeNames()
     named, tuples = json.loads(json.dumps([names.name(numba.typeof(values)), names.tuples]))
     assert TypeNames(tuples).type(named) == numba.typeof(values)
+
+
+def test_the_list_of_signatures_is_up_to_date():
+    """If this fails, run: python -m app.solvers.precompiling"""
+    warm_up()
+    listed = json.loads(precompiling.SIGNATURES.read_bytes())
+    names = TypeNames(listed["tuples"])
+    assert listed["methods"].keys() == METHODS.keys()
+    for kernel_name, arguments in chain(*listed["methods"].values()):
+        assert names.type(arguments).types in pkgutil.resolve_name(kernel_name).signatures, kernel_name

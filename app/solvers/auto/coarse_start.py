@@ -26,15 +26,17 @@ FEWEST_ROUNDS = 2
 # The plain search is given no more operations than about this, and each try this share of the budget, up to a most.
 MOST_OPERATIONS = 12_000
 SHARE, MOST_SECONDS, MOST_ITERATIONS = 0.2, 5.0, 20
+# Past this, turning its schedule into lots takes seconds, and plans in rounds lose little to filling the shop.
+MOST_BATCH_STEPS = 1_000_000
 
 
 def try_plain_search(search: Search) -> None:
     """Offer the search a plan for each coarseness, if its objective is the makespan and its changeovers allow."""
     problem, shop, control = search.problem, search.planning.shop, search.control
-    if search.by_tardiness or not problem.bounds or search.is_over():
+    batches, steps = shop.cohorts["batches"], shop.cohorts["steps"]
+    if search.by_tardiness or not problem.bounds or search.is_over() or batches @ steps > MOST_BATCH_STEPS:
         return
     rounds = economic_rounds(shop, option_shares(problem.instance, shop, problem.bounds.shares))
-    batches, steps = shop.cohorts["batches"], shop.cohorts["steps"]
     typical, least = np.average(batches, weights=steps), batches @ steps / MOST_OPERATIONS
     sizes = {
         math.ceil(max(least, each * typical / rounds - 0.5, 1)) for each in COARSENESS if rounds >= FEWEST_ROUNDS * each

@@ -22,8 +22,8 @@ from app.solvers.lots.tuning import Tuning
 # An iteration is so much work, where a unit is about one node timed. That is a few milliseconds.
 WORK_PER_ITERATION = 50_000
 CELLS_PER_ITERATION = 1_000_000  # as long, in a flow line's search
-# The shares of the budget for the bounds, for plans in rounds, and for a flow line.
-BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.1, 0.04, 0.8
+# The shares of the budget for the priority rules, for the bounds, for plans in rounds, and for a flow line.
+RULES_SHARE, BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.15, 0.1, 0.04, 0.8
 MOST_ROUNDS_TRIED = 300
 # Once a plan is proved optimal, so many more iterations go to its changeovers.
 TIDYING_ITERATIONS = 6
@@ -85,9 +85,11 @@ class Search:
         self._is_fine |= self._best[1] is plan
 
     def _offer_all(self, plans: Iterable[Plan]) -> None:
+        """Offer one plan at least, and more while the time that they take is short."""
+        ends = self.control.elapsed() + RULES_SHARE * self.control.time_limit
         for plan in plans if not self.control.should_stop() else ():
             self._offer(plan)
-            if self.control.should_stop():
+            if self.control.should_stop() or self.control.elapsed() > ends:
                 return
 
     def _offer(self, plan: Plan, cycle: Cycle | None = None) -> Score | None:
@@ -100,13 +102,14 @@ class Search:
         return score
 
     def _try_rounds(self, plans: Iterable[Plan | None]) -> None:
-        ends = self.budget.progress() + ROUNDS_SHARE
+        ends, best = self.budget.progress() + ROUNDS_SHARE, None
         for tried, plan in enumerate(plans, 1):
-            if plan is not None:
-                self._offer(plan)
+            best = plan or best
             self.budget.spend(tried % 4 == 0)
             if self.is_over() or self.budget.progress() >= ends or tried == MOST_ROUNDS_TRIED:
-                return
+                break
+        if best:
+            self._offer(best)
 
     def _sequence_line(self, line: flow_line.Line) -> None:
         enough = self.budget.iterations + len(line.options) ** 3 // 20 + 1
