@@ -13,6 +13,7 @@ from app.formats.reading.tables.roles import Setting
 from app.formats.reading.tables.sheets import Row
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.times import RuleTimes, Scale
+from app.formats.reading.tables.trimmings import says_total
 from app.formats.reading.tables.units import split_measure
 from app.formats.reading.tables.words import plain_words, title_words
 from app.shop.errors import InputError
@@ -71,6 +72,9 @@ def _rules(table: Table, groups: MachineGroups, scale: Scale, quiet: bool) -> It
     machines = _machines_in_name(table, groups) if machine is None else None
     matrix = bool(table.find_all("to_family"))
     for row in kept_rows(table):
+        if not (matrix or table.context.exact_names) and says_total(row.cells[0]) and not row.cell(after):
+            table.context.findings.warn(table.place(row), "unused_row", "this row is a total, and was not used")
+            continue
         try:
             if machine is not None and (row.cell(machine) or not matrix):
                 machines = groups.named(table, row, machine)
@@ -82,6 +86,9 @@ def _rules(table: Table, groups: MachineGroups, scale: Scale, quiet: bool) -> It
                 if (time := times.read(row, column, "changeover")) is not None:
                     rule = {"machines": machines, "from": source, "to": target, "time": time}
                     yield {key: value for key, value in rule.items() if value is not None}, row, column
+                elif not matrix:
+                    text = "this changeover has no time, and was not used"
+                    table.context.findings.warn(table.place(row, column), "unused_row", text)
         except InputError as error:
             table.leave_out(error, "this row")
 

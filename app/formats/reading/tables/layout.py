@@ -14,8 +14,23 @@ from app.formats.reading.tables.words import title_words
 
 # The roles that several columns of one table may have.
 _REPEATABLE: frozenset[Role] = frozenset(
-    {"ignore", "only", "version", "machine", "alternative_machine", "machine_time", "time", "rate", "setup", "wait"}
-) | {"from", "to", "to_family", "weekday"}
+    {
+        "ignore",
+        "only",
+        "version",
+        "machine",
+        "alternative_machine",
+        "machine_time",
+        "time",
+        "rate",
+        "setup",
+        "wait",
+        "from",
+        "to",
+        "to_family",
+        "weekday",
+    }
+)
 
 
 def find_all_tables(sheets: list[Sheet], context: Import) -> list[Table]:

@@ -100,6 +100,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "stuckzeit zykluszeit taktzeit laufzeit vorgabezeit temps duree tiempo duracion tempo durata tijd",
         "run cycle processing te ct pt times durations",
         "timecyclemanual manualduration defaultduration timecycle durationper prodstandard productionstandard vgw02 "
+        "usagerateoramount resourceusage "
         "standardworkquantity2 vorgabewert standardvalue stdvalue valeurstandard valorprefijado "
         "manuelledauer standarddauer maschinenzeit einzelzeit betriebszeit dureemanuelle dureedefaut tempsexecution "
         "tempsmachine tempscycle tempsoperation tempsfabrication tempsusinage tempsoperatoire duracionmanual "
@@ -237,8 +238,12 @@ MACHINE_COUNT = re.compile(
 )
 PIECES_AT_ONCE = re.compile(
     r"(?:pcs|pieces|parts|units|qty|quantity|stk|stue?ck|teile|piezas|pezzi) (?:per|pro|je|par|por) "
-    r"(?:cycle|load|shot|stroke|zyklus|schuss|hub|ciclo|carga|carico)"
+    r"(?:cycle|load|shot|stroke|zyklus|schuss|hub|ciclo|carga|carico)|"
+    r"(?:\w+ ){0,2}(?:cavities|kavitaten|empreintes|cavidades|impronte)"
 )
+# "kg/h" and "m/min" are rates only if the quantity to make is counted in the same measure.
+FLOW = re.compile(r"\b(?:k?g|t|lbs?|l|ml|[mck]?m[23]?|ft|gal|ton\w*|lit\w+|met[er]\w+) (?:per|pro|par|por) \w+$")
+ALTERNATIVES = re.compile(r"alternates|alternatives|alternativen|alternativas|(?:can )?also (?:runs? )?on")
 TIME_WORD = re.compile(r"\b(?:time|duration|temps|duree|tiempo|duracion|tempo|durata)\b|zeit\b|dauer\b")
 UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis|vge ?\d+)\b|einheit")
 SETUP_WORD = re.compile(
@@ -246,7 +251,7 @@ SETUP_WORD = re.compile(
 )
 WAIT_WORD = re.compile(r"\bwait|liegezeit|wartezeit|attente|espera\b|attesa")
 MOVE_WORD = re.compile(r"\bmove|transport|transfert|movimiento|spostamento")
-QUANTITY_WORD = re.compile(r"\b(?:qty|quantity|demand|quantite|qte|cantidad|quantita)\b|menge\b")
+QUANTITY_WORD = re.compile(r"\b(?:qty|quantity|demand|quantite|qte|cantidad|quantita|q ?ta)\b|menge\b")
 NOT_PROCESSING = re.compile(
     r"set ?up|change|rue?st|total|gesamt|sum|lead|queue|wait|move|transport|start|end|due|idle|durchlauf|warte|liefer|"
     r"\b(?:zone|stamp|efficiency|mode|computation|created|modified|down|break|debut|fin|inicio|inizio|fine|cola|coda)\b"
@@ -328,7 +333,7 @@ LIKE_A_BASE = re.compile(
 # A column of small numbers with such a title may count like machines.
 LIKE_A_COUNT = re.compile(
     r"\b(?:available|installed|benches|booths|bays|cells|lines|ovens|presses|positions|places|slots|seats|postes|"
-    r"puestos|postazioni|disponibles?|disponibili|verfugbar|vorhanden)\b|platze\b|stationen\b"
+    r"servers|puestos|postazioni|disponibles?|disponibili|verfugbar|vorhanden)\b|platze\b|stationen\b"
 )
 # "Hole count" describes the product, where "Pass count" may multiply its time.
 COUNT_OF_FEATURES = re.compile(

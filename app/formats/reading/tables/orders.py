@@ -79,9 +79,12 @@ class Demands:
                 text = f"{quoted(block.job_type)} has no steps, so it was taken for a note"
                 self._findings.warn(block.place, "unused_row", text)
         for block in self._routing.routes:
+            last = None
             for row in block.rows_with(column):
                 try:
-                    self._set_quantity(self._own[block], table, row, column)
+                    if row.cell(column) != last:  # most tables repeat the quantity in each row
+                        self._set_quantity(self._own[block], table, row, column)
+                    last = row.cell(column)
                 except InputError as error:
                     self._findings.refuse(error)
 

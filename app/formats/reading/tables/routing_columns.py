@@ -185,6 +185,12 @@ def _owners(table: Table, column: int, measured: list[int], alone: bool) -> list
 
 def _doubt_rates(table: Table) -> None:
     """A bare "Rate" may be pieces in an hour or in a minute, or a time, or money."""
+    for column in table.find_all("time"):
+        flow = lexicon.FLOW.search(title_words(table.header.cells[column][:100]))
+        if flow and (unit := table.unit(column)) and not table.is_given(column):
+            answers = {f"rate:{unit}": "it is a rate, and the quantity to make is in the same measure"}
+            answers["time"] = "it is the time for one piece"
+            table.context.findings.refuse(table.ask(column, "this could be a rate or a time", answers))
     for column in table.find_all("rate"):
         in_cells = column in table.unit_columns or numbers_in(table, column) is None
         if not (table.unit(column) or in_cells or table.is_given(column) or not table.title(column).key):
@@ -208,11 +214,18 @@ def _doubt_unread_columns(table: Table, lacks_quantities: bool) -> None:
             continue
         if not above_one(table, column) or lexicon.MONEY.search(words) or _is_a_remark(table, column, words):
             continue
-        if lexicon.PEOPLE_OR_TOOLS.search(words) or lexicon.PACKAGING.search(words):
+        if lexicon.PEOPLE_OR_TOOLS.search(words) or _is_only_packaging(table, words):
             continue
         if answers := _possible_roles(table, column, words, lacks_quantities):
             text, answers["ignore"] = "these numbers could change how much work there is", "it does not matter"
             table.context.findings.refuse(table.ask(column, text, answers))
+
+
+def _is_only_packaging(table: Table, words: str) -> bool:
+    """The pieces in a box do not matter, unless the time is for a box."""
+    packaging = lexicon.PACKAGING.search(words)
+    time = title_words(table.header.cell(table.find("time"))[:100])
+    return packaging is not None and not re.search(rf"\b(?:per|pro|je|par|por) {packaging[0]}\b", time)
 
 
 def _is_a_remark(table: Table, column: int, words: str) -> bool:

@@ -40,7 +40,12 @@ _COUNTS = {
     **dict.fromkeys(("hundred", "c", "hundert", "cent", "cien", "ciento", "cento"), 100),
     **dict.fromkeys(("thousand", "k", "tausend", "tsd", "mille", "millier", "mil", "millar", "migliaio"), 1000),
 }
-_HOURS_PER_M = re.compile(r"\b(hrs?|hours?) per m$")  # the Roman thousand, where "min/m" is for a metre
+# Other ways to write a hundredth or a thousandth. "Hrs/M" has the Roman thousand, where "min/m" is for a metre.
+_FRACTIONS = {
+    "h per 1000": re.compile(r"\b(?:hrs?|hours?) per m$"),
+    "h per 100": re.compile(r"\b(?:centiemes? d heures?|industrieminuten|1 per 100 (?:h|std))$"),
+    "min per 100": re.compile(r"\b(?:cmin|centiminut\w+|centiemes? de minutes?|1 per 100 min)$"),
+}
 _PER_COUNT = re.compile(rf"\b{_PER} ?([1-9]\d{{0,6}}(?: 000)?|{'|'.join(_COUNTS)})(?: ?{PIECE})?\b")
 _BASES: dict["Basis", re.Pattern[str]] = {
     "piece": re.compile(rf"\b{_PER} {PIECE}\b|\b(?:each|unitaire|unitario)\b"),
@@ -75,12 +80,14 @@ STANDARD_FORMATS = {
 
 def split_measure(words: str) -> tuple[Measure, str]:
     """Return what a title's words say of its measure, wherever they stand, and the other words."""
+    for plainly, fraction in _FRACTIONS.items():
+        words = fraction.sub(plainly, words)
     if found := _RATE.search(words) or _HOURLY.search(words):
         return Measure(UNITS.get(found[1]) if found.groups() else "h", rate=True), _without(words, found)
     if (found := _ANY_RATE.search(words)) and not re.search(r"time|zeit|temps|tiempo|tempo", words):
         return Measure(UNITS[found[1]], rate=True), _without(words, found)
     basis: Basis | None
-    count, at, words = 1, None, _HOURS_PER_M.sub(r"\1 per 1000", words)
+    count, at = 1, None
     if found := _PER_COUNT.search(words):
         count, basis = _COUNTS.get(found[1]) or int(found[1].replace(" ", "")), "piece"
     else:

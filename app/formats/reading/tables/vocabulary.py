@@ -41,7 +41,9 @@ _BRACKETS = re.compile(r"\s?[(\[]([^)\]]*)[)\]]$")
 _RATE_AT_END = re.compile(rf"(?<=\w) {PIECE}\.? ?(?:/|per |pro ) ?\w+$", re.IGNORECASE)
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NESTING = re.compile(r"\s?(?:/|\.(?=\w)|::?|>|\\|__| - )\s?|(?<=^[A-Z]{4})[-~]")
-_ALTERNATIVE = re.compile(r"(alt(?:ernative|ernate|ernativ)?|ausweich|backup)?(.+?)(alternati[fv][aeo]?s?)?(\d{0,3})")
+_ALTERNATIVE = re.compile(
+    r"(alt(?:ernative|ernate|ernativ)?|ausweich|ersatz|backup)?(.+?)(alternati[fv][aeo]?s?)?(\d{0,3})"
+)
 _OF_A_STEP = re.compile(r"(?:op|operation|step|stage|ag|schritt|etape|paso|fase) ?(\d{1,3}) (.+)")
 _REPORT_FIELD = re.compile(r"[A-Z][a-z]+(?:[A-Z][a-z]*)+_(?=[A-Z])")  # "JobHead_PartNum"
 _CURRENCY = re.compile("[€$£¥]")
@@ -197,6 +199,8 @@ def _known(key: str, measure: Measure) -> Title:
 def _timed(meaning: Meaning, rank: int, measure: Measure) -> Title:
     if meaning in ("time", "total_time") and measure.basis in ("order", "piece"):
         meaning = "order_time" if measure.basis == "order" else "time"
+    elif meaning == "rate" and measure.unit and measure.basis == "piece":  # NetSuite's "Run Rate (Min/Unit)"
+        meaning = "time"
     return Title(meaning, rank, measure=measure._replace(rate=meaning == "rate"))
 
 

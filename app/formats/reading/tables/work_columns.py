@@ -32,6 +32,10 @@ def assign_machines_and_times(table: Table) -> None:
         _assign_time(table)
     for group in dict.fromkeys(title.group for title in table.titles if title.meaning == "machine" and title.group):
         _assign_alternative(table, group)
+    for column in table.free(None):
+        titled = lexicon.ALTERNATIVES.fullmatch(plain_words(table.header.cells[column][:100]))
+        if titled and not holds_ticks(table, column) and not numbers_in(table, column):
+            table.claim(column, "alternative_machine", guess="other machines, which take the same time")
     if table.find("machine") is None:
         raise table.ask_which(None, 'no column is the "machine"', "machine", _unread(table), "missing_column")
 

@@ -208,6 +208,14 @@ def test_changeovers_are_a_list_or_a_matrix_and_find_their_families(name, text):
     assert [step.get("family") for step in shop["job_types"][0]["operations"]] == [None, "white"]
 
 
+@pytest.mark.parametrize("row", ["Total,,10", "black,white,n/a"])
+def test_a_total_or_a_row_without_a_time_is_no_changeover(row):
+    changeovers = f"From,To,Time (min)\nwhite,black,10\n{row}\n"
+    instance, _ = imported(("routing.csv", ROUTING), ("Changeovers.csv", changeovers))
+    assert instance_document(instance)["shop"]["changeovers"] == [{"from": "white", "to": "black", "time": 10}]
+    assert "unused_row" in codes(instance)
+
+
 def test_changeovers_may_be_between_products():
     shop = beside_the_routing("setups", "Machine,From product,To product,Minutes\nBooth,Door,Shelf,25\nBooth,*,*,5\n")[
         "shop"
