@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query
 
 from app.api import examples
 from app.api.answers import Answer
-from app.api.dependencies import App, Id, RequestBody, Wait
+from app.api.dependencies import App, Id, IdempotencyKey, RequestBody, Wait
 from app.api.derived_runs import derive
 from app.api.models.comparisons import Comparison
 from app.api.problems import documented
-from app.api.routes.runs import STARTS_A_RUN, IdempotencyKey, accepted
+from app.api.routes.runs import STARTS_A_RUN, accepted
 from app.api.routes.schedules import report_of
 from app.api.schemas import json_body
 from app.formats.writing.comparison import comparison_document

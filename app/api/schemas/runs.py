@@ -37,7 +37,7 @@ _FOR_ANY_METHOD = {
 def run_schemas(limits: Limits) -> dict[str, Schema]:
     """A run is one of a variant for each method, so that a generated client knows which options go with which."""
     variants = {f"{_title(method)}RunIn": _variant(method, limits) for method in METHODS.values()}
-    schemas = variants | {
+    schemas: dict[str, Schema] = variants | {
         "RunIn": {"oneOf": [reference(name) for name in variants]},
         "ObjectiveIn": {"enum": list(get_args(Objective)), "description": "What to minimise first."},
         "MethodIn": {"enum": list(METHODS)},
