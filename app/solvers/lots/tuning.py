@@ -12,7 +12,7 @@ from typing import Self
 # between these factors, since a hotter start needs longer to cool.
 USUAL_EFFORT, EFFORT_POWER, COOLEST, HOTTEST = 160, 0.3, 0.2, 1.5
 # A plan that is good already is heated by this factor only, so that it is not undone.
-WARM_START = 0.4
+WARM_START = 0.25
 
 
 @dataclass(frozen=True)
