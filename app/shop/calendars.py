@@ -33,6 +33,7 @@ class OpenTime:
 
     @property
     def always(self) -> bool:
+        """Whether the machine never closes."""
         return len(self.opens) == 1 and bool(self.opens[0] == 0 and self.closes[0] == FOR_EVER)
 
     @cached_property

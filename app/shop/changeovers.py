@@ -40,6 +40,7 @@ class Changeovers:
         return self.setup(machine, job_type, step) + self.rule_time(machine, before, after)
 
     def setup(self, machine: int, job_type: int, step: int) -> int:
+        """Return the step's own setup on a machine, without any rule's time."""
         return next((ticks for at, ticks in self._shop.job_types[job_type].steps[step].setups if at == machine), 0)
 
     def rule_time(self, machine: int, before: Family | None, after: Family) -> int:

@@ -24,6 +24,7 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 def zone_of(shop: Shop) -> ZoneInfo:
+    """Return the shop's time zone, which is UTC unless it names one."""
     return ZoneInfo(shop.time_zone or "UTC")
 
 
@@ -42,6 +43,7 @@ class Clock:
 
     @classmethod
     def of(cls, instance: Instance) -> Self | None:
+        """Return the instance's clock, or None if it has no start date or no time unit."""
         shop = instance.shop
         if instance.start is None or shop.time_unit is None:
             return None

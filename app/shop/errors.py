@@ -36,6 +36,7 @@ class InputError(ValueError):
 
     @classmethod
     def at(cls, code: str, location: str, message: str) -> Self:
+        """Return an error with one fault."""
         return cls(code, [Fault(location, message)])
 
     def __str__(self) -> str:

@@ -10,6 +10,8 @@ from app.shop.model import Instance
 
 
 class Feature(Flag):
+    """One of the shop floor's rules, or a set of them."""
+
     CHANGEOVERS = auto()
     CALENDARS = auto()  # shifts or downtime
     RELEASES = auto()
@@ -20,6 +22,7 @@ class Feature(Flag):
     RESUMPTION = auto()  # a replan, or the work that remains in one
 
     def within(self, sound_for: "Feature") -> bool:
+        """Tell whether all of these features are among those."""
         return self & sound_for == self
 
     @property
@@ -29,6 +32,7 @@ class Feature(Flag):
 
     @property
     def words(self) -> list[str]:
+        """The features' names, as a message gives them."""
         return [(each.name or "").lower().replace("_", " ") for each in self]
 
 

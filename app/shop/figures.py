@@ -72,6 +72,7 @@ class Figures:
 
     @property
     def changeover_time(self) -> int:
+        """The time that all machines spend changing over."""
         return sum(machine.changeover_time for machine in self.machines)
 
 

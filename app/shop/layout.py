@@ -25,6 +25,8 @@ class Stages(NamedTuple):
 
 
 class Layout:
+    """What stands at each place of a schedule's columns: its stage, which is a cohort at one step, and its batch."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         rows = [(each.order, each.job_type, each.first_step, each.steps) for each in instance.cohorts]
@@ -91,6 +93,7 @@ class Layout:
 
     @property
     def batch_step_count(self) -> int:
+        """How many pairs of transfer batch and step there are."""
         return int(self.first_batch_steps[-1])
 
     @cached_property
@@ -110,6 +113,7 @@ class Layout:
         return greatest
 
     def least_in_batch(self, values: Ints, places: Ints | slice = slice(None)) -> Ints:
+        """The same as `greatest_in_batch`, for the least."""
         return -self.greatest_in_batch(-values, places)
 
     def times(self, stage: Ints, machine: Ints) -> Ints:
@@ -117,6 +121,7 @@ class Layout:
         return self._look_up([step.times for step in self.steps], stage, machine, -1)
 
     def setups(self, stage: Ints, machine: Ints) -> Ints:
+        """Return the step's own setup for each stage on its machine."""
         return self._look_up([step.setups for step in self.steps], stage, machine, 0)
 
     def _look_up(self, by_step: list[tuple[tuple[int, int], ...]], stage: Ints, machine: Ints, missing: int) -> Ints:

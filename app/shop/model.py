@@ -47,10 +47,12 @@ class Step:
 
     @property
     def shortest(self) -> int:
+        """Its time on its fastest machine."""
         return min(ticks for _, ticks in self.times)
 
     @property
     def longest(self) -> int:
+        """Its time on its slowest machine."""
         return max(ticks for _, ticks in self.times)
 
 
@@ -143,6 +145,7 @@ class Shop:
 
     @property
     def ticks_per_unit(self) -> int:
+        """How many ticks make one of the shop's own unit."""
         return int(10**self.decimals) * self.subdivision
 
     @property
@@ -163,6 +166,7 @@ class Shop:
         return Decimal(f"{'-' if ticks < 0 else ''}{whole}{fraction}")
 
     def family_of(self, job_type: int, step: int) -> Family:
+        """Return a step's family: the one that it names, or else the step itself."""
         return self.job_types[job_type].steps[step].family or (job_type, step)
 
 
@@ -269,6 +273,7 @@ class Instance:
 
     @property
     def job_count(self) -> int:
+        """The copies of all job types together."""
         return sum(self.multiplicities)
 
     @property

@@ -30,6 +30,7 @@ class Score(NamedTuple):
         return self.makespan, self.moved_lots, self.changeovers, self.tardiness
 
     def beats(self, other: "Score | None", objective: Objective) -> bool:
+        """Tell whether this is strictly better than the other, or there is no other."""
         return other is None or self.rank(objective) < other.rank(objective)
 
     def meets(self, objective: Objective, lower_bound: int, tardiness_bound: float = 0.0) -> bool:
@@ -39,6 +40,7 @@ class Score(NamedTuple):
 
 
 def has_due_dates(instance: Instance) -> bool:
+    """Tell whether any order has a due date."""
     return any(order.due for order in instance.orders)
 
 

@@ -32,6 +32,7 @@ class Order:
 
     @property
     def earliest_start(self) -> int:
+        """Its release, or 0 if it has none or that is past."""
         return max(0, self.release.ticks) if self.release else 0
 
     def tardiness(self, done: int | None) -> int | None:
@@ -61,6 +62,7 @@ class Cohort:
 
     @property
     def batch_count(self) -> int:
+        """Its transfer batches, a smaller last one included."""
         return -(-self.copies // self.batch_size)
 
 

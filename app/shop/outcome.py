@@ -50,6 +50,7 @@ def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]
 
 
 def late_orders(instance: Instance, done: tuple[int | None, ...]) -> int | None:
+    """Return how many orders are done after their due date, or None if none has one."""
     if not has_due_dates(instance):
         return None
     return sum(bool(order.tardiness(moment)) for order, moment in zip(instance.orders, done, strict=True))

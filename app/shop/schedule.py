@@ -28,6 +28,7 @@ class Schedule:
 
     @cached_property
     def makespan(self) -> int:
+        """When the last operation ends, or 0 with none."""
         return int(self.end.max(initial=0))
 
 

@@ -63,18 +63,22 @@ class Sequences:
 
     @cached_property
     def hours(self) -> Hours:
+        """The machines' open time, as far as the schedule goes."""
         return Hours(self.instance, self.schedule.makespan + 1)
 
     @cached_property
     def machine(self) -> Ints:
+        """The machine at each position."""
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
     @cached_property
     def start(self) -> Ints:
+        """The start at each position."""
         return self.schedule.start[self.places]
 
     @cached_property
     def end(self) -> Ints:
+        """The end at each position."""
         return self.schedule.end[self.places]
 
     @cached_property
@@ -84,14 +88,17 @@ class Sequences:
 
     @cached_property
     def open_end(self) -> Ints:
+        """The machine's open ticks from time 0 to the end."""
         return self.hours.worked(self.machine, self.end)
 
     @cached_property
     def stage(self) -> Ints:
+        """The cohort and step at each position, as the layout numbers them."""
         return self.layout.stage[self.places]
 
     @cached_property
     def family(self) -> Ints:
+        """The number of the family at each position."""
         return self.layout.family[self.stage]
 
     @property

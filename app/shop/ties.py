@@ -36,6 +36,8 @@ class _Kind(NamedTuple):
 
 
 class TieBreaker:
+    """Finds sequences for operations of time zero at one instant, within a limit on its steps."""
+
     def __init__(self, changeover: Callable[[int, int | None, int], int]) -> None:
         """`changeover` takes a machine, the stage before (None at the machine's start) and the stage after."""
         self._changeover = cache(changeover)

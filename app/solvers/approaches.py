@@ -37,6 +37,8 @@ class Proved(NamedTuple):
 
 
 class Approach(Protocol):
+    """What `solving` needs of a method at work on an instance."""
+
     def run(self, options: Options, control: Control) -> AnySolution:
         """Return the method's solution."""
 
@@ -72,16 +74,19 @@ class AsPaperShop:
             problem.start_from = placement_of(problem.instance, problem.shop, self._paper.from_given(start))
 
     def run(self, options: Options, control: Control) -> AnySolution:
+        """Return the method's solution of the plain instance."""
         if not self._problem.lower_bound or not self._method.solve:
             nothing = np.zeros(0, np.int64)
             return Solution(Placement(0, nothing, nothing))
         return self._method.solve(self._problem, options, control)
 
     def schedule(self, solution: AnySolution) -> Schedule:
+        """Return a solution's schedule, with its copies handed to the orders by urgency."""
         assert isinstance(solution, Solution)
         return self._paper.to_given(assemble(self._problem.instance, self._problem.shop, solution.placement))
 
     def proved(self, solution: AnySolution | None = None) -> Proved:
+        """Return the plain instance's bounds, with any that the method gave."""
         makespan = max(self._problem.lower_bound, int(solution.lower_bound) if solution else 0)
         return Proved(self._problem.fluid.bound, makespan, self._tardiness_bound)
 
@@ -116,6 +121,7 @@ class UnderTheRules:
             self._fluid, self._problem.lower_bound, self._problem.prove = plain.fluid.bound, plain.lower_bound, None
 
     def run(self, options: Options, control: Control) -> AnySolution:
+        """Return the method's own solution or, where it lacks a rule, its sequence timed under the rules."""
         problem, method = self._problem, self._method
         if not problem.instance.cohorts:
             nothing = Schedule(np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0, np.int64))
@@ -156,10 +162,12 @@ class UnderTheRules:
         return Notice("rules_not_modelled", "method", message)
 
     def schedule(self, solution: AnySolution) -> Schedule:
+        """Return a solution's schedule, with the settled work of a replan put back."""
         assert isinstance(solution, FloorSolution)
         return self._remainder.merged(solution.schedule()) if self._remainder else solution.schedule()
 
     def proved(self, solution: AnySolution | None = None) -> Proved:
+        """Return the bounds. The method's own do not hold where frozen operations narrowed its choice."""
         makespan, tardiness = self._problem.lower_bound, self._problem.tardiness_bound
         if isinstance(solution, FloorSolution) and not self._is_frozen:
             makespan, tardiness = max(makespan, int(solution.lower_bound)), max(tardiness, solution.tardiness_bound)

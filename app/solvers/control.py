@@ -27,10 +27,12 @@ class Solution:
 
     @property
     def makespan(self) -> int:
+        """When the last operation ends."""
         return int(self.placement.makespan)
 
     @property
     def score(self) -> Score:
+        """What it is compared by, which in the paper's shop is the makespan alone."""
         return Score(self.makespan)
 
 
@@ -78,9 +80,11 @@ class Control:
         return solving_clock() - self._started
 
     def remaining(self) -> float:
+        """Return the seconds until the time limit."""
         return max(0.0, self.time_limit - self.elapsed())
 
     def should_stop(self) -> bool:
+        """Tell whether time is up, or the run was cancelled."""
         return self.elapsed() >= self.time_limit or self.cancelled()
 
     def wait_for_core(self, thread: int, is_over: Callable[[], bool] = lambda: False) -> None:
@@ -104,9 +108,11 @@ class Budget:
         self.iterations = 0
 
     def spend(self, iterations: int = 1) -> None:
+        """Count iterations as done."""
         self.iterations += iterations
 
     def over(self) -> bool:
+        """Tell whether the iterations or the time are used up, or the run was cancelled."""
         return self.control.should_stop() or (self.max_iterations is not None and self.progress() >= 1)
 
     def progress(self) -> float:

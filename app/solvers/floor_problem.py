@@ -28,6 +28,7 @@ class FloorProblem:
     prove: Callable[[float], FloorBounds] | None = None  # takes seconds, and is dropped once it has had some
 
     def proves_optimal(self, score: Score) -> bool:
+        """Tell whether the bounds so far show that no schedule has a better objective."""
         return score.meets(self.objective, self.lower_bound, self.tardiness_bound)
 
     def tighten_bounds(self, seconds: float) -> None:
@@ -37,11 +38,13 @@ class FloorProblem:
             self.take_bounds(prove(seconds))
 
     def take_bounds(self, bounds: FloorBounds) -> None:
+        """Keep these bounds' prices and shares, and whichever of the old and the new bounds is higher."""
         self.bounds = bounds
         self.lower_bound = max(self.lower_bound, bounds.makespan)
         self.tardiness_bound = max(self.tardiness_bound, bounds.tardiness)
 
 
 def too_long() -> InputError:
+    """Return the error for a plan that passes the last date that a plan may reach."""
     message = "The plan would run past 50 years. Check the quantities, the time unit, and when the machines are open."
     return InputError.at("plan_too_long", "instance", message)

@@ -23,6 +23,8 @@ class Options(BaseModel):
 
 
 class SearchOptions(Options):
+    """The options of a method that improves its schedule for as long as it may."""
+
     max_iterations: int | None = Field(
         default=None,
         ge=0,
@@ -69,6 +71,7 @@ class Method(Generic[OptionsT]):
         return self.default_time_limit + self.extra_time(instance)
 
     def holds(self, instance: Instance) -> bool:
+        """Tell whether the instance is small enough for this method."""
         fits = self.max_operations is None or instance.operation_count <= self.max_operations
         return fits and self.can_hold(instance)
 

@@ -47,6 +47,7 @@ class PaperShop:
 
     @cached_property
     def instance(self) -> Instance:
+        """The plain instance. Machines that are never open long enough for a step are left out of it."""
         if self.is_same:
             return self.given
         shop, longest = self.given.shop, self._longest_spans()

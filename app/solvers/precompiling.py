@@ -33,7 +33,7 @@ class Need(NamedTuple):
 
 
 class _NotCachedError(Exception):
-    pass
+    """Raised to end a warm-up that would have to compile."""
 
 
 def load_if_cached(method: AnyMethod, *, plain: bool = True, floor: bool = True) -> bool:

@@ -27,6 +27,7 @@ class Problem:
 
     @cached_property
     def fluid(self) -> Fluid:
+        """The optimal fluid allocation."""
         began = perf_counter()
         fluid = solve_fluid(self.shop)
         self.lp_seconds = perf_counter() - began
@@ -34,6 +35,7 @@ class Problem:
 
     @cached_property
     def bounds(self) -> Bounds:
+        """The lower bounds, of which those that need another LP are left out if time is short."""
         fluid, seconds = self.fluid, self._bounds_deadline - perf_counter()
         return prove_bounds(self.shop, fluid, seconds if seconds > self.lp_seconds else 0, features_of(self.instance))
 

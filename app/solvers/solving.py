@@ -49,18 +49,22 @@ class Result:
 
     @property
     def makespan(self) -> int:
+        """When the last operation ends."""
         return self.score.makespan
 
     @property
     def tardiness(self) -> float | None:
+        """The weighted tardiness, or None with no due date."""
         return None if self.late_orders is None else self.score.tardiness
 
     @property
     def optimal(self) -> bool:
+        """Whether the bounds prove that no schedule has a better objective."""
         return self.score.meets(self.objective, self.lower_bound, self.tardiness_bound or 0.0)
 
     @property
     def fluid_gap_percent(self) -> float:
+        """How far the makespan lies above the fluid bound."""
         return fluid_gap_percent(self.makespan, self.fluid_bound)
 
 

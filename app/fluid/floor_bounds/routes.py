@@ -41,6 +41,8 @@ class Routes:
 
 
 class _Option(NamedTuple):
+    """A step on one machine, as a cohort that is alone in the shop meets it."""
+
     hours: OpenHours
     time: int
     set_up: int  # the open ticks that pass before the machine can be ready for the step
@@ -72,6 +74,8 @@ def follow_routes(work: FloorWork) -> Routes:
 
 
 class _Walker:
+    """Takes one cohort at a time along its route, as if it were alone in the shop."""
+
     def __init__(self, work: FloorWork) -> None:
         self.job_types = work.instance.shop.job_types
         self.steps = {key: step for step, key in enumerate(work.keys)}

@@ -9,6 +9,7 @@ from app.shop.features import Feature
 
 
 def overlaps(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that start while their machine is busy."""
     if Feature.CHANGEOVERS not in subject.features and _are_disjoint(subject):
         return
     sequences = subject.sequences
@@ -56,6 +57,7 @@ def closed_time(subject: Subject) -> Iterator[Violation]:
 
 
 def interruptions(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that pause though their step may not."""
     if Feature.CALENDARS not in subject.features:
         return
     paused = np.flatnonzero(subject.planned & (subject.worked != subject.schedule.end - subject.schedule.start))
@@ -65,6 +67,7 @@ def interruptions(subject: Subject) -> Iterator[Violation]:
 
 
 def changeovers(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that have too little open time before them for their changeover."""
     if Feature.CHANGEOVERS not in subject.features and not subject.instance.resumption:
         return
     sequences, replan = subject.sequences, subject.instance.replan

@@ -23,6 +23,7 @@ def fixed_past(subject: Subject) -> Iterator[Violation]:
 
 
 def starts_in_the_past(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations of a replan that had not begun, and yet start before its moment."""
     if not (replan := subject.instance.replan):
         return
     for place in np.flatnonzero(subject.planned & (subject.schedule.start < replan.at)):

@@ -9,11 +9,13 @@ from app.shop.features import Feature
 
 
 def wrong_machines(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations on a machine that cannot do them."""
     for place in np.flatnonzero(subject.present & (subject.needed < 0)):
         yield subject.violation("wrong_machine", place, f"is on {subject.machine(place)}, which cannot do it")
 
 
 def wrong_times(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that start before time 0, or do not take their time."""
     start, end = subject.schedule.start, subject.schedule.end
     for place in np.flatnonzero(subject.present & (start < 0)):
         yield subject.violation("wrong_time", place, f"{subject.starts(place)}, before time 0")
@@ -27,6 +29,7 @@ def wrong_times(subject: Subject) -> Iterator[Violation]:
 
 
 def precedence(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that start before the copy's step before has ended."""
     start, end = subject.schedule.start, subject.schedule.end
     for before in np.flatnonzero(subject.follows & (start[1:] < end[:-1])):
         what = f"{subject.starts(before + 1)}, before the step before it ends at {subject.time(end[before])}"
@@ -34,6 +37,7 @@ def precedence(subject: Subject) -> Iterator[Violation]:
 
 
 def releases(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that start before their order is released."""
     firsts = subject.instance.first_operations
     for index, cohort in enumerate(subject.instance.cohorts):
         if not (cohort.ready or cohort.arrivals):
@@ -46,6 +50,7 @@ def releases(subject: Subject) -> Iterator[Violation]:
 
 
 def waits(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations that start before the copy has waited after the step before."""
     if Feature.WAITS not in subject.features:
         return
     start, end = subject.schedule.start[1:], subject.schedule.end[:-1]
@@ -56,6 +61,7 @@ def waits(subject: Subject) -> Iterator[Violation]:
 
 
 def transfer_batches(subject: Subject) -> Iterator[Violation]:
+    """Yield the operations whose transfer batch does not keep together."""
     if Feature.TRANSFER_BATCHES in subject.features:
         yield from _batches_on_two_machines(subject)
         yield from _batches_broken_up(subject)

@@ -60,6 +60,7 @@ class Subject:
 
     @cached_property
     def sequences(self) -> Sequences:
+        """The given operations, machine by machine in order of time."""
         return Sequences(self.layout, self.schedule, self.on_known_machine)
 
     @cached_property
@@ -80,25 +81,31 @@ class Subject:
         return follows
 
     def violation(self, kind: Kind, place: Whole, what: str) -> Violation:
+        """Return a violation whose message names the operation at this place, and then says `what`."""
         job_type, order, copy, step = self._identity(place)
         operation = self.operation(place)
         return Violation(kind, job_type, copy, step, f"{operation[0].upper()}{operation[1:]} {what}.", order)
 
     def operation(self, place: Whole) -> str:
+        """Return the words for the operation at this place."""
         _, order, copy, step = self._identity(place)
         return f'{"job type" if self.instance.given_orders is None else "order"} "{order}", copy {copy}, step {step}'
 
     def machine(self, place: Whole) -> str:
+        """Return the words for its machine."""
         known = self.on_known_machine[place]
         return f'machine "{self.shop.machines[self.schedule.machine[place]]}"' if known else "an unknown machine"
 
     def time(self, ticks: Whole) -> Decimal:
+        """Return ticks in the shop's unit, for a message."""
         return self.shop.to_decimal(int(ticks))
 
     def starts(self, place: Whole) -> str:
+        """Return the words for its start."""
         return f"starts at {self.time(self.schedule.start[place])}"
 
     def runs(self, place: Whole) -> str:
+        """Return the words for its start and end."""
         return f"runs from {self.time(self.schedule.start[place])} to {self.time(self.schedule.end[place])}"
 
     def _identity(self, place: Whole) -> tuple[str, str, int, int]:

@@ -19,6 +19,7 @@ FEW_MOVES, AMPLE_MOVES = 20, 400
 
 
 def solve(problem: FloorProblem, options: AutoOptions, control: Control) -> FloorSolution:
+    """Search over lots, and have CP-SAT try for a proof if the instance is small."""
     instance, repeatable = problem.instance, options.max_iterations is not None
     margin = min(2**60, math.ceil(options.start_margin * instance.shop.ticks_per_unit))
     search, threads = Search(problem, control, options.max_iterations, margin), 1 if repeatable else options.threads

@@ -82,9 +82,11 @@ class KernelCache(NullCache):
         self._file_names: dict[object, str | None] = {}
 
     def install(self) -> None:
+        """Have the kernel use this cache in place of Numba's own."""
         self._kernel._cache, self._kernel.compile = self, self._compile_in_turn
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba calls this for a signature that is not in memory, and compiles it if the answer is None."""
         context.refresh()
         for path in self._saved_files(signature):
             try:
@@ -100,6 +102,7 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Numba calls this with a signature that it has compiled."""
         if not (file_name := self._file_name(signature)):
             return
         if compiled.lifted or compiled.library.has_dynamic_globals:

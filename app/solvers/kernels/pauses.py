@@ -30,6 +30,7 @@ class PausableClock:
 
     @property
     def stopped(self) -> bool:
+        """Whether the clock stands still just now."""
         return self._state[1] is not None
 
     @property
@@ -39,9 +40,11 @@ class PausableClock:
         return 0.0 if stopped_at is None else perf_counter() - stopped_at
 
     def stop(self) -> None:
+        """Stop counting time."""
         self._state = self._state[0], perf_counter()
 
     def resume(self) -> None:
+        """Go on counting from where the clock stopped."""
         self._state = self._state[0] + self.stopped_seconds, None
 
 

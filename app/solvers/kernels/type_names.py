@@ -29,6 +29,7 @@ class TypeNames:
         raise LookupError(f"The type {kind} has no name")
 
     def type(self, name: Any) -> Any:
+        """Return the Numba type that a name stands for."""
         numba_types: Any = types
         if isinstance(name, list):
             return numba_types.BaseTuple.from_types([self.type(each) for each in name])

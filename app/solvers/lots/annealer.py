@@ -49,6 +49,7 @@ class Annealer:
         self._mean_node = 1.0  # its time by the clock, which is the unit of the temperature
 
     def begin(self, plan: Plan, tuning: Tuning) -> None:
+        """Start a cooling from this plan, with these prices and temperatures."""
         self._tuning, graph = tuning, self.graph
         self._price_machines()
         self.emphasise(1.0)

@@ -45,6 +45,7 @@ def dispatch_whole_orders(make_rule: RuleMaker, shop: LotShop) -> Plan:
 
 
 def atcs_rule(look_ahead: float, setup_scale: float, foresight: float = 0.0) -> RuleMaker:
+    """Return what makes the ATCS rule with these parameters, for the lots that a graph holds."""
     return lambda shop, graph: apparent_tardiness_cost(Estimates(shop, graph), look_ahead, setup_scale, foresight)
 
 

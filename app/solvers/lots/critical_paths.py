@@ -27,6 +27,7 @@ class Survey(NamedTuple):
 
 
 def new_survey(graph: Graph) -> Survey:
+    """Return an empty survey with room for every node of the graph."""
     size = len(graph.nodes) // 2
     return Survey(
         nodes=np.zeros(size, np.uint32),
@@ -80,6 +81,7 @@ def _centre_soft_maximum(graph: Graph, end_weight: float) -> None:
 
 @inlined
 def latest_end(graph: Graph) -> float:
+    """Return the makespan, as the machines' ends have it."""
     latest = 0.0
     for index in range(len(graph.machines) >> 1):
         latest = max(latest, graph.machines[index].end)

@@ -26,11 +26,13 @@ class Proposal(NamedTuple):
 
 
 def new_proposal(graph: Graph) -> Proposal:
+    """Return a proposal with room for every node of the graph."""
     return Proposal(header=np.zeros(1, HEADER), edits=np.zeros(len(graph.lifted), EDIT))
 
 
 @inlined
 def propose(proposal: Proposal, node: int, option: int, key: float) -> None:
+    """Add a node to the proposal, with the option and the key that it is to have."""
     header = proposal.header[0]
     edit = proposal.edits[header.edits]
     edit.node, edit.option, edit.key = node, option, key

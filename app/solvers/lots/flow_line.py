@@ -69,6 +69,7 @@ def line_of(shop: LotShop, rng: np.random.Generator) -> Line | None:
 
 
 def best_plan(line: Line) -> Plan:
+    """Return the best sequence so far as a plan, with a lot for each job."""
     jobs, stages = line.options.shape
     best, zeros = line.sequences[1], np.zeros(jobs, np.int64)
     lot, option = np.repeat(best, stages), line.options[best].ravel()

@@ -63,6 +63,7 @@ class Graph(NamedTuple):
 
 @inlined
 def begin_move(graph: Graph) -> None:
+    """Start an empty log, so that all changes from now on can be undone."""
     tally = graph.tally[0]
     tally.stamp += 1
     tally.saved_nodes = tally.saved_lots = tally.saved_orders = tally.saved_machines = tally.queued = tally.lifted = 0
@@ -71,6 +72,7 @@ def begin_move(graph: Graph) -> None:
 
 @inlined
 def undo_move(graph: Graph) -> None:
+    """Put back every record that has changed since `begin_move`."""
     tally = graph.tally[0]
     _restore(graph.nodes, tally.saved_nodes)
     _restore(graph.lots, tally.saved_lots)
@@ -103,7 +105,7 @@ def _save(records: Records, index: int, stamp: int, saved: int) -> int:
 
 @inlined
 def edit_node(graph: Graph, index: int) -> Record:
-    """Return a node that may be changed. So with lots, orders and machines below."""
+    """Return a node that may be changed, after logging it as it is."""
     tally = graph.tally[0]
     tally.saved_nodes = _save(graph.nodes, index, tally.stamp, tally.saved_nodes)
     return graph.nodes[index]
@@ -111,6 +113,7 @@ def edit_node(graph: Graph, index: int) -> Record:
 
 @inlined
 def edit_lot(graph: Graph, index: int) -> Record:
+    """Return a lot that may be changed."""
     tally = graph.tally[0]
     tally.saved_lots = _save(graph.lots, index, tally.stamp, tally.saved_lots)
     return graph.lots[index]
@@ -118,6 +121,7 @@ def edit_lot(graph: Graph, index: int) -> Record:
 
 @inlined
 def edit_order(graph: Graph, index: int) -> Record:
+    """Return an order that may be changed."""
     tally = graph.tally[0]
     tally.saved_orders = _save(graph.orders, index, tally.stamp, tally.saved_orders)
     return graph.orders[index]
@@ -125,6 +129,7 @@ def edit_order(graph: Graph, index: int) -> Record:
 
 @inlined
 def edit_machine(graph: Graph, index: int) -> Record:
+    """Return a machine that may be changed."""
     tally = graph.tally[0]
     tally.saved_machines = _save(graph.machines, index, tally.stamp, tally.saved_machines)
     return graph.machines[index]

@@ -221,6 +221,7 @@ def append(shop: LotShop, graph: Graph, node: Record) -> None:
 
 
 def snapshot_of(graph: Graph) -> Snapshot:
+    """Return a copy of the plan that the graph holds."""
     nodes, lots = graph.nodes[: len(graph.lifted)], graph.lots[: len(graph.lots) // 2]
     return Snapshot(
         option=nodes["option"].copy(), key=nodes["key"].copy(), batches=lots["batches"].copy(), rest=lots["rest"].copy()
@@ -229,6 +230,7 @@ def snapshot_of(graph: Graph) -> Snapshot:
 
 @inlined
 def copy_into(snapshot: Snapshot, graph: Graph) -> None:
+    """Overwrite a snapshot with the plan that the graph holds."""
     for index in range(len(snapshot.batches)):
         lot = graph.lots[index]
         snapshot.batches[index], snapshot.rest[index] = lot.batches, lot.rest

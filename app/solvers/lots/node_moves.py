@@ -27,6 +27,7 @@ def geometric(random: RandomState, mean: float) -> int:
 
 @inlined
 def neighbour(graph: Graph, index: int, way: int) -> int:
+    """Return the machine successor for the way 1, or the machine predecessor for -1. It may be NONE."""
     return int(graph.nodes[index].machine_successor if way > 0 else graph.nodes[index].machine_predecessor)
 
 
@@ -40,6 +41,7 @@ def walk(graph: Graph, index: int, way: int, hops: int) -> int:
 
 @inlined
 def any_option(shop: LotShop, node: Record, random: RandomState) -> int:
+    """Return a random option of the node's step, which may be its own."""
     step = shop.steps[shop.options[node.option].step]
     return int(step.first_option + randrange(random, step.options))
 
@@ -64,6 +66,7 @@ def option_on(shop: LotShop, node: Record, machine: int) -> int:
 
 @inlined
 def family_of(shop: LotShop, graph: Graph, index: int) -> int:
+    """Return the number of a node's family."""
     return int(shop.options[graph.nodes[index].option].family)
 
 

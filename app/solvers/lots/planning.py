@@ -40,10 +40,12 @@ class Planning:
 
     @property
     def plan(self) -> Plan:
+        """The best plan so far."""
         return self._best[0][1]
 
     @property
     def score(self) -> Score:
+        """The best plan's score."""
         return self._best[0][2].score
 
     def begin(self, build: Callable[[LotShop], Plan]) -> None:
@@ -67,6 +69,7 @@ class Planning:
         return timed.score
 
     def solution(self, details: Mapping[str, Any] | None = None) -> FloorSolution:
+        """Return the best plan so far. Its schedule is made only when it is asked for."""
         shop, plan, timed = self._best[0]
         return FloorSolution(timed.score, partial(self._schedule, shop, plan, timed), details or {})
 

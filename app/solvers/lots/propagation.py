@@ -122,6 +122,7 @@ def end_cost(tally: Record, end: float) -> float:
 
 @inlined
 def set_machine_end(graph: Graph, index: int, end: float) -> None:
+    """Record when a machine's last node ends, and count what that does to the soft maximum."""
     if graph.machines[index].end != end:
         machine, tally = edit_machine(graph, index), graph.tally[0]
         cost = end_cost(tally, end)

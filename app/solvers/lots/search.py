@@ -51,10 +51,12 @@ class Search:
         self.by_tardiness = problem.objective == "tardiness" and bool(self._shop.orders["weight"].any())
 
     def is_over(self) -> bool:
+        """Tell whether the budget is spent, the best plan is proved optimal, or there is nothing to plan."""
         proved = self.problem.proves_optimal(self.planning.score)
         return proved or self._is_closed or self.budget.over() or not len(self._best[1].lot)
 
     def solution(self) -> FloorSolution:
+        """Return the best plan so far, with what the search has done."""
         details = {"iterations": self.budget.iterations, "moves": self.moves, "search_seconds": self.seconds}
         return self.planning.solution(details)
 

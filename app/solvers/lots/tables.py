@@ -53,6 +53,7 @@ def changeover(shop: LotShop, before: Record, after: Record) -> int:
 
 
 def tabulate(instance: Instance, horizon: int) -> LotShop:
+    """Return the instance's tables, with its calendars laid out as far as the tick `horizon`."""
     changeovers = Changeovers(instance)
     first_steps, steps, options, families = _routes(instance, changeovers)
     rule_times = _rule_times(changeovers, options, families)
@@ -72,6 +73,7 @@ def tabulate(instance: Instance, horizon: int) -> LotShop:
 
 
 def with_horizon(shop: LotShop, instance: Instance, horizon: int) -> LotShop:
+    """Return the same tables, with the calendars laid out to another horizon."""
     machines, spans, horizon = _machines(instance, horizon)
     return shop._replace(machines=machines, spans=spans, horizon=horizon)
 

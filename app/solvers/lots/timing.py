@@ -60,6 +60,7 @@ def time_plan(instance: Instance, shop: LotShop, plan: Plan, holds: Ints = NO_HO
 
 
 def schedule_of(instance: Instance, shop: LotShop, plan: Plan, holds: Ints = NO_HOLDS) -> Schedule:
+    """Return the plan's schedule. A visit does not start before its moment in `holds`."""
     columns = _columns(instance.operation_count)
     _time_plan(shop, plan, holds, columns)
     return Schedule(machine=columns.machine, start=columns.start, end=columns.end)

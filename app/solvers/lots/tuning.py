@@ -43,6 +43,7 @@ class Tuning:
         return self.heated(factor * (WARM_START if is_warm else 1.0))
 
     def heated(self, factor: float) -> Self:
+        """Return these parameters with the first temperature times this factor."""
         return replace(self, hot=self.hot * factor, cold=min(self.cold, self.hot * factor / 2))
 
 
