@@ -73,9 +73,10 @@ def _unzipped(data):
 
 def _zipped(data):
     pieces = data.split(b"\0")
+    names = (name.decode("latin-1")[:200] or "-" for name in pieces[::2])
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        for name, content in dict(zip(pieces[::2], pieces[1::2], strict=False)).items():
-            archive.writestr(zipfile.ZipInfo(name.decode("latin-1")[:200] or "-"), content)
+        for name, content in dict(zip(names, pieces[1::2], strict=False)).items():
+            archive.writestr(zipfile.ZipInfo(name), content)
     return [File(packed.getvalue(), "input.xlsx")]
 
 
