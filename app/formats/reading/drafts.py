@@ -97,10 +97,19 @@ class Draft:
     def _job_type(self, name: str, tick: int) -> JobType:
         steps = []
         for index, (label, times) in enumerate(self.routes[name]):
-            step = Step(tuple(sorted([(machine, parts // tick) for machine, parts in times.items()])), label)
+            ticks = tuple(sorted([(machine, parts // tick) for machine, parts in times.items()]))
             if rules := self.step_rules.get((name, index)):
                 setups = tuple(sorted((machine, parts // tick) for machine, parts in rules.setups.items() if parts))
-                step = replace(step, setups=setups, wait=rules.wait // tick, family=rules.family)
-                step = replace(step, uninterrupted=rules.uninterrupted, number=rules.number)
+                step = Step(
+                    ticks,
+                    label,
+                    setups=setups,
+                    wait=rules.wait // tick,
+                    family=rules.family,
+                    uninterrupted=rules.uninterrupted,
+                    number=rules.number,
+                )
+            else:
+                step = Step(ticks, label)
             steps.append(step)
         return JobType(name, tuple(steps), self.transfer_batches.get(name, 1))

@@ -152,10 +152,11 @@ class _RouteReader:
         if not isinstance(uninterrupted, bool):
             text = f'"uninterrupted" must be true or false, not {shown(uninterrupted)}'
             raise inside(place, "uninterrupted").error("invalid_value", text)
+        setup, wait = fields.get("setup"), fields.get("wait")
         return StepRules(
-            setups=self._setups(fields.get("setup", 0), fields["times"], inside(place, "setup")),
+            setups={} if setup is None else self._setups(setup, fields["times"], inside(place, "setup")),
             family=read_optional_name(fields, place, "family"),
-            wait=self.draft.read_time(fields.get("wait", 0), inside(place, "wait"), "the wait"),
+            wait=0 if wait is None else self.draft.read_time(wait, inside(place, "wait"), "the wait"),
             uninterrupted=uninterrupted,
             number=str(number) if type(number) is int else read_optional_name(fields, place, "number"),
         )

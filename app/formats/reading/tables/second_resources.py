@@ -1,7 +1,7 @@
 """Rows for an operator or a tool that a step needs as well as its machine. They are no alternatives to it."""
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from app.formats.reading.messages import listed, quoted
 from app.formats.reading.tables import lexicon
@@ -45,6 +45,8 @@ class SecondResources:
             or table.context.exact_names
         ):
             return lines
+        if not self._markers and not any(_is_named_so(entry.machine) for line in lines for entry in line.entries):
+            return lines
         whole, lines = lines, [Line(line.row, [entry], line.step) for line in lines for entry in line.entries]
         evidence = [self._evidence(line) for line in lines]
         kept = [line for line, weight in zip(lines, evidence, strict=True) if not weight]
@@ -73,14 +75,20 @@ class SecondResources:
     def _evidence(self, line: Line) -> int:
         """Return 2 if the row is surely a second resource, 1 if it may be, and 0 if nothing says so."""
         marks = self._marks(line)
-        name = plain_words(line.entries[0].machine[:100])
-        by_name = _is_person_or_tool(name) and not _MACHINE.search(name)
+        by_name = _is_named_so(line.entries[0].machine)
         if any(
             _is_person_or_tool(mark) or ((found := _SECONDARY.fullmatch(mark)) and (found[1] or by_name))
             for mark in marks
         ):
             return 2
         return int(by_name or any(map(_SECONDARY.fullmatch, marks)))
+
+
+@lru_cache(2**13)
+def _is_named_so(resource: str) -> bool:
+    """Whether a resource has the name of a person's job or of a tool, unlike "Tool room" or "Operator station"."""
+    name = plain_words(resource[:100])
+    return _is_person_or_tool(name) and not _MACHINE.search(name)
 
 
 def _is_person_or_tool(words: str) -> bool:

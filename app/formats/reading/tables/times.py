@@ -65,10 +65,20 @@ class TimeColumn:
         )
         self._clock = title.clock or ("h:mm" if self.measure.unit == "h" else None)
         self._units = table.unit_columns.get(column)
+        self._known: dict[tuple[type, object, str], Amount] = {}
 
     def read(self, row: Row, text: str | None = None) -> Amount:
         """Return the amount in a row's cell, or in a `text` that is part of it."""
-        cell, measure = row.cell(self._column) if text is None else text, self._measure_in(row)
+        cell = row.cell(self._column) if text is None else text
+        if isinstance(cell, Duration):  # its text may not show all of its seconds
+            return self._read(row, cell)
+        key = type(cell), getattr(cell, "value", cell), row.cell(self._units)
+        if (amount := self._known.get(key)) is None:
+            amount = self._known[key] = self._read(row, cell)
+        return amount
+
+    def _read(self, row: Row, cell: str) -> Amount:
+        measure = self._measure_in(row)
         if not cell:
             raise BadValueError("is missing")
         place = partial(self._table.place, row, self._column)

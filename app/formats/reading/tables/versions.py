@@ -123,10 +123,8 @@ def _doubt_unread_columns(table: Table, block: Block, unread: list[int]) -> None
     steps = _steps(table, block)
     if not table.find_all("step", "operation") or len(set(filter(None, steps))) == sum(map(bool, steps)):
         return
-    work = [
-        (step, row.cell(table.find("machine")), row.cell(table.find("operation")))
-        for step, row in zip(steps, block.rows, strict=True)
-    ]
+    machine, operation = table.find("machine"), table.find("operation")
+    work = [(step, row.cell(machine), row.cell(operation)) for step, row in zip(steps, block.rows, strict=True)]
     work = [each for each in work if each[0]] if table.layout == "long" else []
     begins_again = _begins_again(table, block)
     for column in sorted(unread, key=lambda at: not _names_an_order_or_route(table, at)):
