@@ -77,6 +77,9 @@ class _Reader:
         gathered = Demands(routing)
         for each in self._of("orders"):
             gathered.add_table(each)
+        for each in self._of("orders") if not (gathered.given or context.exact_names or context.copies) else ():
+            if not each.rows:
+                each.warn(None, "unused_sheet", "there are no orders under this header, so one of each product is made")
         demands = gathered.all(1 if context.copies is None else context.copies)
         quantities = Counter[Block]()
         for demand in demands if gathered.given else ():

@@ -216,6 +216,11 @@ def test_a_total_or_a_row_without_a_time_is_no_changeover(row):
     assert "unused_row" in codes(instance)
 
 
+def test_a_table_of_orders_with_no_rows_is_said():
+    instance, _ = imported(("routing.csv", ROUTING), ("Orders.csv", "Order,Product,Quantity\n"))
+    assert any("no orders under this header" in warning.message for warning in instance.warnings)
+
+
 def test_changeovers_may_be_between_products():
     shop = beside_the_routing("setups", "Machine,From product,To product,Minutes\nBooth,Door,Shelf,25\nBooth,*,*,5\n")[
         "shop"
