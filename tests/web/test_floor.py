@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.formats.writing.palette import colour
-from tests.web.orders import DOORS, cells, document_of, drawn_in, open_run, planned, run_shown, settle
+from tests.web.orders import BRACKETS, DOORS, cells, document_of, drawn_in, open_run, planned, run_shown, settle
 
 SAW, BOOTH = "top", "bottom"
 
@@ -132,6 +132,9 @@ def test_a_breakdown_and_then_a_rush_order_are_replanned_from_the_chart(page, se
     box, canvas = drawn_in(page, colour(0)), page.locator("canvas").bounding_box()
     assert (box["right"] - box["left"]) / canvas["width"] == pytest.approx(25.5 / 29.5 * 0.88, abs=0.03)
 
+    page.get_by_role("tab", name="Late orders").click()
+    expect(page.get_by_role("table", name="Late orders")).to_contain_text("changeovers, 1 h closed or down")
+
     page.get_by_role("button", name="Add an order").click()
     dialog.get_by_label("Name").fill("SO-1")
     dialog.get_by_label("Quantity").fill("3")
@@ -176,6 +179,25 @@ def test_what_if_shows_both_plans_side_by_side(page, doors):
     expect(page.get_by_role("region", name="Figures")).to_contain_text("different inputs, so none is simply the best")
     expect(page.get_by_role("row", name="SO-2")).to_contain_text("16 h earlierTue 5 Jan 10:30Mon 4 Jan 18:30")
     expect(page.get_by_role("application")).to_have_count(2)
+
+
+def test_a_plan_without_dates_is_replanned_and_tried_with_another_time(page, server):
+    """The mill loses 20 minutes after its first bracket. At 10 minutes each, it then ends the other two at 80."""
+    open_run(page, planned(server, BRACKETS))
+    page.get_by_role("button", name="A machine is down").click()
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_label("Machine", exact=True).select_option("Mill")
+    dialog.get_by_label("Down from").fill("40")
+    dialog.get_by_label("Down until").fill("60")
+    replan(page)
+    expect(page.get_by_role("table", name="What changed")).to_contain_text("Bracket20 min later100 min120 min")
+
+    page.get_by_role("button", name="What if").click()
+    dialog.get_by_label("What if").select_option(label="a step took another time")
+    dialog.get_by_label("Step", exact=True).select_option(label="Step 2: Face on Mill")
+    dialog.get_by_label("Time for one copy").fill("10")
+    dialog.get_by_role("button", name="Plan and compare").click()
+    expect(page.get_by_role("table", name="What changed")).to_contain_text("Bracket40 min earlier120 min80 min")
 
 
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "Australia/Lord_Howe", "America/Santiago", "Asia/Kathmandu"])

@@ -17,7 +17,7 @@ const PARTS = {
   changeover: "Changeovers",
   idle: "Held back on a free machine",
   wait: "Waits after steps",
-  closed: "Closed time",
+  closed: "Closed time and downtime",
   processing: "Its own work",
 };
 
@@ -60,7 +60,7 @@ export function timeSpent(order, timeline) {
 }
 
 /** The largest waits. Nights and weekends come last, since they only stretch the others. */
-function causes({ time_spent: spent, due, done }, timeline) {
+function causes({ time_spent: spent, due, done }, { timeline, instance }) {
   const waits = [
     ...spent.queues.map(({ machine, time }) => [time, ["for ", h("strong", null, named(machine))]]),
     [spent.release, "for its release"],
@@ -72,7 +72,8 @@ function causes({ time_spent: spent, due, done }, timeline) {
     .filter(([time]) => time > SMALLEST_CAUSE * (done - spent.closed))
     .sort((a, b) => b[0] - a[0])
     .slice(0, MOST_CAUSES);
-  if (spent.closed > SMALLEST_CAUSE * done) largest.push([spent.closed, "closed"]);
+  if (spent.closed > SMALLEST_CAUSE * done)
+    largest.push([spent.closed, instance.downtime?.length ? "closed or down" : "closed"]);
   const isOwnWork = spent.processing > done - spent.closed - spent.processing;
   return [
     due != null && due <= 0 && "Overdue at the start. ",
@@ -119,7 +120,7 @@ export function orderTable(label, plan, orders, show) {
     {
       title: "What it waited for",
       cell: (order) =>
-        order.time_spent && h("div", { class: "waits" }, causes(order, timeline), partBar(order, timeline)),
+        order.time_spent && h("div", { class: "waits" }, causes(order, plan.work), partBar(order, timeline)),
     },
   ];
   const nameOf = ({ name, job_type: jobType }) => `${name} ${jobType}`;

@@ -60,7 +60,7 @@ export async function workListView({ id, query }, signal) {
 }
 
 function lotTable(plan, lots) {
-  if (!lots.length) return emptyState("This machine has no work.");
+  if (!lots.length) return emptyState(`This machine has no work${plan.figures.replan ? " left" : ""}.`);
   const { shop, timeline } = plan.work;
   const dueOf = (lot) => plan.figures.orders[plan.orderIndex.get(lot.order)].due;
   const columns = [
