@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
 from starlette.responses import StreamingResponse
 
@@ -47,12 +47,13 @@ _FILES = {
     name="download_schedule",
     description="The same as `/schedule`, as bytes. For generated clients, which would read every format as JSON.",
     response_class=StreamingResponse,
-    responses={200: {"content": _FILES | {"application/json": {"schema": BINARY}}}, **documented(404, 409)},
+    responses={200: {"content": _FILES | {"application/octet-stream": {"schema": BINARY}}}, **documented(404, 409)},
 )
 @router.get("", response_model=Schedule, responses={200: {"content": _FILES}, **documented(404, 409)})
 async def get_schedule(
     id: Id,
     app: App,
+    request: Request,
     format: ExportFormat = "json",
     start: From = None,
     end: To = None,
@@ -64,8 +65,10 @@ async def get_schedule(
     """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
     selection = Selection(start, end, machine, job_type, order, rows)
     file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
-    headers = {} if format == "json" else {"Content-Disposition": file.content_disposition}
-    return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=file.media_type)
+    as_json = format == "json" and not request.url.path.endswith("/file")
+    headers = {} if as_json else {"Content-Disposition": file.content_disposition}
+    media_type = file.media_type if as_json or format != "json" else "application/octet-stream"
+    return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=media_type)
 
 
 # These two are the page's own, so they are not part of the interface and may change with it.

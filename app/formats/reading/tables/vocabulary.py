@@ -165,7 +165,8 @@ def _flat(text: str, bare: str, unit: TimeUnit | None, clock: str | None) -> Tit
     words = title_words(bare if clock else text)
     if lexicon.MONEY.search(words) or _CURRENCY.search(text):
         return Title("extra") if not _key(words) else _known(_key(words), Measure())
-    if not text.startswith("#") and (key := _key(words + " no" * text.endswith("#")) or _key(words)):
+    in_seconds = unit == "s" and _meaning(_key(title_words(bare))) in _MEASURED  # "Time (s)" is not "Times"
+    if not text.startswith("#") and not in_seconds and (key := _key(words + " no" * text.endswith("#")) or _key(words)):
         return _known(key, Measure())
     if lexicon.MACHINE_COUNT.search(words) or (text.startswith("#") and _meaning(_key(words)) == "machine"):
         return Title("machine_count", 2)
