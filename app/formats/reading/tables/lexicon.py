@@ -121,9 +121,10 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
     "base_quantity": (
         "basequantity baseqty bmsch operationreferencequantity "
         "perqty perquantity per timeperqty timebasis timebase processquantity processqty "
-        "referencequantity cavities cavity piecespercycle partspercycle pcspercycle unitspercycle qtypercycle "
-        "basismenge bezugsmenge mengenbasis kavitaten stuckprozyklus teileprozyklus quantitebase qtebase empreintes "
-        "piecesparcycle cantidadbase ctdbase cavidades piezasporciclo quantitabase qtabase impronte pezziperciclo",
+        "referencequantity cavities cavity cav cavs piecespercycle partspercycle pcspercycle unitspercycle "
+        "qtypercycle basismenge bezugsmenge mengenbasis kavitaten stuckprozyklus teileprozyklus quantitebase qtebase "
+        "empreintes piecesparcycle cantidadbase ctdbase cavidades piezasporciclo quantitabase qtabase impronte "
+        "pezziperciclo",
     ),
     "lot_size": (
         "lotsize batchsize losgrosse",

@@ -15,7 +15,13 @@ _COMMA = re.compile(r" ?, ?(?![^(]*\))")
 _SLASH = re.compile(r" ?/ ?")
 _SPACE = re.compile(r"(?<=\d) (?=[^\W\d]+-?\d)")  # in "M1 M2"
 _AND = re.compile(r" ?[+&] ?| (?:and|und|et|y|e) ")
-_COUNTED = re.compile(r"(.+?) ?(?:\([x×] ?(\d\d?)\)|\((\d\d?) ?(?:[x×]|machines|Maschinen)\)|× ?(\d\d?))")
+# A count of like machines, after their name or before it. A capital X is a model's name, and a "5x mill" has five axes.
+_COUNTED = (
+    re.compile(r"(?P<name>.+?) ?\([x×] ?(?P<count>\d\d?)\)"),
+    re.compile(r"(?P<name>.+?) ?\((?P<count>\d\d?) ?(?:[x×]|machines|Maschinen)\)"),
+    re.compile(r"(?P<name>.+?)(?:(?<=[^\W\d]) x| ?×) ?(?P<count>\d\d?)"),
+    re.compile(r"(?![345]x (?i:mill|cnc|fr[aä]))(?P<count>\d\d?)(?: ?x | ?× ?)(?P<name>[^\W\d].*)"),
+)
 _LISTING_TITLE = re.compile(
     r"\b(?:machines|resources|workstations|stations|cent(?:er|re)s|workcenters|maschinen|postes|ressourcen|"
     r"arbeitsplatze|maquinas|macchine|alternatives?|eligible|allowed|possible|s)\b"
@@ -34,9 +40,9 @@ def machine_lists(table: Table, column: int) -> dict[str, list[str]]:
     lists = {
         cell: parts for cell in values if (parts := _split(joint, cell)) and (parts[1:] or (cell[0] == "[" and joints))
     }
-    for found in filter(None, map(_COUNTED.fullmatch, values)):
-        if (count := int(found[2] or found[3] or found[4])) > 1:
-            lists[found[0]] = [f"{found[1]} {number}" for number in range(1, count + 1)]
+    for found in filter(None, (form.fullmatch(cell) for form in _COUNTED for cell in values)):
+        if (count := int(found["count"])) > 1:
+            lists[found[0]] = [f"{found['name']} {number}" for number in range(1, count + 1)]
     if not choice:
         _doubt_joined_names(table, column, [cell for cell in values if cell not in lists], set(values))
     if lists and not titled:

@@ -11,9 +11,9 @@ from app.formats.reading.tables.routings import Routing
 from app.formats.reading.tables.sheets import Row, is_text
 from app.formats.reading.tables.table import Table
 from app.formats.reading.tables.trimmings import is_note, is_total
-from app.formats.reading.tables.units import PIECE
+from app.formats.reading.tables.units import PIECE, counted_in
 from app.formats.reading.tables.versions import Block, is_value
-from app.formats.reading.values import as_count
+from app.formats.reading.values import EXACT, as_count
 from app.shop.errors import InputError
 
 _PIECES = re.compile(rf" ?(?:{PIECE}|stück|x)\.?$", re.IGNORECASE)
@@ -35,7 +35,10 @@ def count_in(table: Table, row: Row, column: int, notation: Notation, text: str 
     cell = row.cell(column) if text is None else text
     if is_text(cell) and not cell.isdigit():
         cell = _PIECES.sub("", cell) or cell
-    number = notation.number(cell, partial(table.place, row, column), whole=True)
+    multiple = counted_in(table.header.cell(column))
+    number = notation.number(cell, partial(table.place, row, column), whole=multiple == 1)
+    if multiple > 1 and 0 < number < 10**15:
+        number = EXACT.multiply(number, multiple)
     return as_count(number, table.context.limits.max_copies, code="too_many_copies")
 
 

@@ -197,6 +197,9 @@ def _doubt_rates(table: Table) -> None:
             answers = {"rate:h": "it is pieces in an hour", "rate:min": "it is pieces in a minute"}
             answers["time"] = "it is the time for one piece"
             table.context.findings.refuse(table.ask(column, "this rate has no unit", answers))
+        elif not (in_cells or table.is_given(column)) and table.unit(column) in (None, "d"):
+            read = "a day was taken as 24 hours of work" if table.unit(column) else "all times are counted in shifts"
+            table.warn(column, "unit_assumed", f"{read}. For a plan by the clock, give the pieces in an hour")
 
 
 def _doubt_unread_columns(table: Table, lacks_quantities: bool) -> None:

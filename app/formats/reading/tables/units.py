@@ -47,6 +47,11 @@ _FRACTIONS = {
     "min per 100": re.compile(r"\b(?:cmin|centiminut\w+|centiemes? de minutes?|1 per 100 min)$"),
 }
 _PER_COUNT = re.compile(rf"\b{_PER} ?([1-9]\d{{0,6}}(?: 000)?|{'|'.join(_COUNTS)})(?: ?{PIECE})?\b")
+_IN_MULTIPLES = re.compile(
+    r"(?<=\S)(?: ?[(\[] ?(?:in |en |x ?|× ?)?| (?:in|en) | [x×] ?|[ _](?=k\b|tsd\b))"
+    r"(?:'?(000|1[., ']?000|100)'?s?|(k|tsd|thousand|tausend|millier|miles|migliaia|hundred|dozen|doz|dutzend)s?)"
+    rf"\.? ?(?:{PIECE}|stück)?\.?[)\]]?$"
+)
 _BASES: dict["Basis", re.Pattern[str]] = {
     "piece": re.compile(rf"\b{_PER} {PIECE}\b|\b(?:each|unitaire|unitario)\b"),
     "lot": re.compile(rf"\b{_PER} (?:lot|batch|load|los|charge|lote|lotto)\b"),
@@ -103,6 +108,14 @@ def split_measure(words: str) -> tuple[Measure, str]:
             first = index - 1 if index and rest[index - 1] in ("in", "en", "per") else index
             return Measure(UNITS[word], count, False, basis), " ".join(rest[:first] + rest[index + 1 :])
     return Measure(None, count, False, basis), words
+
+
+@lru_cache(2**8)
+def counted_in(title: str) -> int:
+    """Return the pieces that 1 stands for under a title such as "Qty (x1000)" or "Demand in thousands"."""
+    if not (found := _IN_MULTIPLES.search(title[:100].lower())):
+        return 1
+    return 100 if found[1] == "100" else _COUNTS.get(found[2], 1000)
 
 
 def measure_named(cell: str) -> Measure | None:

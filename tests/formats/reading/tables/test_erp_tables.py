@@ -38,3 +38,23 @@ def test_a_table_is_read_rightly_or_asked_about(name):
     remembered = {column.key: column.setting for column in reading.sheets[0].columns}
     if "left_out" not in marked["!"]:
         assert [outline(imported(table, copies=copies, columns=remembered)[0])] == marked["="]
+
+
+@pytest.mark.parametrize(
+    ("title", "copies"),
+    [
+        *((title, 2500) for title in ("Qty (x1000)", "Qty (k)", "Qty ('000)", "Qty (000s)", "Demand in thousands")),
+        *((title, 2500) for title in ("Menge [Tsd. Stk]", "Menge (in 1.000)", "Qty x 1,000", "qty_k")),
+        ("Qty (dozens)", 30),
+        ("Qty (100s)", 250),
+    ],
+)
+def test_a_quantity_may_be_counted_in_multiples(title, copies):
+    instance, _ = imported(f'Part,"{title}",Op,Machine,Time\nA,2.5,10,Press,2')
+    assert outline(instance) == f"A×{copies}: Press 2"
+
+
+@pytest.mark.parametrize("title", ["Qty (pcs)", "Qty week", "Qty 100", "Quantity (stock)", "Qty (kg)"])
+def test_other_endings_do_not_multiply_a_quantity(title):
+    instance, _ = imported(f"Part,{title},Op,Machine,Time\nA,5,10,Press,2", columns={title: "quantity"})
+    assert outline(instance) == "A×5: Press 2"
