@@ -63,6 +63,10 @@ class Annealer:
     def load(self, plan: Plan) -> None:
         """Go on from another plan, and forget the best so far."""
         load_plan(self._shop, self.graph, plan)
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        """Let the plans from here on count as the best, however good an earlier one was."""
         self.chain.record[0] = (np.inf, np.inf, np.inf, 0, False)
 
     def emphasise(self, factors: Floats | float) -> None:

@@ -21,10 +21,12 @@ from app.solvers.lots.tuning import Tuning
 OPENING_SHARE, QUICK_SHARE, LAST_SHARE = 0.12, 0.03, 0.03
 # A cooling gains little from more work than this times the square of its nodes.
 ENOUGH_WORK = 1_500
-# A kick has this work times its nodes to the power 1.5, and no less than the second. There must be time for so many.
-KICK_WORK, LEAST_WORK, FEWEST_KICKS = 350, 200_000, 5
+# No cooling has less work than this. Kicks are made only if there is time for so many.
+LEAST_WORK, FEWEST_KICKS = 200_000, 5
 # A kick's heat, as a factor on the usual, and the part of it during which the weight is changed.
 KICK_HEAT, KICK_LENGTH = (0.3, 0.9), 1 / 3
+# With leeway, a kick's outcome is its best plan from this point on. Before it, that is mostly the plan it started from.
+OUTCOME_FROM = 0.4
 # A costly order's weight is raised by the first factor. With this chance, a large one's is lowered by the second.
 RAISED, LOWERED, LOWERING_CHANCE = 8.0, 0.03, 0.3
 # For the makespan, an order is drawn forward at this price for a tick.
@@ -38,7 +40,10 @@ Emphasis = Callable[[float, Ints], Floats | float]
 
 @dataclass
 class Cycle:
-    """One cooling, from one point of the budget to another. All threads work on a `shared` one and pool its `best`."""
+    """One cooling, from one point of the budget to another. All threads work on a `shared` one and pool its `best`.
+
+    At the point `forgets_at` of the cooling, if there is one, the best so far is forgotten.
+    """
 
     begins: float
     ends: float
@@ -46,6 +51,7 @@ class Cycle:
     start: Plan
     emphasis: Emphasis = lambda *_: 1.0
     shared: bool = False
+    forgets_at: float | None = None
     best: list[tuple[Score, Plan]] = field(default_factory=list)
 
 
@@ -55,15 +61,22 @@ class CyclePlanner:
     def __init__(self, shop: LotShop, other_start: Callable[[], Plan] | None, rng: np.random.Generator) -> None:
         self._shop, self._other_start, self._rng = shop, other_start, rng
         self._count, self._shared, self._aim = 0, list[Cycle](), list[Tuning]()
+        self._outcomes = list[tuple[Score, Plan]]()  # of the kicks that may be gone on from, the latest last
 
-    def next(self, now: float, whole_work: float, plan: Plan, aim: Tuning, tidying: Tuning) -> Cycle:
+    def record(self, cycle: Cycle) -> None:
+        """Take note of how a cycle ended."""
+        if cycle.forgets_at is not None:
+            self._outcomes += cycle.best
+
+    def next(self, now: float, whole_work: float, best: tuple[Score, Plan], aim: Tuning, tidying: Tuning) -> Cycle:
         """Return what a thread is to do at this point of the budget, given the best plan and what to aim at."""
+        score, plan = best
         if self._aim != [aim]:
             self._count, self._shared, self._aim = 0, [], [aim]
         if self._shared and now < self._shared[0].ends:
             return self._shared[0]
         nodes, left, self._count = len(plan.lot), 1 - LAST_SHARE - now, self._count + 1
-        kick = max(LEAST_WORK, KICK_WORK * nodes**1.5) / whole_work
+        kick = max(LEAST_WORK, aim.kick_work * nodes**1.5) / whole_work
         enough = max(LEAST_WORK, ENOUGH_WORK * nodes**2) / whole_work
 
         def cooling(length: float, start: Plan = plan) -> Cycle:
@@ -83,13 +96,21 @@ class CyclePlanner:
             )
             return replace(cycle, emphasis=_evening_out) if aim.is_for_tardiness else cycle
         else:
-            heated = aim.heated(self._rng.uniform(*KICK_HEAT))
-            return Cycle(now, now + (kick if left > 1.5 * kick else left), heated, plan, self._kick(aim))
+            heated, ends = aim.heated(self._rng.uniform(*KICK_HEAT)), now + (kick if left > 1.5 * kick else left)
+            if not aim.leeway:
+                return Cycle(now, ends, heated, plan, self._kick(aim))
+            start = self._latest_within(score.tardiness * (1 + aim.leeway * (1 - now))) or plan
+            return Cycle(now, ends, heated, start, self._kick(aim), forgets_at=OUTCOME_FROM)
         cycle.shared, self._shared = True, [cycle]
         return cycle
 
+    def _latest_within(self, tardiness: float) -> Plan | None:
+        """Return the latest outcome with no more tardiness than this: record-to-record travel (Dueck, 1993)."""
+        self._outcomes = [outcome for outcome in self._outcomes if outcome[0].tardiness <= tardiness][-1:]
+        return self._outcomes[0][1] if self._outcomes else None
+
     def _kick(self, aim: Tuning) -> Emphasis:
-        """The order is drawn at the start of the cooling, when the tardiness is that of the best plan."""
+        """The order is drawn at the start of the cooling, when the tardiness is that of the plan it starts from."""
         cohorts, weights, rng = self._shop.cohorts, self._shop.orders["weight"], self._rng.spawn(1)[0]
         operations = cohorts["batches"] * cohorts["size"] * cohorts["stages"]
         size, factors = np.bincount(cohorts["order"], operations, len(weights)) + 0.0, np.ones(len(weights))

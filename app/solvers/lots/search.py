@@ -152,16 +152,14 @@ class Search:
         return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
 
     def _work(self, annealer: Annealer, thread: int, until: float) -> None:
-        while not self.is_over() and self.budget.progress() < until:
-            self._cool(annealer, self._cycle(), thread)
-
-    def _cycle(self) -> Cycle:
         assert self._planner
-        with self._lock:
-            score, plan = self._best
-            return self._planner.next(
-                self.budget.progress(), self._whole_work(), plan, self._aim(score), self._tidying()
-            )
+        while not self.is_over() and self.budget.progress() < until:
+            with self._lock:
+                aim = self._aim(self._best[0])
+                cycle = self._planner.next(self.budget.progress(), self._whole_work(), self._best, aim, self._tidying())
+            self._cool(annealer, cycle, thread)
+            with self._lock:
+                self._planner.record(cycle)
 
     def _whole_work(self) -> float:
         """Return about how much work the whole budget holds, for one thread."""
@@ -192,17 +190,22 @@ class Search:
         annealer.begin(cycle.start, cycle.tuning)
         rest = max(3, self.problem.instance.operation_count * 2 // WORK_PER_ITERATION)
         meetings, own, done, began = list(MEETINGS if cycle.shared else ()), None, 0, self.control.elapsed()
+        forgets_at = cycle.forgets_at
         while True:
             if thread:
                 self.control.wait_for_core(thread, self.is_over)
             progress = (self.budget.progress() - cycle.begins) / (cycle.ends - cycle.begins or 1.0)
             ending = (progress >= 1 and done > 0) or self.is_over() or self._has_new_aim(cycle)
             meeting = bool(meetings) and progress >= meetings[0]
-            if (ending or meeting or done % rest == 0) and (plan := annealer.fresh_plan()):
+            forgetting = forgets_at is not None and progress >= forgets_at
+            if (ending or meeting or forgetting or done % rest == 0) and (plan := annealer.fresh_plan()):
                 score = self._offer(plan, cycle)
                 own = score if score and score.beats(own, self.problem.objective) else own
             if ending:
                 break
+            if forgetting:
+                forgets_at, cycle.best = None, []
+                annealer.forget_best()
             if meeting and meetings.pop(0) and cycle.best and cycle.best[0][0].beats(own, self.problem.objective):
                 own, plan = cycle.best[0]
                 annealer.load(plan)

@@ -1,8 +1,9 @@
 """The annealing's parameters, for each thing that it may be after.
 
 They come from regressions on some hundreds of runs with random settings, on `benchmarks.factories` with seeds below
-1000, on Barnes's shops with setups, and on seven of Lawrence's. Only the temperatures, `flow_price`, `softness` and
-`critical_share` mattered by more than the noise. The rest are at the middle of the ranges that were tried.
+1000, on Barnes's shops with setups, and on half of Lawrence's. Only the temperatures, `flow_price`, `softness`,
+`critical_share`, `lot_toll` and `leeway` mattered by more than the noise. The rest are at the middle of the ranges that
+were tried.
 """
 
 from dataclasses import dataclass, replace
@@ -31,6 +32,8 @@ class Tuning:
     is_smoothed: bool = True  # whether lateness is by open time at first, and by the clock only as it cools
     lot_toll: float = 2.0  # in temperatures: the cost of one more lot
     critical_share: float = 0.85  # of the moves, how many start from a node on a critical path
+    kick_work: float = 350  # a kick has this work times its nodes to the power 1.5
+    leeway: float = 0.0  # a kick starts where the last one ended, if that has at most this share more tardiness
 
     @property
     def is_for_tardiness(self) -> bool:
@@ -47,9 +50,10 @@ class Tuning:
         return replace(self, hot=self.hot * factor, cold=min(self.cold, self.hot * factor / 2))
 
 
-FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_price=0.02, late_price=1, flow_price=0.02, softness=1.0)
-# With no choice of machines or lots, heat spoils nothing that is slow to mend, and the barriers are higher.
-FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.25, warning_time=0.8)
+FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_price=0.02, late_price=1, flow_price=0.02, softness=1.0, lot_toll=0.7)
+# With no choice of machines or lots, heat spoils nothing that is slow to mend, and the barriers are higher. Only here
+# did it pay to go on from a worse plan.
+FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.25, warning_time=0.8, kick_work=180, leeway=0.1)
 FOR_MAKESPAN = Tuning(hot=0.07, cold=0.003, end_price=1, flow_price=0.02, load_price=0.2, critical_share=0.7)
 # Thousands of small lots with little idle time, where what is left to gain is changeovers.
 FOR_FINE_PLAN = replace(FOR_MAKESPAN, hot=0.02, cold=0.001, flow_price=0, load_price=1, softness=2)
