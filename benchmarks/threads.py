@@ -6,6 +6,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # only the search may use the second c
 
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from statistics import fmean
 
@@ -24,13 +26,15 @@ SPEED_UP = 1.7
 UNSEEN_SEEDS = range(10, 15)
 
 
-def compare(groups: dict[str, list[Case]], seconds: float, runner: Runner) -> str:
-    """Return, for each group and setup, how far above the best of the three setups it ends on average."""
+def compare(groups: dict[str, list[Case]], seconds: float, seeds: int, runner: Runner) -> str:
+    """Return, for each group and setup, how far above the best of all runs on a case it ends on average."""
     setups = [Setup("auto", seconds), Setup("auto", SPEED_UP * seconds), Setup("auto", seconds, {"threads": 2})]
     rows = []
     for name, cases in groups.items():
-        columns = [outcomes for _, outcomes in runner.run(cases, setups)]
-        best = [min(map(value_of, outcomes)) for outcomes in zip(*columns, strict=True)]
+        seeded = [replace(setup, seed=seed) for seed in range(seeds) for setup in setups]
+        runs = [outcomes for _, outcomes in runner.run(cases, seeded)]
+        best = [min(map(value_of, outcomes)) for outcomes in zip(*runs, strict=True)] * seeds
+        columns = [list(chain(*runs[at :: len(setups)])) for at in range(len(setups))]
         _, longer, threaded = above = [fmean(map(percent_above, map(value_of, own), best)) for own in columns]
         cores = sum(found.cpu_seconds for found in columns[-1]) / sum(found.seconds for found in columns[-1])
         verdict = "met" if threaded <= longer else "MISSED"
@@ -44,6 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("cases", type=Path, nargs="?", help="the shop-floor cases, for those with due dates")
     parser.add_argument("--time-limit", type=seconds_argument, default=2.0, metavar="SECONDS")
     parser.add_argument("--sample", type=count_argument, metavar="N", help="so many cases of each group")
+    parser.add_argument("--seeds", type=count_argument, default=1, metavar="N", help="runs of each case and setup")
     parser.add_argument("--results", type=Path, default=DEFAULT_RESULTS, metavar="FILE")
     parser.add_argument("--fresh", action="store_true", help="run again what is stored, as after a change of code")
     given = parser.parse_args(arguments)
@@ -54,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             rows = (row for row in read_table(given.cases / "reference.csv") if row["objective"] == "tardiness")
             groups["Tardiness"] = [document_case(given.cases, row["case"]) for row in rows]
         sampled = {name: spread(cases, given.sample) for name, cases in groups.items()}
-        print(compare(sampled, given.time_limit, Runner(given.results, fresh=given.fresh)))
+        print(compare(sampled, given.time_limit, given.seeds, Runner(given.results, fresh=given.fresh)))
     except OSError as error:
         raise SystemExit(f"Error: {error}") from None
 
