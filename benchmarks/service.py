@@ -1,4 +1,4 @@
-"""What the service costs: a second start, the time that it adds to a run, and the paper's cases over HTTP.
+"""What the service costs: a first and a second start, the time that it adds to a run, and the paper's cases over HTTP.
 
 python -m benchmarks.service [--instances FOLDER] [--fluidshop /path/to/bin/fluidshop]
 """
@@ -6,6 +6,7 @@ python -m benchmarks.service [--instances FOLDER] [--fluidshop /path/to/bin/flui
 import argparse
 import csv
 import math
+import os
 import shutil
 import tempfile
 from collections.abc import Sequence
@@ -30,6 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     cases = broad_cases(given.instances, given.sample) if given.instances else []
     request = {"method": given.method, "time_limit": given.time_limit}
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = str(Path(folder, "kernels"))  # or the first start would find them compiled
         settings = {"workers": given.workers, "warm_methods": given.warm_methods}
         start = partial(Server, Path(folder), settings, executable=given.fluidshop)
         began = perf_counter()

@@ -55,6 +55,6 @@ def test_the_work_in_progress_is_that_of_the_schedules_figures():
 
 
 def test_threads_that_all_reach_the_optimum_meet_their_target(tmp_path):
-    printed = compare({"Controlled": [Case("controlled", controlled())]}, 60, Runner(tmp_path / "runs.jsonl"))
+    printed = compare({"Controlled": [Case("controlled", controlled())]}, 60, 2, Runner(tmp_path / "runs.jsonl"))
     cells = [cell.strip() for cell in printed.splitlines()[-1].split("|")]
     assert (cells[2:5], cells[6]) == (["0.00"] * 3, "met")

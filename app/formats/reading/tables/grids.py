@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from app.formats.reading.messages import Findings, Place, quoted, shortened
 from app.formats.reading.tables.sheets import Duration, Number, Row, Sheet, admit_cells
+from app.formats.reading.tables.xml_parts import BadPartError
 from app.shop.limits import Limits
 
 MOST_SHEETS = 1_000
+_LAST_ROW = 2**24  # of LibreOffice's very large sheets
 _CELLS_IN_A_ROW = 10  # a row takes the memory of about this many
 _WHOLE_FILE = Place()
 
@@ -36,6 +38,8 @@ class Grid:
 
     def add(self, sheet: Sheet, row: Row) -> None:
         if row.cells:
+            if not 0 <= row.number <= _LAST_ROW:
+                raise BadPartError(f"the sheet {quoted(sheet.name or '')} has a row outside the first {_LAST_ROW:,}")
             sheet.rows.append(row)
             self.count(_CELLS_IN_A_ROW)
 

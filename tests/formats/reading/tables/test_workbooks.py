@@ -203,6 +203,13 @@ def test_a_sheets_claimed_size_is_neither_trusted_nor_walked():
     assert contents(read(repacked(lambda xml: xml.replace("A1:E8", "A1:A1").replace("</sheetData>", far)))) == EXPECTED
 
 
+@pytest.mark.parametrize("number", [2**24 + 1, 10**30, -(10**30)])
+def test_a_row_number_that_no_spreadsheet_has_is_refused(number):
+    error = refusal(repacked(lambda xml: xml.replace('<row r="1"', f'<row r="{number}"')))
+    assert error.code == "invalid_file"
+    assert_names(error, '"Routing" has a row outside the first 16,777,216')
+
+
 @pytest.mark.parametrize(
     ("change", "code", "words"),
     [
