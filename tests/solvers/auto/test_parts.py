@@ -174,7 +174,8 @@ def test_any_stretch_paced_in_any_way_keeps_its_operations_and_is_feasible(insta
         sequence, starts = placement.option[by_start], starts[by_start]
         first, stop = sorted(rng.choice(len(sequence) + 1, 2, replace=False).tolist())
         advance, wait, last_wait = rng.exponential(5 * state.mean_time, 3).tolist()
-        pace_stretch(shop, sequence, starts, Pacing(first, stop, advance, rng.random(), wait, last_wait, rng.random()))
+        pacing = Pacing(first, stop, advance, rng.random(), wait, last_wait, rng.random(), lead=rng.uniform(0, 3))
+        pace_stretch(shop, sequence, starts, pacing)
         assert sorted(sequence[first:stop]) == sorted(placement.option[by_start][first:stop])
         paced = place(shop, sequence, state.same_machines, starts)
         paced = reflect(shop, paced) if direction == BACKWARD else paced

@@ -1,9 +1,13 @@
 import threading
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from app.formats.reading.files import read_file
 from app.shop.figures import figures_of
+from app.shop.limits import Limits
 from app.shop.schedule import identify
 from app.solvers.auto import AUTO
 from app.solvers.auto.options import AutoOptions
@@ -83,6 +87,14 @@ def test_work_in_progress_does_not_grow_with_the_instance_where_every_machine_is
         result = search(instance, 30)
         assert result.fluid_gap_percent < 0.5
         assert figures_of(instance, result.schedule).work_in_progress.mean < 25
+
+
+def test_work_in_progress_does_not_grow_with_the_instance_where_a_step_has_machines_to_spare():
+    """Either of a step's machines could take most copies as they come, and so be through with its part too soon."""
+    gearbox = read_file((Path(__file__).parents[3] / "examples/shops/gearbox-parts.json").read_bytes(), Limits())
+    for times in (4, 40):
+        instance = replace(gearbox, multiplicities=tuple(times * copies for copies in gearbox.multiplicities))
+        assert figures_of(instance, search(instance, 30).schedule).work_in_progress.mean < 80
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ class Pacing(NamedTuple):
     wait: float  # a copy is expected to wait this long before each step
     last_wait: float  # and the last copies are allowed this long, since the rest of the schedule waits for them
     phase: float  # from 0 to 1: shifts all the paces against one another
+    lead: float  # an option may be so many of its copies ahead of the step's other options
 
 
 class _Pace(NamedTuple):
@@ -77,14 +78,18 @@ def pace_stretch(shop: FlatShop, sequence: Ints, starts: Ints, pacing: Pacing) -
             _list_step(shop, simulation, pace, step)
     place = pacing.first
     while place < pacing.stop:
-        for turn in range(simulation.awake_count[0]):
-            machine = simulation.awake[turn]
+        while simulation.awake_count[0]:
+            simulation.awake_count[0] -= 1
+            machine = simulation.awake[simulation.awake_count[0]]
+            simulation.is_awake[machine] = False
             option = _choose(shop, simulation, pace, pacing, machine, now)
             if option != NO_OPTION:
                 start_operation(shop, simulation, option, now)
                 sequence[place], starts[place] = option, now
                 place += 1
-        clear_awake(simulation)
+                step = shop.step[option]
+                if simulation.waiting[step] and shop.previous[step] != NO_STEP:  # another may no longer be ahead
+                    _list_step(shop, simulation, pace, step)
         completion = next_completion(simulation)
         now = min(NEVER if completion < 0 else completion, int(pace.alarms.key[0]) if pace.alarms.size[0] else NEVER)
         while next_completion(simulation) == now:
@@ -209,10 +214,24 @@ def _list_step(shop: FlatShop, simulation: Simulation, pace: _Pace, step: int) -
 
 
 @inlined
+def _is_ahead(shop: FlatShop, pace: _Pace, pacing: Pacing, option: int) -> bool:
+    """Tell whether an option must leave the waiting copies to the step's others.
+
+    A machine with time to spare would otherwise use up its part early, and leave the others more than they can do.
+    """
+    step, limit, is_ahead = shop.step[option], pace.planned[option] - pacing.lead * pace.interval[option], False
+    for other in range(shop.first_option[step], shop.first_option[step + 1]):
+        is_ahead |= pace.left[other] > 0 and pace.planned[other] < limit
+    return is_ahead
+
+
+@inlined
 def _choose(shop: FlatShop, simulation: Simulation, pace: _Pace, pacing: Pacing, machine: int, now: int) -> int:
     """Return the option that a free machine starts now, if any, and book it."""
     ready, entering, top = pace.ready, pace.entering, shop.first_offer[machine]
-    while ready.size[machine] and not simulation.waiting[shop.step[ready.item[top]]]:
+    while ready.size[machine] and (
+        not simulation.waiting[shop.step[ready.item[top]]] or _is_ahead(shop, pace, pacing, ready.item[top])
+    ):
         pace.is_listed[ready.item[top]] = False
         pop_min(ready, machine)
     enters = False

@@ -30,6 +30,7 @@ JITTER = 1.3
 # The ranges that each try draws its settings from.
 WAIT, LAST_WAIT = (1, 4), (4, 24)
 ADVANCE = 0.2, 4
+LEAD = 1, 20  # in copies
 # A try that is too long by less than this is given a short tabu search, where its stretch ends.
 REPAIRABLE = 5
 REPAIR_REACH = 10  # operations for each machine, on either side
@@ -90,6 +91,7 @@ class _PacingSearch:
             wait=state.log_uniform(*WAIT) * state.mean_time,
             last_wait=state.log_uniform(*LAST_WAIT) * state.mean_time,
             phase=state.rng.random(),
+            lead=state.log_uniform(*LEAD),
         )
         paced = _pace(state, self.best, pacing)
         if paced.makespan > self.best.makespan:
