@@ -30,7 +30,10 @@ JITTER = 1.3
 # The ranges that each try draws its settings from.
 WAIT, LAST_WAIT = (1, 4), (4, 24)
 ADVANCE = 0.2, 4
-LEAD = 1, 20  # in copies
+LEAD = 2, 200  # in copies
+# A try that is too long by this much has starved a bottleneck all along. Until the first hit, each such try raises the
+# safety stock by this factor.
+FAR_MISS, MORE_STOCK = 30, 3
 # A try that is too long by less than this is given a short tabu search, where its stretch ends.
 REPAIRABLE = 5
 REPAIR_REACH = 10  # operations for each machine, on either side
@@ -77,7 +80,7 @@ class _PacingSearch:
         self.flow_time = _total_flow_time(state, self.best)
         mean_route = self.size / state.shop.copies[state.shop.previous == NO_STEP].sum()
         self.margin = min(FIRST_MARGIN_SHARE * self.size, FIRST_MARGIN * state.machines * mean_route)
-        self.has_hit = False
+        self.has_hit, self.stock = False, 1.0
 
     def try_once(self) -> None:
         """Pace all but the margins, keep the result if it is better, and adapt the next try to how this one went."""
@@ -86,8 +89,8 @@ class _PacingSearch:
         pacing = Pacing(
             first=before,
             stop=self.size - after,
-            advance=state.log_uniform(*ADVANCE) * state.mean_time,
-            drain=state.rng.random(),
+            advance=state.log_uniform(*ADVANCE) * state.mean_time * self.stock,
+            drain=state.rng.random() / self.stock,
             wait=state.log_uniform(*WAIT) * state.mean_time,
             last_wait=state.log_uniform(*LAST_WAIT) * state.mean_time,
             phase=state.rng.random(),
@@ -95,6 +98,8 @@ class _PacingSearch:
         )
         paced = _pace(state, self.best, pacing)
         if paced.makespan > self.best.makespan:
+            if not self.has_hit and paced.makespan > self.best.makespan + FAR_MISS * state.mean_time:
+                self.stock *= MORE_STOCK
             growth = AFTER_MISS if self.has_hit else AFTER_EARLY_MISS
             self.margin = min(self.margin * growth, MOST_MARGIN_SHARE * self.size)
             return
