@@ -63,6 +63,15 @@ def wake(simulation: Simulation, machine: int) -> None:
 
 
 @inlined
+def pop_awake(simulation: Simulation) -> int:
+    """Return the machine that woke last, and put it back to sleep, so that it can be woken again at the same moment."""
+    simulation.awake_count[0] -= 1
+    machine = simulation.awake[simulation.awake_count[0]]
+    simulation.is_awake[machine] = False
+    return int(machine)
+
+
+@inlined
 def clear_awake(simulation: Simulation) -> None:
     """Put every machine back to sleep, once all that were awake have looked for work."""
     for place in range(simulation.awake_count[0]):

@@ -21,7 +21,7 @@ from app.solvers.lots.tuning import Tuning
 OPENING_SHARE, QUICK_SHARE, LAST_SHARE = 0.12, 0.03, 0.03
 # A cooling gains little from more work than this times the square of its nodes.
 ENOUGH_WORK = 1_500
-# No cooling has less work than this. Kicks are made only if there is time for so many.
+# Less work than this is never enough for a cooling or a kick. Kicks are made only if there is time for so many.
 LEAST_WORK, FEWEST_KICKS = 200_000, 5
 # A kick's heat, as a factor on the usual, and the part of it during which the weight is changed.
 KICK_HEAT, KICK_LENGTH = (0.3, 0.9), 1 / 3

@@ -2,8 +2,8 @@
 
 They come from regressions on some hundreds of runs with random settings, on `benchmarks.factories` with seeds below
 1000, on Barnes's shops with setups, and on half of Lawrence's. Only the temperatures, `flow_price`, `softness`,
-`critical_share`, `lot_toll` and `leeway` mattered by more than the noise. The rest are at the middle of the ranges that
-were tried.
+`critical_share` and `leeway` mattered by more than the noise. A low `lot_toll` gave less tardiness on two sets of
+factories, by about as much as the noise. The rest are at the middle of the ranges that were tried.
 """
 
 from dataclasses import dataclass, replace

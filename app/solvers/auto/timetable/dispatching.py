@@ -14,6 +14,7 @@ from app.solvers.kernels.simulation import (
     complete_next,
     new_simulation,
     next_completion,
+    pop_awake,
     start_operation,
     wake,
 )
@@ -65,9 +66,7 @@ def dispatch_by_timetable(shop: FlatShop, timetable: Timetable, tolerance: Toler
     started = now = 0
     while started < len(sequence):
         while simulation.awake_count[0]:
-            simulation.awake_count[0] -= 1
-            machine = simulation.awake[simulation.awake_count[0]]
-            simulation.is_awake[machine] = False
+            machine = pop_awake(simulation)
             chosen, least = -1, np.inf
             for offer in range(shop.first_offer[machine], shop.first_offer[machine + 1]):
                 option = shop.offered[offer]

@@ -18,6 +18,7 @@ from app.solvers.kernels.simulation import (
     complete_next,
     new_simulation,
     next_completion,
+    pop_awake,
     start_operation,
     wake,
 )
@@ -79,9 +80,7 @@ def pace_stretch(shop: FlatShop, sequence: Ints, starts: Ints, pacing: Pacing) -
     place = pacing.first
     while place < pacing.stop:
         while simulation.awake_count[0]:
-            simulation.awake_count[0] -= 1
-            machine = simulation.awake[simulation.awake_count[0]]
-            simulation.is_awake[machine] = False
+            machine = pop_awake(simulation)
             option = _choose(shop, simulation, pace, pacing, machine, now)
             if option != NO_OPTION:
                 start_operation(shop, simulation, option, now)
