@@ -13,10 +13,10 @@ from app.shop.limits import Limits
 from app.shop.model import Instance
 from app.shop.schedule import Schedule, by_copy
 from app.solvers.method import NoScheduleError
+from app.solvers.paper.tctr import templates
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS, admit
 from app.solvers.solving import Result, solve, warm_up
-from app.solvers.tctr import templates
 from benchmarks.results import Outcome
 from benchmarks.setups import Setup
 

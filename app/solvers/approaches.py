@@ -17,7 +17,7 @@ from app.shop.replanning.remainder import remainder_of
 from app.shop.schedule import Schedule
 from app.solvers.control import AnySolution, Control, FloorSolution, Solution
 from app.solvers.floor_problem import FloorProblem
-from app.solvers.lots.from_schedule import plan_by_batches
+from app.solvers.lots.plan.from_schedule import plan_by_batches
 from app.solvers.lots.planning import Planning
 from app.solvers.method import AnyMethod, Options
 from app.solvers.paper_shop import PaperShop

@@ -4,9 +4,10 @@ from app.shop.errors import InputError
 from app.shop.features import features_of
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import auto, cp_sat, dispatching, event_dp, hga, j_alns, slot_linking, tctr
+from app.solvers import auto, cp_sat
 from app.solvers.lots import baselines
 from app.solvers.method import AnyMethod, Options
+from app.solvers.paper import dispatching, event_dp, hga, j_alns, slot_linking, tctr
 from app.solvers.paper_shop import PaperShop
 
 _ALL: tuple[AnyMethod, ...] = (

@@ -16,9 +16,9 @@ from app.shop.replanning.remainder import previous_plan
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.approaches import Proved, approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
-from app.solvers.dispatching import FIFO
 from app.solvers.floor_problem import too_long
 from app.solvers.method import AnyMethod, NoScheduleError, Options
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS
 

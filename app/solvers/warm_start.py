@@ -1,8 +1,8 @@
 """A good first schedule, for the exact methods to start from."""
 
-from app.solvers import tctr
 from app.solvers.control import Control, Solution
-from app.solvers.dispatching import Rule, dispatch
+from app.solvers.paper import tctr
+from app.solvers.paper.dispatching import Rule, dispatch
 from app.solvers.placement import Placement
 from app.solvers.problem import Problem
 

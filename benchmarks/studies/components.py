@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.solvers.tctr.options import STAGES
+from app.solvers.paper.tctr.options import STAGES
 from benchmarks import paper
 from benchmarks.cases import Case
 from benchmarks.plots import Line, Plot

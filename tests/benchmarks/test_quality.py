@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.shop.figures import figures_of
-from app.solvers.dispatching import FIFO
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.problem import Problem
 from app.solvers.solving import solve
 from benchmarks.cases import Case

@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 
 from app.cli import outputs
 from app.cli.commands import cli
-from app.solvers.dispatching import FIFO
 from app.solvers.kernels.compiling import kernel
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import METHODS
 from tests.formats.reading.samples import CSV
 

@@ -31,7 +31,7 @@ def test_a_server_that_lacks_a_kernel_solves_runs_and_gets_warm(tmp_path, monkey
     warm_up(METHODS["hga"])
     (kernels := tmp_path / "kernels").mkdir()
     for path in writable_folder().glob("*.nbc"):
-        if not path.name.startswith("app.solvers.sequences."):
+        if not path.name.startswith("app.solvers.paper.sequences."):
             (kernels / path.name).symlink_to(path)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(kernels))
     with serving(tmp_path, ready=False, warm_methods="hga") as server:
@@ -39,4 +39,4 @@ def test_a_server_that_lacks_a_kernel_solves_runs_and_gets_warm(tmp_path, monkey
         assert server.wait_for_run(run["id"])["status"] == "succeeded"
         server.wait_for(lambda: "is warm" in server.log(), "got warm")
     assert "is compiling" in server.log()
-    assert any(kernels.glob("app.solvers.sequences.*.nbc"))
+    assert any(kernels.glob("app.solvers.paper.sequences.*.nbc"))

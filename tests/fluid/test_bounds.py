@@ -7,7 +7,7 @@ from app.fluid.lagrangian import LagrangianBound
 from app.shop.features import Feature
 from app.solvers.control import Control
 from app.solvers.cp_sat import improve
-from app.solvers.dispatching import Rule, dispatch
+from app.solvers.paper.dispatching import Rule, dispatch
 from app.solvers.problem import Problem
 from tests.shops import brute_force, controlled, instance_of, random_instance
 from tests.solvers.exact_cases import CLOCKS, on_clock

@@ -21,7 +21,7 @@ import psutil
 
 with atheris.instrument_imports(include=["app.formats.reading"], enable_loader_override=False):
     import app.formats.reading.files
-    import app.formats.reading.tables.workbooks  # noqa: F401
+    import app.formats.reading.tables.files.workbooks  # noqa: F401
 
 from tests.fuzz.journey import ServerFaultError, likeness, take_journey
 from tests.fuzz.targets import LIMITS, TARGETS

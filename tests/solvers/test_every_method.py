@@ -10,8 +10,8 @@ from app.shop.check import check_schedule
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.solvers.control import Solution
-from app.solvers.dispatching import FIFO
 from app.solvers.method import NoScheduleError
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import DEFAULT_METHOD, METHODS, admit
 from app.solvers.solving import InvalidSolutionError, solve, warm_up
 from benchmarks.generated import generate

@@ -11,10 +11,10 @@ import pytest
 from app.shop.flat import flatten
 from app.solvers import precompiling
 from app.solvers.control import Control
-from app.solvers.dispatching import FIFO
 from app.solvers.kernels.compiling import kernel
 from app.solvers.kernels.pauses import watching
 from app.solvers.kernels.type_names import TypeNames
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.placement import Placement
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
 from app.solvers.registry import METHODS

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.api.answers import Out
 from app.api.models.shops import Instance, Notice
 from app.formats.reading.tables import report
-from app.formats.reading.tables.roles import KINDS, ROLES, Kind, Role
+from app.formats.reading.tables.columns.roles import KINDS, ROLES, Kind, Role
 from app.shop import model
 from app.shop.model import TimeUnit
 

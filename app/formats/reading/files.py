@@ -11,12 +11,12 @@ from app.formats.reading.documents import INSTANCE_FIELDS, parse_json, read_inst
 from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
-from app.formats.reading.tables.delimited import is_table, read_delimited, sample
+from app.formats.reading.tables.columns.table import Import
+from app.formats.reading.tables.files.delimited import is_table, read_delimited, sample
+from app.formats.reading.tables.files.sheets import Sheet
 from app.formats.reading.tables.instances import Contents, read_sheets
 from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.tables.report import Reading
-from app.formats.reading.tables.sheets import Sheet
-from app.formats.reading.tables.table import Import
 from app.formats.reading.values import as_count
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
@@ -146,7 +146,7 @@ def _read(
         what = f"a workbook or an archive, not {quoted(format)}" if is_workbook else f"not an {format.upper()} workbook"
         raise Place("format").error("invalid_file", f"the file is {what}")
     if is_workbook:
-        from app.formats.reading.tables.workbooks import read_workbook  # openpyxl is slow to import
+        from app.formats.reading.tables.files.workbooks import read_workbook  # openpyxl is slow to import
 
         return read_workbook(data, limits, findings)
     text = decode(data, findings, encoding)

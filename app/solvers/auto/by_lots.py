@@ -9,7 +9,7 @@ from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control, FloorSolution
 from app.solvers.cp_sat.floor.search import improve_floor
 from app.solvers.floor_problem import FloorProblem
-from app.solvers.lots.search import Search
+from app.solvers.lots.search.driver import Search
 
 # CP-SAT is tried on no more transfer batches at steps than this, after this share of the budget, for this share of
 # the time, and for no more of its deterministic time than this.

@@ -12,9 +12,9 @@ import numpy as np
 from app.solvers.auto import search as plain_search
 from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control
-from app.solvers.lots.from_schedule import joined, plan_by_batches
-from app.solvers.lots.rounds import economic_rounds, option_shares
-from app.solvers.lots.search import Search
+from app.solvers.lots.construction.rounds import economic_rounds, option_shares
+from app.solvers.lots.plan.from_schedule import joined, plan_by_batches
+from app.solvers.lots.search.driver import Search
 from app.solvers.paper_shop import PaperShop
 from app.solvers.placement import assemble
 from app.solvers.problem import Problem

@@ -9,9 +9,9 @@ from app.solvers import cp_sat
 from app.solvers.auto.incumbent import FORWARD, Candidate
 from app.solvers.auto.state import SearchState
 from app.solvers.control import Budget, Control, Solution
-from app.solvers.event_dp.bound import RemainingTimeBound
-from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.search import Search
+from app.solvers.paper.event_dp.bound import RemainingTimeBound
+from app.solvers.paper.event_dp.model import EventModel
+from app.solvers.paper.event_dp.search import Search
 from app.solvers.placement import with_kernel_types
 
 # In CP-SAT's deterministic time. Where whole operations raise the bound at all, that shows at once.

@@ -9,13 +9,13 @@ from pydantic import Field
 from app.shop.features import SHOP_FLOOR
 from app.solvers.control import Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
-from app.solvers.lots.dispatching import Rule, dispatch
-from app.solvers.lots.graph import Graph
-from app.solvers.lots.layout import new_graph, plan_of, snapshot_of
+from app.solvers.lots.construction.dispatching import Rule, dispatch
+from app.solvers.lots.construction.rules import Estimates, apparent_tardiness_cost, cut_evenly, earliest_due_date
+from app.solvers.lots.graph.layout import new_graph, plan_of, snapshot_of
+from app.solvers.lots.graph.nodes import Graph
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
 from app.solvers.lots.planning import Planning
-from app.solvers.lots.rules import Estimates, apparent_tardiness_cost, cut_evenly, earliest_due_date
-from app.solvers.lots.tables import LotShop
-from app.solvers.lots.timing import Plan
 from app.solvers.method import Method, Options
 
 RuleMaker = Callable[[LotShop, Graph], Rule]

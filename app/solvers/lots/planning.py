@@ -14,10 +14,10 @@ from app.shop.objective import Score
 from app.shop.schedule import Schedule
 from app.solvers.control import Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem, too_long
-from app.solvers.lots.from_schedule import PreviousStarts
-from app.solvers.lots.just_in_time import holds_for
-from app.solvers.lots.tables import LotShop, tabulate, with_horizon
-from app.solvers.lots.timing import Plan, Timed, schedule_of, time_plan
+from app.solvers.lots.plan.from_schedule import PreviousStarts
+from app.solvers.lots.plan.just_in_time import holds_for
+from app.solvers.lots.plan.tables import LotShop, tabulate, with_horizon
+from app.solvers.lots.plan.timing import Plan, Timed, schedule_of, time_plan
 
 # Calendars are first laid out for so many days and so many times the lower bound, and then further by this factor
 # until they reach twice as far as the first plan.

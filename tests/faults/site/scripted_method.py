@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Literal
 
 from app.solvers.control import Solution
-from app.solvers.dispatching import Rule, dispatch
 from app.solvers.kernels.pauses import Pause, pausing
 from app.solvers.method import Method, NoScheduleError, Options
+from app.solvers.paper.dispatching import Rule, dispatch
 
 FOLDER = Path(__file__).parent
 

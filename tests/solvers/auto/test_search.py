@@ -12,9 +12,9 @@ from app.shop.schedule import identify
 from app.solvers.auto import AUTO
 from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control
+from app.solvers.paper.tctr import TCTR
 from app.solvers.problem import Problem
 from app.solvers.solving import solve
-from app.solvers.tctr import TCTR
 from benchmarks.generated import SHAPES, generate
 from tests.shops import brute_force, controlled, instance_of, random_instance, tiny_instance
 from tests.solvers.exact_cases import TINY

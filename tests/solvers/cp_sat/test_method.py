@@ -6,8 +6,8 @@ import pytest
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.solvers.cp_sat import CP_SAT, CpSatOptions
-from app.solvers.dispatching import FIFO
 from app.solvers.method import NoScheduleError
+from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import admit
 from app.solvers.solving import solve
 from tests.shops import brute_force, controlled, instance_of

@@ -4,8 +4,8 @@ from ortools.sat.python import cp_model
 from app.shop.flat import flatten
 from app.solvers.cp_sat.model import JobModel, Scope
 from app.solvers.cp_sat.size import serial_makespan
-from app.solvers.event_dp.model import EventModel
-from app.solvers.event_dp.walks import schedule_of
+from app.solvers.paper.event_dp.model import EventModel
+from app.solvers.paper.event_dp.walks import schedule_of
 from tests.shops import instance_of, random_instance
 from tests.solvers.exact_cases import random_walk
 

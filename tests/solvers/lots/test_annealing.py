@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.solvers.lots.annealer import Annealer
-from app.solvers.lots.graph import MOST_SEGMENTS
-from app.solvers.lots.layout import active_nodes, plan_of, snapshot_of
-from app.solvers.lots.starts import first_plan
-from app.solvers.lots.tables import tabulate
-from app.solvers.lots.timing import time_plan
-from app.solvers.lots.tuning import FOR_TARDINESS
+from app.solvers.lots.construction.starts import first_plan
+from app.solvers.lots.graph.layout import active_nodes, plan_of, snapshot_of
+from app.solvers.lots.graph.nodes import MOST_SEGMENTS
+from app.solvers.lots.plan.tables import tabulate
+from app.solvers.lots.plan.timing import time_plan
+from app.solvers.lots.search.annealer import Annealer
+from app.solvers.lots.search.tuning import FOR_TARDINESS
 from tests.floors import RULES, random_floor, resumed
 
 # A step of no time at the edge of a break is only estimated.

@@ -5,10 +5,10 @@ import pytest
 
 from app.shop.objective import Score
 from app.solvers.lots.baselines import dispatch_whole_orders
-from app.solvers.lots.cycles import CyclePlanner
-from app.solvers.lots.rules import earliest_due_date
-from app.solvers.lots.tables import tabulate
-from app.solvers.lots.tuning import FOR_SEQUENCING, FOR_TARDINESS, TIDYING_TARDINESS
+from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.plan.tables import tabulate
+from app.solvers.lots.search.phases import CyclePlanner
+from app.solvers.lots.search.tuning import FOR_SEQUENCING, FOR_TARDINESS, TIDYING_TARDINESS
 from benchmarks.factories import factory
 
 AMPLE_WORK = 1e9

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from app.formats.reading.documents import read_instance
 from app.formats.reading.messages import Place
-from app.formats.reading.tables.table import Import
+from app.formats.reading.tables.columns.table import Import
 from app.shop.errors import Fault, InputError, Notice
 from app.shop.model import Instance
 

@@ -3,13 +3,9 @@
 from collections import Counter
 from typing import NamedTuple
 
-from app.formats.reading.tables.calendars import Calendars
-from app.formats.reading.tables.changeovers import assign_family, is_about, write_changeovers
-from app.formats.reading.tables.dates import Dates
-from app.formats.reading.tables.document import Document
-from app.formats.reading.tables.further_sheets import assign_further_columns
-from app.formats.reading.tables.job_types import JobTypes
-from app.formats.reading.tables.layout import (
+from app.formats.reading.tables.cells.dates import Dates
+from app.formats.reading.tables.columns.further_sheets import assign_further_columns
+from app.formats.reading.tables.columns.layout import (
     apply_settings,
     ask_about_an_unread_file,
     find_all_tables,
@@ -17,19 +13,23 @@ from app.formats.reading.tables.layout import (
     the_routing,
     warn_of_what_is_unread,
 )
-from app.formats.reading.tables.machine_groups import MachineGroups
-from app.formats.reading.tables.order_columns import assign_order_columns
-from app.formats.reading.tables.order_terms import OrderTerms, need_a_unit
-from app.formats.reading.tables.orders import Demands
+from app.formats.reading.tables.columns.order_columns import assign_order_columns
+from app.formats.reading.tables.columns.roles import Kind
+from app.formats.reading.tables.columns.routing_columns import assign_routing_columns
+from app.formats.reading.tables.columns.table import Import, Table
+from app.formats.reading.tables.document import Document
+from app.formats.reading.tables.entities.calendars import Calendars
+from app.formats.reading.tables.entities.changeovers import assign_family, is_about, write_changeovers
+from app.formats.reading.tables.entities.job_types import JobTypes
+from app.formats.reading.tables.entities.machine_groups import MachineGroups
+from app.formats.reading.tables.entities.order_terms import OrderTerms, need_a_unit
+from app.formats.reading.tables.entities.orders import Demands
+from app.formats.reading.tables.entities.routings import Routing
+from app.formats.reading.tables.entities.settings import Settings
+from app.formats.reading.tables.entities.spans import write_spans
+from app.formats.reading.tables.entities.versions import Block
+from app.formats.reading.tables.files.sheets import Sheet
 from app.formats.reading.tables.report import Reading, TableError, sheet_reading
-from app.formats.reading.tables.roles import Kind
-from app.formats.reading.tables.routing_columns import assign_routing_columns
-from app.formats.reading.tables.routings import Routing
-from app.formats.reading.tables.settings import Settings
-from app.formats.reading.tables.sheets import Sheet
-from app.formats.reading.tables.spans import write_spans
-from app.formats.reading.tables.table import Import, Table
-from app.formats.reading.tables.versions import Block
 from app.shop.errors import InputError
 from app.shop.model import Instance
 

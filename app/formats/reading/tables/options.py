@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal, Self, cast, get_args
 
 from app.formats.reading.messages import BadValueError, Place, listed, quoted, shown, suggestion
-from app.formats.reading.tables.roles import KINDS, Kind, Setting, parse_setting
-from app.formats.reading.tables.sheets import Sheet, tidy
+from app.formats.reading.tables.columns.roles import KINDS, Kind, Setting, parse_setting
+from app.formats.reading.tables.files.sheets import Sheet, tidy
 
 DateOrder = Literal["dmy", "mdy"]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app.formats.reading.messages import printable
-from app.formats.reading.tables.roles import ROLES, Kind, Role, Setting
-from app.formats.reading.tables.table import Question, Table
-from app.formats.reading.tables.vocabulary import machine_titled
+from app.formats.reading.tables.columns.roles import ROLES, Kind, Role, Setting
+from app.formats.reading.tables.columns.table import Question, Table
+from app.formats.reading.tables.columns.vocabulary import machine_titled
 from app.shop.errors import Fault, InputError
 from app.shop.model import TimeUnit
 

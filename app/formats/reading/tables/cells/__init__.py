@@ -1,0 +1,1 @@
+"""The second stage: what one cell says, as a number, a date, a time or a list."""

@@ -1,0 +1,1 @@
+"""First plans, by dispatching rules and from the fluid plan."""

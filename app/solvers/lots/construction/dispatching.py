@@ -1,0 +1,162 @@
+"""Build a plan by a priority rule: whenever a machine falls free, it takes the most urgent lot that waits for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.shop.arrays import Flags, Floats, Ints
+from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.heaps import new_heaps, pop_min, push
+from app.solvers.lots.graph.layout import active_nodes, append, try_last
+from app.solvers.lots.graph.nodes import Graph, begin_move
+from app.solvers.lots.graph.streaming import machine_ready
+from app.solvers.lots.plan.open_time import span_ending, to_clock
+from app.solvers.lots.plan.records import NONE
+from app.solvers.lots.plan.tables import LotShop
+
+# A machine looks at no more than this many of the lots that wait for it, those that came first, so that a decision
+# takes bounded time. Lots that come together stand in order of priority.
+MOST_CANDIDATES = 2_000
+
+
+class Rule(NamedTuple):
+    """A node's priority is `base`, less `slack_rate` for each tick until its `latest_start`, less `setup_rate` for each
+    tick of changeover. With logarithms that is ATCS, and with both rates zero it is any fixed ranking.
+
+    The chosen lot goes to the machine that ends it first or, with `fixed_machines`, to that of its node's option.
+    """
+
+    base: Floats  # this and the next by node
+    latest_start: Floats
+    slack_rate: float = 0.0
+    setup_rate: float = 0.0
+    fixed_machines: bool = False
+
+
+class Queues(NamedTuple):
+    """A linked list of waiting nodes for each machine. An entry is one of a node's options."""
+
+    head: Ints  # this and the next by machine
+    tail: Ints
+    following: Ints  # these three by entry
+    node: Ints
+    option: Ints
+
+
+def dispatch(shop: LotShop, graph: Graph, rule: Rule) -> None:
+    """Schedule the lots that `set_lots` has put in the graph."""
+    nodes = active_nodes(graph)
+    steps = shop.options["step"][graph.nodes["option"][nodes]]
+    entries, machines = int(shop.steps["options"][steps].sum()), len(shop.machines)
+    queues = Queues(
+        head=np.full(machines, NONE),
+        tail=np.full(machines, NONE),
+        following=np.empty(entries, np.int64),
+        node=np.empty(entries, np.int64),
+        option=np.empty(entries, np.int64),
+    )
+    firsts = nodes[graph.nodes["job_predecessor"][nodes] == NONE]
+    urgency = rule.base[firsts] - rule.slack_rate * rule.latest_start[firsts]
+    _dispatch(shop, graph, rule, queues, firsts[np.argsort(-urgency, kind="stable")])
+
+
+@kernel
+def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: Ints) -> None:
+    """An event is a node that becomes ready or, as ~machine and half a tick later, a machine that looks for work."""
+    nodes, machine_count = graph.nodes, len(shop.machines)
+    events = new_heaps(np.array([0, len(firsts) + machine_count]))
+    placed, looking = np.zeros(len(graph.lifted), np.bool_), np.zeros(machine_count, np.bool_)
+    free, entries = np.zeros(machine_count), 0
+    begin_move(graph)
+    for rank in range(len(firsts)):
+        ready = graph.segments[graph.lots[nodes[firsts[rank]].lot].curve].time
+        push(events, 0, ready + 0.4 * rank / len(firsts), firsts[rank])
+    while events.size[0]:
+        now, item = np.floor(events.key[0]), events.item[0]
+        pop_min(events, 0)
+        if item >= 0:
+            low, high = _choices(shop, nodes[item].option, rule.fixed_machines)
+            for option in range(low, high):
+                machine = int(np.int64(shop.options[option].machine))
+                _join(queues, machine, entries, item, option)
+                entries += 1
+                if not looking[machine]:
+                    looking[machine] = True
+                    push(events, 0, max(now, free[machine]) + 0.5, ~machine)
+            continue
+        machine = ~item
+        if free[machine] <= now:
+            chosen = _most_urgent(shop, graph, rule, queues, placed, machine, now)
+            if chosen == NONE:
+                looking[machine] = False
+                continue
+            node, placed[chosen] = nodes[chosen], True
+            low, high = _choices(shop, node.option, rule.fixed_machines)
+            best, best_end = low, 1 << 62
+            for option in range(low, high + (high - low > 1)):  # the last round is on the best of the others
+                try_last(shop, graph, node, option if option < high else best)
+                if node.leaves_last < best_end:
+                    best, best_end = option, node.leaves_last
+            append(shop, graph, node)
+            free[node.machine] = node.leaves_last - shop.options[node.option].lag
+            if node.job_successor != NONE:
+                ready = max(now, node.leaves_first, node.leaves_last - _least_time(shop, graph, node.job_successor))
+                push(events, 0, np.floor(ready), int(np.int64(node.job_successor)))
+        push(events, 0, max(now, free[machine]) + 0.5, item)
+
+
+@inlined
+def _choices(shop: LotShop, option: int, fixed: bool) -> tuple[int, int]:
+    """Return the range of options that a node with this one may take."""
+    step = shop.steps[shop.options[option].step]
+    low = np.int64(option if fixed else step.first_option)
+    return int(low), int(low + (1 if fixed else step.options))
+
+
+@inlined
+def _least_time(shop: LotShop, graph: Graph, index: int) -> float:
+    """Return about how long a node's batches but the last take. Started sooner before that, it would starve."""
+    node = graph.nodes[index]
+    lot, option = graph.lots[node.lot], shop.options[node.option]
+    stretch = graph.machines[option.machine].stretch if graph.tally[0].by_curves else 1.0
+    return float((lot.batches - (lot.rest == 0)) * lot.size * option.time * stretch)
+
+
+@inlined
+def _join(queues: Queues, machine: int, entry: int, node: int, option: int) -> None:
+    queues.node[entry], queues.option[entry], queues.following[entry] = node, option, NONE
+    if queues.head[machine] == NONE:
+        queues.head[machine] = entry
+    else:
+        queues.following[queues.tail[machine]] = entry
+    queues.tail[machine] = entry
+
+
+@inlined
+def _most_urgent(
+    shop: LotShop, graph: Graph, rule: Rule, queues: Queues, placed: Flags, machine: int, now: float
+) -> int:
+    """Return the waiting node with the highest priority, or NONE. Entries of placed nodes are dropped on the way."""
+    if not graph.tally[0].by_curves:
+        now = to_clock(shop.spans[span_ending(shop.spans, shop.machines[machine], NONE, int(now))], int(now))
+    best, highest, seen, before, entry = NONE, -np.inf, 0, NONE, queues.head[machine]
+    while entry != NONE and seen < MOST_CANDIDATES:
+        node, following = queues.node[entry], queues.following[entry]
+        if not placed[node]:
+            _, changeover = machine_ready(
+                shop, graph, graph.machines[machine].cursor, shop.options[queues.option[entry]]
+            )
+            slack = max(0.0, rule.latest_start[node] - now)
+            priority = rule.base[node] - rule.slack_rate * slack - rule.setup_rate * changeover
+            if priority > highest:
+                best, highest = node, priority
+            before, seen = entry, seen + 1
+        else:
+            if before == NONE:
+                queues.head[machine] = following
+            else:
+                queues.following[before] = following
+            if following == NONE:
+                queues.tail[machine] = before
+        entry = following
+    return best

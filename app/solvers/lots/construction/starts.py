@@ -1,0 +1,63 @@
+"""The plans that the search may start from."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.fluid.floor_bounds.fluid import Shares
+from app.shop.model import Instance
+from app.shop.schedule import Schedule
+from app.solvers.lots.baselines import atcs_rule, dispatch_whole_orders
+from app.solvers.lots.construction.rounds import Rounds, dispatch_rounds, economic_rounds, option_shares
+from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.graph.layout import new_graph, plan_of, snapshot_of
+from app.solvers.lots.plan.from_schedule import batch_tables, joined, plan_by_batches
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
+
+# (k1, k2, foresight) of ATCS. The first is the method `atcs` with its defaults.
+ATCS_SETTINGS = ((2, 1, 0), (1, 1, 1), (4, 1, 1), (2, 3, 1), (8, 0.5, 0.3), (4, 3, 0))
+# A plan in rounds has no more visits than this, unless one round has.
+MOST_VISITS = 2_500
+
+
+def first_plan(shop: LotShop) -> Plan:
+    """Return a fair plan at once, whatever the objective."""
+    return dispatch_whole_orders(atcs_rule(*ATCS_SETTINGS[0]), shop)
+
+
+def dispatched(shop: LotShop) -> Iterator[Plan]:
+    """Yield the plans of the other priority rules."""
+    for settings in ATCS_SETTINGS[1:]:
+        yield dispatch_whole_orders(atcs_rule(*settings), shop)
+    yield dispatch_whole_orders(earliest_due_date, shop)
+
+
+def continued(instance: Instance, shop: LotShop, earlier: Schedule) -> Iterator[Plan]:
+    """Yield an earlier schedule's machines and sequences as a plan, with any new work first, and then with it last."""
+    tables = batch_tables(instance, earlier)
+    yield joined(shop, plan_by_batches(shop, tables)[0])
+    if earlier.machine.min() < 0:
+        yield joined(shop, plan_by_batches(shop, tables, float(earlier.makespan))[0])
+
+
+def in_rounds(instance: Instance, shop: LotShop, shares: Shares, rng: np.random.Generator) -> Iterator[Plan | None]:
+    """Yield, without end, plans that follow the fluid plan's shares. A try that is no better yields None.
+
+    The settings are drawn at random at first, and then more and more near the best so far.
+    """
+    by_option = option_shares(instance, shop, shares)
+    affordable = MOST_VISITS // int(shop.cohorts["stages"].sum())
+    most = max(1, min(math.ceil(4 * economic_rounds(shop, by_option)), affordable, int(shop.cohorts["batches"].max())))
+    graph, best, least = new_graph(shop, np.minimum(most, shop.cohorts["batches"])), np.full(5, 0.5), math.inf
+    for trial in range(2**62):
+        point = np.clip(best + rng.standard_normal(5) * (0.5 if trial < 12 else 0.15), 0, 1)
+        size, taper, look_ahead, aversion, noise = point.tolist()
+        rounds = Rounds(round(most**size), 2 * taper, 0.5 * 40**look_ahead, 2 * aversion**2, 0.5 * noise**2)
+        dispatch_rounds(shop, graph, by_option, rounds, rng)
+        if (end := graph.machines["end"][: len(shop.machines)].max()) < least:
+            best, least = point, end
+            yield plan_of(shop, graph, snapshot_of(graph))
+        else:
+            yield None

@@ -1,0 +1,1 @@
+"""The disjunctive graph on which a move's cost is estimated."""

@@ -1,0 +1,261 @@
+"""Make a graph for a shop, load a plan into it, and take the plan out again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.shop.arrays import Floats, Ints
+from app.shop.calendars import FOR_EVER
+from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.lots.graph.nodes import (
+    LOT,
+    MACHINE_STATE,
+    MOST_SEGMENTS,
+    NODE,
+    ORDER_STATE,
+    SEGMENT,
+    TALLY,
+    Graph,
+    begin_move,
+)
+from app.solvers.lots.graph.propagation import done_of, end_of, set_lot_done, set_machine_end, time_node
+from app.solvers.lots.plan.records import NONE, Record, Records
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
+
+# A machine that is hardly ever open counts as open for at least this share of the time, where its delays are priced.
+LEAST_OPEN_SHARE = 0.02
+
+
+class Snapshot(NamedTuple):
+    """As much of a graph as makes a plan."""
+
+    option: Ints  # this and the next by node
+    key: Floats
+    batches: Ints  # this and the next by lot
+    rest: Ints
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """Return 0, 1, … up to each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def needs_curves(shop: LotShop) -> bool:
+    """Tell whether the ends of a lot's first and last batches are too little to time it by."""
+    machines = shop.machines[np.unique(shop.options["machine"])]
+    closes = (machines["first_span"] != machines["last_span"]) | (shop.spans["opens"][machines["first_span"]] > 0)
+    broken = shop.options["lag"].any() or shop.options["uninterrupted"].any()
+    unlike = len(np.unique(machines["first_span"])) > 1
+    return bool(unlike or (closes.any() and broken) or len(shop.arrivals))
+
+
+def new_graph(shop: LotShop, slots: Ints) -> Graph:
+    """Return a graph with so many empty slots for each cohort's lots. Its prices are zero."""
+    by_order = np.argsort(shop.cohorts["order"], kind="stable")
+    slots = np.where(shop.cohorts["stages"] > 0, slots, 0)[by_order]
+    cohort_of = np.repeat(by_order, slots)
+    stages = shop.cohorts["stages"][cohort_of].astype(np.int64)
+    lots, nodes = _with_log(LOT, len(cohort_of)), _with_log(NODE, int(stages.sum()))
+    by_curves, own_segments = needs_curves(shop), 0
+
+    lot = lots[: len(cohort_of)]
+    lot["cohort"], lot["stages"], lot["first_node"] = cohort_of, stages, np.cumsum(stages) - stages
+    lot["order"], lot["size"] = shop.cohorts["order"][cohort_of], shop.cohorts["size"][cohort_of]
+    lot["first_sibling"], lot["siblings"] = lot["index"] - ranks_within(slots), np.repeat(slots, slots)
+
+    node, stage = nodes[: len(nodes) // 2], ranks_within(stages)
+    node["lot"] = np.repeat(lot["index"], stages)
+    node["job_predecessor"] = np.where(stage > 0, node["index"].astype(np.int64) - 1, NONE)
+    node["job_successor"] = np.where(stage + 1 < stages[node["lot"]], node["index"].astype(np.int64) + 1, NONE)
+    planned = np.flatnonzero(shop.steps["instant_on"] == NONE)
+    step = planned[np.searchsorted(planned, shop.cohorts["first_step"][cohort_of])[node["lot"]] + stage]
+    node["option"] = shop.steps["first_option"][step]
+    if by_curves:
+        node["curve"], own_segments = 2 * MOST_SEGMENTS * node["index"], 2 * MOST_SEGMENTS * len(node)
+
+    arrivals, first_segment = _arrival_curves(shop, by_curves)
+    segments = np.empty(own_segments + len(arrivals), SEGMENT)
+    segments[own_segments:] = arrivals
+    lot["curve"], lot["segments"] = own_segments + first_segment[cohort_of], np.diff(first_segment)[cohort_of]
+
+    orders, machines = _with_log(ORDER_STATE, len(shop.orders)), _with_log(MACHINE_STATE, len(shop.machines))
+    orders["first_lot"] = np.searchsorted(lot["order"], orders["index"])
+    orders["end_lot"] = np.searchsorted(lot["order"], orders["index"], side="right")
+    machines["stretch"][: len(shop.machines)] = _stretches(shop)
+    tally = np.zeros(1, TALLY)
+    usual = np.argmax(np.bincount(shop.machines["first_span"][shop.options["machine"]], minlength=1))
+    tally["usual_machine"] = usual_machine = np.argmax(shop.machines["first_span"] == usual)
+    orders["open_due"][: len(shop.orders)] = _open_time(shop, shop.machines[usual_machine], shop.orders["due"])
+    tally["by_curves"], tally["key_step"] = by_curves, _key_step(shop)
+    tally["softness"] = tally["warning_time"] = 1.0
+    return Graph(
+        nodes=nodes,
+        lots=lots,
+        orders=orders,
+        machines=machines,
+        segments=segments,
+        queue_key=np.full(len(node) + 2, -np.inf),
+        queue_node=np.zeros(len(node) + 2, np.uint32),
+        lifted=np.zeros(len(node), np.uint32),
+        tally=tally,
+    )
+
+
+def _with_log(dtype: np.dtype[np.void], count: int) -> Records:
+    records = np.zeros(2 * count, dtype)
+    records["index"][:count] = np.arange(count)
+    return records
+
+
+def _arrival_curves(shop: LotShop, by_curves: bool) -> tuple[Records, Ints]:
+    """Return the curves of when each cohort's batches reach its first planned step, and where each curve begins."""
+    rows, firsts = list[tuple[int, int, int]](), [0]
+    fields = shop.cohorts[["ready", "lead", "batches", "rest", "first_arrival"]].tolist()
+    for ready, lead, batches, rest, first in fields:
+        if first == NONE:
+            rows.append((0, ready + lead, 0))
+        else:
+            times, batch = (shop.arrivals[first : first + batches + bool(rest)] + lead).tolist(), 0
+            while batch < len(times) - 1:
+                slope = times[batch + 1] - times[batch]
+                rows.append((batch, times[batch], slope))
+                while batch < len(times) - 1 and times[batch + 1] - times[batch] == slope:
+                    batch += 1
+            rows.append((batch, times[batch], 0))
+        firsts.append(len(rows))
+    segments = np.array(rows, SEGMENT)
+    if not by_curves and len(shop.options):
+        segments["time"] = _open_time(shop, shop.machines[shop.options["machine"][0]], segments["time"])
+    return segments, np.array(firsts)
+
+
+def _open_time(shop: LotShop, machine: Record, moments: Ints) -> Ints:
+    spans = shop.spans[machine["first_span"] : machine["last_span"] + 1]
+    span = spans[np.searchsorted(spans["closes"], moments, side="right")]
+    return np.asarray(span["before"] + np.maximum(0, moments - span["opens"]) + np.minimum(0, moments))
+
+
+def _stretches(shop: LotShop) -> Floats:
+    last = shop.spans[shop.machines["last_span"]]
+    has_calendar = (last["opens"] > shop.horizon) & (shop.horizon < FOR_EVER)
+    return np.where(has_calendar, 1 / np.maximum(last["before"] / shop.horizon, LEAST_OPEN_SHARE), 1.0)
+
+
+def _key_step(shop: LotShop) -> float:
+    """Return a difference between keys that is far below a tick if floats allow that, and that floats can tell."""
+    options, copies = shop.options, float(np.sum((shop.cohorts["batches"] + 1.0) * shop.cohorts["size"]))
+    route = float(np.sum(options["time"] + options["setup"] + options["lag"] + shop.rule_times.max(initial=0) + 0.0))
+    latest = max(shop.spans["opens"].max(), shop.cohorts["ready"].max(), shop.machines["free_at"].max())
+    return max(1e-4, 2.0**-48 * min(2.0**56, copies * route + float(latest)))
+
+
+def active_nodes(graph: Graph) -> Ints:
+    """Return the nodes of the lots that have batches."""
+    return np.flatnonzero(graph.lots["batches"][graph.nodes["lot"][: len(graph.lifted)]])
+
+
+def first_slots(shop: LotShop, graph: Graph) -> Ints:
+    """Return each cohort's first slot."""
+    lots, first = graph.lots[: len(graph.lots) // 2], np.zeros(len(shop.cohorts), np.int64)
+    first[lots["cohort"]] = lots["first_sibling"]
+    return first
+
+
+def set_lots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_rest: Ints) -> Ints:
+    """Empty the graph, and put these lots in its slots, unscheduled. They come sorted by cohort. Return their slots."""
+    lots, orders = graph.lots, graph.orders[: len(shop.orders)]
+    slot = first_slots(shop, graph)[cohort] + np.arange(len(cohort)) - np.searchsorted(cohort, cohort)
+    lots["batches"] = lots["rest"] = lots["done"] = 0
+    lots["batches"][slot], lots["rest"][slot] = batches, has_rest * shop.cohorts["rest"][cohort]
+    before = np.cumsum(lots["batches"]) - lots["batches"]
+    lots["offset"] = before - before[lots["first_sibling"]]
+    node = graph.nodes[: len(graph.lifted)]
+    node["load"] = node["changes_family"] = node["moved"] = 0
+    graph.machines["cursor"], graph.machines["end"], graph.machines["cost"] = NONE, 0, 0
+    orders["done"] = shop.orders["settled"]
+    counted = (orders["done"] != NONE) | (orders["first_lot"] < orders["end_lot"])
+    graph.tally["tardiness"] = (counted * shop.orders["weight"]) @ np.maximum(0, orders["done"] - shop.orders["due"])
+    orders["open_done"] = _open_time(shop, shop.machines[graph.tally["usual_machine"][0]], orders["done"])
+    graph.tally["changeovers"] = 0
+    return np.asarray(slot)
+
+
+def load_plan(shop: LotShop, graph: Graph, plan: Plan) -> None:
+    """Make the graph hold this plan, and time it. Each cohort needs a slot for each of its lots."""
+    by_cohort = np.lexsort((plan.first_batch, plan.cohort))
+    slot = np.empty(len(by_cohort), np.int64)
+    slot[by_cohort] = set_lots(
+        shop, graph, plan.cohort[by_cohort], plan.batches[by_cohort], plan.has_rest[by_cohort].astype(np.int64)
+    )
+    stage = np.empty(len(plan.lot), np.int64)
+    stage[np.argsort(plan.lot, kind="stable")] = ranks_within(np.bincount(plan.lot))
+    _append_all(shop, graph, graph.lots["first_node"][slot[plan.lot]] + stage, plan.option)
+
+
+@kernel
+def _append_all(shop: LotShop, graph: Graph, nodes: Ints, options: Ints) -> None:
+    begin_move(graph)
+    for visit in range(len(nodes)):
+        try_last(shop, graph, graph.nodes[nodes[visit]], options[visit])
+        append(shop, graph, graph.nodes[nodes[visit]])
+
+
+@inlined
+def try_last(shop: LotShop, graph: Graph, node: Record, option: int) -> None:
+    """Time a node as if it came last on this option's machine, in a graph that is being built by `append`."""
+    node.option, node.machine = option, shop.options[option].machine
+    node.machine_predecessor, node.machine_successor = graph.machines[node.machine].cursor, NONE
+    time_node(shop, graph, node)
+
+
+@inlined
+def append(shop: LotShop, graph: Graph, node: Record) -> None:
+    """Leave a node where `try_last` has just timed it."""
+    if node.machine_predecessor != NONE:
+        graph.nodes[node.machine_predecessor].machine_successor = node.index
+    graph.machines[node.machine].cursor = node.index
+    set_machine_end(graph, node.machine, end_of(shop, graph, node))
+    if node.job_successor == NONE:
+        set_lot_done(shop, graph, node.lot, done_of(shop, graph, node))
+
+
+def snapshot_of(graph: Graph) -> Snapshot:
+    """Return a copy of the plan that the graph holds."""
+    nodes, lots = graph.nodes[: len(graph.lifted)], graph.lots[: len(graph.lots) // 2]
+    return Snapshot(
+        option=nodes["option"].copy(), key=nodes["key"].copy(), batches=lots["batches"].copy(), rest=lots["rest"].copy()
+    )
+
+
+@inlined
+def copy_into(snapshot: Snapshot, graph: Graph) -> None:
+    """Overwrite a snapshot with the plan that the graph holds."""
+    for index in range(len(snapshot.batches)):
+        lot = graph.lots[index]
+        snapshot.batches[index], snapshot.rest[index] = lot.batches, lot.rest
+        for node in range(lot.first_node, lot.first_node + lot.stages * (lot.batches > 0)):
+            snapshot.option[node], snapshot.key[node] = graph.nodes[node].option, graph.nodes[node].key
+
+
+def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
+    """Return the plan in a snapshot of this graph. A lot that starts sooner takes lower-numbered copies, if it may."""
+    slot = np.flatnonzero(snapshot.batches)
+    cohort, first_node, stages = (
+        graph.lots[name][slot].astype(np.int64) for name in ("cohort", "first_node", "stages")
+    )
+    turn = np.where(shop.cohorts["first_arrival"][cohort] == NONE, snapshot.key[first_node], slot)
+    in_turn = np.lexsort((turn, cohort))
+    slot, cohort, first_node, stages = slot[in_turn], cohort[in_turn], first_node[in_turn], stages[in_turn]
+    batches = snapshot.batches[slot]
+    before = np.cumsum(batches) - batches
+    nodes = np.repeat(first_node, stages) + ranks_within(stages)
+    by_key = np.argsort(snapshot.key[nodes], kind="stable")
+    return Plan(
+        cohort=cohort,
+        first_batch=before - before[np.searchsorted(cohort, cohort)],
+        batches=batches,
+        has_rest=snapshot.rest[slot] > 0,
+        lot=np.repeat(np.arange(len(slot)), stages)[by_key],
+        option=snapshot.option[nodes[by_key]].astype(np.int64),
+    )

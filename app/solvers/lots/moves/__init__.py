@@ -1,0 +1,1 @@
+"""The neighbourhoods of the search."""

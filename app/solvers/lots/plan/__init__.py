@@ -1,0 +1,1 @@
+"""A plan of lots, the tables that it is made on, and its exact timing."""

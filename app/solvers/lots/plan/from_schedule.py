@@ -1,0 +1,112 @@
+"""From a schedule back to a plan of lots: to time another method's sequence under the rules, or to search from it."""
+
+import numpy as np
+
+from app.shop.arrays import Floats, Ints
+from app.shop.calendars import FOR_EVER
+from app.shop.model import Instance
+from app.shop.schedule import Schedule, by_copy
+from app.solvers.lots.graph.layout import ranks_within
+from app.solvers.lots.plan.records import NONE
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
+
+# By cohort: a machine and a start for each of its batches (rows) at each of its remaining steps (columns).
+Tables = list[tuple[Ints, Ints]]
+
+
+def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
+    """Return what a schedule does with each batch's first copy."""
+    return [
+        (
+            by_copy(instance, schedule.machine, at)[:: each.batch_size],
+            by_copy(instance, schedule.start, at)[:: each.batch_size],
+        )
+        for at, each in enumerate(instance.cohorts)
+    ]
+
+
+def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -> tuple[Plan, Floats]:
+    """Return the plan that keeps these machines and sequences, with a lot for each batch, and its visits' old starts.
+
+    A batch that has no machine, or one that cannot do the step, takes the fastest, as soon as it is ready but not
+    before `new_work_from`.
+    """
+    options, width = shop.options, len(shop.machines)
+    pairs = options["step"].astype(np.int64) * width + options["machine"]
+    fastest = np.lexsort((options["time"], options["step"]))
+    chosen, keys = [np.zeros(0, np.int64)], [np.zeros(0)]
+    for cohort, (machines, starts) in zip(shop.cohorts, tables, strict=True):
+        steps = int(cohort["entry"]) + np.arange(int(cohort["steps"]))
+        planned = shop.steps["instant_on"][steps] == NONE
+        steps, machines, starts = steps[planned], machines[:, planned], starts[:, planned].astype(np.float64)
+        option = np.minimum(np.searchsorted(pairs, steps * width + machines), len(pairs) - 1)
+        if not (known := (machines >= 0) & (pairs[option] == steps * width + machines)).all():
+            quickest = fastest[shop.steps["first_option"][steps]]
+            taken = options["time"][quickest] * cohort["size"] + options["lag"][quickest] + 1.0
+            option = np.where(known, option, quickest)
+            starts = np.where(known, starts, max(cohort["ready"], new_work_from) + np.cumsum(taken) - taken)
+        chosen.append(option.ravel())
+        keys.append(np.maximum.accumulate(starts, axis=1).ravel())
+    counts = shop.cohorts["batches"] + (shop.cohorts["rest"] > 0)
+    cohort_of, batch, key = np.repeat(np.arange(len(counts)), counts), ranks_within(counts), np.concatenate(keys)
+    is_rest, by_key = batch == shop.cohorts["batches"][cohort_of], np.argsort(key, kind="stable")
+    lot = np.repeat(np.arange(len(batch)), shop.cohorts["stages"][cohort_of])
+    batches = (~is_rest).astype(np.int64)
+    plan = Plan(cohort_of, batch, batches, has_rest=is_rest, lot=lot[by_key], option=np.concatenate(chosen)[by_key])
+    return plan, key[by_key]
+
+
+def joined(shop: LotShop, plan: Plan) -> Plan:
+    """Join into one lot the batches of `plan_by_batches` that are in the same run on a machine at every step.
+
+    A cohort's smaller batch joins the one before it, so that every lot has a full batch.
+    """
+    by_machine, run_begins = _runs(shop, plan, plan.cohort)
+    run_tags = np.random.default_rng(0).integers(2**63, size=int(run_begins.sum()), dtype=np.uint64)
+    signature = np.zeros(len(plan.cohort), np.uint64)  # equal only for equal runs, but for a chance in 2^63
+    np.add.at(signature, plan.lot[by_machine], run_tags[np.cumsum(run_begins) - 1])
+    full = np.flatnonzero(plan.batches * shop.cohorts["stages"][plan.cohort])
+    _, first, member = np.unique(signature[full], return_index=True, return_inverse=True)
+    leaders, member = full[np.sort(first)], np.argsort(np.argsort(first))[member]
+    cohort, batches = plan.cohort[leaders], np.bincount(member, minlength=len(leaders))
+    has_rest = np.zeros(len(leaders), np.bool_)
+    has_rest[member[np.r_[plan.has_rest[1:], False][full]]] = True
+    lot = np.full(len(plan.cohort), NONE)
+    lot[leaders], before = np.arange(len(leaders)), np.cumsum(batches) - batches
+    kept = lot[plan.lot] != NONE
+    first_batch = before - before[np.searchsorted(cohort, cohort)]
+    return Plan(cohort, first_batch, batches, has_rest=has_rest, lot=lot[plan.lot[kept]], option=plan.option[kept])
+
+
+def _runs(shop: LotShop, plan: Plan, owner: Ints) -> tuple[Ints, Ints]:
+    """Return the visits machine by machine, and which of those begin a run of one step for one owner of lots."""
+    by_machine = np.argsort(shop.options["machine"][plan.option], kind="stable")
+    option, owned_by = plan.option[by_machine], owner[plan.lot[by_machine]].astype(np.int64)
+    return by_machine, (np.diff(option, prepend=-1) != 0) | (np.diff(owned_by, prepend=-1) != 0)
+
+
+class PreviousStarts:
+    """When each run of one order and step began on its machine in an earlier plan. A replan keeps them where it can."""
+
+    def __init__(self, instance: Instance, shop: LotShop, previous: Schedule) -> None:
+        plan, starts = plan_by_batches(shop, batch_tables(instance, previous), float(FOR_EVER))
+        by_machine, run_begins = _runs(shop, plan, shop.cohorts["order"][plan.cohort])
+        firsts = by_machine[run_begins & (starts[by_machine] < FOR_EVER)]
+        self._owners, self._starts = _owners(shop, plan)[firsts], starts[firsts].astype(np.int64)
+
+    def wishes(self, shop: LotShop, plan: Plan, earliest: Ints) -> Ints:
+        """Return, for each visit that begins a run, the first earlier start that it could still keep, or FOR_EVER."""
+        owners, starts = np.r_[_owners(shop, plan), self._owners], np.r_[earliest, self._starts]
+        in_turn = np.lexsort((starts, owners))  # it is stable, so a visit comes before an earlier start that it equals
+        earlier = np.flatnonzero(in_turn >= len(earliest))
+        following = np.r_[in_turn[earlier], 0][np.searchsorted(earlier, np.argsort(in_turn)[: len(earliest)])]
+        found = (following >= len(earliest)) & (owners[following] == owners[: len(earliest)])
+        by_machine, run_begins = _runs(shop, plan, shop.cohorts["order"][plan.cohort])
+        found[by_machine[~run_begins]] = False
+        return np.where(found, starts[following], FOR_EVER)
+
+
+def _owners(shop: LotShop, plan: Plan) -> Ints:
+    """Return a number for each visit's order and option together."""
+    return np.asarray(shop.cohorts["order"][plan.cohort[plan.lot]].astype(np.int64) * len(shop.options) + plan.option)

@@ -1,0 +1,217 @@
+"""An instance under the shop floor's rules, as the tables that the kernels read."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.shop.arrays import Ints
+from app.shop.calendars import FOR_EVER, open_times
+from app.shop.changeovers import Change, Changeovers
+from app.shop.model import Family, Instance
+from app.solvers.kernels.compiling import inlined
+from app.solvers.lots.plan.open_time import spans_of
+from app.solvers.lots.plan.records import NONE, Record, Records, record_type, records_of
+
+# One position on a route. A step that some machine does without taking a turn is `instant_on` that machine, and is
+# never planned: `next_step` passes over it, and `lag` is the waits from this step's end until the next planned one.
+STEP = record_type(times="wait lag", indices="position first_option options instant_on next_step", flags="is_last")
+# A step on one of its machines. `rule_times[before.row + after.column]` is the changeover rules' time between two.
+OPTION = record_type(
+    times="time setup first_changeover lag row column", indices="step machine family", flags="uninterrupted"
+)
+# `free` is in open time and `free_at` by the clock. Machines with the same `first_span` are open alike.
+MACHINE = record_type(times="free free_at", indices="first_span last_span")
+# `batches` counts the full batches of `size` copies, and `rest` the copies of a smaller last one. `entry` is the
+# first step that remains, and `lead` the waits of instant steps between it and `first_step`, the first planned one.
+COHORT = record_type(
+    times="size batches rest ready lead first_place first_batch first_arrival",
+    indices="order entry first_step stages steps",
+)
+# `settled` is when the work that is not to be planned is done, or NONE. An order with no due date has no `weight`.
+ORDER = record_type(floats="weight", times="due settled")
+
+
+class LotShop(NamedTuple):
+    """The work of an instance. Times are in ticks, and a plan is true only if it ends by `horizon`."""
+
+    steps: Records
+    options: Records
+    machines: Records
+    cohorts: Records
+    orders: Records
+    spans: Records
+    rule_times: Ints
+    arrivals: Ints  # by batch from a cohort's `first_arrival`, unless that is NONE
+    horizon: int
+
+
+@inlined
+def changeover(shop: LotShop, before: Record, after: Record) -> int:
+    """Return the changeover between two options of one machine."""
+    return 0 if before.family == after.family else int(after.setup + shop.rule_times[before.row + after.column])
+
+
+def tabulate(instance: Instance, horizon: int) -> LotShop:
+    """Return the instance's tables, with its calendars laid out as far as the tick `horizon`."""
+    changeovers = Changeovers(instance)
+    first_steps, steps, options, families = _routes(instance, changeovers)
+    rule_times = _rule_times(changeovers, options, families)
+    cohorts, arrivals = _cohorts(instance, first_steps, steps)
+    machines, spans, horizon = _machines(instance, horizon)
+    return LotShop(
+        steps=records_of(STEP, steps),
+        options=records_of(OPTION, options),
+        machines=machines,
+        cohorts=records_of(COHORT, cohorts),
+        orders=records_of(ORDER, _orders(instance, cohorts)),
+        spans=spans,
+        rule_times=rule_times,
+        arrivals=np.array(arrivals, np.int64),
+        horizon=horizon,
+    )
+
+
+def with_horizon(shop: LotShop, instance: Instance, horizon: int) -> LotShop:
+    """Return the same tables, with the calendars laid out to another horizon."""
+    machines, spans, horizon = _machines(instance, horizon)
+    return shop._replace(machines=machines, spans=spans, horizon=horizon)
+
+
+Rows = list[dict[str, Any]]
+
+
+def _routes(instance: Instance, changeovers: Changeovers) -> tuple[dict[int, int], Rows, Rows, list[Family]]:
+    """Return the first step of each job type that has work, the steps, their options, and the families by number."""
+    shop, first_steps, numbers = instance.shop, {}, dict[Family, int]()
+    begun = instance.resumption.changeovers_begun if instance.resumption else ()
+    done_already = {(machine, family): ticks for machine, family, ticks in begun}
+    steps: Rows = []
+    options: Rows = []
+    for job_type in sorted({cohort.job_type for cohort in instance.cohorts}):
+        first_steps[job_type], route = len(steps), shop.job_types[job_type].steps
+        for position, step in enumerate(route):
+            idle = (at for at, ticks in step.times if not ticks and not changeovers.takes_turn(at, job_type, position))
+            instant_on, family, setups = next(idle, NONE), shop.family_of(job_type, position), dict(step.setups)
+            times = step.times if instant_on == NONE else ()
+            steps.append(
+                {
+                    "position": position,
+                    "wait": step.wait,
+                    "first_option": len(options),
+                    "options": len(times),
+                    "instant_on": instant_on,
+                    "is_last": position == len(route) - 1,
+                }
+            )
+            for machine, ticks in times:
+                before, setup = changeovers.first_family(machine), setups.get(machine, 0)
+                first = 0 if before == family else setup + changeovers.rule_time(machine, before, family)
+                options.append(
+                    {
+                        "step": len(steps) - 1,
+                        "machine": machine,
+                        "time": ticks,
+                        "setup": setup,
+                        "first_changeover": max(0, first - done_already.get((machine, family), 0)),
+                        "family": numbers.setdefault(family, len(numbers)),
+                        "uninterrupted": step.uninterrupted,
+                    }
+                )
+    lag, following = 0, NONE
+    for index, row in reversed(list(enumerate(steps))):
+        lag, following = (0, NONE) if row["is_last"] else (lag, following)
+        row.update(lag=lag + row["wait"], next_step=following)
+        lag, following = (0, index) if row["instant_on"] == NONE else (row["lag"], following)
+    for option in options:
+        option["lag"] = steps[option["step"]]["lag"]
+    return first_steps, steps, options, list(numbers)
+
+
+def _rule_times(changeovers: Changeovers, options: Rows, families: list[Family]) -> Ints:
+    """Return the machines' matrices of rule times end to end, and give each option its `row` and `column`.
+
+    A matrix has a line for each family that the machine both runs and has a rule for, and line 0 for all others.
+    """
+    by_machine: dict[int, Rows] = defaultdict(list)
+    for option in options:
+        by_machine[option["machine"]].append(option)
+    matrices, size, known = [np.zeros(0, np.int64)], 0, dict[object, int]()
+    for machine, own in by_machine.items():
+        rules = changeovers.rules_on(machine)
+        named = {name for change in rules for name in change if name} & {families[option["family"]] for option in own}
+        line = {name: index + 1 for index, name in enumerate(sorted(named))}
+        if (key := (frozenset(rules.items()), frozenset(named))) not in known:
+            matrices.append(_matrix(rules, line).ravel())
+            known[key], size = size, size + len(matrices[-1])
+        for option in own:
+            family = families[option["family"]]
+            column = line.get(family, 0) if isinstance(family, str) else 0
+            option.update(row=known[key] + column * (len(line) + 1), column=column)
+    return np.concatenate(matrices)
+
+
+def _matrix(rules: dict[Change, int], line: dict[str, int]) -> Ints:
+    """Better rules are written later: neither family, then `from`, then `to`, then both."""
+    matrix = np.zeros((len(line) + 1, len(line) + 1), np.int64)
+    lines: dict[str | None, int | slice] = {None: slice(None), **line}  # type: ignore[dict-item]
+    for (source, target), time in sorted(rules.items(), key=lambda rule: (bool(rule[0][1]), bool(rule[0][0]))):
+        if source in lines and target in lines:
+            matrix[lines[source], lines[target]] = time
+    return matrix
+
+
+def _cohorts(instance: Instance, first_steps: dict[int, int], steps: Rows) -> tuple[Rows, list[int]]:
+    rows, arrivals, batches = [], list[int](), 0
+    for cohort, first_place in zip(instance.cohorts, instance.first_operations, strict=False):
+        entry = first_steps[cohort.job_type] + cohort.first_step
+        planned, size = steps[entry]["instant_on"] == NONE, min(cohort.batch_size, cohort.copies)
+        rows.append(
+            {
+                "order": cohort.order,
+                "size": size,
+                "batches": cohort.copies // size,
+                "rest": cohort.copies % size,
+                "ready": cohort.ready,
+                "entry": entry,
+                "first_step": entry if planned else steps[entry]["next_step"],
+                "lead": 0 if planned else steps[entry]["lag"],
+                "stages": sum(step["instant_on"] == NONE for step in steps[entry : entry + cohort.steps]),
+                "steps": cohort.steps,
+                "first_place": first_place,
+                "first_batch": batches,
+                "first_arrival": len(arrivals) if cohort.arrivals else NONE,
+            }
+        )
+        arrivals += cohort.arrivals
+        batches += cohort.batch_count
+    return rows, arrivals
+
+
+def _orders(instance: Instance, cohorts: Rows) -> Rows:
+    rows = [
+        {"weight": order.weight if order.due else 0, "due": order.due.ticks if order.due else 0, "settled": NONE}
+        for order in instance.orders
+    ]
+    for row, done in zip(rows, instance.resumption.order_done if instance.resumption else (), strict=False):
+        row["settled"] = done or NONE
+    for cohort, planned in zip(instance.cohorts, cohorts, strict=True):
+        if not planned["stages"]:
+            row = rows[cohort.order]
+            row["settled"] = max(row["settled"], max(cohort.arrivals, default=cohort.ready) + planned["lead"])
+    return rows
+
+
+def _machines(instance: Instance, horizon: int) -> tuple[Records, Records, int]:
+    """Return the machines, their spans, and the horizon, which is endless where no machine follows a calendar."""
+    times = open_times(instance, horizon)
+    free = instance.resumption.machine_free if instance.resumption else [0] * len(times)
+    rows, blocks, size, known = [], [], 0, dict[int, tuple[int, int]]()
+    for time, free_at in zip(times, free, strict=True):
+        if id(time) not in known:
+            blocks.append(spans_of(time, horizon))
+            known[id(time)], size = (size, size + len(blocks[-1]) - 1), size + len(blocks[-1])
+        first, last = known[id(time)]
+        worked = int(time.worked(min(free_at, horizon))) if free_at else 0
+        rows.append({"free": worked, "free_at": free_at, "first_span": first, "last_span": last})
+    return records_of(MACHINE, rows), np.concatenate(blocks), horizon if instance.shop.calendars else FOR_EVER

@@ -1,0 +1,1 @@
+"""Simulated annealing, and how its budget is spent."""

@@ -1,0 +1,133 @@
+"""One chain of simulated annealing: its graph, the prices that stand for the objective, and its choice of moves."""
+
+import numpy as np
+
+from app.fluid.floor_bounds import FloorBounds
+from app.shop.arrays import Floats, Ints
+from app.solvers.kernels.randomness import new_random_state
+from app.solvers.lots.graph.critical_paths import new_survey
+from app.solvers.lots.graph.editing import new_proposal
+from app.solvers.lots.graph.layout import active_nodes, load_plan, new_graph, plan_of, snapshot_of
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
+from app.solvers.lots.search.annealing import MOVE_RECORD, MOVES, RECORD, Chain, Settings, anneal
+from app.solvers.lots.search.tuning import FOR_MAKESPAN, Tuning
+
+# Those of these that were varied in the runs behind `tuning` made no difference beyond the noise.
+SHORTEST_SHIFT, LONGEST_SHIFT = 0.2, 0.5  # of a lot in time: in mean nodes, and as a share of the makespan
+PATIENCE, REPAIR_TRUST = 0.8, 0.4  # see `giving_way` and `propagate`
+TRACE_EVERY = 2.5  # the flows are traced again after this much work for each node
+SMOOTHED_UNTIL, BY_CLOCK_FROM = 0.5, 0.9  # between these points of a cooling, lateness goes over to the clock
+UNDATED_FLOW_WEIGHT = 0.1  # what an order with no due date weighs in `flow_price`
+MEMORY = 0.95  # what is remembered of each move's record after an iteration
+LEAST_MOVE_WORK = 15  # a move that comes to nothing counts as this much, or it would be drawn again and again
+# Each move's part of the work, before its record counts. A move that is not named has 1.
+EXTRA_WORK = {"exchange nodes": 2.0, "reinsert lot": 1.5, "align lot": 1.3, "split lot": 0.7, "split and route": 0.7}
+
+
+class Annealer:
+    """`begin` takes a plan, `run` works on it, and `fresh_plan` gives the best since."""
+
+    def __init__(
+        self, shop: LotShop, slots: Ints, by_tardiness: bool, bounds: FloorBounds | None, rng: np.random.Generator
+    ) -> None:
+        self._shop, self._by_tardiness, self._bounds, self._tuning = shop, by_tardiness, bounds, FOR_MAKESPAN
+        self.graph = graph = new_graph(shop, slots)
+        self.chain = Chain(
+            survey=new_survey(graph),
+            proposal=new_proposal(graph),
+            moves=np.zeros(2 * len(MOVES), MOVE_RECORD),
+            best=snapshot_of(graph),
+            record=np.zeros(1, RECORD),
+            random=new_random_state(rng),
+        )
+        self._machines, self._orders = graph.machines[: len(shop.machines)], graph.orders[: len(shop.orders)]
+        self._stretch = float(self._machines["stretch"][shop.options["machine"]].mean())
+        weights = shop.orders["weight"]
+        self._weights = weights / weights[weights > 0].mean() if weights.any() else weights
+        self._extra_work = np.repeat([EXTRA_WORK.get(name, 1.0) for name in MOVES], 2)
+        self._mean_node = 1.0  # its time by the clock, which is the unit of the temperature
+
+    def begin(self, plan: Plan, tuning: Tuning) -> None:
+        """Start a cooling from this plan, with these prices and temperatures."""
+        self._tuning, graph = tuning, self.graph
+        self._price_machines()
+        self.emphasise(1.0)
+        self.load(plan)
+        nodes = graph.nodes[active_nodes(graph)]
+        options, lots = self._shop.options[nodes["option"]], graph.lots[nodes["lot"]]
+        work = (lots["batches"] * lots["size"] + lots["rest"]) * options["time"] + options["first_changeover"]
+        self._mean_node = max(1.0, float(np.mean(work * self._machines["stretch"][nodes["machine"]])))
+        graph.tally["softness"] = tuning.softness * self._mean_node
+
+    def load(self, plan: Plan) -> None:
+        """Go on from another plan, and forget the best so far."""
+        load_plan(self._shop, self.graph, plan)
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        """Let the plans from here on count as the best, however good an earlier one was."""
+        self.chain.record[0] = (np.inf, np.inf, np.inf, 0, False)
+
+    def emphasise(self, factors: Floats | float) -> None:
+        """Price each order at so many times what its weight says."""
+        tuning = self._tuning
+        self._orders["late_price"] = tuning.late_price * self._weights * factors
+        if tuning.is_for_tardiness:
+            self._orders["flow_price"] = tuning.flow_price * np.maximum(self._weights, UNDATED_FLOW_WEIGHT)
+        else:
+            self._orders["flow_price"] = tuning.flow_price / len(self._orders) * factors
+
+    def tardiness(self) -> Ints:
+        """Return how late each order is in the plan in hand."""
+        return np.asarray(np.maximum(0, self._orders["done"] - self._shop.orders["due"]) * (self._weights > 0))
+
+    def _price_machines(self) -> None:
+        """A machine's load costs more where the fluid LP finds it scarce, in the whole shop and in its work centre."""
+        tuning, bounds = self._tuning, self._bounds
+        shares = np.full(len(self._machines), 1 / len(self._machines))
+        if bounds and bounds.centre_prices.any():
+            scarcity = (bounds.prices + bounds.centre_prices / bounds.centre_prices.sum()) / 2
+            shares = tuning.even_share * shares + (1 - tuning.even_share) * scarcity
+        self._machines["price"] = tuning.load_price * shares * self._machines["stretch"]
+
+    def run(self, progress: float, work: int) -> int:
+        """Do so much work at the temperature for this point of the cooling, from 0 to 1. Return the moves tried."""
+        tuning, tally, moves = self._tuning, self.graph.tally, self.chain.moves
+        temperature = float(self._mean_node * tuning.hot * (tuning.cold / tuning.hot) ** progress)
+        key_unit = 1.0 if tally["by_curves"][0] else self._stretch
+        settings = Settings(
+            temperature=temperature,
+            lot_toll=tuning.lot_toll * temperature,
+            end_weight=float(tuning.end_price),
+            trust=1 / self._stretch,
+            repair_trust=REPAIR_TRUST / self._stretch,
+            patience=PATIENCE,
+            critical_share=float(tuning.critical_share),
+            shortest_shift=SHORTEST_SHIFT * self._mean_node / key_unit,
+            longest_shift=max(self._mean_node, LONGEST_SHIFT * float(self._machines["end"].max())) / key_unit,
+            by_tardiness=self._by_tardiness,
+            trace_every=TRACE_EVERY,
+        )
+        by_clock = (progress - SMOOTHED_UNTIL) / (BY_CLOCK_FROM - SMOOTHED_UNTIL) if tuning.is_smoothed else 1.0
+        tally["warning_time"], tally["by_clock"] = tuning.warning_time * temperature, min(1.0, max(0.0, by_clock))
+        self._share_work()
+        before = int(moves["tried"].sum())
+        anneal(self._shop, self.graph, self.chain, settings, work)
+        return int(moves["tried"].sum()) - before
+
+    def _share_work(self) -> None:
+        """Give each move a share of the work: half evenly, and half by how far it has lately moved the cost."""
+        moves = self.chain.moves
+        worth = moves["travel"] / (moves["work"] + 1000)
+        share = (worth / (worth.sum() or 1) + 1 / len(moves)) * self._extra_work
+        chance = np.cumsum(share / np.maximum(moves["work"] / (moves["tried"] + 1), LEAST_MOVE_WORK))
+        moves["share"] = chance / chance[-1]
+        for name in ("travel", "work", "tried", "accepted"):
+            moves[name] = MEMORY * moves[name]
+
+    def fresh_plan(self) -> Plan | None:
+        """Return the best plan so far, as the graph timed it, unless it has been returned before."""
+        record = self.chain.record
+        is_fresh, record["fresh"] = bool(record["fresh"][0]), False
+        return plan_of(self._shop, self.graph, self.chain.best) if is_fresh else None

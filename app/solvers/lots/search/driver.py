@@ -1,0 +1,228 @@
+"""The search over lots: a few first plans, and then cycles of simulated annealing from the best of them."""
+
+import threading
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from app.shop.objective import TARDINESS_TOLERANCE, Score
+from app.solvers.control import Budget, Control, FloorSolution
+from app.solvers.floor_problem import FloorProblem
+from app.solvers.lots.baselines import dispatch_whole_orders
+from app.solvers.lots.construction import flow_line, starts
+from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.plan.timing import Plan
+from app.solvers.lots.planning import Planning
+from app.solvers.lots.search import tuning
+from app.solvers.lots.search.annealer import Annealer
+from app.solvers.lots.search.phases import Cycle, CyclePlanner
+from app.solvers.lots.search.tuning import Tuning
+
+# An iteration is so much work, where a unit is about one node timed. That is a few milliseconds.
+WORK_PER_ITERATION = 50_000
+CELLS_PER_ITERATION = 1_000_000  # as long, in a flow line's search
+# The shares of the budget for the priority rules, for the bounds, for plans in rounds, and for a flow line.
+RULES_SHARE, BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.15, 0.1, 0.04, 0.8
+MOST_ROUNDS_TRIED = 300
+# Once a plan is proved optimal, so many more iterations go to its changeovers.
+TIDYING_ITERATIONS = 6
+# The search takes no plan with more visits than this to start from, unless it has no other. Its graph has room for
+# about so many nodes in new lots, and for no more than so many new lots in a cohort.
+MOST_VISITS, SPARE_NODES, SPARE_LOTS = 50_000, 40_000, 10
+# At these points of a shared cycle, a thread takes up the best plan of that cycle if another thread found it.
+MEETINGS = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
+
+
+class Search:
+    """`start` makes the first plans, and `anneal` improves on them. `planning` has the best at any moment."""
+
+    def __init__(self, problem: FloorProblem, control: Control, max_iterations: int | None, margin: int) -> None:
+        self.problem, self.control, self.budget = problem, control, Budget(control, max_iterations)
+        self.planning = Planning(problem, control, margin)
+        self.moves, self.seconds = 0, 0.0
+        self._rng, self._lock = np.random.default_rng(control.seed), threading.Lock()
+        self._planner: CyclePlanner | None = None
+        self._is_warm = self._is_fine = self._is_closed = False
+        self._work_per_second = 8e6  # a guess, until the first cycle has measured it
+        self._slots = np.zeros(0, np.int64)
+        self.planning.begin(starts.first_plan)
+        self._shop, self._best = self.planning.shop, (self.planning.score, self.planning.plan)
+        self.by_tardiness = problem.objective == "tardiness" and bool(self._shop.orders["weight"].any())
+
+    def is_over(self) -> bool:
+        """Tell whether the budget is spent, the best plan is proved optimal, or there is nothing to plan."""
+        proved = self.problem.proves_optimal(self.planning.score)
+        return proved or self._is_closed or self.budget.over() or not len(self._best[1].lot)
+
+    def solution(self) -> FloorSolution:
+        """Return the best plan so far, with what the search has done."""
+        details = {"iterations": self.budget.iterations, "moves": self.moves, "search_seconds": self.seconds}
+        return self.planning.solution(details)
+
+    def start(self) -> None:
+        """Try any earlier schedule and the priority rules, tighten the bounds, and try the plans that need those."""
+        problem, shop, budget = self.problem, self._shop, self.budget
+        if not len(self._best[1].lot):
+            return
+        first = self._best[1]
+        if earlier := problem.start_from or problem.previous:
+            self._offer_all(starts.continued(problem.instance, shop, earlier))
+        warm_plan = None if self._best[1] is first else self._best[1]
+        self._offer_all(starts.dispatched(shop))
+        if not self.control.cancelled() and not problem.proves_optimal(self.planning.score):
+            share = BOUNDS_SHARE * self.control.remaining()
+            problem.tighten_bounds(share if budget.max_iterations is None else self.control.remaining())
+        if not self.by_tardiness and problem.bounds and not self.is_over():
+            if line := flow_line.line_of(shop, self._rng):
+                self._sequence_line(line)
+                warm_plan = self._best[1]
+            else:
+                self._try_rounds(starts.in_rounds(problem.instance, shop, problem.bounds.shares, self._rng))
+        self._is_warm = self._best[1] is warm_plan
+
+    def start_from_fine_plan(self, plan: Plan) -> None:
+        """Take a plan of many small lots that has little idle time left. If it is the best, it is annealed gently."""
+        self._offer(plan)
+        self._is_fine |= self._best[1] is plan
+
+    def _offer_all(self, plans: Iterable[Plan]) -> None:
+        """Offer one plan at least, and more while the time that they take is short."""
+        ends = self.control.elapsed() + RULES_SHARE * self.control.time_limit
+        for plan in plans if not self.control.should_stop() else ():
+            self._offer(plan)
+            if self.control.should_stop() or self.control.elapsed() > ends:
+                return
+
+    def _offer(self, plan: Plan, cycle: Cycle | None = None) -> Score | None:
+        score, objective = self.planning.offer(plan), self.problem.objective
+        with self._lock:
+            if score and score.beats(self._best[0], objective) and (cycle or len(plan.lot) <= MOST_VISITS):
+                self._best = score, plan
+            if score and cycle and (not cycle.best or score.beats(cycle.best[0][0], objective)):
+                cycle.best[:] = [(score, plan)]
+        return score
+
+    def _try_rounds(self, plans: Iterable[Plan | None]) -> None:
+        ends, best = self.budget.progress() + ROUNDS_SHARE, None
+        for tried, plan in enumerate(plans, 1):
+            best = plan or best
+            self.budget.spend(tried % 4 == 0)
+            if self.is_over() or self.budget.progress() >= ends or tried == MOST_ROUNDS_TRIED:
+                break
+        if best:
+            self._offer(best)
+
+    def _sequence_line(self, line: flow_line.Line) -> None:
+        enough = self.budget.iterations + len(line.options) ** 3 // 20 + 1
+        while not self.is_over() and self.budget.progress() < FLOW_LINE_SHARE and self.budget.iterations < enough:
+            before = line.makespans[1]
+            flow_line.iterate(line, CELLS_PER_ITERATION)
+            self.budget.spend()
+            if line.makespans[1] < before:
+                self._offer(flow_line.best_plan(line))
+
+    def anneal(self, threads: int = 1, until: float = 1.0) -> None:
+        """Anneal until this share of the budget is spent, and the cycle in hand has ended."""
+        if not len(self._best[1].lot) or self.budget.over():
+            return
+        began, first = self.control.elapsed(), self._annealer()
+        with ThreadPoolExecutor(threads, "lots") as pool:
+            try:
+                others = range(1, 1 if self.is_over() else threads)
+                helpers = [pool.submit(self._work, self._annealer(), thread, until) for thread in others]
+                self._work(first, 0, until)
+            finally:
+                self._is_closed = True
+        self._is_closed = False
+        for helper in helpers:
+            helper.result()
+        if self.problem.proves_optimal(self.planning.score):
+            self._tidy(first)
+        self.seconds += self.control.elapsed() - began
+
+    def _annealer(self) -> Annealer:
+        cohorts, bounds = self._shop.cohorts, self.problem.bounds
+        if self._planner is None:
+            spare = min(SPARE_LOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
+            lots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
+            self._slots = np.minimum(lots + spare, cohorts["batches"])  # every later plan comes from these, and so fits
+            by_due_date = partial(dispatch_whole_orders, earliest_due_date, self._shop)
+            self._planner = CyclePlanner(self._shop, None if self._is_warm else by_due_date, self._rng.spawn(1)[0])
+        return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
+
+    def _work(self, annealer: Annealer, thread: int, until: float) -> None:
+        assert self._planner
+        while not self.is_over() and self.budget.progress() < until:
+            with self._lock:
+                aim = self._aim(self._best[0])
+                cycle = self._planner.next(self.budget.progress(), self._whole_work(), self._best, aim, self._tidying())
+            self._cool(annealer, cycle, thread)
+            with self._lock:
+                self._planner.record(cycle)
+
+    def _whole_work(self) -> float:
+        """Return about how much work the whole budget holds, for one thread."""
+        if self.budget.max_iterations is not None:
+            return max(1, self.budget.max_iterations) * WORK_PER_ITERATION
+        return min(self.control.time_limit, 1e6) * self._work_per_second
+
+    def _is_on_time(self, score: Score) -> bool:
+        """Tell whether the tardiness can get no lower, so that only the makespan is left to improve."""
+        return self.by_tardiness and score.tardiness <= self.problem.tardiness_bound * (1 + TARDINESS_TOLERANCE)
+
+    def _aim(self, score: Score) -> Tuning:
+        if not self.by_tardiness:
+            return tuning.FOR_FINE_PLAN if self._is_fine else tuning.FOR_MAKESPAN
+        if self._is_on_time(score):
+            return tuning.FOR_ON_TIME
+        only_sequences = self._shop.steps["options"].max() == 1 and self._shop.cohorts["batches"].max() == 1
+        return tuning.FOR_SEQUENCING if only_sequences else tuning.FOR_TARDINESS
+
+    def _has_new_aim(self, cycle: Cycle) -> bool:
+        return cycle.tuning.is_for_tardiness and self._is_on_time(self._best[0])
+
+    def _tidying(self) -> Tuning:
+        return tuning.TIDYING_TARDINESS if self.by_tardiness else tuning.TIDYING_MAKESPAN
+
+    def _cool(self, annealer: Annealer, cycle: Cycle, thread: int) -> None:
+        """Exact timing costs as much as there are operations, so a new best waits until enough work has been done."""
+        annealer.begin(cycle.start, cycle.tuning)
+        rest = max(3, self.problem.instance.operation_count * 2 // WORK_PER_ITERATION)
+        meetings, own, done, began = list(MEETINGS if cycle.shared else ()), None, 0, self.control.elapsed()
+        forgets_at = cycle.forgets_at
+        while True:
+            if thread:
+                self.control.wait_for_core(thread, self.is_over)
+            progress = (self.budget.progress() - cycle.begins) / (cycle.ends - cycle.begins or 1.0)
+            ending = (progress >= 1 and done > 0) or self.is_over() or self._has_new_aim(cycle)
+            meeting = bool(meetings) and progress >= meetings[0]
+            forgetting = forgets_at is not None and progress >= forgets_at
+            if (ending or meeting or forgetting or done % rest == 0) and (plan := annealer.fresh_plan()):
+                score = self._offer(plan, cycle)
+                own = score if score and score.beats(own, self.problem.objective) else own
+            if ending:
+                break
+            if forgetting:
+                forgets_at, cycle.best = None, []
+                annealer.forget_best()
+            if meeting and meetings.pop(0) and cycle.best and cycle.best[0][0].beats(own, self.problem.objective):
+                own, plan = cycle.best[0]
+                annealer.load(plan)
+            annealer.emphasise(cycle.emphasis(progress, annealer.tardiness()))
+            moves = annealer.run(min(1.0, progress), WORK_PER_ITERATION)
+            self.budget.spend()
+            self.moves, done = self.moves + moves, done + 1
+        if not thread and done > 2:
+            self._work_per_second = done * WORK_PER_ITERATION / max(1e-6, self.control.elapsed() - began)
+
+    def _tidy(self, annealer: Annealer) -> None:
+        if not self._best[0].changeovers:
+            return
+        annealer.begin(self._best[1], self._tidying())
+        for done in range(TIDYING_ITERATIONS):
+            if not self.budget.over():
+                self.moves += annealer.run(done / TIDYING_ITERATIONS, WORK_PER_ITERATION)
+        if plan := annealer.fresh_plan():
+            self._offer(plan)
