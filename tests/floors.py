@@ -28,6 +28,7 @@ from app.shop.model import (
 )
 from app.shop.objective import weighted_tardiness
 from app.shop.orders import Moment, Order
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule
 
 RULES = (
@@ -111,7 +112,7 @@ def random_floor(seed, *, rules=None, types=3, steps=4, machines=4, orders=5, co
     job_types = tuple(job_type(f"J{index + 1}") for index in range(rng.randint(1, types)))
     colours = sorted({each.family for route in job_types for each in route.steps if each.family})
     shop = Shop(
-        tuple(f"M{machine + 1}" for machine in everywhere),
+        machines_named(f"M{machine + 1}" for machine in everywhere),
         job_types,
         time_unit="h",
         time_zone=ZONE,

@@ -8,6 +8,7 @@ from app.shop.calendars import open_times
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance, JobType, MachineSpan, Shop, Step, sum_orders
 from app.shop.orders import Moment
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule
 
 LAST_TICK = 20_000
@@ -23,7 +24,7 @@ def floor(routes, orders, *, batch=1, rules=(), down=(), shop=None, **fields):
     machines = 1 + max(machine for route in routes for each in route for machine, _ in each.times)
     job_types = tuple(JobType(chr(ord("A") + index), tuple(route), batch) for index, route in enumerate(routes))
     names = tuple(f"M{machine + 1}" for machine in range(machines))
-    shop = Shop(names, job_types, changeovers=tuple(rules), **(shop or {}))
+    shop = Shop(machines_named(names), job_types, changeovers=tuple(rules), **(shop or {}))
     return Instance(shop, sum_orders(shop, orders), given_orders=tuple(orders), downtime=spans(*down), **fields)
 
 

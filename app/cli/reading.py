@@ -25,7 +25,7 @@ def preview_document(instance: Instance, reading: Reading | None) -> dict[str, o
     return {
         "name": instance.name,
         "time_unit": instance.shop.time_unit,
-        "machines": instance.shop.machines,
+        "machines": instance.shop.machine_names,
         "multiplicities": {job_type.name: copies for job_type, copies in instance.demand},
         "order_count": len(instance.orders),
         "job_count": instance.job_count,

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from fractions import Fraction
@@ -67,7 +68,7 @@ ALWAYS_OPEN = OpenTime(np.array([0]), np.array([FOR_EVER]))
 def calendar_of(instance: Instance) -> list[Calendar | None]:
     """Return the calendar that each machine follows, or None for one that is always open."""
     calendars = instance.shop.calendars
-    followed = [next((each for each in calendars if each.machines is None), None)] * len(instance.shop.machines)
+    followed = [next((each for each in calendars if each.is_default), None)] * len(instance.shop.machines)
     for calendar in calendars:
         for machine in calendar.machines or ():
             followed[machine] = calendar
@@ -80,26 +81,47 @@ def open_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
     It is right up to the tick `until`, or for 50 years if that is sooner; past that, shifts may be missing. Ask for no
     more than is needed, since 50 years of shifts take about a megabyte for each machine with downtime of its own.
     """
+    return _laid_out(instance, [(each, (machine,)) for machine, each in enumerate(calendar_of(instance))], until)
+
+
+def duty_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
+    """Return when each of the shop's `people` is on duty, as `open_times` does for machines.
+
+    A person follows the calendar that names them, else the one that names their pool, else the default one.
+    """
+    calendars = instance.shop.calendars
+    named = {name: calendar for calendar in calendars for name in calendar.operators or ()}
+    default = next((each for each in calendars if each.is_default), None)
+    followers = [
+        (named.get(each.name, named.get(each.pool, default)), {each.name, each.pool}) for each in instance.shop.people
+    ]
+    return _laid_out(instance, followers, until)
+
+
+def _laid_out(
+    instance: Instance, followers: Sequence[tuple[Calendar | None, Collection[int | str]]], until: int
+) -> list[OpenTime]:
+    """Each follower is its calendar, and the machine or the names by which downtime and overtime mean it."""
     clock, weekly = Clock.of(instance), {id(None): ALWAYS_OPEN}
-    for calendar in instance.shop.calendars:
-        if clock is None:
-            raise ValueError("A calendar needs a start and a time unit")
-        weekly[id(calendar)] = _shifts(calendar, clock, min(until, clock.limit))
-    overtime, downtime = _by_machine(instance.overtime), _by_machine(instance.downtime)
+    overtime, downtime = _by_owner(instance.overtime), _by_owner(instance.downtime)
     known: dict[object, OpenTime] = {}
     times = []
-    for machine, followed in enumerate(calendar_of(instance)):
-        extra, lost = tuple(overtime[machine]), tuple(downtime[machine])
+    for followed, owners in followers:
+        if followed is not None and id(followed) not in weekly:
+            if clock is None:
+                raise ValueError("A calendar needs a start and a time unit")
+            weekly[id(followed)] = _shifts(followed, clock, min(until, clock.limit))
+        extra, lost = (tuple(span for owner in owners for span in spans[owner]) for spans in (overtime, downtime))
         if (key := (id(followed), extra, lost)) not in known:
             known[key] = _amended(weekly[id(followed)], extra, lost)
         times.append(known[key])
     return times
 
 
-def _by_machine(spans: tuple[MachineSpan, ...]) -> dict[int, list[tuple[int, int]]]:
-    grouped = defaultdict(list)
+def _by_owner(spans: tuple[MachineSpan, ...]) -> dict[int | str | None, list[tuple[int, int]]]:
+    grouped = defaultdict[int | str | None, list[tuple[int, int]]](list)
     for span in spans:
-        grouped[span.machine].append((span.begins.ticks, span.ends.ticks))
+        grouped[span.operator or span.machine].append((span.begins.ticks, span.ends.ticks))
     return grouped
 
 

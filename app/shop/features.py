@@ -20,6 +20,12 @@ class Feature(Flag):
     TRANSFER_BATCHES = auto()
     COMPLETED_STEPS = auto()
     RESUMPTION = auto()  # a replan, or the work that remains in one
+    OPERATORS = auto()
+    TOOLS = auto()
+    OVENS = auto()
+    MATERIALS = auto()
+    ORDER_PRECEDENCE = auto()  # an order's `after`
+    PINS = auto()  # and orders that are firm, or may not be split
 
     def within(self, sound_for: "Feature") -> bool:
         """Tell whether all of these features are among those."""
@@ -48,6 +54,15 @@ SHOP_FLOOR = (
     | Feature.COMPLETED_STEPS
     | Feature.RESUMPTION
 )
+WHOLE_FACTORY = (
+    SHOP_FLOOR
+    | Feature.OPERATORS
+    | Feature.TOOLS
+    | Feature.OVENS
+    | Feature.MATERIALS
+    | Feature.ORDER_PRECEDENCE
+    | Feature.PINS
+)
 
 
 def features_of(instance: Instance) -> Feature:
@@ -64,5 +79,13 @@ def features_of(instance: Instance) -> Feature:
         Feature.TRANSFER_BATCHES: any(cohort.batch_size > 1 for cohort in cohorts),
         Feature.COMPLETED_STEPS: any(any(order.completed) for order in instance.orders),
         Feature.RESUMPTION: instance.resumption is not None or instance.replan is not None,
+        Feature.OPERATORS: bool(shop.operators)
+        and any(shop.work_needs(step, at) or shop.changeover_needs(step, at) for step in steps for at, _ in step.times),
+        Feature.TOOLS: any(step.tools for step in steps),
+        Feature.OVENS: any(machine.capacity for machine in shop.machines)
+        and any(shop.machines[at].capacity for step in steps for at, _ in step.times),
+        Feature.MATERIALS: any(step.consumes for step in steps),
+        Feature.ORDER_PRECEDENCE: any(order.after for order in instance.orders),
+        Feature.PINS: bool(instance.pins) or any(order.firm or not order.split for order in instance.orders),
     }
     return Feature(sum(feature.value for feature, present in found.items() if present))

@@ -91,7 +91,7 @@ def figures_of(instance: Instance, schedule: Schedule) -> Figures:
 
 
 def _machines(sequences: Sequences) -> tuple[MachineFigures, ...]:
-    schedule, names = sequences.schedule, sequences.instance.shop.machines
+    schedule, names = sequences.schedule, sequences.instance.shop.machine_names
     # Floats sum these exactly, because no machine is busy for longer than 2^53.
     if sequences.hours.always_open:
         busy = np.bincount(schedule.machine, schedule.end - schedule.start, len(names))

@@ -14,9 +14,11 @@ from itertools import accumulate
 from typing import Literal, NamedTuple, Self
 
 from app.shop.arrays import Ints
+from app.shop.assignments import NO_ASSIGNMENTS, Assignments
 from app.shop.errors import Notice
 from app.shop.limits import MAX_DECIMALS
-from app.shop.orders import Cohort, Moment, Order, cohorts_of
+from app.shop.orders import Cohort, Moment, Order, Pin, cohorts_of
+from app.shop.resources import Machine, Needs, Pool, Resource, resources_of
 
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
 # A family's name or, for a step that is a family of its own, its (job type, step), both from 0.
@@ -28,6 +30,8 @@ class Step:
     """One position on a route. `times` and `setups` hold (machine index, ticks) pairs, in order of machine.
 
     A machine that `setups` leaves out has no setup. `number` is the planner's own label, such as "0020".
+    `tools` names a pool for each tool that it needs, `size` is a copy's room in an oven, and `consumes` holds (item,
+    amount) pairs for one operation.
     """
 
     times: tuple[tuple[int, int], ...]
@@ -37,6 +41,11 @@ class Step:
     wait: int = 0
     uninterrupted: bool = False
     number: str | None = None
+    operators: Needs | None = None
+    setup_operators: Needs | None = None
+    tools: tuple[str, ...] = ()
+    size: Decimal = Decimal(1)
+    consumes: tuple[tuple[str, Decimal], ...] = ()
 
     def __post_init__(self) -> None:
         machines = [machine for machine, _ in self.times]
@@ -93,21 +102,45 @@ class Shift:
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """When machines work. With `machines` None, it is for every machine that no other calendar names."""
+    """When machines and people work. With neither `machines` nor `operators`, it is for all that no other names.
+
+    `operators` names people, or their pools.
+    """
 
     name: str | None
     shifts: tuple[Shift, ...]
     machines: tuple[int, ...] | None = None
     closed: tuple[date, ...] = ()
+    operators: tuple[str, ...] | None = None
+
+    @property
+    def is_default(self) -> bool:
+        """Whether it is for all that no other calendar names."""
+        return self.machines is None and self.operators is None
 
 
 @dataclass(frozen=True, slots=True)
 class MachineSpan:
-    """A stretch of downtime or overtime on one machine."""
+    """A stretch of downtime or overtime on one machine, or else of the `operator`: a person, or all of a pool."""
 
-    machine: int
+    machine: int | None
     begins: Moment
     ends: Moment
+    operator: str | None = None
+
+    def owner(self, shop: "Shop") -> str:
+        """Return the name of its machine, or of its operator."""
+        return self.operator or "" if self.machine is None else shop.machine_names[self.machine]
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """So much of an item that comes into stock at a moment."""
+
+    item: str
+    quantity: Decimal
+    at: Moment
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -118,7 +151,7 @@ class Shop:
     on the clock needs: 06:20 is 19 ticks where the unit is an hour and the subdivision is 3.
     """
 
-    machines: tuple[str, ...]
+    machines: tuple[Machine, ...]
     job_types: tuple[JobType, ...]
     decimals: int = 0
     name: str | None = None
@@ -128,6 +161,9 @@ class Shop:
     changeovers: tuple[ChangeoverRule, ...] = ()
     calendars: tuple[Calendar, ...] = ()
     subdivision: int = 1
+    operators: tuple[Pool, ...] = ()
+    tools: tuple[Pool, ...] = ()
+    lead_times: tuple[tuple[str, int], ...] = ()  # (bought item, ticks)
 
     def __post_init__(self) -> None:
         if any(step.times[-1][0] >= len(self.machines) for job_type in self.job_types for step in job_type.steps):
@@ -141,7 +177,36 @@ class Shop:
             JobType(f"J{index + 1}", tuple(Step(tuple(sorted(times.items()))) for times in route))
             for index, route in enumerate(routes)
         )
-        return cls(tuple(f"M{index + 1}" for index in range(machines)), tuple(job_types))
+        return cls(tuple(Machine(f"M{index + 1}") for index in range(machines)), tuple(job_types))
+
+    @cached_property
+    def machine_names(self) -> tuple[str, ...]:
+        """The machines' names, by index."""
+        return tuple(machine.name for machine in self.machines)
+
+    @cached_property
+    def resources(self) -> tuple[Resource, ...]:
+        """Every person, and then every tool."""
+        return resources_of(self.operators, self.tools)
+
+    @cached_property
+    def people(self) -> tuple[Resource, ...]:
+        """The first part of `resources`."""
+        return tuple(each for each in self.resources if not each.is_tool)
+
+    @cached_property
+    def roles(self) -> tuple[str, ...]:
+        """Every role that some person or tool has."""
+        return tuple(dict.fromkeys(role for each in self.resources for role in each.roles))
+
+    def work_needs(self, step: Step, machine: int) -> Needs:
+        """Return the people that a step's work needs on a machine: its own, or else the machine's."""
+        return step.operators if step.operators is not None else self.machines[machine].operators or ()
+
+    def changeover_needs(self, step: Step, machine: int) -> Needs:
+        """Return the people that the changeover before a step needs: its own, the machine's, or else the work's."""
+        stated = step.setup_operators if step.setup_operators is not None else self.machines[machine].setup_operators
+        return self.work_needs(step, machine) if stated is None else stated
 
     @property
     def ticks_per_unit(self) -> int:
@@ -171,10 +236,23 @@ class Shop:
 
 
 @dataclass(frozen=True)
+class NearLists:
+    """The work lists that the floor has, and the `price` in ticks that each change to them adds to the objective.
+
+    `lines` holds for each machine its lots in sequence, each as (order, step). An oven's load is one line, which is
+    known by the least such pair in it.
+    """
+
+    lines: tuple[tuple[tuple[int, int], ...], ...]
+    price: int
+
+
+@dataclass(frozen=True)
 class Resumption:
     """The state of the floor from which a plan goes on, when the work before it is settled.
 
-    An instance with one is only the work that remains. It is made for the solvers, and never stored.
+    An instance with one is only the work that remains. It is made for the solvers, and never stored. Its stock,
+    receipts and purchases are what the settled work leaves, with what that work makes among the receipts.
     """
 
     cohorts: tuple[Cohort, ...]
@@ -183,6 +261,11 @@ class Resumption:
     makespan: int = 0  # of the settled work
     # (machine, family, ticks): so much of the machine's changeover into that family has been done.
     changeovers_begun: tuple[tuple[int, Family, int], ...] = ()
+    now: int = 0  # no person or tool is assigned before it
+    assignments: Assignments = NO_ASSIGNMENTS  # what the settled work takes of people and tools
+    # (resource, machine): the tool has stayed there since the machine's last operation, until its last row ends.
+    tools_in_place: tuple[tuple[int, int], ...] = ()
+    near_lists: NearLists | None = None  # what is left of them once the settled work is struck out
 
 
 class Hold(IntEnum):
@@ -226,7 +309,8 @@ class Instance:
 
     `multiplicities` is the number of copies of each job type. Where `given_orders` is not None, it holds their sums.
     `start` is the date of time 0, and has a time zone. `set_up_for` holds (machine, family) pairs, where a step may
-    stand for its family.
+    stand for its family. `added_orders` and `purchases` make up what the given orders lack of parts, and neither is
+    counted in `multiplicities`.
     """
 
     shop: Shop
@@ -240,6 +324,11 @@ class Instance:
     overtime: tuple[MachineSpan, ...] = ()
     resumption: Resumption | None = None
     replan: Replan | None = None
+    stock: tuple[tuple[str, Decimal], ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    added_orders: tuple[Order, ...] = ()
+    purchases: tuple[Receipt, ...] = ()
+    pins: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.multiplicities) != len(self.shop.job_types) or min(self.multiplicities, default=0) < 0:
@@ -249,15 +338,17 @@ class Instance:
 
     @property
     def demand(self) -> list[tuple[JobType, int]]:
-        """Each job type with its number of copies."""
-        return list(zip(self.shop.job_types, self.multiplicities, strict=True))
+        """Each job type with its number of copies, those of added orders included."""
+        copies = sum_orders(self.shop, self.orders) if self.added_orders else self.multiplicities
+        return list(zip(self.shop.job_types, copies, strict=True))
 
     @cached_property
     def orders(self) -> tuple[Order, ...]:
-        """The given orders, or else one for each job type that has copies, named after it."""
+        """The given orders, or else one for each job type that has copies, named after it. Then the added ones."""
         if self.given_orders is not None:
-            return self.given_orders
-        return tuple(Order(each.name, index, copies) for index, (each, copies) in enumerate(self.demand) if copies)
+            return self.given_orders + self.added_orders
+        counted = enumerate(zip(self.shop.job_types, self.multiplicities, strict=True))
+        return (*(Order(each.name, index, copies) for index, (each, copies) in counted if copies), *self.added_orders)
 
     @cached_property
     def cohorts(self) -> tuple[Cohort, ...]:
@@ -274,7 +365,7 @@ class Instance:
     @property
     def job_count(self) -> int:
         """The copies of all job types together."""
-        return sum(self.multiplicities)
+        return sum(self.multiplicities) + sum(order.quantity for order in self.added_orders)
 
     @property
     def operation_count(self) -> int:

@@ -13,21 +13,29 @@ TARDINESS_TOLERANCE = 1e-12
 
 
 class Score(NamedTuple):
-    """What a schedule is judged by. Times are in ticks, and `tardiness` is the weighted sum, or 0 with no due date."""
+    """What a schedule is judged by. Times are in ticks, and `tardiness` is the weighted sum, or 0 with no due date.
+
+    `misses` is the time by which pins start late and firm orders end late. `change_cost` is the price of the changes
+    to the floor's work lists.
+    """
 
     makespan: int
     tardiness: float = 0.0
     changeovers: int = 0
     moved_lots: int = 0
+    misses: int = 0
+    change_cost: int = 0
 
     def rank(self, objective: Objective) -> tuple[float, ...]:
         """Return a key that is lower for a better schedule.
 
-        After the objective, a replan prefers to move fewer lots, and any plan prefers fewer changeovers.
+        Misses come before the objective. After it, a replan prefers to move fewer lots, and any plan prefers
+        fewer changeovers.
         """
         if objective == "tardiness":
-            return self.tardiness, self.makespan, self.moved_lots, self.changeovers
-        return self.makespan, self.moved_lots, self.changeovers, self.tardiness
+            cost = self.tardiness + self.change_cost
+            return self.misses, cost, self.makespan, self.moved_lots, self.changeovers
+        return self.misses, self.makespan + self.change_cost, self.moved_lots, self.changeovers, self.tardiness
 
     def beats(self, other: "Score | None", objective: Objective) -> bool:
         """Tell whether this is strictly better than the other, or there is no other."""
@@ -36,7 +44,7 @@ class Score(NamedTuple):
     def meets(self, objective: Objective, lower_bound: int, tardiness_bound: float = 0.0) -> bool:
         """Tell whether these bounds prove the schedule optimal."""
         on_time = objective == "makespan" or self.tardiness <= tardiness_bound * (1 + TARDINESS_TOLERANCE)
-        return on_time and self.makespan <= lower_bound
+        return on_time and self.makespan <= lower_bound and not (self.misses or self.change_cost)
 
 
 def has_due_dates(instance: Instance) -> bool:

@@ -16,7 +16,11 @@ class Moment:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """Copies of one job type. `completed[k]` of them have finished step k, counted from 0, already."""
+    """Copies of one job type. `completed[k]` of them have finished step k, counted from 0, already.
+
+    It starts only when the orders named in `after` are done. One that was added to supply parts names in `for_order`
+    the order that would go short. A `firm` one's due date is a deadline, and without `split` each step is one lot.
+    """
 
     name: str
     job_type: int
@@ -25,6 +29,11 @@ class Order:
     due: Moment | None = None
     weight: float = 1
     completed: tuple[int, ...] = ()
+    after: tuple[str, ...] = ()
+    to_stock: bool = True
+    for_order: str | None = None
+    firm: bool = False
+    split: bool = True
 
     def __post_init__(self) -> None:
         if any(later > earlier for earlier, later in pairwise((self.quantity, *self.completed, 0))):
@@ -40,6 +49,16 @@ class Order:
         if self.due is None:
             return None
         return 0 if done is None else max(0, done - self.due.ticks)
+
+
+@dataclass(frozen=True, slots=True)
+class Pin:
+    """What is left of an order's step, counted from 0, is one lot: on this machine, and starting at `at`."""
+
+    order: str
+    step: int
+    machine: int | None = None
+    at: Moment | None = None
 
 
 @dataclass(frozen=True, slots=True)

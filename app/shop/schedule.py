@@ -1,6 +1,6 @@
 """A schedule, as columns of integers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.assignments import NO_ASSIGNMENTS, Assignments
 from app.shop.model import Instance
 
 
@@ -16,12 +17,14 @@ class Schedule:
     """A machine, a start and an end in ticks for every operation of an instance.
 
     The columns run over cohorts, then copies, then the steps that remain, so an operation's place says which one it is.
-    In a plain instance the cohorts are the job types that have copies.
+    In a plain instance the cohorts are the job types that have copies. On an oven, the operations that start together
+    are a load.
     """
 
     machine: Ints
     start: Ints
     end: Ints
+    assignments: Assignments = field(default=NO_ASSIGNMENTS, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.machine)

@@ -20,6 +20,7 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.errors import Notice
 from app.shop.model import Calendar, ChangeoverRule, JobType, Shift, Shop, Step
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule
 from app.store.errors import UnknownFormatError
 
@@ -54,7 +55,7 @@ def pack_shop(shop: Shop) -> Packed:
         "decimals": shop.decimals,
         "subdivision": shop.subdivision,
         "warnings": pack_notices(shop.warnings),
-        "machines": shop.machines,
+        "machines": shop.machine_names,
         "job_types": [[each.name, list(map(_pack_step, each.steps)), each.transfer_batch] for each in shop.job_types],
         "changeovers": [[rule.time, rule.machines, rule.from_family, rule.to_family] for rule in shop.changeovers],
         "calendars": list(map(_pack_calendar, shop.calendars)),
@@ -74,7 +75,7 @@ def unpack_shop(packed: Packed) -> Shop:
         for time, machines, from_family, to_family in document.get("changeovers", ())
     )
     return Shop(
-        machines=tuple(document["machines"]),
+        machines=machines_named(document["machines"]),
         job_types=tuple(job_types),
         decimals=document["decimals"],
         name=document["name"],

@@ -12,6 +12,7 @@ from app.formats.reading.files import read_file
 from app.shop.limits import Limits
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
 from app.shop.orders import Moment, Order
+from app.shop.resources import machines_named
 from benchmarks.cases import Case
 from benchmarks.factories import factory
 
@@ -71,7 +72,7 @@ def flow_shop(path: Path) -> Instance:
         for at in range(machines)
         for before, after in permutations(range(jobs), 2)
     )
-    shop = Shop(tuple(f"M{at + 1}" for at in range(machines)), job_types, changeovers=rules)
+    shop = Shop(machines_named(f"M{at + 1}" for at in range(machines)), job_types, changeovers=rules)
     return Instance(shop, (1,) * jobs, path.stem)
 
 

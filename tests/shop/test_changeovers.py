@@ -5,6 +5,7 @@ import pytest
 from app.shop.changeovers import Changeovers
 from app.shop.features import PLAIN, Feature, features_of
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
+from app.shop.resources import machines_named
 
 # From the best to the worst, for a change from black to white on machine 0.
 RULES = [
@@ -21,7 +22,9 @@ RULES = [
 
 
 def painting(rules, step):
-    return Instance(Shop(("Booth", "Oven"), (JobType("Door", (step,)),), changeovers=tuple(rules)), (1,))
+    return Instance(
+        Shop(machines_named(["Booth", "Oven"]), (JobType("Door", (step,)),), changeovers=tuple(rules)), (1,)
+    )
 
 
 @pytest.mark.parametrize("best", range(len(RULES)))

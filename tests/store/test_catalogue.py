@@ -4,6 +4,7 @@ import pytest
 
 from app.shop.errors import Notice
 from app.shop.model import Instance, JobType, Shop, Step
+from app.shop.resources import machines_named
 from app.store.errors import InUseError, NotFoundError
 from app.store.records import Failure, Idempotency, NewInstance
 from tests.shops import controlled
@@ -22,7 +23,7 @@ ODD_TEXT = {
 @pytest.mark.parametrize("text", ODD_TEXT.values(), ids=ODD_TEXT)
 def test_any_text_is_stored_whole(store, text):
     notice = Notice("odd", text, text)
-    shop = Shop((text,), (JobType(text, (Step(((0, 3),), text),)),), name=text, warnings=(notice,))
+    shop = Shop(machines_named([text]), (JobType(text, (Step(((0, 3),), text),)),), name=text, warnings=(notice,))
     instance, key = Instance(shop, (2,), text), Idempotency(text, text)
     run = store.submit(NewInstance(instance, 6.0), idempotency=key)
     store.queue.change(store.claim(), lambda locked: locked.end(Failure("solver_error", text)))

@@ -110,7 +110,7 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert store.history(done.id) == ["queued", "running", 19, "succeeded"]
         assert store.runs.replay(Idempotency("order-1", "body")) == done
         instance, schedule = store.catalogue.load_instance(done.instance_id), store.runs.schedule(done.id)[1]
-        assert (instance.shop.machines, instance.multiplicities) == (("Säge", "Mill"), (2,))
+        assert (instance.shop.machine_names, instance.multiplicities) == (("Säge", "Mill"), (2,))
         assert unpack_schedule(schedule).start.tolist() == [0, 40, 40, 115]
         assert check_schedule(instance, unpack_schedule(schedule)) == []
         assert store.claim().parameters == (5.0, 7, {"max_iterations": 10}, "makespan")
@@ -149,4 +149,4 @@ def test_a_database_with_every_rule_of_the_shop_floor_and_a_replan_opens(tmp_pat
         assert store.catalogue.load_instance(doors.id) == read_instance(DOORS | {"name": "Doors"}, Limits())
         claim = store.claim()
         assert (claim.run_id, claim.parameters.objective) == (what_if.id, "tardiness")
-        assert unpack_instance(claim.instance).shop.machines == ("Saw", "Mill", "Mill (2)")
+        assert unpack_instance(claim.instance).shop.machine_names == ("Saw", "Mill", "Mill (2)")

@@ -59,7 +59,7 @@ class Fluid(Out):
                 shadow_price=tidy(price),
             )
             for name, load, utilisation, price in zip(
-                shop.machines, fluid.loads, utilisations, fluid.prices, strict=True
+                shop.machine_names, fluid.loads, utilisations, fluid.prices, strict=True
             )
         ]
         return cls(
@@ -67,7 +67,7 @@ class Fluid(Out):
             time_unit=shop.time_unit,
             allocation=list(allocation),
             machines=machines,
-            bottlenecks=[shop.machines[machine] for machine in fluid.bottlenecks],
+            bottlenecks=[shop.machine_names[machine] for machine in fluid.bottlenecks],
         )
 
 
@@ -85,7 +85,7 @@ def _allocation(instance: Instance, flat: FlatShop, fluid: lp.Fluid) -> Iterator
                         job_type=job_type.name,
                         step=number,
                         operation=step.name,
-                        machine=shop.machines[machine],
+                        machine=shop.machine_names[machine],
                         copies=tidy(amount),
                         share=tidy(amount / copies),
                         load=tidy(min(float(amount) * ticks, fluid.loads[machine]) / shop.ticks_per_unit),
@@ -101,7 +101,7 @@ def _remaining_allocation(shop: Shop, fluid: FloorFluid) -> Iterator[Allotment]:
                 job_type=shop.job_types[job_type].name,
                 step=position + 1,
                 operation=step.name,
-                machine=shop.machines[machine],
+                machine=shop.machine_names[machine],
                 copies=tidy(share * copies),
                 share=tidy(share),
                 load=tidy(share * copies * times[machine] / shop.ticks_per_unit),

@@ -34,8 +34,8 @@ class Gains(Out):
         def centre(gain: gains.Gain) -> WorkCentreGain:
             lower = fluid_time(gain.fluid_bound, shop.decimals, shop.subdivision)
             return WorkCentreGain(
-                machines=[shop.machines[machine] for machine in gain.machines],
-                like=shop.machines[gain.like],
+                machines=[shop.machine_names[machine] for machine in gain.machines],
+                like=shop.machine_names[gain.like],
                 utilisation=tidy(gain.utilisation),
                 fluid_bound=lower,
                 gain=float(f"{bound - lower:.9g}"),

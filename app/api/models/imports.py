@@ -89,7 +89,7 @@ class Preview(Out):
         return cls(
             name=instance.name,
             time_unit=instance.shop.time_unit,
-            machines=list(instance.shop.machines),
+            machines=list(instance.shop.machine_names),
             multiplicities={job_type.name: copies for job_type, copies in instance.demand},
             order_count=len(instance.orders),
             job_count=instance.job_count,

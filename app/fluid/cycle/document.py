@@ -68,7 +68,7 @@ def _slots(plan: CyclePlan) -> Iterator[dict[str, Any]]:
                     "lane": lane + 1,
                     "step": position + 1,
                     "operation": step.name,
-                    "machine": shop.machines[machine],
+                    "machine": shop.machine_names[machine],
                     "start": shop.to_time(start),
                     "end": shop.to_time(end),
                     "period_shift": shift,

@@ -94,7 +94,7 @@ def _with_twin(instance: Instance, model: int) -> Instance:
 
     shop = replace(
         shop,
-        machines=(*shop.machines, ""),
+        machines=(*shop.machines, shop.machines[model]),
         job_types=tuple(replace(each, steps=tuple(map(widened, each.steps))) for each in shop.job_types),
         calendars=tuple(
             replace(each, machines=(*each.machines, twin)) if each.machines and model in each.machines else each

@@ -81,7 +81,7 @@ def read_set_up_for(fields: dict[str, Any], place: Place, shop: Shop, findings: 
         raise within.error("invalid_value", f'"set_up_for" must be a map from machine to family, not {shown(given)}')
     if not given:
         return ()
-    machines, job_types = indices(shop.machines), indices([each.name for each in shop.job_types])
+    machines, job_types = indices(shop.machine_names), indices([each.name for each in shop.job_types])
     known = dict.fromkeys([*_of_steps(shop), *_of_rules(shop)])
     states: dict[int, Family] = {}
     for name, state in without_nulls(given).items():

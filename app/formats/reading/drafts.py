@@ -10,6 +10,7 @@ from app.formats.reading.messages import BadValueError, Findings, Place, counted
 from app.formats.reading.values import EXACT, PARTS, as_time
 from app.shop.limits import MAX_DECIMALS, Limits
 from app.shop.model import ChangeoverRule, JobType, Shop, Step, TimeUnit
+from app.shop.resources import machines_named
 
 # A step's name, and its time in PARTS by machine index.
 DraftStep = tuple[str | None, dict[int, int]]
@@ -80,7 +81,7 @@ class Draft:
         decimals = next(places for places in range(MAX_DECIMALS + 1) if common % (PARTS // 10**places) == 0)
         tick = PARTS // 10**decimals
         return Shop(
-            machines=tuple(self.machines),
+            machines=machines_named(self.machines),
             job_types=tuple(self._job_type(title, tick) for title in self.routes),
             decimals=decimals,
             name=name,

@@ -18,6 +18,7 @@ from app.shop.clock import Clock
 from app.shop.errors import InputError
 from app.shop.limits import MAX_HORIZON
 from app.shop.model import Instance, MachineSpan, Step
+from app.shop.resources import machines_named
 
 # Nearly all work fits in a small share of the 50 years, which is much quicker to lay out. So these are tried in turn.
 _SHARES = (256, 16, 1)
@@ -82,7 +83,7 @@ class _Admission:
         for key, demand in sorted(self._demand.items()):
             step = self._step(key)
             if not self._has_room(step, max(demand.ready, self._resumed_at), 1):
-                machines = listed([self._shop.machines[machine] for machine, _ in step.times], "or")
+                machines = listed([self._shop.machine_names[machine] for machine, _ in step.times], "or")
                 needs = f"it takes {self._time(step.shortest)}{' and may not be interrupted' * step.uninterrupted}"
                 order = quoted(self._instance.orders[demand.order].name)
                 since = f"after the release of order {order}" if demand.ready else "in the 50 years from the start"
@@ -120,7 +121,7 @@ class _Admission:
 
         for machines, group in groups.items():
             if all(sum(open_ticks(machine, share) for machine in machines) < group.work for share in _SHARES):
-                names, key = listed([self._shop.machines[machine] for machine in machines]), group.heaviest[1]
+                names, key = listed([self._shop.machine_names[machine] for machine in machines]), group.heaviest[1]
                 has = self._time(sum(open_ticks(machine, 1) for machine in machines))
                 text = f"the work on {names} takes at least {self._time(group.work)}, and in the 50 years that a plan"
                 yield self._step_place(key).error("plan_too_long", f"{text} may cover there is {has} of open time")
@@ -136,7 +137,7 @@ class _Admission:
     def _lay_out(self, calendar_id: int, machine: int | None, until: int) -> tuple[Ints, Ints]:
         """Lay out one machine by itself: 50 years of all machines at once could fill the memory."""
         calendars = tuple(replace(each, machines=None) for each in self._shop.calendars if id(each) == calendar_id)
-        shop = replace(self._shop, machines=("",), job_types=(), changeovers=(), calendars=calendars)
+        shop = replace(self._shop, machines=machines_named([""]), job_types=(), changeovers=(), calendars=calendars)
         overtime, downtime = (tuple(spans.get(machine, ())) for spans in (self._overtime, self._downtime))
         (time,) = open_times(
             Instance(shop, (), start=self._instance.start, overtime=overtime, downtime=downtime), until

@@ -77,7 +77,7 @@ class _OperationReader:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._shop = instance, instance.shop
         self._job_types = {job_type.name: index for index, job_type in enumerate(instance.shop.job_types)}
-        self._machines = {name: index for index, name in enumerate(instance.shop.machines)}
+        self._machines = {name: index for index, name in enumerate(instance.shop.machine_names)}
         self._orders = {order.name: index for index, order in enumerate(instance.orders)}
         self._orders_of: list[list[int]] = [[] for _ in self._job_types]
         for index, order in enumerate(instance.orders):

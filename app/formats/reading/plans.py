@@ -46,12 +46,12 @@ def carry_over(schedule: Schedule, source: Instance, target: Instance, place: Pl
     if _operations(source) != _operations(target) or source.shop.time_unit != target.shop.time_unit:
         text = "that schedule is of other orders, quantities or routes than this instance has, or in another time unit"
         raise place.error("unusable_schedule", text)
-    index = indices(target.shop.machines)
-    if lost := [name for at in np.unique(schedule.machine) if (name := source.shop.machines[at]) not in index]:
+    index = indices(target.shop.machine_names)
+    if lost := [name for at in np.unique(schedule.machine) if (name := source.shop.machine_names[at]) not in index]:
         raise place.error(
             "unusable_schedule", f"that schedule uses the machine {quoted(lost[0])}, which this shop lacks"
         )
-    machine = np.array([index.get(name, -1) for name in source.shop.machines])[schedule.machine]
+    machine = np.array([index.get(name, -1) for name in source.shop.machine_names])[schedule.machine]
     carried = on_tick(Schedule(machine, schedule.start, schedule.end), source, target, place)
     _refuse([each for each in check_schedule(target, carried) if each.kind in _INCOMPLETE], place)
     return carried

@@ -16,7 +16,7 @@ def read_spans(
 ) -> tuple[MachineSpan, ...]:
     """Return the field `downtime` or `overtime`. Faults in single spans are noted in the findings."""
     shop = timeline.shop
-    machines = indices(shop.machines)
+    machines = indices(shop.machine_names)
     with_calendar = {machine for each in shop.calendars for machine in each.machines or machines.values()}
 
     def read(value: object, at: Place) -> MachineSpan:

@@ -30,6 +30,7 @@ from app.shop.errors import InputError
 from app.shop.limits import MAX_CALENDARS, MAX_SHIFTS, Limits
 from app.shop.model import Calendar, Instance, Shift, Shop, Step
 from app.shop.replanning.news import replanned
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule
 
 SHOP_CHANGES = ("machines", "shifts", "steps")
@@ -67,7 +68,7 @@ def _with_machines(shop: Shop, fields: dict[str, Any], limits: Limits) -> Shop:
     if not entries:
         return shop
     admit_machines(len(shop.machines) + len(entries), limits, Place("machines"))
-    known, names, twins = indices(shop.machines), list(shop.machines), defaultdict[int, list[int]](list)
+    known, names, twins = indices(shop.machine_names), list(shop.machine_names), defaultdict[int, list[int]](list)
     for index, value in enumerate(entries):
         place = entry(Place("machines"), index, "new machine")
         given = read_object(value, place, "a new machine", ["like"], ["name"])
@@ -87,7 +88,7 @@ def _with_machines(shop: Shop, fields: dict[str, Any], limits: Limits) -> Shop:
 
     return replace(
         shop,
-        machines=tuple(names),
+        machines=machines_named(names),
         job_types=tuple(replace(each, steps=steps(each.steps)) for each in shop.job_types),
         changeovers=tuple(replace(rule, machines=widened(rule.machines)) for rule in shop.changeovers),
         calendars=tuple(replace(calendar, machines=widened(calendar.machines)) for calendar in shop.calendars),
@@ -122,14 +123,16 @@ def _with_shifts(instance: Instance, fields: dict[str, Any]) -> Shop:
 
 
 def _added_shifts(shop: Shop, followed: list[Calendar | None], fields: dict[str, Any]) -> dict[int, tuple[Shift, ...]]:
-    added, known = defaultdict[int, tuple[Shift, ...]](tuple), indices(shop.machines)
+    added, known = defaultdict[int, tuple[Shift, ...]](tuple), indices(shop.machine_names)
     for index, value in enumerate(read_bounded_list(fields, "shifts", Place(), MAX_SHIFTS, "too_many_shifts")):
         place = entry(Place("shifts"), index, "new shift")
         shift = read_shift(value, place, ("machines",))
         machines = read_machines(value, place, known) or tuple(at for at, each in enumerate(followed) if each) or (0,)
         for machine in machines:
             if followed[machine] is None:
-                which = f"the machine {quoted(shop.machines[machine])} has" if shop.calendars else "the machines have"
+                which = (
+                    f"the machine {quoted(shop.machine_names[machine])} has" if shop.calendars else "the machines have"
+                )
                 raise place.error("invalid_value", f"{which} no calendar, which means no closed time to fill")
             added[machine] += (shift,)
     return added
@@ -139,7 +142,7 @@ def _with_steps(shop: Shop, fields: dict[str, Any], timeline: Timeline) -> Shop:
     entries = read_bounded_list(fields, "steps", Place(), MAX_STEP_CHANGES, "too_many_changes")
     if not entries:
         return shop
-    routes, machines = [list(each.steps) for each in shop.job_types], indices(shop.machines)
+    routes, machines = [list(each.steps) for each in shop.job_types], indices(shop.machine_names)
     job_types = indices([each.name for each in shop.job_types])
     for index, value in enumerate(entries):
         place = entry(Place("steps"), index, "change")

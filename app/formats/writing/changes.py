@@ -26,7 +26,7 @@ def describe_changes(first: Instance, amended: Instance, reported: Collection[st
 
 
 def _machines(first: Instance, amended: Instance) -> Iterator[str]:
-    for name in amended.shop.machines[len(first.shop.machines) :]:
+    for name in amended.shop.machine_names[len(first.shop.machines) :]:
         yield f"The machine {shortened(name)} is added."
 
 
@@ -65,7 +65,7 @@ def _spans(first: Instance, amended: Instance) -> Iterator[str]:
     for verb, old, new in kinds:
         for span in new[len(old) :]:
             begins, ends = (_moment(shop, moment) for moment in (span.begins, span.ends))
-            yield f"{shortened(shop.machines[span.machine])} {verb} from {begins} to {ends}."
+            yield f"{shortened(span.owner(shop))} {verb} from {begins} to {ends}."
 
 
 def _orders(first: Instance, amended: Instance, reported: Collection[str]) -> Iterator[str]:
@@ -93,7 +93,7 @@ def _order_clauses(shop: Shop, old: Order, new: Order, reported: bool) -> Iterat
 
 
 def _names(shop: Shop, machines: list[int]) -> str:
-    names = [shortened(shop.machines[machine]) for machine in machines]
+    names = [shortened(shop.machine_names[machine]) for machine in machines]
     return counted(len(names), "machine") if len(names) > MOST_NAMES else ", ".join(names)
 
 

@@ -21,7 +21,7 @@ def downtime_spans(instance: Instance, start: float, end: float, most: int) -> d
     """Return the downtime between two moments, for each machine that has any."""
     given = defaultdict(list)
     for span in instance.downtime:
-        if span.begins.ticks < end and span.ends.ticks > start:
+        if span.machine is not None and span.begins.ticks < end and span.ends.ticks > start:
             given[span.machine].append((span.begins.ticks, span.ends.ticks))
     columns = {machine: np.array(sorted(spans), np.float64) for machine, spans in given.items()}
     return {machine: _in_view(each[:, 0], each[:, 1], start, end, most) for machine, each in columns.items()}

@@ -56,7 +56,7 @@ def export(report: Report, export_format: ExportFormat, selection: Selection | N
     """Return the file. A selection that does not fit the instance raises an InputError now, before anything is sent."""
     kept = (selection or Selection()).within(report.instance)
     ending = f"{'lots' if kept.rows == 'lots' else 'schedule'}.{export_format}"
-    machine = report.shop.machines[kept.machines[0]] if kept.rows == "lots" and len(kept.machines) == 1 else ""
+    machine = report.shop.machine_names[kept.machines[0]] if kept.rows == "lots" and len(kept.machines) == 1 else ""
     names = [_stem(name, LONGEST_STEM // (1 + bool(machine))) for name in (report.name or "", machine)]
     file_name = "-".join(filter(None, [*names, ending]))
     return Export(MEDIA_TYPES[export_format], file_name, _WRITERS[export_format](report, kept))

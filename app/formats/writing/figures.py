@@ -97,7 +97,7 @@ def _time(shop: Shop, ticks: int | None) -> int | float | Decimal | None:
 def _time_spent(shop: Shop, spent: TimeSpent) -> dict[str, object]:
     parts = {key: exact_time(shop, ticks) for key, ticks in vars(spent).items() if key != "queues"}
     queues = [
-        {"machine": shop.machines[at], "time": exact_time(shop, ticks)} for at, ticks in spent.queues[:MOST_QUEUES]
+        {"machine": shop.machine_names[at], "time": exact_time(shop, ticks)} for at, ticks in spent.queues[:MOST_QUEUES]
     ]
     return {**parts, "queues": queues}
 

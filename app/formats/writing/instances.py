@@ -29,7 +29,8 @@ def floor_state(instance: Instance) -> dict[str, Any]:
     shop, orders = instance.shop, instance.given_orders
     return given(
         orders=None if orders is None else [_order_document(shop, order) for order in orders],
-        set_up_for={shop.machines[machine]: _family(shop, family) for machine, family in instance.set_up_for} or None,
+        set_up_for={shop.machine_names[machine]: _family(shop, family) for machine, family in instance.set_up_for}
+        or None,
         downtime=[_span_document(shop, span) for span in instance.downtime] or None,
         overtime=[_span_document(shop, span) for span in instance.overtime] or None,
     )
@@ -53,7 +54,7 @@ def _family(shop: Shop, family: Family) -> str | dict[str, object]:
 
 def _span_document(shop: Shop, span: MachineSpan) -> dict[str, Any]:
     begins, ends = (written_moment(shop, moment) for moment in (span.begins, span.ends))
-    return {"machine": shop.machines[span.machine], "from": begins, "to": ends}
+    return {"operator" if span.operator else "machine": span.owner(shop), "from": begins, "to": ends}
 
 
 def written_moment(shop: Shop, moment: Moment) -> str | int | float | Decimal:

@@ -49,7 +49,7 @@ class Selection:
         return Filter(
             Decimal(0) if start is None else _ticks(shop, start),
             Decimal(NEVER) if end is None else _ticks(shop, end),
-            _indices(self.machines, shop.machines, "machine"),
+            _indices(self.machines, shop.machine_names, "machine"),
             _indices(self.job_types, [job_type.name for job_type in shop.job_types], "job_type"),
             _indices(self.orders, [order.name for order in instance.orders], "order"),
             self.rows,

@@ -16,7 +16,7 @@ def shop_document(shop: Shop) -> dict[str, Any]:
         name=shop.name,
         time_unit=shop.time_unit,
         time_zone=shop.time_zone,
-        machines=list(shop.machines),
+        machines=list(shop.machine_names),
         job_types=[_job_type_document(shop, job_type) for job_type in shop.job_types],
         changeovers=[_rule_document(shop, rule) for rule in shop.changeovers] or None,
         calendars=[_calendar_document(shop, calendar) for calendar in shop.calendars] or None,
@@ -33,7 +33,7 @@ def _job_type_document(shop: Shop, job_type: JobType) -> dict[str, Any]:
 
 def _step_document(shop: Shop, step: Step) -> dict[str, Any]:
     times, setups = (
-        {shop.machines[machine]: exact_time(shop, ticks) for machine, ticks in pairs}
+        {shop.machine_names[machine]: exact_time(shop, ticks) for machine, ticks in pairs}
         for pairs in (step.times, step.setups)
     )
     same_on_all = setups.keys() == times.keys() and len(set(setups.values())) == 1
@@ -68,7 +68,7 @@ def shift_document(shift: Shift) -> dict[str, Any]:
 
 
 def _names(shop: Shop, machines: tuple[int, ...] | None) -> list[str] | None:
-    return None if machines is None else [shop.machines[machine] for machine in machines]
+    return None if machines is None else [shop.machine_names[machine] for machine in machines]
 
 
 def given(**fields: object) -> dict[str, Any]:

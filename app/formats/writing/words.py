@@ -61,7 +61,7 @@ def describe_filter(report: Report, kept: Filter) -> str:
     start = f" from {moment_in_words(report, float(kept.start))}" if kept.start else ""
     end = f" until {moment_in_words(report, float(kept.end))}" if kept.end < NEVER else ""
     parts = [
-        _names("machine", [shop.machines[index] for index in kept.machines]),
+        _names("machine", [shop.machine_names[index] for index in kept.machines]),
         _names("job type", [shop.job_types[index].name for index in kept.job_types]),
         _names("order", [report.instance.orders[index].name for index in kept.orders]),
         f"the time{start}{end}" if start or end else "",

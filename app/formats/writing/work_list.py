@@ -64,7 +64,7 @@ class WorkList:
         self.columns, shop = columns_of(report, rows), report.shop
         steps = [step for job_type in shop.job_types for step in job_type.steps]
         given: dict[str, Sequence[str | None]] = {
-            "machine": shop.machines,
+            "machine": shop.machine_names,
             "order": [order.name for order in report.instance.orders],
             "job_type": [job_type.name for job_type in shop.job_types],
             "operation": [step.name for step in steps],

@@ -17,7 +17,8 @@ def fixed_past(subject: Subject) -> Iterator[Violation]:
     for place in np.flatnonzero(subject.present & (replan.hold == Hold.BEGUN) & moved):
         what = (
             f"{subject.runs(place)} on {subject.machine(place)}, but began at {subject.time(replan.start[place])} "
-            f'on machine "{subject.shop.machines[replan.machine[place]]}", to end at {subject.time(replan.end[place])}'
+            f'on machine "{subject.shop.machine_names[replan.machine[place]]}", '
+            f"to end at {subject.time(replan.end[place])}"
         )
         yield subject.violation("fixed_past", place, what)
 
@@ -37,7 +38,7 @@ def frozen(subject: Subject) -> Iterator[Violation]:
         return
     is_frozen, stays = subject.present & (replan.hold == Hold.FROZEN), subject.schedule.machine == replan.machine
     for place in np.flatnonzero(is_frozen & ~stays):
-        own = subject.shop.machines[replan.machine[place]]
+        own = subject.shop.machine_names[replan.machine[place]]
         what = f'is on {subject.machine(place)}, but is frozen on machine "{own}"'
         yield subject.violation("frozen", place, what)
     places = np.flatnonzero(is_frozen & stays & subject.sequences.takes_turn)

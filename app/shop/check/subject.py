@@ -94,7 +94,7 @@ class Subject:
     def machine(self, place: Whole) -> str:
         """Return the words for its machine."""
         known = self.on_known_machine[place]
-        return f'machine "{self.shop.machines[self.schedule.machine[place]]}"' if known else "an unknown machine"
+        return f'machine "{self.shop.machine_names[self.schedule.machine[place]]}"' if known else "an unknown machine"
 
     def time(self, ticks: Whole) -> Decimal:
         """Return ticks in the shop's unit, for a message."""

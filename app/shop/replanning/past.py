@@ -38,7 +38,7 @@ class Past:
                 if span.begins.ticks >= self.at or not contradicts(span):
                     new.append(span)
                     continue
-                notices.append(_cut_short(field, index, amended.shop.machines[span.machine]))
+                notices.append(_cut_short(field, index, span.owner(amended.shop)))
                 new += [replace(span, begins=Moment(self.at))] * (span.ends.ticks > self.at)
             spans[field] = tuple(new)
         admitted = replace(
@@ -86,9 +86,10 @@ class Past:
                 found.append((machine, families[sequences.family[position]], ticks))
         return tuple(found)
 
-    def _begun_on(self, machine: int) -> Ints:
+    def _begun_on(self, machine: int | None) -> Ints:
         """Return the positions of the operations that have begun on a machine."""
-        first, last = self.sequences.edges[[machine, machine + 1]] if machine < len(self.sequences.counts) else (0, 0)
+        known = machine is not None and machine < len(self.sequences.counts)
+        first, last = self.sequences.edges[machine:][:2] if known else (0, 0)
         return np.asarray(first + np.flatnonzero(self.begun[self.sequences.places[first:last]]))
 
     def _stops_the_past(self, span: MachineSpan) -> bool:
@@ -125,7 +126,7 @@ class Past:
                 break
         again = self.layout.uninterrupted[sequences.stage[positions]] & (end - start != time)
         if len(never := machine[~again & (end >= until)]):
-            name = admitted.shop.machines[never[0]]
+            name = admitted.shop.machine_names[never[0]]
             message = (
                 f'Machine "{name}" would not be open again within 50 years, to end the operation that it has begun. '
                 'End its downtime sooner, or take that work off it by giving the order\'s "completed".'

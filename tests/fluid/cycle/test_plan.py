@@ -38,7 +38,7 @@ def assert_feasible(instance, cycle):
     by_machine = defaultdict(list)
     for (name, _), slots in lanes.items():
         for step, slot in zip(routes[name], slots, strict=True):
-            assert slot["end"] - slot["start"] == dict(step.times)[shop.machines.index(slot["machine"])]
+            assert slot["end"] - slot["start"] == dict(step.times)[shop.machine_names.index(slot["machine"])]
             assert 0 <= slot["start"] <= slot["end"] <= period
             if slot["end"] > slot["start"]:
                 by_machine[slot["machine"]].append((slot["start"], slot["end"]))

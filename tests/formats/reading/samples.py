@@ -66,7 +66,7 @@ def contents(instance):
         job_type.name: (
             copies,
             [
-                {shop.machines[machine]: shop.to_decimal(ticks) for machine, ticks in step.times}
+                {shop.machine_names[machine]: shop.to_decimal(ticks) for machine, ticks in step.times}
                 for step in job_type.steps
             ],
         )

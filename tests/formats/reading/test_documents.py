@@ -102,7 +102,7 @@ def test_multiplicities_are_a_map_or_a_list(counts, expected):
 
 def test_listed_machines_keep_their_order_and_may_be_idle():
     shop = read(body(shop='"machines": ["Mill", {"name": "Idle"}, "Saw"],')).shop
-    assert shop.machines == ("Mill", "Idle", "Saw")
+    assert shop.machine_names == ("Mill", "Idle", "Saw")
     assert shop.job_types[0].steps[0].times == ((2, 40),)
 
 

@@ -84,7 +84,7 @@ def assert_read_or_refused(data):
         texts = [text for fault in error.faults for text in (fault.location, fault.message)]
     else:
         assert instance.shop.job_types
-        texts = [*instance.shop.machines, *(job_type.name for job_type in instance.shop.job_types)]
+        texts = [*instance.shop.machine_names, *(job_type.name for job_type in instance.shop.job_types)]
         texts += [text for notice in instance.warnings for text in (notice.location, notice.message)]
     assert texts
     assert all(len(text) < 2000 and b"\0" not in text.encode() for text in texts)

@@ -59,7 +59,7 @@ def test_every_field_is_read():
     """The tick is a tenth of a minute, and time 0 is Monday at 06:00. Friday ends after 4 days and 18 hours."""
     instance = read(DOORS)
     shop, (door,) = instance.shop, instance.shop.job_types
-    assert (shop.machines, shop.ticks_per_unit) == (("Mill 1", "Mill 2", "Booth", "Bench"), 10)
+    assert (shop.machine_names, shop.ticks_per_unit) == (("Mill 1", "Mill 2", "Booth", "Bench"), 10)
     assert door.transfer_batch == 20
     assert door.steps == (
         Step(((0, 90), (1, 75)), "Mill", setups=((0, 450), (1, 600)), number="10"),

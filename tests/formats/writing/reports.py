@@ -9,6 +9,7 @@ import numpy as np
 from app.formats.writing.exports import Report, Selection, export
 from app.shop.model import Calendar, Instance, JobType, Shift, Shop, Step
 from app.shop.orders import Moment, Order
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule
 
 ODD_NAMES = [
@@ -39,7 +40,7 @@ def bracket_line():
         JobType("Not ordered", (Step(((2, 100),)),)),
         JobType("Pin", (Step(((0, 25),)), Step(((1, 0),), "Look"))),
     )
-    shop = Shop(("Saw", "Mill", "Idle"), job_types, decimals=2, name="Bracket line", time_unit="min")
+    shop = Shop(machines_named(["Saw", "Mill", "Idle"]), job_types, decimals=2, name="Bracket line", time_unit="min")
     columns = [[0, 1, 0, 1, 0, 1], [0, 400, 400, 1150, 800, 825], [400, 1150, 800, 1900, 825, 825]]
     return Report(Instance(shop, (2, 0, 1)), Schedule(*np.array(columns)), 15.0, Decimal(19), "fifo")
 
@@ -53,7 +54,7 @@ def doors():
     steps = Step(((0, 3),), "Mill", setups=((0, 3),), number="0010"), Step(((1, 1),), "Paint", wait=3)
     days = Calendar("Days", (Shift((0, 1, 2, 3, 4), 6 * 60, 14 * 60),))
     fields = {"time_unit": "h", "time_zone": "Europe/Berlin", "calendars": (days,), "subdivision": 3}
-    shop = Shop(("Mill", "Booth"), (JobType("Door", steps),), name="Doors", **fields)
+    shop = Shop(machines_named(["Mill", "Booth"]), (JobType("Door", steps),), name="Doors", **fields)
     orders = Order("SO-1", 0, 2, due=Moment(202)), Order("SO-2", 0, 1, release=Moment(1), due=Moment(210))
     instance = Instance(
         shop, (3,), given_orders=orders, start=datetime(2027, 3, 26, 12, tzinfo=ZoneInfo(shop.time_zone))
@@ -64,7 +65,7 @@ def doors():
 
 def named(name):
     """One operation, with this name for everything."""
-    shop = Shop((name,), (JobType(name, (Step(((0, 5),), name),)),), name=name)
+    shop = Shop(machines_named([name]), (JobType(name, (Step(((0, 5),), name),)),), name=name)
     return one_after_another(Instance(shop, (1,)))
 
 

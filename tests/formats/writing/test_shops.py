@@ -8,6 +8,7 @@ from app.formats.writing.numbers import dumps
 from app.formats.writing.shops import shop_document
 from app.shop.limits import Limits
 from app.shop.model import JobType, Shop, Step
+from app.shop.resources import machines_named
 from tests.formats.writing.reports import bracket_line
 from tests.shops import random_instance
 
@@ -21,7 +22,7 @@ def test_a_shop_reads_back_as_itself(shop):
 
 
 def test_a_time_with_more_digits_than_a_float_keeps_them():
-    shop = Shop(("M",), (JobType("J", (Step(((0, 999_999_999_999_999_999),)),)),), decimals=6)
+    shop = Shop(machines_named(["M"]), (JobType("J", (Step(((0, 999_999_999_999_999_999),)),)),), decimals=6)
 
     assert json.loads(dumps(shop_document(shop)), parse_float=Decimal) == {
         "machines": ["M"],

@@ -10,6 +10,7 @@ from app.shop.clock import refine
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
 from app.shop.orders import Moment, Order
 from app.shop.outcome import outcome_of
+from app.shop.resources import machines_named
 from app.solvers.control import Control
 from app.solvers.cp_sat import CP_SAT, CpSatOptions
 from app.solvers.cp_sat.floor.batches import BatchShop
@@ -33,7 +34,7 @@ def one_machine(steps, orders, rules=()):
     """Return an instance with a job type of one step for each order."""
     job_types = tuple(JobType(f"J{index}", (step,)) for index, step in enumerate(steps))
     given = tuple(Order(f"SO-{index}", index, 1, **fields) for index, fields in enumerate(orders))
-    return Instance(Shop(("M",), job_types, changeovers=rules), (1,) * len(steps), given_orders=given)
+    return Instance(Shop(machines_named(["M"]), job_types, changeovers=rules), (1,) * len(steps), given_orders=given)
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
@@ -108,7 +109,7 @@ def test_weights_that_are_no_short_decimals_still_give_a_true_bound():
 def test_it_proves_what_the_bounds_cannot():
     """The batch of 10 goes first. The first of 30 is then painted by 40 and dry by 55, and all three take 180."""
     door = JobType("Door", (Step(((0, 1),), wait=15), Step(((1, 2),))), transfer_batch=30)
-    instance = Instance(Shop(("Booth", "Bench"), (door,)), (100,))
+    instance = Instance(Shop(machines_named(["Booth", "Bench"]), (door,)), (100,))
     result = solve(instance, CP_SAT)
     assert prove_floor_bounds(instance, "makespan", math.inf).makespan < result.lower_bound == result.makespan == 235
     assert result.warnings == ()
@@ -121,7 +122,7 @@ def test_a_model_that_is_too_large_gives_the_first_schedule_and_a_warning():
         for index, route in enumerate(routes)
     )
     orders = tuple(Order(f"SO-{index}", index, 200, due=Moment(900)) for index in range(3))
-    instance = Instance(Shop(("A", "B"), job_types), (200,) * 3, given_orders=orders)
+    instance = Instance(Shop(machines_named(["A", "B"]), job_types), (200,) * 3, given_orders=orders)
     result = solve(instance, CP_SAT, CpSatOptions(max_iterations=1))
     assert [warning.code for warning in result.warnings] == ["model_too_large"]
     assert not result.optimal

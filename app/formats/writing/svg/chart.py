@@ -68,7 +68,9 @@ class _Chart:
         start, end = float(self.kept.start), min(float(self.kept.end), latest)
         if end - start < 1e-3:
             end = start + max(self.shop.ticks_per_unit, start / 1e3)
-        widest = max((columns_of(shortened(self.shop.machines[machine], 28)) for machine in self.machines), default=0)
+        widest = max(
+            (columns_of(shortened(self.shop.machine_names[machine], 28)) for machine in self.machines), default=0
+        )
         left, rows = MARGIN + 12 + CHARACTER * widest, len(self.machines)
         return Frame(start, end, left, TOP + DUE_DATES * bool(dues), 32 if rows <= 25 else 18, rows)
 

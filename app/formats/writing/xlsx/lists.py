@@ -63,7 +63,7 @@ class Lists:
         machines = kept.machines or np.unique(report.lots.machine[lots]).tolist()
         if len(machines) > MOST_MACHINE_LISTS or len(lots) > MOST_LISTED_LOTS:
             return None
-        names = sheet_names(report.shop.machines[machine] for machine in machines)
+        names = sheet_names(report.shop.machine_names[machine] for machine in machines)
         return [
             ListSheet(name, "lots", self._printed_columns(own), own, machine)
             for name, machine, own in zip(names, machines, lots_by_machine(report, lots, machines), strict=True)
@@ -123,7 +123,7 @@ class Lists:
         shop = self.report.shop
         steps = [step for job_type in shop.job_types for step in job_type.steps]
         return {
-            "machine": width_of(shop.machines),
+            "machine": width_of(shop.machine_names),
             "order": width_of(order.name for order in self.report.instance.orders),
             "job_type": width_of(job_type.name for job_type in shop.job_types),
             "operation": width_of(step.name for step in steps),

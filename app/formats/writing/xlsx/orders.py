@@ -71,7 +71,7 @@ def _columns(book: Book) -> Iterator[Filled]:
 
 
 def _causes(report: Report, spent: TimeSpent) -> str | None:
-    causes = [(f"queue at {report.shop.machines[machine]}", ticks) for machine, ticks in spent.queues]
+    causes = [(f"queue at {report.shop.machine_names[machine]}", ticks) for machine, ticks in spent.queues]
     causes += [("release", spent.release), ("changeovers", spent.changeover), ("closed time", spent.closed)]
     longest = sorted([*causes, ("step waits", spent.wait)], key=lambda cause: -cause[1])[:MOST_CAUSES]
     return ", ".join(f"{cause} ({duration_in_words(report.shop, ticks)})" for cause, ticks in longest if ticks) or None

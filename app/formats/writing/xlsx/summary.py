@@ -88,7 +88,7 @@ class _Page:
     def __init__(self, book: Book) -> None:
         shop = book.report.shop
         self.book, self.sheet, self.row = book, book.add_sheet("Summary", landscape=False), 1
-        self.first_width = width_of([*shop.machines, *(job_type.name for job_type in shop.job_types)], 30)
+        self.first_width = width_of([*shop.machine_names, *(job_type.name for job_type in shop.job_types)], 30)
         self.sheet.hide_gridlines(2)
         self.sheet.set_column(0, 0, self.first_width)
         self.sheet.set_column(1, 4, _WIDTH)

@@ -91,7 +91,7 @@ def _add_list(book: Book, kept: Filter, sheet: ListSheet) -> None:
     heading = None
     if sheet.machine is not None:
         filters = describe_filter(book.report, replace(kept, machines=()))
-        heading = book.report.shop.machines[sheet.machine], book.byline(filters and f"Limited to {filters}")
+        heading = book.report.shop.machine_names[sheet.machine], book.byline(filters and f"Limited to {filters}")
     added = book.add_table(sheet.name, sheet.columns, len(sheet.chosen), heading)
     for index, column in enumerate(sheet.columns):
         added.write_blank(sheet.header_rows, index, None, (book.ruled if heading else book.format)(column.kind))

@@ -11,7 +11,9 @@ def outline(instance):
 
     def option(step, machine, ticks):
         setup = dict(step.setups).get(machine)
-        return f"{shop.machines[machine]} {shop.to_decimal(ticks)}" + (f"+{shop.to_decimal(setup)}" if setup else "")
+        return f"{shop.machine_names[machine]} {shop.to_decimal(ticks)}" + (
+            f"+{shop.to_decimal(setup)}" if setup else ""
+        )
 
     def text(step):
         wait = f" ~{shop.to_decimal(step.wait)}" if step.wait else ""

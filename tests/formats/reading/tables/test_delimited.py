@@ -95,13 +95,13 @@ def test_names_are_text():
     names = ["007", "7", "7.0", "NA", "null", "TRUE", "1e3", "=1+1", "<b>", "Total", "#5", "-"]
     instance = read(LONG + "".join(f"{name},1,{name},1\n" for name in names if name != "Total") + "Total,1,NA,1\n")
     assert set(contents(instance)) == set(names)
-    assert instance.shop.machines == tuple(name for name in names if name != "Total")
+    assert instance.shop.machine_names == tuple(name for name in names if name != "Total")
 
 
 def test_a_wide_tables_machines_may_have_ordinary_names():
     names = ("Assembly", "Line 1", "Line D", "Press (S)", "Lathe Std", "Machine 2", "Station 3", "007", "NA")
     instance = read(table([["job", "step", *names], ["A", 1, *range(1, 10)]]))
-    assert (instance.shop.machines, instance.warnings) == (names, ())
+    assert (instance.shop.machine_names, instance.warnings) == (names, ())
 
 
 def test_an_operation_is_a_steps_number_or_its_name():
