@@ -17,7 +17,7 @@ from app.formats.reading.messages import Place, quoted
 from app.formats.reading.plans import read_plan
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
 from app.formats.reading.tables import report
-from app.formats.reading.tables.options import TableOptions
+from app.formats.reading.tables.columns.options import TableOptions
 from app.formats.reading.values import to_decimal
 from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
 from app.formats.writing.exports import Report

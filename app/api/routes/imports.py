@@ -20,7 +20,7 @@ from app.formats.reading.choices import complaint
 from app.formats.reading.documents import parse_json
 from app.formats.reading.files import FileFormat, read_files
 from app.formats.reading.messages import Place, quoted, shortened, suggestion
-from app.formats.reading.tables.options import DateOrder, TableOptions
+from app.formats.reading.tables.columns.options import DateOrder, TableOptions
 from app.formats.writing.template import template_workbook
 from app.shop.errors import Fault, InputError
 

@@ -11,11 +11,12 @@ from app.formats.reading.documents import INSTANCE_FIELDS, parse_json, read_inst
 from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
+from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.columns.separators import header_line, is_table, sample
 from app.formats.reading.tables.columns.table import Import
-from app.formats.reading.tables.files.delimited import is_table, read_delimited, sample
+from app.formats.reading.tables.files.delimited import read_delimited
 from app.formats.reading.tables.files.sheets import Sheet
 from app.formats.reading.tables.instances import Contents, read_sheets
-from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.tables.report import Reading
 from app.formats.reading.values import as_count
 from app.shop.errors import Fault, InputError
@@ -160,7 +161,7 @@ def _read(
     if not grammar:
         beginning = sample(text)
         if format or only_tables or context.options.columns or is_table(beginning) or not looks_like_benchmark(text):
-            return [read_delimited(text, beginning, limits)]
+            return [read_delimited(text, beginning, header_line(beginning), limits)]
     draft = Draft(findings)
     read_benchmark(text, limits, draft, grammar)
     return _plain(draft.finish(), copies)

@@ -1,1 +1,1 @@
-"""Routing tables. `delimited` and `workbooks` turn a file into sheets, and `layout` reads a shop from those."""
+"""Tables to an instance, in stages that import one way: `files`, `cells`, `columns`, `entities` and `mapping`."""

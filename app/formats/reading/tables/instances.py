@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from app.formats.reading.tables.cells.dates import Dates
+from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.further_sheets import assign_further_columns
 from app.formats.reading.tables.columns.layout import (
     apply_settings,

@@ -1,7 +1,7 @@
 """An instance in a line of text, so that a test can state a table's right reading beside the table."""
 
 from app.formats.reading.files import File, read_files
-from app.formats.reading.tables.options import TableOptions
+from app.formats.reading.tables.columns.options import TableOptions
 from app.shop.limits import Limits
 
 

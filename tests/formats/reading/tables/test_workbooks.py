@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from app.formats.reading.tables.options import TableOptions
+from app.formats.reading.tables.columns.options import TableOptions
 from app.shop.limits import Limits
 from tests.formats.reading.samples import (
     EXPECTED,

@@ -9,10 +9,10 @@ from app.formats.reading.messages import Place, listed
 from app.formats.reading.tables.cells.units import measure_named
 from app.formats.reading.tables.cells.words import plain_words
 from app.formats.reading.tables.columns.lexicon import Meaning
+from app.formats.reading.tables.columns.options import TableOptions
 from app.formats.reading.tables.columns.table import GIVEN, Import, Layout, Table, titles_of
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, is_extra
 from app.formats.reading.tables.files.sheets import Row, Sheet
-from app.formats.reading.tables.options import TableOptions
 from app.shop.errors import InputError
 
 Shape = Layout | Literal["orders"]

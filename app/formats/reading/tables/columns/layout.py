@@ -6,11 +6,11 @@ from app.formats.reading.messages import Place, counted, listed, printable, quot
 from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns.further_sheets import further_table
 from app.formats.reading.tables.columns.headers import find_tables, missing_header, unread_table
+from app.formats.reading.tables.columns.options import folded
 from app.formats.reading.tables.columns.roles import KINDS, ROLES, Role
 from app.formats.reading.tables.columns.table import Choice, Column, Import, Table
 from app.formats.reading.tables.columns.vocabulary import LONGEST_TITLE
 from app.formats.reading.tables.files.sheets import Sheet
-from app.formats.reading.tables.options import folded
 
 # The roles that several columns of one table may have.
 _REPEATABLE: frozenset[Role] = frozenset(

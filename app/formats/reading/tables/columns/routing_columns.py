@@ -3,7 +3,6 @@
 import re
 
 from app.formats.reading.messages import quoted
-from app.formats.reading.tables.cells.times import unit_in
 from app.formats.reading.tables.cells.units import PIECE, measure_named
 from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns import lexicon
@@ -23,6 +22,7 @@ from app.formats.reading.tables.columns.order_columns import assign_order_terms
 from app.formats.reading.tables.columns.quantity_columns import COUNTS, assign_quantities
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
+from app.formats.reading.tables.columns.time_columns import unit_in
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, is_extra
 from app.formats.reading.tables.columns.wide_columns import assign_machine_columns, settle_row_of_steps
 from app.formats.reading.tables.columns.work_columns import MOST_LIKE_MACHINES, assign_machines_and_times

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, quoted
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.lexicon import Meaning
+from app.formats.reading.tables.columns.options import TableOptions
 from app.formats.reading.tables.columns.roles import Kind, Role, Setting
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, resembling
 from app.formats.reading.tables.files.sheets import Row, Sheet, Untidy, Unusable, admit_cells
-from app.formats.reading.tables.options import TableOptions
 from app.formats.reading.values import as_name
 from app.shop.errors import InputError
 from app.shop.limits import Limits

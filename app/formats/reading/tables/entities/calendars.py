@@ -9,9 +9,10 @@ from typing import Any
 
 from app.formats.reading.calendars import DAYS
 from app.formats.reading.messages import BadValueError, Place, quoted, suggestion
-from app.formats.reading.tables.cells.dates import Dates, clock_text, time_of_day
+from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
 from app.formats.reading.tables.cells.weekdays import weekday_named, weekdays_in
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick
+from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.evidence import rough_number
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document

@@ -5,12 +5,13 @@ from typing import Any
 
 from app.formats.reading.messages import listed
 from app.formats.reading.tables.cells.numerals import Notation
-from app.formats.reading.tables.cells.times import RuleTimes, Scale
+from app.formats.reading.tables.cells.times import Scale
 from app.formats.reading.tables.cells.units import split_measure
 from app.formats.reading.tables.cells.words import plain_words, title_words
 from app.formats.reading.tables.columns.further_sheets import kind_named
 from app.formats.reading.tables.columns.roles import Setting
 from app.formats.reading.tables.columns.table import Table
+from app.formats.reading.tables.columns.time_columns import RuleTimes
 from app.formats.reading.tables.columns.trimmings import says_total
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 from app.formats.reading.messages import BadValueError, quoted, shown
-from app.formats.reading.tables.cells.times import Amount, Number, RuleTimes, Scale, TimeColumn, common_unit, says_fixed
+from app.formats.reading.tables.cells.times import Amount, Number, Scale, common_unit, says_fixed
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick
+from app.formats.reading.tables.columns.time_columns import RuleTimes, TimeColumn
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
 from app.formats.reading.tables.entities.machines import Entry, setup_machine

@@ -9,8 +9,8 @@ from typing import Any
 from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import BadValueError, Place, listed, quoted, suggestion
-from app.formats.reading.tables.cells.machine_lists import machine_lists
 from app.formats.reading.tables.cells.words import is_blank, plain_words
+from app.formats.reading.tables.columns.machine_lists import machine_lists
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.orders import count_in, kept_rows

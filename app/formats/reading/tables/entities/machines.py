@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.formats.reading.messages import quoted
-from app.formats.reading.tables.cells.machine_lists import list_parts, machine_lists
 from app.formats.reading.tables.cells.words import is_blank, plain_words
 from app.formats.reading.tables.columns import lexicon
+from app.formats.reading.tables.columns.machine_lists import list_parts, machine_lists
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.trimmings import says_total
 from app.formats.reading.tables.columns.vocabulary import machine_titled

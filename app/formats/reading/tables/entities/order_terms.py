@@ -6,8 +6,8 @@ from itertools import accumulate
 from typing import Any
 
 from app.formats.reading.messages import BadValueError, quoted
-from app.formats.reading.tables.cells.dates import Dates
 from app.formats.reading.tables.cells.words import is_blank
+from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document, Part

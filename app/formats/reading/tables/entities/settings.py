@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 
 from app.formats.reading.calendars import read_time_zone
 from app.formats.reading.messages import BadValueError, Place, quoted
-from app.formats.reading.tables.cells.dates import Dates
 from app.formats.reading.tables.cells.units import measure_named
 from app.formats.reading.tables.cells.words import plain_words
+from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.files.sheets import Row

@@ -4,12 +4,14 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from app.formats.reading.messages import BadValueError
-from app.formats.reading.tables.cells.dates import Dates, clock_text, time_of_day
+from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
 from app.formats.reading.tables.cells.numerals import Notation, readings
-from app.formats.reading.tables.cells.times import Number, TimeColumn, converted
+from app.formats.reading.tables.cells.times import Number, converted
 from app.formats.reading.tables.cells.words import is_blank
+from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
+from app.formats.reading.tables.columns.time_columns import TimeColumn
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
 from app.formats.reading.tables.entities.orders import kept_rows

@@ -1,16 +1,13 @@
-"""CSV and TSV text to a sheet. The separator is the one that gives the table a header."""
+"""CSV and TSV text to a sheet."""
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
 from app.formats.reading.drafts import admit_pairs
 from app.formats.reading.messages import Place, line_place
-from app.formats.reading.tables.columns.headers import MOST_TITLE_ROWS, nearest_header, roles, shape_of
-from app.formats.reading.tables.columns.vocabulary import interpret
 from app.formats.reading.tables.files.sheets import MANY_ROWS, MOST_COLUMNS, Row, Sheet, admit_cells, tidy
 from app.shop.errors import InputError
 from app.shop.limits import Limits
@@ -24,55 +21,27 @@ _LINE_WITH_A_DIGIT = re.compile(r"[0-9][^\n]*")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how an export stops a spreadsheet from dropping leading zeros
 
 
-def sample(text: str) -> Sheet:
-    """Return the first rows, parted by the separator that makes them most like a table."""
+def beginnings(text: str, most_rows: int) -> Iterator[Sheet]:
+    """Yield the first rows, as each separator that the text may have would part them."""
     declared = _DECLARED.match(text)
-    sheets = []
     for separator in [declared[1]] if declared and declared[1] != '"' else SEPARATORS:
         sheet = Sheet(separator=separator)
         try:
-            for row in islice(_rows(text[:SAMPLE_CHARACTERS], separator), MOST_TITLE_ROWS):
+            for row in islice(_rows(text[:SAMPLE_CHARACTERS], separator), most_rows):
                 sheet.rows.append(row)
         except InputError:
             pass  # with the right separator, it is raised again when the whole file is read
-        sheets.append(sheet)
-    return max(sheets, key=lambda sheet: (_has_header(sheet), *_resemblance(sheet)))
+        yield sheet
 
 
-def is_table(beginning: Sheet) -> bool:
-    """Whether a header, whole or not, has rows of cells under it. A comment in benchmark text has none."""
-    return any(
-        (len(roles(map(interpret, row.cells))) > 2 or _is_header(row, lenient=True))
-        and any(len(below.cells) > 2 for below in beginning.rows[index + 1 :][-3:])
-        for index, row in enumerate(beginning.rows)
-        if not row.cells[0].startswith(("# ", "%", "//"))
-    )
-
-
-def _has_header(sheet: Sheet) -> bool:
-    return any(_is_header(row) for row in sheet.rows)
-
-
-def _is_header(row: Row, *, lenient: bool = False) -> bool:
-    return shape_of(row.cells, [interpret(cell) for cell in row.cells], lenient=lenient) is not None
-
-
-def _resemblance(sheet: Sheet) -> tuple[int, int, int]:
-    """Where no title is known, the separator is the one that gives most rows the same number of cells."""
-    count, row = nearest_header(sheet)
-    widths = Counter(len(row.cells) for row in sheet.rows if len(row.cells) > 1)
-    width, rows = max(widths.items(), key=lambda each: (each[1], each[0]), default=(0, 0))
-    return (count, len(row.cells), 0) if row and count and len(row.cells) > 1 else (0, rows, width)
-
-
-def read_delimited(text: str, beginning: Sheet, limits: Limits) -> Sheet:
+def read_delimited(text: str, beginning: Sheet, header: int, limits: Limits) -> Sheet:
+    """Return all the rows, parted as the `beginning` is. `header` is the number of the header's line."""
     separator = beginning.separator or ","
     end = text.find("\n", len(text.rstrip(f"{separator}\n ")))
     text = text if end < 0 else text[:end]  # a spreadsheet may save a million empty rows
     admit_cells(text.count(separator) + 10 * text.count("\n"), limits, Place())
     if text.count("\n") > max(MANY_ROWS, limits.max_pairs):
-        lines = sum(1 for _ in islice(_LINE_WITH_A_DIGIT.finditer(text), 2 * limits.max_pairs + MOST_TITLE_ROWS))
-        header = next((row.number for row in beginning.rows if _is_header(row)), 0)
+        lines = sum(1 for _ in islice(_LINE_WITH_A_DIGIT.finditer(text), 2 * limits.max_pairs + len(beginning.rows)))
         titles = sum(any(map(_LINE_WITH_A_DIGIT.search, row.cells)) for row in beginning.rows if row.number <= header)
         admit_pairs(lines - titles, limits, Place())
     return Sheet(list(_rows(text, separator)), separator=separator)

@@ -20,6 +20,7 @@ class TableOptions:
     start: str | None = None
     time_zone: str | None = None
     date_order: DateOrder | None = None
+    strict: bool = False  # a column that may change the plan is a question, and not a warning
 
     @classmethod
     def of(

@@ -6,12 +6,13 @@ from datetime import date, timedelta
 from functools import partial
 
 from app.formats.reading.messages import BadValueError, quoted
+from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
 from app.formats.reading.tables.cells.numerals import Notation, readings
 from app.formats.reading.tables.cells.times import Amount, Number, converted
 from app.formats.reading.tables.cells.words import plain_words
+from app.formats.reading.tables.columns.options import DateOrder
 from app.formats.reading.tables.columns.table import Choice, Import, Table
-from app.formats.reading.tables.files.sheets import Date, Duration, Row, Unusable
-from app.formats.reading.tables.options import DateOrder
+from app.formats.reading.tables.files.sheets import Date, Row, Unusable
 from app.shop.model import TimeUnit
 
 _MONTH_NAMES = (
@@ -29,7 +30,6 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre",
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:Z|[+-]\d\d(?::?\d\d)?)?)?", re.I | re.A)
-_CLOCK = re.compile(r"(\d\d?)(?:[:h.] ?(\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uhr|h)?", re.I | re.A)
 _CLOCK_AT_END = re.compile(
     r"(?:,? (?:at |um |à )?|T)(\d\d?(?::\d\d|h\d\d| ?[ap]\.?m)[\d:.,]*(?: ?[a-z.]{1,4})?)$", re.I
 )
@@ -40,23 +40,6 @@ _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? (?=\d\d?[-/.]|\d{4}-)")
 _NO_DATE = re.compile(r"[0./: -]{8,}|0001-01-01.*|1753-01-01.*|1900-01-01.*|01\.01\.0001.*")
 _FIRST_SERIAL_DAY = date(1899, 12, 30)
 _SERIAL_DAYS = range(43_831, 62_094)  # a spreadsheet's numbers for 2020 to 2069
-
-
-def time_of_day(cell: str) -> int | None:
-    """Return the seconds after midnight of "06:00", "6 pm", "6h30" or a workbook's time, or None."""
-    if isinstance(cell, Duration):
-        return round(cell.seconds) if 0 <= cell.seconds <= 86_400 else None
-    if not (found := _CLOCK.fullmatch(cell)):
-        return None
-    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
-    if found[4]:
-        hour = hour % 12 + 12 * (found[4].lower() == "p") if hour <= 12 else 99
-    seconds = 3600 * hour + 60 * minute + second
-    return seconds if seconds <= 86_400 and minute < 60 and second < 60 else None
-
-
-def clock_text(seconds: int) -> str:
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + f":{seconds % 60:02}" * bool(seconds % 60)
 
 
 class Dates:
