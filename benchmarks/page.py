@@ -20,8 +20,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from app.formats.writing.numbers import dumps
 from app.formats.writing.shops import shop_document
 from app.shop.model import Instance
-from benchmarks.generated import SHAPES, generate
-from benchmarks.service_processes import Server
+from benchmarks.instances.generated import SHAPES, generate
+from benchmarks.service.processes import Server
 
 SETTLED = ".chart[aria-busy=false]"
 PATIENCE_MILLISECONDS = 120_000

@@ -21,7 +21,7 @@ from app.shop.replanning.remainder import remainder_of
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
 from benchmarks.factories import KINDS, factory
-from benchmarks.tables import markdown
+from benchmarks.harness.tables import markdown
 
 
 def tasks(report: Report) -> dict[str, Callable[[], object]]:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import httpx
 
-from benchmarks.service_processes import Server
+from benchmarks.service.processes import Server
 
 ENDED = ("succeeded", "failed", "cancelled")
 

@@ -1,9 +1,9 @@
 """Takes back the runs of workers that have gone. Every server and every worker does this."""
 
 import logging
-import threading
 from collections.abc import Callable
 
+from app.runs.background import BackgroundTask
 from app.runs.logs import RunLog
 from app.store.errors import StorageUnavailableError
 from app.store.queue import Queue
@@ -15,18 +15,10 @@ SWEEP_SECONDS = 1.0
 AMNESTY_SECONDS = 3.0
 
 
-class Recovery:
+class Recovery(BackgroundTask):
     def __init__(self, queue: Queue, on_queued: Callable[[], None]) -> None:
-        self._queue, self._on_queued, self._stopping = queue, on_queued, threading.Event()
-        self._thread = threading.Thread(target=self._work, name="recovery", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join()
+        super().__init__("recovery")
+        self._queue, self._on_queued = queue, on_queued
 
     def _work(self) -> None:
         down = False

@@ -1,8 +1,8 @@
 """Prunes the database from time to time, where the settings give a retention. Every server does this."""
 
 import logging
-import threading
 
+from app.runs.background import BackgroundTask
 from app.store.database import Database
 from app.store.errors import StorageUnavailableError
 from app.store.pruning import prune
@@ -12,18 +12,10 @@ logger = logging.getLogger(__name__)
 SWEEP_SECONDS = 3_600
 
 
-class Retention:
+class Retention(BackgroundTask):
     def __init__(self, database: Database, days: float | None) -> None:
-        self._database, self._days, self._stopping = database, days, threading.Event()
-        self._thread = threading.Thread(target=self._work, name="retention", daemon=True)
-
-    def start(self) -> None:
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._stopping.set()
-        if self._thread.is_alive():
-            self._thread.join()
+        super().__init__("retention")
+        self._database, self._days = database, days
 
     def _work(self) -> None:
         while self._days and not self._stopping.is_set():

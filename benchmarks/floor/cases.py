@@ -13,8 +13,8 @@ from app.shop.limits import Limits
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
 from app.shop.orders import Moment, Order
 from app.shop.resources import machines_named
-from benchmarks.cases import Case
 from benchmarks.factories import factory
+from benchmarks.instances.cases import Case
 
 
 def read_table(path: Path) -> list[dict[str, str]]:

@@ -15,14 +15,14 @@ from app.shop.changeovers import Changeovers
 from app.shop.model import Instance
 from app.shop.objective import has_due_dates, weighted_tardiness
 from app.shop.orders import Moment
-from benchmarks.cases import spread
 from benchmarks.factories import KINDS
 from benchmarks.floor.cases import as_whole_orders, document_case, factory_case, read_table
-from benchmarks.floor.reporting import auto, factory_seeds, report, value_of
-from benchmarks.results import Outcome
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup
-from benchmarks.tables import figure
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import figure
+from benchmarks.harness.targets import auto, factory_seeds, report, value_of
+from benchmarks.instances.cases import spread
 
 # PyJobShop takes a list of breaks. It gets those up to so many times the makespan's bound, and none after.
 BREAKS_UNTIL = 3

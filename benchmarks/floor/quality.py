@@ -5,13 +5,13 @@ from argparse import Namespace
 from fractions import Fraction
 from statistics import fmean
 
-from benchmarks.cases import Case, broad_cases, spread
 from benchmarks.factories import KINDS
 from benchmarks.floor.cases import document_case, factory_case, flow_shop, lawrence, read_table, with_tiny_setups
-from benchmarks.floor.reporting import auto, factory_seeds, percent_above, report, value_of
-from benchmarks.runner import Runner
-from benchmarks.setups import parse_setup
-from benchmarks.tables import figure
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import parse_setup
+from benchmarks.harness.tables import figure
+from benchmarks.harness.targets import auto, factory_seeds, percent_above, report, value_of
+from benchmarks.instances.cases import Case, broad_cases, spread
 
 
 def small(given: Namespace, runner: Runner) -> str:

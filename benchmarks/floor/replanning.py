@@ -18,15 +18,15 @@ from app.shop.replanning.remainder import remainder_of
 from app.shop.schedule import Schedule
 from app.solvers.auto import AUTO
 from app.solvers.solving import Result, solve
-from benchmarks.cases import Case, spread
 from benchmarks.factories import factory
-from benchmarks.floor.reporting import auto, factory_seeds, report
 from benchmarks.floor.size import first_plan
-from benchmarks.measuring import outcome_from, peak_megabytes, reset_peak_memory
-from benchmarks.results import Outcome
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup
-from benchmarks.tables import figure
+from benchmarks.harness.measuring import outcome_from, peak_megabytes, reset_peak_memory
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import figure
+from benchmarks.harness.targets import auto, factory_seeds, report
+from benchmarks.instances.cases import Case, spread
 
 SHIFT, DAY = 8 * 60, 24 * 60  # in the factories' minutes
 # Kinds of factory, and how many orders they have.

@@ -9,12 +9,12 @@ from app.shop.model import Instance
 from app.solvers.registry import METHODS
 from app.solvers.solving import Progress, solve
 from benchmarks.floor.cases import factory_case
-from benchmarks.floor.reporting import auto, factory_seeds, report, value_of
-from benchmarks.measuring import outcome_from
-from benchmarks.results import Outcome
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup, parse_setup
-from benchmarks.tables import figure
+from benchmarks.harness.measuring import outcome_from
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup, parse_setup
+from benchmarks.harness.tables import figure
+from benchmarks.harness.targets import auto, factory_seeds, report, value_of
 
 # Two timings of the same work differ by about this much.
 NOISE = 1.1

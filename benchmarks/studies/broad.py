@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from benchmarks import paper, tables
-from benchmarks.cases import Case
-from benchmarks.plots import Line, Plot
-from benchmarks.runner import Column, Runner
-from benchmarks.setups import Setup
+from benchmarks.harness import tables
+from benchmarks.harness.plots import Line, Plot
+from benchmarks.harness.runner import Column, Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import beats, figure, markdown, mean, percent
+from benchmarks.instances.cases import Case
+from benchmarks.studies import paper
 from benchmarks.studies.report import Report, group, sample_note
-from benchmarks.tables import beats, figure, markdown, mean, percent
 
 METHODS = tuple(paper.BROAD)
 # The performance profile: how far above the best makespan of any method, in percent.

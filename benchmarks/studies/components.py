@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from app.solvers.paper.tctr.options import STAGES
-from benchmarks import paper
-from benchmarks.cases import Case
-from benchmarks.plots import Line, Plot
-from benchmarks.runner import Column, Runner
-from benchmarks.setups import Setup
+from benchmarks.harness.plots import Line, Plot
+from benchmarks.harness.runner import Column, Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import figure, gaps, markdown, mean, middle
+from benchmarks.instances.cases import Case
+from benchmarks.studies import paper
 from benchmarks.studies.report import POOLED_FAMILIES, Report, group, pooled_family, sample_note
-from benchmarks.tables import figure, gaps, markdown, mean, middle
 
 
 def study(runner: Runner, cases: Sequence[Case], tctr: Setup) -> Report:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from app.fluid.cycle import plan_cycle
 from app.shop.model import Instance, Shop
-from benchmarks import paper
-from benchmarks.cases import Case
-from benchmarks.plots import Line, Plot
-from benchmarks.results import Outcome
-from benchmarks.runner import Column, Runner
-from benchmarks.setups import Setup
+from benchmarks.harness.plots import Line, Plot
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Column, Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import NOTHING, figure, markdown
+from benchmarks.instances.cases import Case
+from benchmarks.studies import paper
 from benchmarks.studies.report import Report
-from benchmarks.tables import NOTHING, figure, markdown
 
 METHODS = ("slot-linking", "tctr", "event-dp", "cp-sat")
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from benchmarks.cases import BROAD_CASES, Case
-from benchmarks.plots import Plot
+from benchmarks.harness.plots import Plot
+from benchmarks.instances.cases import BROAD_CASES, Case
 
 Key = TypeVar("Key")
 

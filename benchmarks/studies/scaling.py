@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from benchmarks import paper
-from benchmarks.cases import RAY_PROFILES, Case
-from benchmarks.plots import Line, Plot
-from benchmarks.runner import Column, Runner
-from benchmarks.setups import Setup
+from benchmarks.harness.plots import Line, Plot
+from benchmarks.harness.runner import Column, Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.tables import beats, figure, gaps, markdown, mean, middle, select
+from benchmarks.instances.cases import RAY_PROFILES, Case
+from benchmarks.studies import paper
 from benchmarks.studies.report import Report, group, pooled_family
-from benchmarks.tables import beats, figure, gaps, markdown, mean, middle, select
 
 METHODS = ("tctr", "j-alns", "fifo", "spt", "mwkr")
 

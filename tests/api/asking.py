@@ -4,7 +4,7 @@ import json
 from copy import deepcopy
 from decimal import Decimal
 
-from benchmarks.service_client import random_instance
+from benchmarks.service.client import random_instance
 
 # The paper's controlled case: a fluid bound of 1260, and 1267 by TCTR.
 CONTROLLED = {

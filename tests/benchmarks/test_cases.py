@@ -3,8 +3,17 @@ from collections import Counter
 import pytest
 
 from app.shop.model import Shop
-from benchmarks import paper
-from benchmarks.cases import BROAD_CASES, FAMILIES, PROFILES, RAY_BASES, RAY_PROFILES, RAY_SIZES, multiplicities, spread
+from benchmarks.instances.cases import (
+    BROAD_CASES,
+    FAMILIES,
+    PROFILES,
+    RAY_BASES,
+    RAY_PROFILES,
+    RAY_SIZES,
+    multiplicities,
+    spread,
+)
+from benchmarks.studies import paper
 
 # Total times 9, 2, 5 and 5 rank the types 3, 0, 1, 2, so their tiers are 2, 0, 0, 1. They have 2, 1, 1 and 1 steps.
 SHOP = Shop.numbered([[{0: 4}, {0: 5, 1: 8}], [{0: 2}], [{1: 5}], [{0: 5}]])

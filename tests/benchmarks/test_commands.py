@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks.cases import FAMILY_OF
-from benchmarks.commands import main
+from benchmarks.instances.cases import FAMILY_OF
+from benchmarks.studies.commands import main
 
 # Two types of one step each: 3 on the first machine, and 1 on either. With q copies of both, the fluid bound is 3q.
 SHOP = "2 2\n1 1 0 3\n1 2 0 1 1 1\n"

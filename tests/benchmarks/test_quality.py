@@ -5,14 +5,14 @@ from app.shop.figures import figures_of
 from app.solvers.paper.dispatching import FIFO
 from app.solvers.problem import Problem
 from app.solvers.solving import solve
-from benchmarks.cases import Case
-from benchmarks.generated import SHAPES, generate
-from benchmarks.measuring import measure
-from benchmarks.planted import PERIOD, plant
-from benchmarks.quality import BEST_KNOWN, main
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup
-from benchmarks.threads import compare
+from benchmarks.harness.measuring import measure
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.instances.cases import Case
+from benchmarks.instances.generated import SHAPES, generate
+from benchmarks.instances.planted import PERIOD, plant
+from benchmarks.quality.commands import BEST_KNOWN, main
+from benchmarks.quality.threads import compare
 from tests.shops import controlled
 
 

@@ -1,10 +1,10 @@
 import pytest
 
-from benchmarks import runner
-from benchmarks.cases import Case
-from benchmarks.results import Outcome, ResultsFile
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup, parse_setup
+from benchmarks.harness import runner
+from benchmarks.harness.results import Outcome, ResultsFile
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup, parse_setup
+from benchmarks.instances.cases import Case
 from tests.shops import controlled
 
 CASES = [Case(f"case {copies}", controlled(copies)) for copies in (8, 160)]

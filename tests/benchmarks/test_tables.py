@@ -2,10 +2,10 @@
 
 import pytest
 
-from benchmarks import tables
-from benchmarks.results import Outcome
-from benchmarks.runner import Column
-from benchmarks.setups import Setup
+from benchmarks.harness import tables
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Column
+from benchmarks.harness.setups import Setup
 from benchmarks.studies.broad import middle_run, share_within
 from benchmarks.studies.components import reductions
 from benchmarks.studies.scaling import lead_from

@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli.commands import cli
-from benchmarks.service_processes import FLUIDSHOP
+from benchmarks.service.processes import FLUIDSHOP
 from tests.formats.reading.samples import CSV
 
 SOLVE = ["solve", "-", "--method", "fifo"]

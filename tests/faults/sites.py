@@ -4,7 +4,7 @@ import re
 
 import psutil
 
-from benchmarks.service_processes import FLUIDSHOP, Process
+from benchmarks.service.processes import FLUIDSHOP, Process
 from tests.servers import ENDED, serving
 from tests.services import wait_until
 

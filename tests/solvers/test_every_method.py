@@ -14,7 +14,7 @@ from app.solvers.method import NoScheduleError
 from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import DEFAULT_METHOD, METHODS, admit
 from app.solvers.solving import InvalidSolutionError, solve, warm_up
-from benchmarks.generated import generate
+from benchmarks.instances.generated import generate
 from tests.shops import brute_force, controlled, instance_of, random_instance, tiny_instance
 
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from app.formats.reading.files import FileFormat
 from app.web.files import STATIC, examples_json
-from benchmarks.generated import generate
+from benchmarks.instances.generated import generate
 from tests.web.orders import BRACKETS, body_of, choose_files, open_run, planned, run_shown, run_with, settle, stored
 
 TABLE = "Part;Step;Machine;Time;Qty;Colour\nGear;1;Lathe;2,5;4;red\nGear;2;Hob;6;4;red\n"

@@ -15,7 +15,7 @@ from app.solvers.control import Control
 from app.solvers.paper.tctr import TCTR
 from app.solvers.problem import Problem
 from app.solvers.solving import solve
-from benchmarks.generated import SHAPES, generate
+from benchmarks.instances.generated import SHAPES, generate
 from tests.shops import brute_force, controlled, instance_of, random_instance, tiny_instance
 from tests.solvers.exact_cases import TINY
 

@@ -1,12 +1,12 @@
-"""What the shop-floor benchmarks share: how `auto` is set up, and how a table is held against its target."""
+"""What the benchmarks of factories share: how `auto` is set up, and how a table is held against its target."""
 
 import math
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 
-from benchmarks import tables
-from benchmarks.results import Outcome
-from benchmarks.setups import Setup
+from benchmarks.harness import tables
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.setups import Setup
 
 # Tuning uses lower seeds, so that these factories have not been seen.
 FIRST_FACTORY = 1000

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from statistics import fmean, median
 
-from benchmarks import paper
-from benchmarks.results import Outcome
-from benchmarks.runner import Column
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.runner import Column
+from benchmarks.studies import paper
 
 NOTHING = "–"
 

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.threads`: whether two threads are as good as one thread in 1.7 times as long."""
+"""`python -m benchmarks.quality.threads`: whether two threads are as good as one thread in 1.7 times as long."""
 
 import os
 
@@ -11,16 +11,16 @@ from itertools import chain
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks import tables
-from benchmarks.cases import Case, spread
-from benchmarks.commands import count_argument, seconds_argument
 from benchmarks.floor.cases import document_case, read_table
-from benchmarks.floor.reporting import percent_above, value_of
-from benchmarks.generated import generate
-from benchmarks.quality import LONG_SHAPES, brandimarte_cases
-from benchmarks.results import DEFAULT_RESULTS
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup
+from benchmarks.harness import tables
+from benchmarks.harness.arguments import count_argument, seconds_argument
+from benchmarks.harness.results import DEFAULT_RESULTS
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup
+from benchmarks.harness.targets import percent_above, value_of
+from benchmarks.instances.cases import Case, spread
+from benchmarks.instances.generated import generate
+from benchmarks.quality.commands import LONG_SHAPES, brandimarte_cases
 
 SPEED_UP = 1.7
 UNSEEN_SEEDS = range(10, 15)
@@ -43,7 +43,7 @@ def compare(groups: dict[str, list[Case]], seconds: float, seeds: int, runner: R
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = ArgumentParser("python -m benchmarks.threads", description=__doc__)
+    parser = ArgumentParser("python -m benchmarks.quality.threads", description=__doc__)
     parser.add_argument("folder", type=Path, help="a clone of SchedulingLab/fjsp-instances")
     parser.add_argument("cases", type=Path, nargs="?", help="the shop-floor cases, for those with due dates")
     parser.add_argument("--time-limit", type=seconds_argument, default=2.0, metavar="SECONDS")

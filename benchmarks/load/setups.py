@@ -11,8 +11,8 @@ from typing import NamedTuple
 import psutil
 from sqlalchemy import create_engine, make_url, text
 
-from benchmarks.service_client import Client, random_instance
-from benchmarks.service_processes import FLUIDSHOP, Process, Server
+from benchmarks.service.client import Client, random_instance
+from benchmarks.service.processes import FLUIDSHOP, Process, Server
 
 MEGABYTE = 10**6
 

@@ -17,8 +17,8 @@ from app.solvers.paper.tctr import templates
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS, admit
 from app.solvers.solving import Result, solve, warm_up
-from benchmarks.results import Outcome
-from benchmarks.setups import Setup
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.setups import Setup
 
 
 def measure(instance: Instance, setup: Setup) -> Outcome:

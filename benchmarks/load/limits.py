@@ -10,8 +10,8 @@ from contextlib import closing
 import orjson
 
 from app.shop.limits import Limits
-from benchmarks.load_setups import Deployment, sampling_memory
-from benchmarks.service_client import TIMEOUT_SECONDS, Document, random_instance
+from benchmarks.load.setups import Deployment, sampling_memory
+from benchmarks.service.client import TIMEOUT_SECONDS, Document, random_instance
 
 PIECE = b" " * 2**20
 PIECES = Limits.max_body_bytes // len(PIECE) + 1

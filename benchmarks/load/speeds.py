@@ -12,8 +12,8 @@ from statistics import fmean
 
 from sqlalchemy import MetaData, Table, create_engine, select
 
-from benchmarks.load_setups import Deployment, sampling_memory
-from benchmarks.service_client import Client, random_instance
+from benchmarks.load.setups import Deployment, sampling_memory
+from benchmarks.service.client import Client, random_instance
 
 # A search that is far from the bound on the shop that it is given, so that it stays busy until it is cancelled.
 BUSY_METHOD = "hga"

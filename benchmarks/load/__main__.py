@@ -8,11 +8,11 @@ It starts servers and workers of its own, on a database and a queue of its own, 
 import argparse
 from collections.abc import Iterable, Sequence
 
-from benchmarks.load_limits import refuse_past_limits
-from benchmarks.load_setups import Services, deployed
-from benchmarks.load_speeds import BATCH_METHOD, BUSY_METHOD, compare_workers, fill, read_while_busy, send_schedule
-from benchmarks.load_storm import FLOOR_METHOD, plain_runs, replans, storm
-from benchmarks.service_client import Client
+from benchmarks.load.limits import refuse_past_limits
+from benchmarks.load.setups import Services, deployed
+from benchmarks.load.speeds import BATCH_METHOD, BUSY_METHOD, compare_workers, fill, read_while_busy, send_schedule
+from benchmarks.load.storm import FLOOR_METHOD, plain_runs, replans, storm
+from benchmarks.service.client import Client
 
 SETUPS = {"embedded": "SQLite, with the embedded pool", "celery": "PostgreSQL, with Celery on Redis"}
 PARTS = ("scaling", "storm", "replans", "reads", "schedule", "limits")

@@ -15,8 +15,8 @@ import orjson
 import psutil
 
 from benchmarks.factories import factory_document
-from benchmarks.load_setups import Deployment, sampling_memory
-from benchmarks.service_client import ENDED, Client, Document, random_instance
+from benchmarks.load.setups import Deployment, sampling_memory
+from benchmarks.service.client import ENDED, Client, Document, random_instance
 
 SMALL_OPERATIONS = 100
 SMALL_FACTORY_ORDERS = 6

@@ -1,19 +1,20 @@
 """The command line of `python -m benchmarks`."""
 
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import paper, tables
-from benchmarks.bound_check import differences, read_expected
-from benchmarks.cases import RAY_SIZES, broad_cases, ray_cases
-from benchmarks.results import DEFAULT_RESULTS
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup, parse_seconds, parse_setup
-from benchmarks.studies import broad, components, controlled, scaling
+from benchmarks.harness import tables
+from benchmarks.harness.arguments import count_argument, seconds_argument
+from benchmarks.harness.results import DEFAULT_RESULTS
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup, parse_setup
+from benchmarks.instances.cases import RAY_SIZES, broad_cases, ray_cases
+from benchmarks.studies import broad, components, controlled, paper, scaling
+from benchmarks.studies.bound_check import differences, read_expected
 from benchmarks.studies.report import Report, group, sample_note
 
 INTERRUPTED = 130
@@ -153,18 +154,5 @@ def _parser() -> ArgumentParser:
     return parser
 
 
-def count_argument(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise ArgumentTypeError(f'"{text}" is not a whole number of 1 or more')
-    return int(text)
-
-
 def _size(text: str) -> Sequence[int]:
     return RAY_SIZES if text == "all" else [count_argument(text)]
-
-
-def seconds_argument(text: str) -> float:
-    try:
-        return parse_seconds(text)
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None

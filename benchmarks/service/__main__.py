@@ -1,4 +1,4 @@
-"""What the service costs: a first and a second start, the time that it adds to a run, and the paper's cases over HTTP.
+"""What the service costs: the time that it adds to a run, and the paper's cases over HTTP.
 
 python -m benchmarks.service [--instances FOLDER] [--fluidshop /path/to/bin/fluidshop]
 """
@@ -6,12 +6,9 @@ python -m benchmarks.service [--instances FOLDER] [--fluidshop /path/to/bin/flui
 import argparse
 import csv
 import math
-import os
-import shutil
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
@@ -19,9 +16,9 @@ from time import perf_counter
 from rich.progress import track
 
 from app.formats.writing.shops import shop_document
-from benchmarks.cases import Case, broad_cases
-from benchmarks.service_client import Client, Document, random_instance
-from benchmarks.service_processes import FLUIDSHOP, Server
+from benchmarks.instances.cases import Case, broad_cases
+from benchmarks.service.client import Client, Document, random_instance
+from benchmarks.service.processes import Server, add_executable
 
 OVERHEAD_OPERATIONS = 10_000
 
@@ -31,17 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     cases = broad_cases(given.instances, given.sample) if given.instances else []
     request = {"method": given.method, "time_limit": given.time_limit}
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["NUMBA_CACHE_DIR"] = str(Path(folder, "kernels"))  # or the first start would find them compiled
-        settings = {"workers": given.workers, "warm_methods": given.warm_methods}
-        start = partial(Server, Path(folder), settings, executable=given.fluidshop)
-        began = perf_counter()
-        with start() as server:
+        settings = {"workers": given.workers, "warm_methods": given.method}
+        with Server(Path(folder), settings, executable=given.fluidshop) as server:
             server.wait_until_ready()
-            print(f"A first start, until /readyz: {perf_counter() - began:.1f} s")
-        began = perf_counter()
-        with start() as server:
-            server.wait_until_ready()
-            print(f"A second start, until /readyz: {perf_counter() - began:.1f} s")
             _measure_overhead(server.port, request, given.repeats)
             if cases:
                 results = _schedule(server.port, request, cases, given.workers)
@@ -96,15 +85,9 @@ def _compare_bounds(cases: Sequence[Case], results: Sequence[Document], path: Pa
         raise SystemExit(f"These differ: {', '.join(differing)}")
 
 
-def _executable(name: str) -> list[str]:
-    if not (found := shutil.which(name)):
-        raise argparse.ArgumentTypeError(f"{name} is not an executable")
-    return [str(Path(found).absolute())]
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--fluidshop", type=_executable, default=FLUIDSHOP, help="the executable, if not this checkout")
+    add_executable(parser)
     parser.add_argument("--instances", type=Path, help="a clone of fjsp-instances: schedule the 676 cases too")
     parser.add_argument("--sample", type=int, help="only so many of the cases")
     parser.add_argument("--paper-cases", type=Path, help="a CSV of instance, profile and fluid_bound to compare with")
@@ -112,7 +95,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--workers", type=int, default=1, help="and as many clients")
     parser.add_argument("--repeats", type=int, default=30, help="runs over which to measure what the service adds")
-    parser.add_argument("--warm-methods", help="warm only these, which makes a start look faster than it is")
     return parser
 
 

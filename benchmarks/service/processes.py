@@ -1,8 +1,10 @@
 """`fluidshop serve` and `fluidshop worker` as child processes, on loopback."""
 
+import argparse
 import contextlib
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -89,3 +91,13 @@ class Server(Process):
     def wait_until_ready(self) -> None:
         with httpx.Client(base_url=self.url, timeout=STOP_SECONDS, trust_env=False) as client:
             self.wait_for(lambda: client.get("/readyz").is_success, "got ready")
+
+
+def add_executable(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--fluidshop", type=_executable, default=FLUIDSHOP, help="the executable, if not this checkout")
+
+
+def _executable(name: str) -> list[str]:
+    if not (found := shutil.which(name)):
+        raise argparse.ArgumentTypeError(f"{name} is not an executable")
+    return [str(Path(found).absolute())]

@@ -1,20 +1,11 @@
-"""Seeded factories with changeovers, calendars and orders, as bodies for `POST /v1/instances`.
+"""Seeded factories with changeovers, calendars and orders."""
 
-`python -m benchmarks.factories KIND --seed N` prints one.
-"""
-
-import json
-from argparse import ArgumentParser
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from random import Random
 from statistics import fmean
 from typing import Any, Literal
-
-from app.formats.reading.documents import read_instance
-from app.shop.limits import Limits
-from app.shop.model import Instance
 
 Document = dict[str, Any]
 
@@ -77,23 +68,11 @@ KINDS: dict[str, Factory | JobShop] = {
 }
 
 
-def factory_document(kind: str, seed: int, *, orders: int | None = None, scale: int = 1) -> Document:
-    """Return a factory of this kind. `orders` replaces its usual number of them.
-
-    With `scale` it is the same factory with so many times the quantities, and with dates as much further off.
-    """
+def document_of(kind: str, seed: int, orders: int | None, scale: int) -> Document:
     shape, rng = KINDS[kind], Random(f"{kind}/{seed}")
     if isinstance(shape, JobShop):
-        document = _job_shop(shape, rng, scale)
-    else:
-        document = _FactoryBuilder(replace(shape, orders=orders or shape.orders), rng, scale).document()
-    return {"name": f"{kind}/{seed}", **document}
-
-
-def factory(kind: str, seed: int, *, orders: int | None = None, scale: int = 1) -> Instance:
-    """Return the same as `factory_document`, read as the service reads it."""
-    limits = Limits(max_operations=10**9)
-    return read_instance(factory_document(kind, seed, orders=orders, scale=scale), limits)
+        return _job_shop(shape, rng, scale)
+    return _FactoryBuilder(replace(shape, orders=orders or shape.orders), rng, scale).document()
 
 
 def _job_shop(shape: JobShop, rng: Random, scale: int) -> Document:
@@ -249,16 +228,3 @@ class _FactoryBuilder:
             }
             for name in sorted(set(self.calendar))
         ]
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
-    parser = ArgumentParser("python -m benchmarks.factories", description="Print a seeded factory as JSON.")
-    parser.add_argument("kind", choices=KINDS)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--orders", type=int, metavar="N", help="in place of the kind's usual number")
-    given = parser.parse_args(arguments)
-    print(json.dumps(factory_document(given.kind, given.seed, orders=given.orders)))
-
-
-if __name__ == "__main__":
-    main()

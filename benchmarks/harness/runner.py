@@ -11,10 +11,10 @@ from typing import NamedTuple
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from benchmarks.cases import Case
-from benchmarks.measuring import measure
-from benchmarks.results import DEFAULT_RESULTS, Outcome, ResultsFile
-from benchmarks.setups import Setup
+from benchmarks.harness.measuring import measure
+from benchmarks.harness.results import DEFAULT_RESULTS, Outcome, ResultsFile
+from benchmarks.harness.setups import Setup
+from benchmarks.instances.cases import Case
 
 
 class Column(NamedTuple):

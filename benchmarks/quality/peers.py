@@ -6,8 +6,8 @@ from time import perf_counter
 
 from app.shop.model import Instance
 from app.solvers.problem import Problem
-from benchmarks.results import Outcome
-from benchmarks.setups import Setup
+from benchmarks.harness.results import Outcome
+from benchmarks.harness.setups import Setup
 
 
 def pyjobshop(instance: Instance, setup: Setup) -> Outcome:

@@ -14,15 +14,16 @@ from time import perf_counter
 from app.shop.model import Instance
 from app.solvers.auto import AUTO
 from app.solvers.solving import solve, warm_up
-from benchmarks import peers, tables
-from benchmarks.cases import Case, ray_cases, read_base
-from benchmarks.generated import SHAPES, generate
-from benchmarks.planted import plant
-from benchmarks.plots import Line, Plot
-from benchmarks.results import DEFAULT_RESULTS, Outcome
-from benchmarks.runner import Runner
-from benchmarks.setups import Setup, parse_setup
-from benchmarks.tables import figure
+from benchmarks.harness import tables
+from benchmarks.harness.plots import Line, Plot
+from benchmarks.harness.results import DEFAULT_RESULTS, Outcome
+from benchmarks.harness.runner import Runner
+from benchmarks.harness.setups import Setup, parse_setup
+from benchmarks.harness.tables import figure
+from benchmarks.instances.cases import Case, ray_cases, read_base
+from benchmarks.instances.generated import SHAPES, generate
+from benchmarks.instances.planted import plant
+from benchmarks.quality import peers
 
 # The best known makespans of Brandimarte's mk01 to mk10.
 BEST_KNOWN = 40, 26, 204, 60, 172, 57, 139, 523, 307, 193
@@ -167,7 +168,3 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(given.command(given, Runner(given.results, fresh=given.fresh)))
     except OSError as error:
         raise SystemExit(f"Error: {error}") from None
-
-
-if __name__ == "__main__":
-    main()

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from benchmarks.cases import Case
-from benchmarks.results import Outcome
+from benchmarks.harness.results import Outcome
+from benchmarks.instances.cases import Case
 
 COLUMNS = ("instance", "profile", "multiplicities", "fluid_bound")
 TOLERANCE = 1e-6  # a table has six decimal places

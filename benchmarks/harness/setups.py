@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from app.shop.model import Instance
 from app.solvers.registry import METHODS
-from benchmarks.results import Outcome
+from benchmarks.harness.results import Outcome
 
 # These build a schedule and stop, so a benchmark's time limit is not meant for them.
 DIRECT_METHODS = frozenset({"tctr", "fifo", "spt", "mwkr", "edd", "atcs", "slot-linking"})

@@ -1,0 +1,1 @@
+"""The service under load, and while its processes are killed."""

@@ -1,0 +1,1 @@
+"""The service as a process on loopback: what a start costs, and what it adds to a run."""
