@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar, cast
 
-from app.fluid.floor_bounds.fluid import FloorFluid
-from app.fluid.floor_bounds.gains import Gains
+from app.fluid.bounds.fluid import FloorFluid
+from app.fluid.bounds.gains import Gains
 from app.fluid.lp import Fluid
 from app.runs.analyst import cycle_of, fluid_of, gains_of
 from app.runs.children import Child

@@ -4,9 +4,9 @@ import traceback
 from collections.abc import Callable, Sequence
 from typing import Any, cast
 
+from app.fluid.bounds.fluid import FloorFluid, solve_floor_fluid
+from app.fluid.bounds.gains import Gains, machine_gains
 from app.fluid.cycle import cycle_document, plan_cycle
-from app.fluid.floor_bounds.fluid import FloorFluid, solve_floor_fluid
-from app.fluid.floor_bounds.gains import Gains, machine_gains
 from app.fluid.lp import Fluid, solve_fluid
 from app.runs.parent import Parent
 from app.shop.errors import InputError, Notice

@@ -14,7 +14,8 @@ from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.method import NoScheduleError
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
 from app.solvers.registry import METHODS
-from app.solvers.solving import InvalidSolutionError, solve, warm_up
+from app.solvers.solving import InvalidSolutionError, solve
+from app.solvers.warming_up import warm_up
 from app.store.packed_instances import unpack_instance
 from app.store.packing import unpack_schedule
 from app.store.records import Claim, Failure

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from app.fluid.floor_bounds import FloorProver, prove_floor_bounds
+from app.fluid.bounds.floor import FloorProver, prove_floor_bounds
 from app.shop.errors import InputError, Notice
 from app.shop.features import PLAIN, Feature, features_of
 from app.shop.model import Instance
@@ -112,13 +112,14 @@ class UnderTheRules:
             # Frozen operations are held to their times, which the rules do not ask, so a bound must set them free.
             relaxed = remainder_of(instance, frozen=False).instance if self._is_frozen else work
         self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
-        prover = FloorProver(relaxed)
-        self._problem.prove = partial(prover.tighten, objective)
-        self._problem.take_bounds(quick := prover.bounds())
-        self._fluid = quick.fluid
         if features_of(instance) == PLAIN:  # so that every method reports the same bounds
             plain = Problem(PaperShop(instance).instance)
-            self._fluid, self._problem.lower_bound, self._problem.prove = plain.fluid.bound, plain.lower_bound, None
+            self._fluid, self._problem.lower_bound = plain.fluid.bound, plain.lower_bound
+        else:
+            prover = FloorProver(relaxed)
+            self._problem.prove = partial(prover.tighten, objective)
+            self._problem.take_bounds(quick := prover.bounds())
+            self._fluid = quick.fluid
 
     def run(self, options: Options, control: Control) -> AnySolution:
         """Return the method's own solution or, where it lacks a rule, its sequence timed under the rules."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.fluid.floor_bounds import FloorBounds
+from app.fluid.bounds.floor import FloorBounds
 from app.shop.errors import InputError
 from app.shop.model import Instance
 from app.shop.objective import Objective, Score

@@ -18,7 +18,7 @@ from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.kernels.type_names import TypeNames
 from app.solvers.method import AnyMethod
 from app.solvers.registry import METHODS
-from app.solvers.solving import warm_up
+from app.solvers.warming_up import warm_up
 
 logger = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 from time import perf_counter
 
-from app.fluid.bounds import Bounds, prove_bounds
+from app.fluid.bounds.plain import Bounds, prove_bounds
 from app.fluid.lp import Fluid, solve_fluid
 from app.shop.features import features_of
 from app.shop.flat import flatten

@@ -4,7 +4,7 @@ from app.shop.errors import InputError
 from app.shop.features import features_of
 from app.shop.limits import MAX_HORIZON, Limits
 from app.shop.model import Instance
-from app.solvers import auto, cp_sat
+from app.solvers import auto, cp_sat_method
 from app.solvers.lots import baselines
 from app.solvers.method import AnyMethod, Options
 from app.solvers.paper import dispatching, event_dp, hga, j_alns, slot_linking, tctr
@@ -15,7 +15,7 @@ _ALL: tuple[AnyMethod, ...] = (
     tctr.TCTR,
     j_alns.J_ALNS,
     hga.HGA,
-    cp_sat.CP_SAT,
+    cp_sat_method.CP_SAT,
     baselines.EDD,
     baselines.ATCS,
     dispatching.FIFO,

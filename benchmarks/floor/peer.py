@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise, permutations
 from time import perf_counter
 from typing import Any
 
-from app.fluid.floor_bounds import prove_floor_bounds
+from app.fluid.bounds.floor import prove_floor_bounds
 from app.shop.calendars import ALWAYS_OPEN, OpenTime, open_times
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance

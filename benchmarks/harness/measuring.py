@@ -16,7 +16,8 @@ from app.solvers.method import NoScheduleError
 from app.solvers.paper.tctr import templates
 from app.solvers.problem import Problem
 from app.solvers.registry import METHODS, admit
-from app.solvers.solving import Result, solve, warm_up
+from app.solvers.solving import Result, solve
+from app.solvers.warming_up import warm_up
 from benchmarks.harness.results import Outcome
 from benchmarks.harness.setups import Setup
 

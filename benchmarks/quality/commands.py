@@ -13,7 +13,8 @@ from time import perf_counter
 
 from app.shop.model import Instance
 from app.solvers.auto import AUTO
-from app.solvers.solving import solve, warm_up
+from app.solvers.solving import solve
+from app.solvers.warming_up import warm_up
 from benchmarks.harness import tables
 from benchmarks.harness.plots import Line, Plot
 from benchmarks.harness.results import DEFAULT_RESULTS, Outcome

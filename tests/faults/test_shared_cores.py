@@ -5,7 +5,7 @@ import pytest
 from app.settings import usable_cores
 from app.solvers.kernels.cache import writable_folder
 from app.solvers.registry import METHODS
-from app.solvers.solving import warm_up
+from app.solvers.warming_up import warm_up
 from tests.faults.sites import INSTANCE
 from tests.servers import serving
 from tests.services import wait_until

@@ -13,7 +13,8 @@ from app.solvers.control import Solution
 from app.solvers.method import NoScheduleError
 from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import DEFAULT_METHOD, METHODS, admit
-from app.solvers.solving import InvalidSolutionError, solve, warm_up
+from app.solvers.solving import InvalidSolutionError, solve
+from app.solvers.warming_up import warm_up
 from benchmarks.instances.generated import generate
 from tests.shops import brute_force, controlled, instance_of, random_instance, tiny_instance
 

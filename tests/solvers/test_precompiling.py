@@ -18,7 +18,7 @@ from app.solvers.paper.dispatching import FIFO
 from app.solvers.placement import Placement
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
 from app.solvers.registry import METHODS
-from app.solvers.solving import warm_up
+from app.solvers.warming_up import warm_up
 from tests.shops import controlled
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from app.api.answers import Out
 from app.fluid import lp
-from app.fluid.floor_bounds.fluid import FloorFluid
+from app.fluid.bounds.fluid import FloorFluid
 from app.shop.flat import FlatShop, flatten
 from app.shop.model import Instance, Shop, TimeUnit
 from app.shop.schedule import fluid_time

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.api.answers import Out
 from app.api.models.fluid import tidy
-from app.fluid.floor_bounds import gains
+from app.fluid.bounds import gains
 from app.shop.model import Shop, TimeUnit
 from app.shop.schedule import fluid_time
 

@@ -7,7 +7,6 @@ from app.shop.errors import Notice
 from app.solvers.auto.coarse_start import try_plain_search
 from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control, FloorSolution
-from app.solvers.cp_sat.floor.search import improve_floor
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots.search.driver import Search
 
@@ -29,6 +28,8 @@ def solve(problem: FloorProblem, options: AutoOptions, control: Control) -> Floo
     if sum(cohort.batch_count * cohort.steps for cohort in instance.cohorts) <= MOST_BATCH_STEPS:
         search.anneal(until=SHARE_BEFORE_PROOF)
         if not search.is_over():
+            from app.solvers.cp_sat.floor.search import improve_floor  # OR-Tools is slow to load
+
             seconds, work = (
                 (math.inf, PROOF_WORK / 10) if repeatable else (PROOF_SHARE * control.remaining(), PROOF_WORK)
             )

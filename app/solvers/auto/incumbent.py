@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.bounds import Bounds
+from app.fluid.bounds.plain import Bounds
 from app.solvers.kernels.compiling import NEVER
 from app.solvers.placement import Placement
 

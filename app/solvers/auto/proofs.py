@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.fluid.integer_loads import integer_load_bound
+from app.fluid.bounds.integer_loads import plain_load_bound
 from app.fluid.lp import NOISE
 from app.shop.arrays import Floats
 from app.solvers import cp_sat
@@ -39,7 +39,7 @@ class Prover:
         """Bound the loads in whole operations. A second try would prove no more."""
         state, self.may_bound_loads = self.state, False
         seconds = PROOF_SHARE * state.seconds_left()
-        bound = integer_load_bound(state.shop, state.bounds, self.amounts, state.best.makespan, LOADS_WORK, seconds)
+        bound = plain_load_bound(state.shop, state.bounds, self.amounts, state.best.makespan, LOADS_WORK, seconds)
         state.incumbent.raise_bound(bound, "integer-loads")
 
     def search_exactly(self) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from ortools.sat.python import cp_model
 
-from app.fluid.floor_bounds import prove_floor_bounds
+from app.fluid.bounds.floor import prove_floor_bounds
 from app.shop.check import check_schedule
 from app.shop.clock import refine
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
@@ -12,11 +12,11 @@ from app.shop.orders import Moment, Order
 from app.shop.outcome import outcome_of
 from app.shop.resources import machines_named
 from app.solvers.control import Control
-from app.solvers.cp_sat import CP_SAT, CpSatOptions
 from app.solvers.cp_sat.floor.batches import BatchShop
 from app.solvers.cp_sat.floor.model import FloorModel
 from app.solvers.cp_sat.floor.scope import FloorScope
 from app.solvers.cp_sat.floor.search import improve_floor
+from app.solvers.cp_sat_method import CP_SAT, CpSatOptions
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.solving import solve
 from tests.floors import RULES, brute_force, random_floor, resumed, tiny_floor

@@ -5,7 +5,7 @@ import pytest
 
 from app.shop.errors import InputError
 from app.shop.limits import Limits
-from app.solvers.cp_sat import CP_SAT, CpSatOptions
+from app.solvers.cp_sat_method import CP_SAT, CpSatOptions
 from app.solvers.method import NoScheduleError
 from app.solvers.paper.dispatching import FIFO
 from app.solvers.registry import admit
@@ -93,5 +93,5 @@ def test_an_order_that_it_cannot_hold_is_refused(instance):
 
 
 def test_refusing_and_listing_the_method_do_not_load_or_tools():
-    program = "import sys, app.solvers.cp_sat; sys.exit('ortools' in sys.modules)"
+    program = "import sys, app.solvers.cp_sat_method; sys.exit('ortools' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

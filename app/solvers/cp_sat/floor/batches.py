@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.floor_bounds.hours import OpenHours
+from app.fluid.bounds.hours import OpenHours
 from app.shop.calendars import open_times
 from app.shop.changeovers import Changeovers
 from app.shop.layout import Layout

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
-from app.fluid.floor_bounds.hours import OpenHours
+from app.fluid.bounds.hours import OpenHours
 from app.solvers.cp_sat.floor.batches import Placed
 
 

@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from app.fluid.floor_bounds.divisor import floor_time_divisor
-from app.fluid.floor_bounds.hours import OpenHours
+from app.fluid.bounds.divisor import floor_time_divisor
+from app.fluid.bounds.hours import OpenHours
 from app.shop.objective import TARDINESS_TOLERANCE
 from app.solvers.cp_sat.floor.batches import NONE, BatchShop
 from app.solvers.cp_sat.size import MAX_INTERVALS, MAX_SUM

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.floor_bounds.fluid import Shares
+from app.fluid.bounds.fluid import Shares
 from app.shop.arrays import Floats, Ints
 from app.shop.model import Instance
 from app.solvers.lots.construction.dispatching import Rule, dispatch

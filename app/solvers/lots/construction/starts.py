@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.fluid.floor_bounds.fluid import Shares
+from app.fluid.bounds.fluid import Shares
 from app.shop.model import Instance
 from app.shop.schedule import Schedule
 from app.solvers.lots.baselines import atcs_rule, dispatch_whole_orders

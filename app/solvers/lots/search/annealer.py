@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.fluid.floor_bounds import FloorBounds
+from app.fluid.bounds.floor import FloorBounds
 from app.shop.arrays import Floats, Ints
 from app.solvers.kernels.randomness import new_random_state
 from app.solvers.lots.graph.critical_paths import new_survey

@@ -8,8 +8,8 @@ from app.solvers.method import Method, SearchOptions
 from app.solvers.paper.event_dp.bound import RemainingTimeBound
 from app.solvers.paper.event_dp.model import EventModel
 from app.solvers.paper.event_dp.search import Search
+from app.solvers.paper.event_dp.warm_start import warm_start
 from app.solvers.problem import Problem
-from app.solvers.warm_start import warm_start
 
 MAX_OPERATIONS = 50_000
 # A state has a count for every step. Past this many, the states of a single schedule would fill the memory.

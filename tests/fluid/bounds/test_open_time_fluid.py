@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from app.fluid.floor_bounds.fluid import solve_floor_fluid
-from app.fluid.floor_bounds.gains import machine_gains
+from app.fluid.bounds.fluid import solve_floor_fluid
+from app.fluid.bounds.gains import machine_gains
 from app.fluid.lp import solve_fluid
 from app.shop.calendars import open_times
 from app.shop.flat import flatten

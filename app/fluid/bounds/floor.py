@@ -7,15 +7,15 @@ from time import perf_counter
 
 import numpy as np
 
-from app.fluid.floor_bounds.allocation import allocate, full_loads, scale_slopes
-from app.fluid.floor_bounds.capacity import Capacity
-from app.fluid.floor_bounds.divisor import floor_time_divisor
-from app.fluid.floor_bounds.fluid import Shares, allocate_fluid, bottleneck_prices, fluid_bound, shares_by_step
-from app.fluid.floor_bounds.integer_loads import integer_load_bound
-from app.fluid.floor_bounds.makespan import late_work_bound, plain_shop_bound, priced_bound, sole_machine_bound
-from app.fluid.floor_bounds.routes import follow_routes
-from app.fluid.floor_bounds.tardiness import transportation_bound
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.allocation import allocate, full_loads, scale_slopes
+from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.divisor import floor_time_divisor
+from app.fluid.bounds.fluid import Shares, allocate_fluid, bottleneck_prices, fluid_bound, shares_by_step
+from app.fluid.bounds.integer_loads import floor_load_bound
+from app.fluid.bounds.makespan import late_work_bound, plain_shop_bound, priced_bound, sole_machine_bound
+from app.fluid.bounds.routes import follow_routes
+from app.fluid.bounds.tardiness import transportation_bound
+from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Floats
 from app.shop.features import SHOP_FLOOR, Feature, features_of
 from app.shop.model import Instance
@@ -128,7 +128,7 @@ class FloorProver:
         loads = full_loads(work, self.shares) + work.by_machine(largest * work.time * (self.shares % 1 > 0))
         if any(load > capacity.of(machine, self.makespan) for machine, load in enumerate(loads)):
             given = work, capacity, self.charged, self.divisor, self.makespan, self.deadline
-            self._raise("integer loads", lambda: integer_load_bound(*given))
+            self._raise("integer loads", lambda: floor_load_bound(*given))
 
     def _transportation(self) -> None:
         if self._sound("transportation"):

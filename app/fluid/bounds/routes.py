@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.floor_bounds.hours import OpenHours
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.hours import OpenHours
+from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER
 from app.shop.orders import Cohort

@@ -1,4 +1,4 @@
-"""A good first schedule, for the exact methods to start from."""
+"""A good first schedule, for the search to start from."""
 
 from app.solvers.control import Control, Solution
 from app.solvers.paper import tctr

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from app.fluid.floor_bounds.charges import family_charges
-from app.fluid.floor_bounds.hours import OpenHours, any_open, open_hours
+from app.fluid.bounds.charges import family_charges
+from app.fluid.bounds.hours import OpenHours, any_open, open_hours
 from app.shop.arrays import Floats
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from app.fluid.bounds import TOLERANCE
-from app.fluid.floor_bounds.routes import Visits
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.plain import TOLERANCE
+from app.fluid.bounds.routes import Visits
+from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Flags, Floats, Ints
 from app.shop.calendars import FOR_EVER
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.fluid.floor_bounds.allocation import Allocation, allocate
-from app.fluid.floor_bounds.capacity import Capacity
-from app.fluid.floor_bounds.work import FloorWork, StepKey
+from app.fluid.bounds.allocation import Allocation, allocate
+from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.work import FloorWork, StepKey
 from app.fluid.lp import DIGITS, HOPELESS_RATIO
 from app.shop.arrays import Floats
 from app.shop.model import Instance

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from app.fluid.bounds import prove_bounds
-from app.fluid.integer_loads import integer_load_bound
-from app.fluid.lagrangian import LagrangianBound
+from app.fluid.bounds.integer_loads import plain_load_bound
+from app.fluid.bounds.lagrangian import LagrangianBound
+from app.fluid.bounds.plain import prove_bounds
 from app.shop.features import Feature
 from app.solvers.control import Control
 from app.solvers.cp_sat import improve
@@ -14,7 +14,7 @@ from tests.solvers.exact_cases import CLOCKS, on_clock
 
 
 def in_whole_operations(problem, reached):
-    return integer_load_bound(problem.shop, problem.bounds, problem.bounds.amounts, reached, 0.1, 20)
+    return plain_load_bound(problem.shop, problem.bounds, problem.bounds.amounts, reached, 0.1, 20)
 
 
 @pytest.mark.parametrize(

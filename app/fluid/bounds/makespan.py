@@ -6,11 +6,11 @@ from time import perf_counter
 
 import numpy as np
 
-from app.fluid.bounds import prove_bounds
-from app.fluid.floor_bounds.allocation import Allocation
-from app.fluid.floor_bounds.capacity import Capacity, first_true
-from app.fluid.floor_bounds.routes import Visits
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.allocation import Allocation
+from app.fluid.bounds.capacity import Capacity, first_true
+from app.fluid.bounds.plain import prove_bounds
+from app.fluid.bounds.routes import Visits
+from app.fluid.bounds.work import FloorWork
 from app.fluid.lp import solve_fluid
 from app.shop.flat import flatten
 from app.shop.model import Instance, JobType, Shop

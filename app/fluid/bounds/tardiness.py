@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.floor_bounds.allocation import Allocation
-from app.fluid.floor_bounds.capacity import Capacity
-from app.fluid.floor_bounds.routes import Routes
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.allocation import Allocation
+from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.routes import Routes
+from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Floats, Ints
 from app.shop.calendars import FOR_EVER
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.fluid.floor_bounds.fluid import FloorFluid, allocate_fluid, fluid_bound, fluid_plan
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.fluid import FloorFluid, allocate_fluid, fluid_bound, fluid_plan
+from app.fluid.bounds.work import FloorWork
 from app.shop.model import Instance, Step
 
 MOST_CENTRES = 6

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.lagrangian import LagrangianBound, min_heads
+from app.fluid.bounds.lagrangian import LagrangianBound, min_heads
 from app.fluid.lp import Fluid, machine_loads, minimise_max_load
 from app.shop.arrays import Floats
 from app.shop.features import PLAIN, Feature

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from app.fluid.floor_bounds.capacity import Capacity
-from app.fluid.floor_bounds.work import FloorWork
+from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.work import FloorWork
 from app.fluid.lp import HOPELESS_RATIO, MOST_SIMPLEX_OPTIONS, NOISE
 from app.shop.arrays import Floats, Ints
 
