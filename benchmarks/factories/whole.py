@@ -276,7 +276,7 @@ class _Builder:
         document["downtime"] = [{"operator": names[0], "from": "2027-03-17", "to": "2027-03-19"}]
 
     def _add_supply(self, document: Document) -> None:
-        """Put two fifths of each bought item in stock, and let the rest come in two receipts. Some parts are stocked."""
+        """Put two fifths of each bought item in stock, and let the rest come in two receipts."""
         needs: Counter[str] = Counter()
         for quantity, step in self._visits():
             needs.update({item: quantity * amount for item, amount in step.get("consumes", {}).items()})

@@ -28,8 +28,8 @@ def document_case(folder: Path, name: str) -> Case:
     return Case(name, read_file(path.read_bytes(), Limits(), filename=path.name))
 
 
-def factory_case(kind: str, seed: int, scale: int = 1) -> Case:
-    return Case(f"{kind}/{seed}" + f" × {scale}" * (scale > 1), factory(kind, seed, scale=scale), kind)
+def factory_case(kind: str, seed: int, scale: int = 1, orders: int | None = None) -> Case:
+    return Case(f"{kind}/{seed}" + f" × {scale}" * (scale > 1), factory(kind, seed, orders=orders, scale=scale), kind)
 
 
 def lawrence(path: Path, factor: Fraction) -> Instance:

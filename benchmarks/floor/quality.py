@@ -22,7 +22,7 @@ def small(given: Namespace, runner: Runner) -> str:
     rows, reached = [], 0
     for row, case, found in zip(known, cases, outcomes, strict=True):
         ours = [(ticks or 0) / case.instance.shop.ticks_per_unit for ticks in (found.tardiness, found.makespan)]
-        optima = [float(row["tardiness"]), float(row["makespan"])]
+        optima = [float(row.get("tardiness", 0)), float(row["makespan"])]
         reached += math.dist(ours, optima) < 1e-5
         pairs = (f"{own:g} ({optimum:g})" for own, optimum in zip(ours, optima, strict=True))
         rows.append([case.name, *pairs, "yes" if found.optimal else "no", figure(found.seconds, 2)])
@@ -30,30 +30,40 @@ def small(given: Namespace, runner: Runner) -> str:
     return report(header, rows, {f"{reached} of {len(rows)} optima are reached.": reached == len(rows)})
 
 
-def makespan(given: Namespace, runner: Runner) -> str:
+def makespan(
+    given: Namespace,
+    runner: Runner,
+    seconds: float = 5,
+    *,
+    mean_percent: float = 0.2,
+    worst_percent: float = 1.5,
+    bound_column: str = "simple_bound",
+) -> str:
     """Plan the reference cases that have no due dates."""
     known, cases = _reference_cases(given, "makespan")
-    ((_, outcomes),) = runner.run(cases, [auto(given, 5)])
+    ((_, outcomes),) = runner.run(cases, [auto(given, seconds)])
     rows, above, weaker = [], [], 0
     for row, case, found in zip(known, cases, outcomes, strict=True):
-        per_unit, best, simple = case.instance.shop.ticks_per_unit, float(row["prototype_best"]), row["simple_bound"]
+        per_unit, best, simple = case.instance.shop.ticks_per_unit, float(row["prototype_best"]), row[bound_column]
         ours, bound = value_of(found) / per_unit, found.lower_bound / per_unit
         above.append(percent_above(ours, best))
         weaker += bound < float(simple)
         figures = figure(ours, 0, best), figure(above[-1], 2), figure(bound, 0, float(simple))
         rows.append([case.name, *figures, figure(percent_above(ours, bound), 2)])
     targets = {
-        f"the mean is {fmean(above):+.2f}% from the reference (at most +0.2%).": fmean(above) <= 0.2,
-        f"the worst is {max(above):+.2f}% (under +1.5%).": max(above) < 1.5,
-        f"{weaker} bounds are below the simple bound (none).": not weaker,
+        f"the mean is {fmean(above):+.2f}% from the reference (at most +{mean_percent}%).": (
+            fmean(above) <= mean_percent
+        ),
+        f"the worst is {max(above):+.2f}% (at most +{worst_percent}%).": max(above) <= worst_percent,
+        f"{weaker} bounds are below the reference's (none).": not weaker,
     }
-    return report(["Case", "Makespan (reference)", "Above it, %", "Bound (simple)", "Above it, %"], rows, targets)
+    return report(["Case", "Makespan (reference)", "Above it, %", "Bound (reference)", "Above it, %"], rows, targets)
 
 
-def tardiness(given: Namespace, runner: Runner) -> str:
+def tardiness(given: Namespace, runner: Runner, seconds: float = 5, *, worst_percent: float = 10) -> str:
     """Plan the reference cases that have due dates."""
     known, cases = _reference_cases(given, "tardiness")
-    ((_, outcomes),) = runner.run(cases, [auto(given, 5)])
+    ((_, outcomes),) = runner.run(cases, [auto(given, seconds)])
     rows, ratios = [], []
     for row, case, found in zip(known, cases, outcomes, strict=True):
         per_unit, best = case.instance.shop.ticks_per_unit, float(row["prototype_best"])
@@ -63,7 +73,7 @@ def tardiness(given: Namespace, runner: Runner) -> str:
     mean, worst = 100 * (math.prod(ratios) ** (1 / len(ratios)) - 1), 100 * (max(ratios) - 1)
     targets = {
         f"the geometric mean is {mean:+.1f}% from the reference (at most -20%).": mean <= -20,
-        f"the worst is {worst:+.1f}% (under +10%).": worst < 10,
+        f"the worst is {worst:+.1f}% (under +{worst_percent}%).": worst < worst_percent,
     }
     return report(["Case", "Weighted tardiness (reference)", "Above it, %", "Bound"], rows, targets)
 

@@ -1,0 +1,1 @@
+"""Benchmarks of whole factories: people, tools, ovens and assemblies."""
