@@ -2,6 +2,7 @@
 
 import re
 
+from app.formats.reading.tables.cells.step_numbers import is_step_number
 from app.formats.reading.tables.cells.words import plain_words
 from app.formats.reading.tables.columns.evidence import (
     cells_of,
@@ -13,7 +14,6 @@ from app.formats.reading.tables.columns.evidence import (
 )
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import GUESSED, Title, resembling
-from app.formats.reading.tables.entities.steps import is_step_number
 
 # What a column "Type" holds when it is about the resource or the operation, and not about the product.
 _NO_PRODUCT = re.compile(

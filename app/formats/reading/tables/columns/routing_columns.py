@@ -24,9 +24,8 @@ from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.time_columns import unit_in
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, is_extra
-from app.formats.reading.tables.columns.wide_columns import assign_machine_columns, settle_row_of_steps
+from app.formats.reading.tables.columns.wide_columns import assign_machine_columns, settle_row_of_steps, setup_machine
 from app.formats.reading.tables.columns.work_columns import MOST_LIKE_MACHINES, assign_machines_and_times
-from app.formats.reading.tables.entities.machines import setup_machine
 
 _UNIT_ROLES: dict[Role, tuple[Role, ...]] = {
     "time_unit": ("time", "order_time", "rate", "machine_time"),

@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.messages import listed, quoted
-from app.formats.reading.tables.cells.words import is_blank, stem, title_words
+from app.formats.reading.tables.cells.words import is_blank, plain_words, stem, title_words
 from app.formats.reading.tables.columns import lexicon
 from app.formats.reading.tables.columns.evidence import holds_counts, holds_times, jobs_of, like_a_time, rough_number
 from app.formats.reading.tables.columns.headers import machine_columns
@@ -236,3 +236,13 @@ def settle_row_of_steps(table: Table) -> None:
         answers["job_type:grouped"] = "it goes from left to right, and neighbours with like names are alternatives"
     text = f"there is no column of steps, so {listed(titles)} could be a route or alternatives"
     table.context.findings.refuse(table.ask(product, text, answers))
+
+
+def setup_machine(table: Table, column: int) -> int | None:
+    """Return the column of the machine that a wide table's setup is for, as "Saw setup" is for "Saw"."""
+
+    def words(at: int) -> str:
+        title = plain_words(machine_titled(table.header.cell(at))[0])
+        return " ".join(lexicon.TIME_WORD.sub("", lexicon.SETUP_WORD.sub("", title)).removesuffix(" run").split())
+
+    return next((at for at in table.find_all("machine_time") if words(at) == words(column) != ""), None)

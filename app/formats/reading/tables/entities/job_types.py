@@ -9,9 +9,10 @@ from app.formats.reading.messages import BadValueError, quoted, shown
 from app.formats.reading.tables.cells.times import Amount, Number, Scale, common_unit, says_fixed
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick
 from app.formats.reading.tables.columns.time_columns import RuleTimes, TimeColumn
+from app.formats.reading.tables.columns.wide_columns import setup_machine
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
-from app.formats.reading.tables.entities.machines import Entry, setup_machine
+from app.formats.reading.tables.entities.machines import Entry
 from app.formats.reading.tables.entities.orders import count_in
 from app.formats.reading.tables.entities.routings import Routing
 from app.formats.reading.tables.entities.steps import RouteStep

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from app.formats.reading.messages import quoted
-from app.formats.reading.tables.cells.words import is_blank, plain_words
-from app.formats.reading.tables.columns import lexicon
+from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.machine_lists import list_parts, machine_lists
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.trimmings import says_total
@@ -135,13 +134,3 @@ class WideColumns:
         for entry in doubtful:
             text = f"0 was read as a time, so {quoted(entry.machine)} does this step at once. {advice}"
             self._table.context.findings.warn(self._table.place(entry.row, entry.column), "zero_time", text)
-
-
-def setup_machine(table: Table, column: int) -> int | None:
-    """Return the column of the machine that a wide table's setup is for, as "Saw setup" is for "Saw"."""
-
-    def words(at: int) -> str:
-        title = plain_words(machine_titled(table.header.cell(at))[0])
-        return " ".join(lexicon.TIME_WORD.sub("", lexicon.SETUP_WORD.sub("", title)).removesuffix(" run").split())
-
-    return next((at for at in table.find_all("machine_time") if words(at) == words(column) != ""), None)

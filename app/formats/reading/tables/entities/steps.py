@@ -8,6 +8,7 @@ from itertools import combinations, groupby, pairwise
 
 from app.formats.reading.messages import BadValueError, listed, quoted
 from app.formats.reading.tables.cells.numerals import Notation, readings
+from app.formats.reading.tables.cells.step_numbers import without_prefix
 from app.formats.reading.tables.cells.words import plain_words, stem
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import interpret
@@ -15,7 +16,6 @@ from app.formats.reading.tables.entities.machines import Entry, Line
 from app.formats.reading.tables.entities.second_resources import SecondResources
 from app.formats.reading.tables.files.sheets import Number
 
-_PREFIX = re.compile(r"(?:op|oper|operation|step|seq|stage|ag|avo|schritt|[os#])[ ._-]{0,2}(?=\d)", re.IGNORECASE)
 # Words that tell one way to do a thing from another.
 _METHOD = re.compile(
     r"laser|plasma|water|jet|cnc|nc|manu|hand|auto|robot|semi|axis|achs|old|new|fast|slow|high|speed|large|small|big|"
@@ -34,10 +34,6 @@ class RouteStep:
     name: str | None
     number: str | None
     entries: list[Entry]
-
-
-def is_step_number(cell: str) -> bool:
-    return bool(readings(cell[found.end() :] if (found := _PREFIX.match(cell)) else cell))
 
 
 class StepColumns:
@@ -100,7 +96,7 @@ class StepColumns:
     def _number(self, line: Line) -> int | Decimal | None:
         cell = line.step
         if not isinstance(cell, Number) and not (cell.isascii() and cell.isdigit()):
-            cell = cell[found.end() :] if (found := _PREFIX.match(cell)) else cell
+            cell = without_prefix(cell)
             if not readings(cell):
                 return None
         place = partial(self._table.place, line.row, self.key)
