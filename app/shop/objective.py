@@ -15,8 +15,8 @@ TARDINESS_TOLERANCE = 1e-12
 class Score(NamedTuple):
     """What a schedule is judged by. Times are in ticks, and `tardiness` is the weighted sum, or 0 with no due date.
 
-    `misses` is the time by which pins start late and firm orders end late. `change_cost` is the price of the changes
-    to the floor's work lists.
+    `misses` is the time by which pins start late and firm orders end late. `change_cost` is the price of the
+    `list_changes`: the lines that are struck out of the floor's work lists, or written in.
     """
 
     makespan: int
@@ -25,17 +25,19 @@ class Score(NamedTuple):
     moved_lots: int = 0
     misses: int = 0
     change_cost: int = 0
+    list_changes: int = 0
 
     def rank(self, objective: Objective) -> tuple[float, ...]:
         """Return a key that is lower for a better schedule.
 
-        Misses come before the objective. After it, a replan prefers to move fewer lots, and any plan prefers
-        fewer changeovers.
+        Misses come before the objective. What only breaks ties changes no work list. Then a replan prefers to move
+        fewer lots, and any plan prefers fewer changeovers.
         """
         if objective == "tardiness":
             cost = self.tardiness + self.change_cost
-            return self.misses, cost, self.makespan, self.moved_lots, self.changeovers
-        return self.misses, self.makespan + self.change_cost, self.moved_lots, self.changeovers, self.tardiness
+            return self.misses, cost, self.list_changes, self.makespan, self.moved_lots, self.changeovers
+        cost = self.makespan + self.change_cost
+        return self.misses, cost, self.list_changes, self.moved_lots, self.changeovers, self.tardiness
 
     def beats(self, other: "Score | None", objective: Objective) -> bool:
         """Tell whether this is strictly better than the other, or there is no other."""

@@ -15,11 +15,26 @@ class Moment:
 
 
 @dataclass(frozen=True, slots=True)
+class Running:
+    """An order's step, counted from 0, that is on a machine now.
+
+    The operation or load under way needs `remaining` more ticks, or with None all its time. `quantity` is the order's
+    copies in an oven's load.
+    """
+
+    step: int
+    machine: int
+    remaining: int | None = None
+    quantity: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Order:
     """Copies of one job type. `completed[k]` of them have finished step k, counted from 0, already.
 
     It starts only when the orders named in `after` are done. One that was added to supply parts names in `for_order`
     the order that would go short. A `firm` one's due date is a deadline, and without `split` each step is one lot.
+    `completed_at[k]` is when the last of `completed[k]` ended. `running` is None where nothing was said of it.
     """
 
     name: str
@@ -34,6 +49,8 @@ class Order:
     for_order: str | None = None
     firm: bool = False
     split: bool = True
+    running: tuple[Running, ...] | None = None
+    completed_at: tuple[Moment | None, ...] = ()
 
     def __post_init__(self) -> None:
         if any(later > earlier for earlier, later in pairwise((self.quantity, *self.completed, 0))):
@@ -67,6 +84,10 @@ class Cohort:
 
     They are cut into transfer batches of `batch_size` in order of number, and the last may be smaller. Each batch is
     ready at `ready`, unless `arrivals` gives a time for each: those never fall, and none is before `ready`.
+
+    One that `joins` is the copies of a running transfer batch that have finished the step. The next cohort is the rest
+    of that batch, and they go on as one. One that is `scrapped` is no longer ordered: it has only the steps that had
+    begun, and makes nothing. Neither kind reaches the solvers.
     """
 
     order: int
@@ -78,6 +99,8 @@ class Cohort:
     batch_size: int = 1
     ready: int = 0
     arrivals: tuple[int, ...] = ()
+    joins: bool = False
+    scrapped: bool = False
 
     @property
     def batch_count(self) -> int:
