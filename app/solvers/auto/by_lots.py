@@ -48,7 +48,7 @@ def solve(problem: FloorProblem, options: AutoOptions, control: Control) -> Floo
 
 
 def _warn_if_cut_off(search: Search) -> tuple[Notice, ...]:
-    nodes, control = len(search.planning.plan.lot), search.control
+    nodes, control = len(search.planning.plan.sublot), search.control
     if search.moves >= FEW_MOVES * nodes:
         return ()
     per_second = search.moves / search.seconds if search.moves and search.seconds else 1e5

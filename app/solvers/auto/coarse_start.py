@@ -1,8 +1,8 @@
 """Where changeovers are small or absent, start the search over lots from the plain search's schedule.
 
 The plain search is given the shop with several transfer batches as one copy, whose times include a setup. It leaves
-hardly any idle time, which an annealing of thousands of small lots could not match. So as setups shrink to nothing, the
-result tends to the plain search's own.
+hardly any idle time, which an annealing of thousands of small sublots could not match. So as setups shrink to nothing,
+the result tends to the plain search's own.
 """
 
 import math
@@ -26,7 +26,7 @@ FEWEST_ROUNDS = 2
 # The plain search is given no more operations than about this, and each try this share of the budget, up to a most.
 MOST_OPERATIONS = 12_000
 SHARE, MOST_SECONDS, MOST_ITERATIONS = 0.2, 5.0, 20
-# Past this, turning its schedule into lots takes seconds, and plans in rounds lose little to filling the shop.
+# Past this, turning its schedule into sublots takes seconds, and plans in rounds lose little to filling the shop.
 MOST_BATCH_STEPS = 1_000_000
 
 

@@ -36,7 +36,7 @@ class AtcsOptions(Options):
 
 
 def dispatch_whole_orders(make_rule: RuleMaker, shop: LotShop) -> Plan:
-    """Return the plan that a rule makes, with one lot for each cohort."""
+    """Return the plan that a rule makes, with one sublot for each cohort."""
     graph = new_graph(shop, np.ones(len(shop.cohorts), np.int64))
     cut_evenly(shop, graph, 1)
     if len(graph.lifted):
@@ -45,7 +45,7 @@ def dispatch_whole_orders(make_rule: RuleMaker, shop: LotShop) -> Plan:
 
 
 def atcs_rule(look_ahead: float, setup_scale: float, foresight: float = 0.0) -> RuleMaker:
-    """Return what makes the ATCS rule with these parameters, for the lots that a graph holds."""
+    """Return what makes the ATCS rule with these parameters, for the sublots that a graph holds."""
     return lambda shop, graph: apparent_tardiness_cost(Estimates(shop, graph), look_ahead, setup_scale, foresight)
 
 

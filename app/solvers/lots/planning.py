@@ -15,7 +15,7 @@ from app.shop.schedule import Schedule
 from app.solvers.control import Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem, too_long
 from app.solvers.lots.plan.from_schedule import PreviousStarts
-from app.solvers.lots.plan.just_in_time import holds_for
+from app.solvers.lots.plan.just_in_time import just_in_time_starts
 from app.solvers.lots.plan.tables import LotShop, tabulate, with_horizon
 from app.solvers.lots.plan.timing import Plan, Timed, schedule_of, time_plan
 
@@ -27,7 +27,7 @@ FIRST_DAYS, HORIZON_GROWTH = 60, 4
 class Planning:
     """Holds the best of the plans that it is offered, and reports each better one. Threads may share it.
 
-    With a `margin` in ticks, lots start just in time. With None, they start as early as they can.
+    With a `margin` in ticks, sublots start just in time. With None, they start as early as they can.
     """
 
     def __init__(self, problem: FloorProblem, control: Control, margin: int | None = None) -> None:
@@ -82,11 +82,11 @@ class Planning:
     def _schedule(self, shop: LotShop, plan: Plan, timed: Timed) -> Schedule:
         instance, previous = self.problem.instance, self.problem.previous
         if self._margin is not None:
-            wished = np.full(len(plan.lot), FOR_EVER)
+            preferred_starts = np.full(len(plan.sublot), FOR_EVER)
             if previous is not None and instance.resumption:
-                wished = PreviousStarts(instance, shop, previous).wishes(shop, plan, timed.starts)
-            holds = holds_for(shop, plan, timed, self._margin, wished)
+                preferred_starts = PreviousStarts(instance, shop, previous).preferred_starts(shop, plan, timed.starts)
+            earliest_starts = just_in_time_starts(shop, plan, timed, self._margin, preferred_starts)
             # An operation of no time can stand on either edge of a break, and the backward pass may mistake which.
-            if shop.options["time"].all() or time_plan(instance, shop, plan, holds).score == timed.score:
-                return schedule_of(instance, shop, plan, holds)
+            if shop.options["time"].all() or time_plan(instance, shop, plan, earliest_starts).score == timed.score:
+                return schedule_of(instance, shop, plan, earliest_starts)
         return schedule_of(instance, shop, plan)

@@ -16,7 +16,7 @@ from tests.floors import RULES, random_floor, resumed
 
 # A step of no time at the edge of a break is only estimated.
 TIMED_EXACTLY = tuple(rule for rule in RULES if rule != "zeros")
-HOT = replace(FOR_TARDINESS, hot=3.0, lot_toll=0.0)
+HOT = replace(FOR_TARDINESS, hot=3.0, sublot_penalty=0.0)
 
 
 @pytest.mark.parametrize("rules", [TIMED_EXACTLY, ("setups", "families", "shifts", "due dates", "batches", "releases")])

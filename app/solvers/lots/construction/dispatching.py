@@ -1,4 +1,4 @@
-"""Build a plan by a priority rule: whenever a machine falls free, it takes the most urgent lot that waits for it."""
+"""Build a plan by a priority rule: whenever a machine falls free, it takes the most urgent sublot that waits for it."""
 
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from app.solvers.lots.plan.open_time import span_ending, to_clock
 from app.solvers.lots.plan.records import NONE
 from app.solvers.lots.plan.tables import LotShop
 
-# A machine looks at no more than this many of the lots that wait for it, those that came first, so that a decision
-# takes bounded time. Lots that come together stand in order of priority.
+# A machine looks at no more than this many of the sublots that wait for it, those that came first, so that a decision
+# takes bounded time. Sublots that come together stand in order of priority.
 MOST_CANDIDATES = 2_000
 
 
@@ -23,7 +23,7 @@ class Rule(NamedTuple):
     """A node's priority is `base`, less `slack_rate` for each tick until its `latest_start`, less `setup_rate` for each
     tick of changeover. With logarithms that is ATCS, and with both rates zero it is any fixed ranking.
 
-    The chosen lot goes to the machine that ends it first or, with `fixed_machines`, to that of its node's option.
+    The chosen sublot goes to the machine that ends it first or, with `fixed_machines`, to that of its node's option.
     """
 
     base: Floats  # this and the next by node
@@ -44,7 +44,7 @@ class Queues(NamedTuple):
 
 
 def dispatch(shop: LotShop, graph: Graph, rule: Rule) -> None:
-    """Schedule the lots that `set_lots` has put in the graph."""
+    """Schedule the sublots that `set_sublots` has put in the graph."""
     nodes = active_nodes(graph)
     steps = shop.options["step"][graph.nodes["option"][nodes]]
     entries, machines = int(shop.steps["options"][steps].sum()), len(shop.machines)
@@ -69,7 +69,7 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
     free, entries = np.zeros(machine_count), 0
     begin_move(graph)
     for rank in range(len(firsts)):
-        ready = graph.segments[graph.lots[nodes[firsts[rank]].lot].curve].time
+        ready = graph.segments[graph.sublots[nodes[firsts[rank]].sublot].curve].time
         push(events, 0, ready + 0.4 * rank / len(firsts), firsts[rank])
     while events.size[0]:
         now, item = np.floor(events.key[0]), events.item[0]
@@ -117,9 +117,9 @@ def _choices(shop: LotShop, option: int, fixed: bool) -> tuple[int, int]:
 def _least_time(shop: LotShop, graph: Graph, index: int) -> float:
     """Return about how long a node's batches but the last take. Started sooner before that, it would starve."""
     node = graph.nodes[index]
-    lot, option = graph.lots[node.lot], shop.options[node.option]
-    stretch = graph.machines[option.machine].stretch if graph.tally[0].by_curves else 1.0
-    return float((lot.batches - (lot.rest == 0)) * lot.size * option.time * stretch)
+    sublot, option = graph.sublots[node.sublot], shop.options[node.option]
+    clock_per_open_tick = graph.machines[option.machine].clock_per_open_tick if graph.tally[0].by_curves else 1.0
+    return float((sublot.batches - (sublot.rest == 0)) * sublot.size * option.time * clock_per_open_tick)
 
 
 @inlined

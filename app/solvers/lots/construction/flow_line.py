@@ -69,11 +69,11 @@ def line_of(shop: LotShop, rng: np.random.Generator) -> Line | None:
 
 
 def best_plan(line: Line) -> Plan:
-    """Return the best sequence so far as a plan, with a lot for each job."""
+    """Return the best sequence so far as a plan, with a sublot for each job."""
     jobs, stages = line.options.shape
     best, zeros = line.sequences[1], np.zeros(jobs, np.int64)
-    lot, option = np.repeat(best, stages), line.options[best].ravel()
-    return Plan(np.arange(jobs), first_batch=zeros, batches=zeros + 1, has_rest=zeros > 0, lot=lot, option=option)
+    sublot, option = np.repeat(best, stages), line.options[best].ravel()
+    return Plan(np.arange(jobs), first_batch=zeros, batches=zeros + 1, has_rest=zeros > 0, sublot=sublot, option=option)
 
 
 @kernel

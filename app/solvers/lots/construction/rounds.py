@@ -1,4 +1,4 @@
-"""First plans for the makespan: the fluid plan, cut into rounds of lots.
+"""First plans for the makespan: the fluid plan, cut into rounds of sublots.
 
 With large changeovers one round is best, and as they shrink the best plan tends to the fluid one. The first and last
 rounds are small, so that the shop fills and drains quickly.
@@ -13,17 +13,17 @@ from app.shop.arrays import Floats, Ints
 from app.shop.model import Instance
 from app.solvers.lots.construction.dispatching import Rule, dispatch
 from app.solvers.lots.construction.rules import Estimates, typical_changeovers
-from app.solvers.lots.graph.layout import active_nodes, ranks_within, set_lots
+from app.solvers.lots.graph.layout import active_nodes, ranks_within, set_sublots
 from app.solvers.lots.graph.nodes import Graph
 from app.solvers.lots.plan.tables import LotShop
 
 
 class Rounds(NamedTuple):
-    """How to cut the work, and how to rank the lots."""
+    """How to cut the work, and how to rank the sublots."""
 
     number: int
     taper: float  # 0 for like rounds, and more for smaller ones at both ends
-    look_ahead: float  # how far work that remains on a lot's route brings it forward
+    look_ahead: float  # how far work that remains on a sublot's route brings it forward
     setup_aversion: float  # how far, in rounds, a changeover of the usual length puts it back
     noise: float  # in rounds
 
@@ -54,24 +54,26 @@ def economic_rounds(shop: LotShop, shares: Floats) -> float:
 
 def dispatch_rounds(shop: LotShop, graph: Graph, shares: Floats, rounds: Rounds, rng: np.random.Generator) -> None:
     """Fill the graph with a plan in these rounds, or in as many as its slots allow."""
-    slots = np.bincount(graph.lots["cohort"][: len(graph.lots) // 2], minlength=len(shop.cohorts))
+    slots = np.bincount(graph.sublots["cohort"][: len(graph.sublots) // 2], minlength=len(shop.cohorts))
     cohort, batches, progress = _cut(shop, np.minimum(slots, rounds.number), rounds.taper)
-    slot = set_lots(shop, graph, cohort, batches, np.diff(cohort, append=-1) != 0)
+    slot = set_sublots(shop, graph, cohort, batches, np.diff(cohort, append=-1) != 0)
     _allot_machines(shop, graph, shares)
-    estimates, by_slot = Estimates(shop, graph), np.zeros(len(graph.lots))
+    estimates, by_slot = Estimates(shop, graph), np.zeros(len(graph.sublots))
     by_slot[slot] = progress + rounds.noise / rounds.number * rng.standard_normal(len(slot))
     nodes = graph.nodes[: len(graph.lifted)]
-    # Work is for a whole cohort here, so that all of its lots look equally far ahead.
-    share = graph.lots["batches"][nodes["lot"]] / shop.cohorts["batches"][graph.lots["cohort"][nodes["lot"]]]
+    # Work is for a whole cohort here, so that all of its sublots look equally far ahead.
+    share = (
+        graph.sublots["batches"][nodes["sublot"]] / shop.cohorts["batches"][graph.sublots["cohort"][nodes["sublot"]]]
+    )
     remaining = estimates.onward(estimates.work) / np.maximum(share, 1e-9)
     span = estimates.work[estimates.in_use].sum() / len(np.unique(shop.options["machine"])) + 1.0
-    base = rounds.look_ahead / rounds.number * remaining / span - by_slot[nodes["lot"]]
+    base = rounds.look_ahead / rounds.number * remaining / span - by_slot[nodes["sublot"]]
     setup_rate = rounds.setup_aversion / rounds.number / max(1.0, float(estimates.setup[estimates.in_use].mean()))
     dispatch(shop, graph, Rule(base, latest_start=np.zeros(len(base)), setup_rate=setup_rate, fixed_machines=True))
 
 
 def _cut(shop: LotShop, counts: Ints, taper: float) -> tuple[Ints, Ints, Floats]:
-    """Return the lots' cohorts, their batches, and the share of its cohort that comes before the middle of each."""
+    """Return the sublots' cohorts, their batches, and the share of its cohort that comes before the middle of each."""
     cohort, rank = np.repeat(np.arange(len(counts)), counts), ranks_within(counts)
     total = shop.cohorts["batches"][cohort]
     along = np.stack([rank, rank + 1]) / counts[cohort]
@@ -82,13 +84,13 @@ def _cut(shop: LotShop, counts: Ints, taper: float) -> tuple[Ints, Ints, Floats]
 
 
 def _allot_machines(shop: LotShop, graph: Graph, shares: Floats) -> None:
-    """Give each node an option. Where a step is shared, the largest lots go first, each where most is left to do."""
+    """Give each node an option. Where a step is shared, the largest sublots go first, each where most is left to do."""
     nodes, steps = active_nodes(graph), shop.steps
     step = shop.options["step"][graph.nodes["option"][nodes]]
     favourite = np.lexsort((shop.options["time"], -shares, shop.options["step"]))
     graph.nodes["option"][nodes] = favourite[steps["first_option"][step]]
-    lots = graph.lots[graph.nodes["lot"][nodes]]
-    copies = lots["batches"] * lots["size"] + lots["rest"]
+    sublots = graph.sublots[graph.nodes["sublot"][nodes]]
+    copies = sublots["batches"] * sublots["size"] + sublots["rest"]
     for shared in np.flatnonzero(np.bincount(shop.options["step"], shares > 0) > 1):
         own, first = np.flatnonzero(step == shared), steps["first_option"][shared]
         left = (shares[first : first + steps["options"][shared]] * copies[own].sum()).tolist()

@@ -1,10 +1,10 @@
-"""The priority rules that `dispatching` follows, and the ways to cut cohorts into lots for them."""
+"""The priority rules that `dispatching` follows, and the ways to cut cohorts into sublots for them."""
 
 import numpy as np
 
 from app.shop.arrays import Floats, Ints
 from app.solvers.lots.construction.dispatching import Rule
-from app.solvers.lots.graph.layout import ranks_within, set_lots
+from app.solvers.lots.graph.layout import ranks_within, set_sublots
 from app.solvers.lots.graph.nodes import Graph
 from app.solvers.lots.plan.tables import LotShop
 
@@ -12,28 +12,35 @@ from app.solvers.lots.plan.tables import LotShop
 UNDATED_WEIGHT = 1e-9
 
 
-def cut_evenly(shop: LotShop, graph: Graph, lots: Ints | int) -> None:
-    """Empty the graph, and give each cohort so many like lots, or as many as it has batches or slots."""
-    slots = np.bincount(graph.lots["cohort"][: len(graph.lots) // 2], minlength=len(shop.cohorts))
-    counts = np.minimum(np.minimum(lots, slots), shop.cohorts["batches"])
+def cut_evenly(shop: LotShop, graph: Graph, sublots: Ints | int) -> None:
+    """Empty the graph, and give each cohort so many like sublots, or as many as it has batches or slots."""
+    slots = np.bincount(graph.sublots["cohort"][: len(graph.sublots) // 2], minlength=len(shop.cohorts))
+    counts = np.minimum(np.minimum(sublots, slots), shop.cohorts["batches"])
     cohort, rank = np.repeat(np.arange(len(counts)), counts), ranks_within(counts)
     each, extra = np.divmod(shop.cohorts["batches"][cohort], counts[cohort])
-    set_lots(shop, graph, cohort, each + (rank < extra), rank == counts[cohort] - 1)
+    set_sublots(shop, graph, cohort, each + (rank < extra), rank == counts[cohort] - 1)
 
 
 class Estimates:
-    """By node, what its step takes on an average one of its machines, for the lots that the graph holds now."""
+    """By node, what its step takes on an average one of its machines, for the sublots that the graph holds now."""
 
     def __init__(self, shop: LotShop, graph: Graph) -> None:
         nodes = graph.nodes[: len(graph.lifted)]
-        self._shop, self._lot, self._step = shop, graph.lots[nodes["lot"]], shop.options["step"][nodes["option"]]
-        stretch = graph.machines["stretch"][shop.options["machine"]]
-        time, setup = self._mean(shop.options["time"] * stretch), self._mean(typical_changeovers(shop) * stretch)
-        self.in_use = self._lot["batches"] > 0
-        self.order = shop.orders[self._lot["order"]]
-        self.work: Floats = time * (self._lot["batches"] * self._lot["size"] + self._lot["rest"])
+        self._shop, self._sublot, self._step = (
+            shop,
+            graph.sublots[nodes["sublot"]],
+            shop.options["step"][nodes["option"]],
+        )
+        clock_per_open_tick = graph.machines["clock_per_open_tick"][shop.options["machine"]]
+        time, setup = (
+            self._mean(shop.options["time"] * clock_per_open_tick),
+            self._mean(typical_changeovers(shop) * clock_per_open_tick),
+        )
+        self.in_use = self._sublot["batches"] > 0
+        self.order = shop.orders[self._sublot["order"]]
+        self.work: Floats = time * (self._sublot["batches"] * self._sublot["size"] + self._sublot["rest"])
         self.setup: Floats = setup
-        self.pace: Floats = time * self._lot["size"]
+        self.pace: Floats = time * self._sublot["size"]
 
     def _mean(self, by_option: Floats) -> Floats:
         steps = self._shop.steps
@@ -46,14 +53,14 @@ class Estimates:
     def onward(self, by_node: Floats) -> Floats:
         """Return the sum over each node and those after it on its route."""
         total = np.r_[np.cumsum(by_node[::-1])[::-1], 0.0]
-        return np.asarray(total[:-1] - total[self._lot["first_node"] + self._lot["stages"]])
+        return np.asarray(total[:-1] - total[self._sublot["first_node"] + self._sublot["stages"]])
 
     def lead_time(self) -> Floats:
-        """Return about how long from a node's start until its lot is done, if it meets no queue."""
+        """Return about how long from a node's start until its sublot is done, if it meets no queue."""
         streamed = self.work - self.pace
-        slowest = np.maximum.reduceat(streamed, np.unique(self._lot["first_node"]))
+        slowest = np.maximum.reduceat(streamed, np.unique(self._sublot["first_node"]))
         lags = self._shop.steps["lag"][self._step]
-        return np.asarray(self.onward(self.pace + self.setup + lags) + slowest[self._lot["index"]])
+        return np.asarray(self.onward(self.pace + self.setup + lags) + slowest[self._sublot["index"]])
 
 
 def typical_changeovers(shop: LotShop) -> Floats:
@@ -74,7 +81,7 @@ def earliest_due_date(shop: LotShop, graph: Graph) -> Rule:
     """EDD. Orders with no due date come last, and ties go to the order that is listed first."""
     due = np.where(shop.orders["weight"] > 0, shop.orders["due"], np.iinfo(np.int64).max)
     rank = np.argsort(np.argsort(due, kind="stable"))
-    base = -rank[graph.lots["order"][graph.nodes["lot"][: len(graph.lifted)]]].astype(np.float64)
+    base = -rank[graph.sublots["order"][graph.nodes["sublot"][: len(graph.lifted)]]].astype(np.float64)
     return Rule(base=base, latest_start=np.zeros(len(base)))
 
 

@@ -1,7 +1,7 @@
 """A repair while a move is being timed: a node that has come to keep its machine waiting lets the next one go first.
 
-Without it, a lot that is held up at one step holds up every machine on its route, and a move of a whole order is nearly
-always refused for that alone. With it the timing acts like the active schedules of Giffler and Thompson (1960).
+Without it, a sublot that is held up at one step holds up every machine on its route, and a move of a whole order is
+nearly always refused for that alone. With it the timing acts like the active schedules of Giffler and Thompson (1960).
 """
 
 from app.solvers.kernels.compiling import inlined
@@ -12,42 +12,42 @@ from app.solvers.lots.plan.tables import LotShop
 
 
 @inlined
-def should_give_way(shop: LotShop, graph: Graph, node: Record, patience: float) -> bool:
-    """Tell whether the machine could do the share `patience` of its next node while it waits for this one."""
+def should_postpone(shop: LotShop, graph: Graph, node: Record, idle_threshold: float) -> bool:
+    """Tell whether the machine could do the share `idle_threshold` of its next node while it waits for this one."""
     if node.machine_successor < 0 or node.job_predecessor < 0:
         return False
     source, behind = graph.nodes[node.job_predecessor], graph.nodes[node.machine_successor]
-    if source.leaves_last <= node.key or behind.lot == node.lot:
+    if source.leaves_last <= node.key or behind.sublot == node.sublot:
         return False
     ready = _ready(shop, graph, node)
     if ready + _work(shop, graph, node) <= node.end and not node.moved:
         return False  # its wait is not new
     free = graph.nodes[node.machine_predecessor].end if node.machine_predecessor >= 0 else 0
-    return bool(ready - max(free, _ready(shop, graph, behind)) > patience * _work(shop, graph, behind))
+    return bool(ready - max(free, _ready(shop, graph, behind)) > idle_threshold * _work(shop, graph, behind))
 
 
 @inlined
 def _work(shop: LotShop, graph: Graph, node: Record) -> int:
-    lot = graph.lots[node.lot]
-    return int((lot.batches * lot.size + lot.rest) * shop.options[node.option].time)
+    sublot = graph.sublots[node.sublot]
+    return int((sublot.batches * sublot.size + sublot.rest) * shop.options[node.option].time)
 
 
 @inlined
 def _ready(shop: LotShop, graph: Graph, node: Record) -> int:
     """Return about the open time from which a node could run without starving."""
-    lot = graph.lots[node.lot]
-    first = last = graph.segments[lot.curve].time
+    sublot = graph.sublots[node.sublot]
+    first = last = graph.segments[sublot.curve].time
     if node.job_predecessor >= 0:
         first, last = graph.nodes[node.job_predecessor].leaves_first, graph.nodes[node.job_predecessor].leaves_last
     if graph.tally[0].by_curves:
         span = span_at(shop.spans, shop.machines[node.machine], node.span, first)
         first = to_open(shop.spans[span], first)
         last = to_open(shop.spans[span_at(shop.spans, shop.machines[node.machine], span, last)], last)
-    return int(max(first, last - _work(shop, graph, node) + lot.size * shop.options[node.option].time))
+    return int(max(first, last - _work(shop, graph, node) + sublot.size * shop.options[node.option].time))
 
 
 @inlined
-def give_way(graph: Graph, node: Record) -> int:
+def postpone(graph: Graph, node: Record) -> int:
     """Put a node behind the next on its machine, and drag its route along. Return how many more nodes are now moved.
 
     Only nodes that are yet to be timed change places, and their keys are still a topological order.

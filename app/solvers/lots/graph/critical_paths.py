@@ -17,28 +17,28 @@ from app.solvers.lots.plan.records import Record
 from app.solvers.lots.plan.tables import LotShop
 
 
-class Survey(NamedTuple):
+class CriticalTrees(NamedTuple):
     """The nodes in use when the flows were last traced, successors first."""
 
     nodes: Ints
-    appeal: Floats  # the running sum of how likely each is to be picked as critical
+    pick_weights: Floats  # the running sum of how likely each is to be picked as critical
     waiting_for: Ints  # by node: scratch
     size: Ints  # one number
 
 
-def new_survey(graph: Graph) -> Survey:
-    """Return an empty survey with room for every node of the graph."""
+def new_critical_trees(graph: Graph) -> CriticalTrees:
+    """Return empty trees with room for every node of the graph."""
     size = len(graph.nodes) // 2
-    return Survey(
+    return CriticalTrees(
         nodes=np.zeros(size, np.uint32),
-        appeal=np.zeros(size),
+        pick_weights=np.zeros(size),
         waiting_for=np.zeros(size, np.int8),
         size=np.zeros(1, np.int64),
     )
 
 
 @inlined
-def trace_flows(shop: LotShop, graph: Graph, survey: Survey, end_weight: float) -> None:
+def trace_flows(shop: LotShop, graph: Graph, trees: CriticalTrees, end_weight: float) -> None:
     """Work out every node's flows, by Kahn's algorithm from the ends of the machines backwards."""
     nodes, tally, count = graph.nodes, graph.tally[0], 0
     _centre_soft_maximum(graph, end_weight)
@@ -47,22 +47,22 @@ def trace_flows(shop: LotShop, graph: Graph, survey: Survey, end_weight: float) 
         while last >= 0 and nodes[last].machine_successor >= 0:
             last = nodes[last].machine_successor
         if last >= 0 and nodes[last].job_successor < 0:
-            survey.nodes[count], count = last, count + 1
-    place, appeal = 0, 0.0
+            trees.nodes[count], count = last, count + 1
+    place, pick_weight = 0, 0.0
     while place < count:
-        node = nodes[survey.nodes[place]]
+        node = nodes[trees.nodes[place]]
         _set_flows(shop, graph, node)
         through = node.machine_flow + node.first_flow + node.last_flow
         blocked = node.waits_for_machine and node.machine_predecessor >= 0
-        appeal += math.sqrt(node.start_flow * blocked + 0.1 * through)
-        survey.appeal[place], place = appeal, place + 1
+        pick_weight += math.sqrt(node.start_flow * blocked + 0.1 * through)
+        trees.pick_weights[place], place = pick_weight, place + 1
         for index in (node.machine_predecessor, node.job_predecessor):
             if index >= 0:
                 both = nodes[index].machine_successor >= 0 and nodes[index].job_successor >= 0
-                survey.waiting_for[index] = both and not survey.waiting_for[index]
-                if not survey.waiting_for[index]:
-                    survey.nodes[count], count = index, count + 1
-    survey.size[0] = count
+                trees.waiting_for[index] = both and not trees.waiting_for[index]
+                if not trees.waiting_for[index]:
+                    trees.nodes[count], count = index, count + 1
+    trees.size[0] = count
     tally.work += count // 2
 
 
@@ -96,9 +96,9 @@ def _set_flows(shop: LotShop, graph: Graph, node: Record) -> None:
         after = graph.nodes[node.machine_successor]
         node.machine_flow = after.start_flow * after.waits_for_machine
     if node.job_successor < 0:
-        lot = graph.lots[node.lot]
-        order = graph.orders[lot.order]
-        node.first_flow, node.last_flow = 0.0, order_price(shop, graph, order) if lot.done == order.done else 0.0
+        sublot = graph.sublots[node.sublot]
+        order = graph.orders[sublot.order]
+        node.first_flow, node.last_flow = 0.0, order_price(shop, graph, order) if sublot.done == order.done else 0.0
     else:
         after = graph.nodes[node.job_successor]
         node.first_flow = after.start_flow * (not after.waits_for_machine)

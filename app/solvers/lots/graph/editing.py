@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.graph.nodes import Graph, edit_lot, edit_node, link, logged, unlink
-from app.solvers.lots.graph.propagation import set_lot_done, set_machine_end
+from app.solvers.lots.graph.nodes import Graph, edit_node, edit_sublot, link, logged, unlink
+from app.solvers.lots.graph.propagation import set_machine_end, set_sublot_done
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type
 from app.solvers.lots.plan.tables import LotShop
 
 EDIT = record_type(floats="key", indices="node option")
-# `batches` go from the lot `giver` to its sibling `taker`. A giver that is emptied gives its smaller batch too.
+# `batches` go from the sublot `giver` to its sibling `taker`. A giver that is emptied gives its smaller batch too.
 HEADER = record_type(times="batches", indices="edits giver taker")
 
 
 class Proposal(NamedTuple):
-    """Nodes with their new keys and options, each named once, and perhaps batches that change lots.
+    """Nodes with their new keys and options, each named once, and perhaps batches that change sublots.
 
     A taker that was empty must have all its nodes among the edits.
     """
@@ -44,12 +44,12 @@ def carry_out(shop: LotShop, graph: Graph, proposal: Proposal) -> None:
     """Change the graph, and leave the timing to `propagate`. A node drags along those of its route that it passes."""
     nodes, tally, header = graph.nodes, graph.tally[0], proposal.header[0]
     if header.batches:
-        _transfer(shop, graph, edit_lot(graph, header.giver), edit_lot(graph, header.taker), header.batches)
+        _transfer(shop, graph, edit_sublot(graph, header.giver), edit_sublot(graph, header.taker), header.batches)
     for entry in range(header.edits):
         edit = proposal.edits[entry]
         node = _lift(graph, edit.node)
         if node.option != edit.option and node.job_successor != NONE:
-            edit_node(graph, node.job_successor).moved = True  # times on two machines do not make a credit
+            edit_node(graph, node.job_successor).moved = True  # times on two machines cannot be compared
         node.option, node.machine, node.key = edit.option, shop.options[edit.option].machine, edit.key
     for entry in range(header.edits):
         for way in (1, -1):
@@ -100,10 +100,10 @@ def _transfer(shop: LotShop, graph: Graph, giver: Record, taker: Record, batches
     giver.batches, taker.batches = giver.batches - batches, taker.batches + batches
     if not giver.batches:
         giver.rest, taker.rest = 0, giver.rest + taker.rest
-        set_lot_done(shop, graph, giver.index, 0)
+        set_sublot_done(shop, graph, giver.index, 0)
     if giver.segments > 1:  # the batches arrive at different times, and every sibling may now have others
         offset = 0
         for sibling in range(giver.first_sibling, giver.first_sibling + giver.siblings):
-            lot = edit_lot(graph, sibling)
-            lot.offset, offset = offset, offset + lot.batches
-            edit_node(graph, lot.first_node).moved = True
+            sublot = edit_sublot(graph, sibling)
+            sublot.offset, offset = offset, offset + sublot.batches
+            edit_node(graph, sublot.first_node).moved = True

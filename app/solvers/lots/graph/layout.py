@@ -8,17 +8,17 @@ from app.shop.arrays import Floats, Ints
 from app.shop.calendars import FOR_EVER
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.lots.graph.nodes import (
-    LOT,
     MACHINE_STATE,
     MOST_SEGMENTS,
     NODE,
     ORDER_STATE,
     SEGMENT,
+    SUBLOT,
     TALLY,
     Graph,
     begin_move,
 )
-from app.solvers.lots.graph.propagation import done_of, end_of, set_lot_done, set_machine_end, time_node
+from app.solvers.lots.graph.propagation import done_of, end_of, set_machine_end, set_sublot_done, time_node
 from app.solvers.lots.plan.records import NONE, Record, Records
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
@@ -32,7 +32,7 @@ class Snapshot(NamedTuple):
 
     option: Ints  # this and the next by node
     key: Floats
-    batches: Ints  # this and the next by lot
+    batches: Ints  # this and the next by sublot
     rest: Ints
 
 
@@ -42,7 +42,7 @@ def ranks_within(counts: Ints) -> Ints:
 
 
 def needs_curves(shop: LotShop) -> bool:
-    """Tell whether the ends of a lot's first and last batches are too little to time it by."""
+    """Tell whether the ends of a sublot's first and last batches are too little to time it by."""
     machines = shop.machines[np.unique(shop.options["machine"])]
     closes = (machines["first_span"] != machines["last_span"]) | (shop.spans["opens"][machines["first_span"]] > 0)
     broken = shop.options["lag"].any() or shop.options["uninterrupted"].any()
@@ -51,25 +51,25 @@ def needs_curves(shop: LotShop) -> bool:
 
 
 def new_graph(shop: LotShop, slots: Ints) -> Graph:
-    """Return a graph with so many empty slots for each cohort's lots. Its prices are zero."""
+    """Return a graph with so many empty slots for each cohort's sublots. Its prices are zero."""
     by_order = np.argsort(shop.cohorts["order"], kind="stable")
     slots = np.where(shop.cohorts["stages"] > 0, slots, 0)[by_order]
     cohort_of = np.repeat(by_order, slots)
     stages = shop.cohorts["stages"][cohort_of].astype(np.int64)
-    lots, nodes = _with_log(LOT, len(cohort_of)), _with_log(NODE, int(stages.sum()))
+    sublots, nodes = _with_log(SUBLOT, len(cohort_of)), _with_log(NODE, int(stages.sum()))
     by_curves, own_segments = needs_curves(shop), 0
 
-    lot = lots[: len(cohort_of)]
-    lot["cohort"], lot["stages"], lot["first_node"] = cohort_of, stages, np.cumsum(stages) - stages
-    lot["order"], lot["size"] = shop.cohorts["order"][cohort_of], shop.cohorts["size"][cohort_of]
-    lot["first_sibling"], lot["siblings"] = lot["index"] - ranks_within(slots), np.repeat(slots, slots)
+    sublot = sublots[: len(cohort_of)]
+    sublot["cohort"], sublot["stages"], sublot["first_node"] = cohort_of, stages, np.cumsum(stages) - stages
+    sublot["order"], sublot["size"] = shop.cohorts["order"][cohort_of], shop.cohorts["size"][cohort_of]
+    sublot["first_sibling"], sublot["siblings"] = sublot["index"] - ranks_within(slots), np.repeat(slots, slots)
 
     node, stage = nodes[: len(nodes) // 2], ranks_within(stages)
-    node["lot"] = np.repeat(lot["index"], stages)
+    node["sublot"] = np.repeat(sublot["index"], stages)
     node["job_predecessor"] = np.where(stage > 0, node["index"].astype(np.int64) - 1, NONE)
-    node["job_successor"] = np.where(stage + 1 < stages[node["lot"]], node["index"].astype(np.int64) + 1, NONE)
+    node["job_successor"] = np.where(stage + 1 < stages[node["sublot"]], node["index"].astype(np.int64) + 1, NONE)
     planned = np.flatnonzero(shop.steps["instant_on"] == NONE)
-    step = planned[np.searchsorted(planned, shop.cohorts["first_step"][cohort_of])[node["lot"]] + stage]
+    step = planned[np.searchsorted(planned, shop.cohorts["first_step"][cohort_of])[node["sublot"]] + stage]
     node["option"] = shop.steps["first_option"][step]
     if by_curves:
         node["curve"], own_segments = 2 * MOST_SEGMENTS * node["index"], 2 * MOST_SEGMENTS * len(node)
@@ -77,12 +77,12 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     arrivals, first_segment = _arrival_curves(shop, by_curves)
     segments = np.empty(own_segments + len(arrivals), SEGMENT)
     segments[own_segments:] = arrivals
-    lot["curve"], lot["segments"] = own_segments + first_segment[cohort_of], np.diff(first_segment)[cohort_of]
+    sublot["curve"], sublot["segments"] = own_segments + first_segment[cohort_of], np.diff(first_segment)[cohort_of]
 
     orders, machines = _with_log(ORDER_STATE, len(shop.orders)), _with_log(MACHINE_STATE, len(shop.machines))
-    orders["first_lot"] = np.searchsorted(lot["order"], orders["index"])
-    orders["end_lot"] = np.searchsorted(lot["order"], orders["index"], side="right")
-    machines["stretch"][: len(shop.machines)] = _stretches(shop)
+    orders["first_sublot"] = np.searchsorted(sublot["order"], orders["index"])
+    orders["end_sublot"] = np.searchsorted(sublot["order"], orders["index"], side="right")
+    machines["clock_per_open_tick"][: len(shop.machines)] = _clock_per_open_tick(shop)
     tally = np.zeros(1, TALLY)
     usual = np.argmax(np.bincount(shop.machines["first_span"][shop.options["machine"]], minlength=1))
     tally["usual_machine"] = usual_machine = np.argmax(shop.machines["first_span"] == usual)
@@ -91,7 +91,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     tally["softness"] = tally["warning_time"] = 1.0
     return Graph(
         nodes=nodes,
-        lots=lots,
+        sublots=sublots,
         orders=orders,
         machines=machines,
         segments=segments,
@@ -136,7 +136,7 @@ def _open_time(shop: LotShop, machine: Record, moments: Ints) -> Ints:
     return np.asarray(span["before"] + np.maximum(0, moments - span["opens"]) + np.minimum(0, moments))
 
 
-def _stretches(shop: LotShop) -> Floats:
+def _clock_per_open_tick(shop: LotShop) -> Floats:
     last = shop.spans[shop.machines["last_span"]]
     has_calendar = (last["opens"] > shop.horizon) & (shop.horizon < FOR_EVER)
     return np.where(has_calendar, 1 / np.maximum(last["before"] / shop.horizon, LEAST_OPEN_SHARE), 1.0)
@@ -151,30 +151,30 @@ def _key_step(shop: LotShop) -> float:
 
 
 def active_nodes(graph: Graph) -> Ints:
-    """Return the nodes of the lots that have batches."""
-    return np.flatnonzero(graph.lots["batches"][graph.nodes["lot"][: len(graph.lifted)]])
+    """Return the nodes of the sublots that have batches."""
+    return np.flatnonzero(graph.sublots["batches"][graph.nodes["sublot"][: len(graph.lifted)]])
 
 
 def first_slots(shop: LotShop, graph: Graph) -> Ints:
     """Return each cohort's first slot."""
-    lots, first = graph.lots[: len(graph.lots) // 2], np.zeros(len(shop.cohorts), np.int64)
-    first[lots["cohort"]] = lots["first_sibling"]
+    sublots, first = graph.sublots[: len(graph.sublots) // 2], np.zeros(len(shop.cohorts), np.int64)
+    first[sublots["cohort"]] = sublots["first_sibling"]
     return first
 
 
-def set_lots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_rest: Ints) -> Ints:
-    """Empty the graph, and put these lots in its slots, unscheduled. They come sorted by cohort. Return their slots."""
-    lots, orders = graph.lots, graph.orders[: len(shop.orders)]
+def set_sublots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_rest: Ints) -> Ints:
+    """Empty the graph, and put these sublots in its slots, unscheduled. Give them by cohort. Return their slots."""
+    sublots, orders = graph.sublots, graph.orders[: len(shop.orders)]
     slot = first_slots(shop, graph)[cohort] + np.arange(len(cohort)) - np.searchsorted(cohort, cohort)
-    lots["batches"] = lots["rest"] = lots["done"] = 0
-    lots["batches"][slot], lots["rest"][slot] = batches, has_rest * shop.cohorts["rest"][cohort]
-    before = np.cumsum(lots["batches"]) - lots["batches"]
-    lots["offset"] = before - before[lots["first_sibling"]]
+    sublots["batches"] = sublots["rest"] = sublots["done"] = 0
+    sublots["batches"][slot], sublots["rest"][slot] = batches, has_rest * shop.cohorts["rest"][cohort]
+    before = np.cumsum(sublots["batches"]) - sublots["batches"]
+    sublots["offset"] = before - before[sublots["first_sibling"]]
     node = graph.nodes[: len(graph.lifted)]
     node["load"] = node["changes_family"] = node["moved"] = 0
     graph.machines["cursor"], graph.machines["end"], graph.machines["cost"] = NONE, 0, 0
     orders["done"] = shop.orders["settled"]
-    counted = (orders["done"] != NONE) | (orders["first_lot"] < orders["end_lot"])
+    counted = (orders["done"] != NONE) | (orders["first_sublot"] < orders["end_sublot"])
     graph.tally["tardiness"] = (counted * shop.orders["weight"]) @ np.maximum(0, orders["done"] - shop.orders["due"])
     orders["open_done"] = _open_time(shop, shop.machines[graph.tally["usual_machine"][0]], orders["done"])
     graph.tally["changeovers"] = 0
@@ -182,15 +182,15 @@ def set_lots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_rest:
 
 
 def load_plan(shop: LotShop, graph: Graph, plan: Plan) -> None:
-    """Make the graph hold this plan, and time it. Each cohort needs a slot for each of its lots."""
+    """Make the graph hold this plan, and time it. Each cohort needs a slot for each of its sublots."""
     by_cohort = np.lexsort((plan.first_batch, plan.cohort))
     slot = np.empty(len(by_cohort), np.int64)
-    slot[by_cohort] = set_lots(
+    slot[by_cohort] = set_sublots(
         shop, graph, plan.cohort[by_cohort], plan.batches[by_cohort], plan.has_rest[by_cohort].astype(np.int64)
     )
-    stage = np.empty(len(plan.lot), np.int64)
-    stage[np.argsort(plan.lot, kind="stable")] = ranks_within(np.bincount(plan.lot))
-    _append_all(shop, graph, graph.lots["first_node"][slot[plan.lot]] + stage, plan.option)
+    stage = np.empty(len(plan.sublot), np.int64)
+    stage[np.argsort(plan.sublot, kind="stable")] = ranks_within(np.bincount(plan.sublot))
+    _append_all(shop, graph, graph.sublots["first_node"][slot[plan.sublot]] + stage, plan.option)
 
 
 @kernel
@@ -217,14 +217,17 @@ def append(shop: LotShop, graph: Graph, node: Record) -> None:
     graph.machines[node.machine].cursor = node.index
     set_machine_end(graph, node.machine, end_of(shop, graph, node))
     if node.job_successor == NONE:
-        set_lot_done(shop, graph, node.lot, done_of(shop, graph, node))
+        set_sublot_done(shop, graph, node.sublot, done_of(shop, graph, node))
 
 
 def snapshot_of(graph: Graph) -> Snapshot:
     """Return a copy of the plan that the graph holds."""
-    nodes, lots = graph.nodes[: len(graph.lifted)], graph.lots[: len(graph.lots) // 2]
+    nodes, sublots = graph.nodes[: len(graph.lifted)], graph.sublots[: len(graph.sublots) // 2]
     return Snapshot(
-        option=nodes["option"].copy(), key=nodes["key"].copy(), batches=lots["batches"].copy(), rest=lots["rest"].copy()
+        option=nodes["option"].copy(),
+        key=nodes["key"].copy(),
+        batches=sublots["batches"].copy(),
+        rest=sublots["rest"].copy(),
     )
 
 
@@ -232,17 +235,17 @@ def snapshot_of(graph: Graph) -> Snapshot:
 def copy_into(snapshot: Snapshot, graph: Graph) -> None:
     """Overwrite a snapshot with the plan that the graph holds."""
     for index in range(len(snapshot.batches)):
-        lot = graph.lots[index]
-        snapshot.batches[index], snapshot.rest[index] = lot.batches, lot.rest
-        for node in range(lot.first_node, lot.first_node + lot.stages * (lot.batches > 0)):
+        sublot = graph.sublots[index]
+        snapshot.batches[index], snapshot.rest[index] = sublot.batches, sublot.rest
+        for node in range(sublot.first_node, sublot.first_node + sublot.stages * (sublot.batches > 0)):
             snapshot.option[node], snapshot.key[node] = graph.nodes[node].option, graph.nodes[node].key
 
 
 def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
-    """Return the plan in a snapshot of this graph. A lot that starts sooner takes lower-numbered copies, if it may."""
+    """Return the plan in a snapshot. A sublot that starts sooner takes lower-numbered copies, if it may."""
     slot = np.flatnonzero(snapshot.batches)
     cohort, first_node, stages = (
-        graph.lots[name][slot].astype(np.int64) for name in ("cohort", "first_node", "stages")
+        graph.sublots[name][slot].astype(np.int64) for name in ("cohort", "first_node", "stages")
     )
     turn = np.where(shop.cohorts["first_arrival"][cohort] == NONE, snapshot.key[first_node], slot)
     in_turn = np.lexsort((turn, cohort))
@@ -256,6 +259,6 @@ def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
         first_batch=before - before[np.searchsorted(cohort, cohort)],
         batches=batches,
         has_rest=snapshot.rest[slot] > 0,
-        lot=np.repeat(np.arange(len(slot)), stages)[by_key],
+        sublot=np.repeat(np.arange(len(slot)), stages)[by_key],
         option=snapshot.option[nodes[by_key]].astype(np.int64),
     )

@@ -1,4 +1,4 @@
-"""The search's solution: a disjunctive graph whose nodes are lots at steps, with a log that can undo a move.
+"""The search's solution: a disjunctive graph whose nodes are sublots at steps, with a log that can undo a move.
 
 A node's `key` is its start. Keys rise along every route and every machine, so they are a topological order.
 A move only gives nodes other keys and options, and so can never make a cycle.
@@ -16,33 +16,34 @@ from app.solvers.lots.plan.records import NONE, Record, Records, record_type
 MOST_SEGMENTS = 16
 
 # `first`, `last` and `end` are when its first batch, its last full one and its very last one end, in open time.
-# The three flows are what a tick of delay costs: of its `first`, of its `end` to its lot, and to its machine.
+# The three flows are what a tick of delay costs: of its `first`, of its `end` to its sublot, and to its machine.
 NODE = record_type(
-    floats="key load credit start_flow first_flow last_flow machine_flow",
+    floats="key load pending_delta start_flow first_flow last_flow machine_flow",
     times="first last end leaves_first leaves_last checksum stamp timed",
-    indices="index lot option machine job_predecessor job_successor machine_predecessor machine_successor "
+    indices="index sublot option machine job_predecessor job_successor machine_predecessor machine_successor "
     "curve segments span",
     flags="queued moved lifted waits_for_machine starved changes_family",
 )
-# A slot for a lot, which is empty while it has no `batches`. Its nodes are consecutive. Its siblings, the slots of its
-# cohort, are too. `offset` counts the batches in the slots before it.
-LOT = record_type(
+# A slot for a sublot, which is empty while it has no `batches`. Its nodes are consecutive. Its siblings, the slots of
+# its cohort, are too. `offset` counts the batches in the slots before it.
+SUBLOT = record_type(
     times="batches rest size offset done stamp",
     indices="index cohort order first_node stages first_sibling siblings curve segments",
 )
-# Its lots lie in slots first_lot:end_lot. The objective gives it `late_price` for a tick past its due date, and
-# `flow_price` for any tick. The two times named `open_` are in the open time of the tally's `usual_machine`.
+# Its sublots lie in slots first_sublot:end_sublot. The objective gives it `late_price` for a tick past its due date,
+# and `flow_price` for any tick. The two times named `open_` are in the open time of the tally's `usual_machine`.
 ORDER_STATE = record_type(
-    floats="late_price flow_price", times="done open_done open_due stamp", indices="index first_lot end_lot span"
+    floats="late_price flow_price", times="done open_done open_due stamp", indices="index first_sublot end_sublot span"
 )
-# `cursor` is any node on it, near the last that was looked for. `stretch` is the mean clock time of an open tick.
-MACHINE_STATE = record_type(floats="price stretch end cost", times="stamp", indices="index cursor")
+# `cursor` is any node on it, near the last that was looked for. `clock_per_open_tick` is the mean clock time of an open
+# tick.
+MACHINE_STATE = record_type(floats="price clock_per_open_tick end cost", times="stamp", indices="index cursor")
 # From `batch` on, each batch ends `slope` after the one before, and the first at `time`.
 SEGMENT = record_type(times="batch time slope")
 TALLY = record_type(
     floats="delta tardiness tardiness_before reference softness end_price warning_time by_clock key_step",
     times="stamp work changeovers changeovers_before",
-    indices="saved_nodes saved_lots saved_orders saved_machines queued lifted usual_machine",
+    indices="saved_nodes saved_sublots saved_orders saved_machines queued lifted usual_machine",
     flags="by_curves",
 )
 
@@ -51,7 +52,7 @@ class Graph(NamedTuple):
     """The second half of each of the first four arrays is the log: records as they were before the present move."""
 
     nodes: Records
-    lots: Records
+    sublots: Records
     orders: Records
     machines: Records
     segments: Records
@@ -66,7 +67,9 @@ def begin_move(graph: Graph) -> None:
     """Start an empty log, so that all changes from now on can be undone."""
     tally = graph.tally[0]
     tally.stamp += 1
-    tally.saved_nodes = tally.saved_lots = tally.saved_orders = tally.saved_machines = tally.queued = tally.lifted = 0
+    tally.saved_nodes = tally.saved_sublots = tally.saved_orders = tally.saved_machines = tally.queued = (
+        tally.lifted
+    ) = 0
     tally.delta, tally.tardiness_before, tally.changeovers_before = 0.0, tally.tardiness, tally.changeovers
 
 
@@ -75,7 +78,7 @@ def undo_move(graph: Graph) -> None:
     """Put back every record that has changed since `begin_move`."""
     tally = graph.tally[0]
     _restore(graph.nodes, tally.saved_nodes)
-    _restore(graph.lots, tally.saved_lots)
+    _restore(graph.sublots, tally.saved_sublots)
     _restore(graph.orders, tally.saved_orders)
     _restore(graph.machines, tally.saved_machines)
     tally.tardiness, tally.changeovers = tally.tardiness_before, tally.changeovers_before
@@ -112,11 +115,11 @@ def edit_node(graph: Graph, index: int) -> Record:
 
 
 @inlined
-def edit_lot(graph: Graph, index: int) -> Record:
-    """Return a lot that may be changed."""
+def edit_sublot(graph: Graph, index: int) -> Record:
+    """Return a sublot that may be changed."""
     tally = graph.tally[0]
-    tally.saved_lots = _save(graph.lots, index, tally.stamp, tally.saved_lots)
-    return graph.lots[index]
+    tally.saved_sublots = _save(graph.sublots, index, tally.stamp, tally.saved_sublots)
+    return graph.sublots[index]
 
 
 @inlined

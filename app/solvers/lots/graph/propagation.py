@@ -2,14 +2,23 @@
 
 The cost is the orders' weighted tardiness, a soft maximum of the machines' ends, and a price on the machines' load.
 But for calendars it is convex in the nodes' times. So the delays on the arcs that are yet to be followed, each times
-its flow in `critical_paths`, bound what the rest of the graph will add. That bound is `credit`.
+its flow in `critical_paths`, bound what the rest of the graph will add. That bound is `remaining_delta`.
 """
 
 import math
 
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.graph.active_repair import give_way, should_give_way
-from app.solvers.lots.graph.nodes import Graph, dequeue, edit_lot, edit_machine, edit_node, edit_order, enqueue, logged
+from app.solvers.lots.graph.active_repair import postpone, should_postpone
+from app.solvers.lots.graph.nodes import (
+    Graph,
+    dequeue,
+    edit_machine,
+    edit_node,
+    edit_order,
+    edit_sublot,
+    enqueue,
+    logged,
+)
 from app.solvers.lots.graph.streaming import machine_ready, time_by_curve, time_by_ends
 from app.solvers.lots.plan.open_time import span_at, span_ending, to_clock, to_open
 from app.solvers.lots.plan.records import Record
@@ -18,13 +27,13 @@ from app.solvers.lots.plan.tables import LotShop
 # Past this exponent a machine's term in the soft maximum grows in a straight line, so that it cannot overflow.
 STEEPEST = 4.0
 # A move that needs more repairs than this is not worth them.
-MOST_WAYS_GIVEN = 30
+MOST_REPAIRS = 30
 
 
 @inlined
 def time_node(shop: LotShop, graph: Graph, node: Record) -> None:
     """Time a node from its two predecessors, and count its load and its changeover."""
-    option, tally, lot = shop.options[node.option], graph.tally[0], graph.lots[node.lot]
+    option, tally, sublot = shop.options[node.option], graph.tally[0], graph.sublots[node.sublot]
     free, changeover = machine_ready(shop, graph, node.machine_predecessor, option)
     if tally.by_curves:
         time_by_curve(shop, graph, node, option, free + changeover)
@@ -39,61 +48,65 @@ def time_node(shop: LotShop, graph: Graph, node: Record) -> None:
         changes_family = shop.options[before.option].family != option.family
     if node.job_predecessor >= 0:
         node.key = max(node.key, graph.nodes[node.job_predecessor].key + tally.key_step)
-    load = graph.machines[node.machine].price * (changeover + (lot.batches * lot.size + lot.rest) * option.time)
+    load = graph.machines[node.machine].price * (
+        changeover + (sublot.batches * sublot.size + sublot.rest) * option.time
+    )
     tally.delta += load - node.load
     tally.changeovers += changes_family - node.changes_family
     node.load, node.changes_family = load, changes_family
 
 
 @inlined
-def propagate(shop: LotShop, graph: Graph, threshold: float, trust: float, patience: float) -> bool:
+def propagate(shop: LotShop, graph: Graph, threshold: float, pruning_factor: float, idle_threshold: float) -> bool:
     """Time the moved nodes and all that they change. Return whether `tally.delta`, the cost, is within the threshold.
 
-    If it is not, the graph may be half timed, and the move must be undone. A credit above zero counts times `trust`.
-    With a `patience` above zero, nodes give way.
+    If it is not, the graph may be half timed, and the move must be undone. A remaining delta above zero counts times
+    `pruning_factor`. With a `idle_threshold` above zero, nodes are postponed by `active_repair`.
     """
     nodes, tally = graph.nodes, graph.tally[0]
     for entry in range(tally.saved_nodes):
         node = nodes[logged(nodes, entry).index]
-        if node.moved and graph.lots[node.lot].batches:
+        if node.moved and graph.sublots[node.sublot].batches:
             enqueue(graph, node)
-    moved_left, ways_left, credit = int(tally.queued), MOST_WAYS_GIVEN, 0.0
+    moved_left, repairs_left, remaining_delta = int(tally.queued), MOST_REPAIRS, 0.0
     while tally.queued:
         queued_at, node = graph.queue_key[1], dequeue(graph)
-        if patience:
+        if idle_threshold:
             if node.key > queued_at:  # it was dragged while it waited
                 enqueue(graph, node)
                 continue
-            if ways_left and should_give_way(shop, graph, node, patience):
-                moved_left, ways_left = moved_left + give_way(graph, node), ways_left - 1
+            if repairs_left and should_postpone(shop, graph, node, idle_threshold):
+                moved_left, repairs_left = moved_left + postpone(graph, node), repairs_left - 1
                 continue
         key, first, last, end, checksum, moved = node.key, node.first, node.last, node.end, node.checksum, node.moved
-        credit, moved_left = credit - node.credit, moved_left - moved
-        node.credit, node.moved = 0.0, False
+        remaining_delta, moved_left = remaining_delta - node.pending_delta, moved_left - moved
+        node.pending_delta, node.moved = 0.0, False
         time_node(shop, graph, node)
-        stretch = graph.machines[node.machine].stretch
+        clock_per_open_tick = graph.machines[node.machine].clock_per_open_tick
         if node.machine_successor < 0:
             set_machine_end(graph, node.machine, end_of(shop, graph, node))
         elif node.end != end or node.key >= nodes[node.machine_successor].key:
-            credit += _pass_on(graph, node.machine_successor, stretch * node.machine_flow * (node.end - end))
+            remaining_delta += _pass_on(
+                graph, node.machine_successor, clock_per_open_tick * node.machine_flow * (node.end - end)
+            )
         retimed = node.end != end or node.first != first or node.last != last or node.checksum != checksum
         if moved or retimed or node.key > key:
             if node.job_successor < 0:
-                set_lot_done(shop, graph, node.lot, done_of(shop, graph, node))
+                set_sublot_done(shop, graph, node.sublot, done_of(shop, graph, node))
             else:
                 delay = node.first_flow * (node.first - first) + node.last_flow * (node.end - end)
-                credit += _pass_on(graph, node.job_successor, stretch * delay)
-        if not moved_left and tally.delta + min(credit, trust * credit) > threshold:
+                remaining_delta += _pass_on(graph, node.job_successor, clock_per_open_tick * delay)
+        if not moved_left and tally.delta + min(remaining_delta, pruning_factor * remaining_delta) > threshold:
             return False
     return bool(tally.delta <= threshold)
 
 
 @inlined
-def _pass_on(graph: Graph, index: int, credit: float) -> float:
+def _pass_on(graph: Graph, index: int, remaining_delta: float) -> float:
     successor = edit_node(graph, index)
-    successor.credit += credit
+    successor.pending_delta += remaining_delta
     enqueue(graph, successor)
-    return credit
+    return remaining_delta
 
 
 @inlined
@@ -101,7 +114,7 @@ def end_of(shop: LotShop, graph: Graph, node: Record) -> float:
     """Return a node's end by the clock or, where all machines are open alike, by a clock that runs evenly."""
     if graph.tally[0].by_curves:
         return float(node.leaves_last - shop.options[node.option].lag)
-    return float(node.end * graph.machines[node.machine].stretch)
+    return float(node.end * graph.machines[node.machine].clock_per_open_tick)
 
 
 @inlined
@@ -131,17 +144,17 @@ def set_machine_end(graph: Graph, index: int, end: float) -> None:
 
 
 @inlined
-def set_lot_done(shop: LotShop, graph: Graph, index: int, done: int) -> None:
-    """Record when a lot is done, or 0 for an empty slot, and count what that does to its order."""
-    lots, tally = graph.lots, graph.tally[0]
-    was, order, given = lots[index].done, graph.orders[lots[index].order], shop.orders[lots[index].order]
-    edit_lot(graph, index).done = done
+def set_sublot_done(shop: LotShop, graph: Graph, index: int, done: int) -> None:
+    """Record when a sublot is done, or 0 for an empty slot, and count what that does to its order."""
+    sublots, tally = graph.sublots, graph.tally[0]
+    was, order, given = sublots[index].done, graph.orders[sublots[index].order], shop.orders[sublots[index].order]
+    edit_sublot(graph, index).done = done
     if done < order.done:
         if was < order.done:
             return
         done = given.settled
-        for lot in range(order.first_lot, order.end_lot):
-            done = max(done, lots[lot].done)
+        for sublot in range(order.first_sublot, order.end_sublot):
+            done = max(done, sublots[sublot].done)
     edit_order(graph, order.index)
     tally.tardiness += given.weight * (max(done, given.due) - max(order.done, given.due))
     tally.delta -= _order_cost(shop, graph, order)
@@ -158,7 +171,7 @@ def lateness(shop: LotShop, graph: Graph, order: Record) -> float:
     the share `by_clock` only, and the rest is by open time, stretched to the clock's pace.
     """
     tally = graph.tally[0]
-    evenly = graph.machines[tally.usual_machine].stretch * (order.open_done - order.open_due)
+    evenly = graph.machines[tally.usual_machine].clock_per_open_tick * (order.open_done - order.open_due)
     return float(evenly + tally.by_clock * (order.done - shop.orders[order.index].due - evenly))
 
 

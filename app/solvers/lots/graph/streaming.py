@@ -1,4 +1,4 @@
-"""When a lot's batches end at one step (lot streaming), at a cost that does not depend on their number.
+"""When a sublot's batches end at one step (lot streaming), at a cost that does not depend on their number.
 
 Where all machines are open alike and nothing waits across a break, a batch's end is convex in its rank, and the first
 and the last settle the rest. Elsewhere a node carries its whole curve of ends, as straight segments.
@@ -21,48 +21,55 @@ def machine_ready(shop: LotShop, graph: Graph, before: int, option: Record) -> t
 
 @inlined
 def time_by_ends(graph: Graph, node: Record, option: Record, ready: int) -> None:
-    """Time a node from its lot's first and last arrivals. Here `key` and `leaves_*` are in open time too."""
-    lot = graph.lots[node.lot]
+    """Time a node from its sublot's first and last arrivals. Here `key` and `leaves_*` are in open time too."""
+    sublot = graph.sublots[node.sublot]
     if node.job_predecessor < 0:
-        arrives_first = arrives_full = arrives_last = graph.segments[lot.curve].time
+        arrives_first = arrives_full = arrives_last = graph.segments[sublot.curve].time
     else:
         source = graph.nodes[node.job_predecessor]
         arrives_first, arrives_last = source.leaves_first, source.leaves_last
         arrives_full = arrives_last - (source.end - source.last)
-    pace, start = lot.size * option.time, max(ready, arrives_first)
-    unhindered = start + lot.batches * pace
+    pace, start = sublot.size * option.time, max(ready, arrives_first)
+    unhindered = start + sublot.batches * pace
     last = max(unhindered, arrives_full + pace)
-    end = max(last, arrives_last) + lot.rest * option.time
+    end = max(last, arrives_last) + sublot.rest * option.time
     node.key, node.first, node.last, node.end = start, start + pace, last, end
     node.leaves_first, node.leaves_last = start + pace + option.lag, end + option.lag
-    node.waits_for_machine, node.starved = ready >= arrives_first, end > unhindered + lot.rest * option.time
+    node.waits_for_machine, node.starved = ready >= arrives_first, end > unhindered + sublot.rest * option.time
 
 
 @inlined
 def time_by_curve(shop: LotShop, graph: Graph, node: Record, option: Record, ready: int) -> None:
-    """Time a node from its lot's curve of arrivals. Here `key` and `leaves_*` are by the clock.
+    """Time a node from its sublot's curve of arrivals. Here `key` and `leaves_*` are by the clock.
 
     The curve is taken a piece at a time. A piece is batches that arrive at even steps of this machine's open time, so
     it ends where the source's segment does, or where either machine opens or closes.
     """
-    spans, segments, lot, machine = shop.spans, graph.segments, graph.lots[node.lot], shop.machines[node.machine]
+    spans, segments, sublot, machine = (
+        shop.spans,
+        graph.segments,
+        graph.sublots[node.sublot],
+        shop.machines[node.machine],
+    )
     if node.timed != graph.tally[0].stamp:  # the other curve is kept for an undo
         node.timed, node.curve = graph.tally[0].stamp, node.curve ^ MOST_SEGMENTS
     from_node = node.job_predecessor >= 0
     source = graph.nodes[node.job_predecessor if from_node else node.index]
     source_machine, lag, source_span = shop.machines[source.machine], shop.options[source.option].lag, source.span
-    segment, count, offset = (source.curve, source.segments, 0) if from_node else (lot.curve, lot.segments, lot.offset)
+    segment, count, offset = (
+        (source.curve, source.segments, 0) if from_node else (sublot.curve, sublot.segments, sublot.offset)
+    )
     last_segment = segment + count - 1
     arrives_last = source.leaves_last if from_node else segments[last_segment].time
     same_time = from_node and lag == 0 and source_machine.first_span == machine.first_span
     span = span_at(spans, machine, node.span, arrives_last)
     all_there = to_open(spans[span], arrives_last)
-    at_once = all_there <= ready or (from_node and lot.batches == 1 and lot.rest == 0)
+    at_once = all_there <= ready or (from_node and sublot.batches == 1 and sublot.rest == 0)
 
-    pace, free, batch, start = lot.size * option.time, ready, 0, ready
+    pace, free, batch, start = sublot.size * option.time, ready, 0, ready
     node.segments = node.checksum = 0
-    while batch < lot.batches:
-        arrival, slope, count = all_there, 0, lot.batches - batch
+    while batch < sublot.batches:
+        arrival, slope, count = all_there, 0, sublot.batches - batch
         if not at_once:
             while segment < last_segment and segments[segment + 1].batch <= batch + offset:
                 segment += 1
@@ -88,16 +95,16 @@ def time_by_curve(shop: LotShop, graph: Graph, node: Record, option: Record, rea
             if begin <= room:
                 count = min(_within(count, pace, room - begin), _within(count, slope, room - arrival))
             else:
-                count, begin = 1, _end_unbroken(spans, span, begin, lot.size, option.time) - pace
+                count, begin = 1, _end_unbroken(spans, span, begin, sublot.size, option.time) - pace
         free = _serve(segments, node, batch, count, arrival, slope, begin, pace)
         batch += count
 
-    end = max(free, all_there) + lot.rest * option.time if lot.rest else free
-    if lot.rest and option.uninterrupted:
+    end = max(free, all_there) + sublot.rest * option.time if sublot.rest else free
+    if sublot.rest and option.uninterrupted:
         span = span_ending(spans, machine, span, max(free, all_there))
-        end = _end_unbroken(spans, span, max(free, all_there), lot.rest, option.time)
+        end = _end_unbroken(spans, span, max(free, all_there), sublot.rest, option.time)
     node.first, node.last, node.end = segments[node.curve].time, free, end
-    node.starved = not at_once and end > start + lot.batches * pace + lot.rest * option.time
+    node.starved = not at_once and end > start + sublot.batches * pace + sublot.rest * option.time
     span = node.span = span_ending(spans, machine, node.span, start + (pace > 0))
     node.key = to_clock(spans[span], start)
     span = span_ending(spans, machine, span, node.first)

@@ -110,7 +110,7 @@ def shift_node(graph: Graph, proposal: Proposal, node: Record, random: RandomSta
 
 @inlined
 def reassign_node(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, random: RandomState) -> None:
-    """To another machine, at about the same time or as soon as its lot is there."""
+    """To another machine, at about the same time or as soon as its sublot is there."""
     option, key, way = other_option(shop, node, random), node.key, random_way(random)
     if option == node.option:
         return
@@ -135,7 +135,7 @@ def exchange_nodes(shop: LotShop, graph: Graph, proposal: Proposal, node: Record
     theirs = option_on(shop, other, node.machine)
     if theirs == NONE:
         theirs = other_option(shop, other, random)
-    if other.lot != node.lot:
+    if other.sublot != node.sublot:
         propose(proposal, node.index, option, other.key)
         propose(proposal, other.index, theirs, node.key)
 

@@ -1,1 +1,1 @@
-"""A plan of lots, the tables that it is made on, and its exact timing."""
+"""A plan of sublots, the tables that it is made on, and its exact timing."""

@@ -1,4 +1,4 @@
-"""From a schedule back to a plan of lots: to time another method's sequence under the rules, or to search from it."""
+"""From a schedule back to a plan: to time another method's sequence under the rules, or to search from it."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
 
 
 def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -> tuple[Plan, Floats]:
-    """Return the plan that keeps these machines and sequences, with a lot for each batch, and its visits' old starts.
+    """Return the plan that keeps these machines and sequences, with a sublot for each batch, and its old starts.
 
     A batch that has no machine, or one that cannot do the step, takes the fastest, as soon as it is ready but not
     before `new_work_from`.
@@ -51,38 +51,42 @@ def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -
     counts = shop.cohorts["batches"] + (shop.cohorts["rest"] > 0)
     cohort_of, batch, key = np.repeat(np.arange(len(counts)), counts), ranks_within(counts), np.concatenate(keys)
     is_rest, by_key = batch == shop.cohorts["batches"][cohort_of], np.argsort(key, kind="stable")
-    lot = np.repeat(np.arange(len(batch)), shop.cohorts["stages"][cohort_of])
+    sublot = np.repeat(np.arange(len(batch)), shop.cohorts["stages"][cohort_of])
     batches = (~is_rest).astype(np.int64)
-    plan = Plan(cohort_of, batch, batches, has_rest=is_rest, lot=lot[by_key], option=np.concatenate(chosen)[by_key])
+    plan = Plan(
+        cohort_of, batch, batches, has_rest=is_rest, sublot=sublot[by_key], option=np.concatenate(chosen)[by_key]
+    )
     return plan, key[by_key]
 
 
 def joined(shop: LotShop, plan: Plan) -> Plan:
-    """Join into one lot the batches of `plan_by_batches` that are in the same run on a machine at every step.
+    """Join into one sublot the batches of `plan_by_batches` that are in the same run on a machine at every step.
 
-    A cohort's smaller batch joins the one before it, so that every lot has a full batch.
+    A cohort's smaller batch joins the one before it, so that every sublot has a full batch.
     """
     by_machine, run_begins = _runs(shop, plan, plan.cohort)
     run_tags = np.random.default_rng(0).integers(2**63, size=int(run_begins.sum()), dtype=np.uint64)
     signature = np.zeros(len(plan.cohort), np.uint64)  # equal only for equal runs, but for a chance in 2^63
-    np.add.at(signature, plan.lot[by_machine], run_tags[np.cumsum(run_begins) - 1])
+    np.add.at(signature, plan.sublot[by_machine], run_tags[np.cumsum(run_begins) - 1])
     full = np.flatnonzero(plan.batches * shop.cohorts["stages"][plan.cohort])
     _, first, member = np.unique(signature[full], return_index=True, return_inverse=True)
     leaders, member = full[np.sort(first)], np.argsort(np.argsort(first))[member]
     cohort, batches = plan.cohort[leaders], np.bincount(member, minlength=len(leaders))
     has_rest = np.zeros(len(leaders), np.bool_)
     has_rest[member[np.r_[plan.has_rest[1:], False][full]]] = True
-    lot = np.full(len(plan.cohort), NONE)
-    lot[leaders], before = np.arange(len(leaders)), np.cumsum(batches) - batches
-    kept = lot[plan.lot] != NONE
+    sublot = np.full(len(plan.cohort), NONE)
+    sublot[leaders], before = np.arange(len(leaders)), np.cumsum(batches) - batches
+    kept = sublot[plan.sublot] != NONE
     first_batch = before - before[np.searchsorted(cohort, cohort)]
-    return Plan(cohort, first_batch, batches, has_rest=has_rest, lot=lot[plan.lot[kept]], option=plan.option[kept])
+    return Plan(
+        cohort, first_batch, batches, has_rest=has_rest, sublot=sublot[plan.sublot[kept]], option=plan.option[kept]
+    )
 
 
 def _runs(shop: LotShop, plan: Plan, owner: Ints) -> tuple[Ints, Ints]:
-    """Return the visits machine by machine, and which of those begin a run of one step for one owner of lots."""
+    """Return the visits machine by machine, and which of those begin a run of one step for one owner of sublots."""
     by_machine = np.argsort(shop.options["machine"][plan.option], kind="stable")
-    option, owned_by = plan.option[by_machine], owner[plan.lot[by_machine]].astype(np.int64)
+    option, owned_by = plan.option[by_machine], owner[plan.sublot[by_machine]].astype(np.int64)
     return by_machine, (np.diff(option, prepend=-1) != 0) | (np.diff(owned_by, prepend=-1) != 0)
 
 
@@ -95,7 +99,7 @@ class PreviousStarts:
         firsts = by_machine[run_begins & (starts[by_machine] < FOR_EVER)]
         self._owners, self._starts = _owners(shop, plan)[firsts], starts[firsts].astype(np.int64)
 
-    def wishes(self, shop: LotShop, plan: Plan, earliest: Ints) -> Ints:
+    def preferred_starts(self, shop: LotShop, plan: Plan, earliest: Ints) -> Ints:
         """Return, for each visit that begins a run, the first earlier start that it could still keep, or FOR_EVER."""
         owners, starts = np.r_[_owners(shop, plan), self._owners], np.r_[earliest, self._starts]
         in_turn = np.lexsort((starts, owners))  # it is stable, so a visit comes before an earlier start that it equals
@@ -109,4 +113,6 @@ class PreviousStarts:
 
 def _owners(shop: LotShop, plan: Plan) -> Ints:
     """Return a number for each visit's order and option together."""
-    return np.asarray(shop.cohorts["order"][plan.cohort[plan.lot]].astype(np.int64) * len(shop.options) + plan.option)
+    return np.asarray(
+        shop.cohorts["order"][plan.cohort[plan.sublot]].astype(np.int64) * len(shop.options) + plan.option
+    )

@@ -1,4 +1,4 @@
-"""Start each lot no earlier than its order's end needs, which keeps work in progress down.
+"""Start each sublot no earlier than its order's end needs, which keeps work in progress down.
 
 This is the backward pass of the critical path method, under the rules. No sequence changes and no order ends later.
 """
@@ -14,34 +14,35 @@ from app.solvers.lots.plan.tables import LotShop, changeover
 from app.solvers.lots.plan.timing import Plan, Timed, batch_of
 
 
-def holds_for(shop: LotShop, plan: Plan, timed: Timed, margin: int, wished: Ints) -> Ints:
+def just_in_time_starts(shop: LotShop, plan: Plan, timed: Timed, margin: int, preferred_starts: Ints) -> Ints:
     """Return, by visit, the moment before which it is not to start.
 
-    A lot's first visit is held until `margin` before its latest start. A visit that has a moment in `wished`, where
-    the others have FOR_EVER, starts just then if that delays no order. No wish may be before the visit's own start.
+    A sublot's first visit is held until `margin` before its latest start. A visit that has a moment in
+    `preferred_starts`, where the others have FOR_EVER, starts just then if that delays no order. No preferred start may
+    be before the visit's own start.
     """
-    latest = _latest_starts(shop, plan, timed.score.makespan, timed.done, wished)
-    is_first = shop.options["step"][plan.option] == shop.cohorts["first_step"][plan.cohort[plan.lot]]
-    return np.where(latest == wished, wished, np.where(is_first, np.maximum(0, latest - margin), 0))
+    latest = _latest_starts(shop, plan, timed.score.makespan, timed.done, preferred_starts)
+    is_first = shop.options["step"][plan.option] == shop.cohorts["first_step"][plan.cohort[plan.sublot]]
+    return np.where(latest == preferred_starts, preferred_starts, np.where(is_first, np.maximum(0, latest - margin), 0))
 
 
 @kernel
-def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, wished: Ints) -> Ints:
+def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, preferred_starts: Ints) -> Ints:
     spans, last_cohort = shop.spans, shop.cohorts[-1]
     needed = np.empty(last_cohort.first_batch + last_cohort.batches + 1, np.int64)  # by batch, at its next step
     limit, following = np.full(len(shop.machines), FOR_EVER), np.full(len(shop.machines), NONE)
-    latest, span = np.empty(len(plan.lot), np.int64), 0
-    for visit in range(len(plan.lot) - 1, -1, -1):
-        lot, option = plan.lot[visit], shop.options[plan.option[visit]]
-        cohort, machine = shop.cohorts[plan.cohort[lot]], shop.machines[option.machine]
+    latest, span = np.empty(len(plan.sublot), np.int64), 0
+    for visit in range(len(plan.sublot) - 1, -1, -1):
+        sublot, option = plan.sublot[visit], shop.options[plan.option[visit]]
+        cohort, machine = shop.cohorts[plan.cohort[sublot]], shop.machines[option.machine]
         begin, start, trailing = limit[option.machine], 0, 0
         if following[option.machine] != NONE:
             begin -= changeover(shop, option, shop.options[following[option.machine]])
         is_last = shop.steps[option.step].next_step == NONE
         if is_last:  # the waits before the route's last step, if that is an instant one
             trailing = option.lag - shop.steps[cohort.entry + cohort.steps - 1].wait
-        for rank in range(plan.batches[lot] + plan.has_rest[lot] - 1, -1, -1):
-            batch, copies = batch_of(plan, cohort, lot, rank)
+        for rank in range(plan.batches[sublot] + plan.has_rest[sublot] - 1, -1, -1):
+            batch, copies = batch_of(plan, cohort, sublot, rank)
             if is_last:
                 deadline = min(done[cohort.order] - option.lag, makespan - trailing)
             else:
@@ -57,8 +58,8 @@ def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, wished:
                     begin -= option.time
             else:
                 begin -= copies * option.time
-            if rank == 0 and wished[visit] < deadline:
-                deadline, span = wished[visit], span_at(spans, machine, span, wished[visit])
+            if rank == 0 and preferred_starts[visit] < deadline:
+                deadline, span = preferred_starts[visit], span_at(spans, machine, span, preferred_starts[visit])
                 begin = min(begin, to_open(spans[span], deadline))
             span = span_ending(spans, machine, span, begin + (option.time > 0))
             start = needed[cohort.first_batch + batch] = min(deadline, to_clock(spans[span], begin))

@@ -43,14 +43,14 @@ def span_at(spans: Records, machine: Record, near: int, moment: int) -> int:
 
 
 @inlined
-def span_ending(spans: Records, machine: Record, near: int, worked: int) -> int:
-    """Return the machine's first span in which its open time reaches `worked`."""
+def span_ending(spans: Records, machine: Record, near: int, open_ticks: int) -> int:
+    """Return the machine's first span in which its open time reaches `open_ticks`."""
     low, high = machine.first_span, machine.last_span
     span = near if low <= near <= high else low
     while low < high:
-        if spans[span].after < worked:
+        if spans[span].after < open_ticks:
             low = span + 1
-        elif span > low and spans[span - 1].after >= worked:
+        elif span > low and spans[span - 1].after >= open_ticks:
             high = span - 1
         else:
             return span
@@ -65,9 +65,9 @@ def to_open(span: Record, moment: int) -> int:
 
 
 @inlined
-def to_clock(span: Record, worked: int) -> int:
-    """Return the moment at which the open time is `worked`, given a span that holds it."""
-    return int(span.opens + worked - span.before)
+def to_clock(span: Record, open_ticks: int) -> int:
+    """Return the moment at which the open time is `open_ticks`, given a span that holds it."""
+    return int(span.opens + open_ticks - span.before)
 
 
 @inlined

@@ -12,7 +12,7 @@ NONE = -1
 # Numba tests every signed index for one that counts from the end. So these, which are never NONE, have no sign, and
 # the inner loops ask `index >= 0` of the others, from which the compiler can drop that test. Numba adds or subtracts
 # two unsigned numbers into a type that then turns into a float, so convert one of them first.
-_UNSIGNED = ("index", "lot", "option", "machine", "order")
+_UNSIGNED = ("index", "sublot", "option", "machine", "order")
 
 
 def record_type(*, floats: str = "", times: str = "", indices: str = "", flags: str = "") -> np.dtype[np.void]:

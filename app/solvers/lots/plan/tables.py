@@ -212,6 +212,6 @@ def _machines(instance: Instance, horizon: int) -> tuple[Records, Records, int]:
             blocks.append(spans_of(time, horizon))
             known[id(time)], size = (size, size + len(blocks[-1]) - 1), size + len(blocks[-1])
         first, last = known[id(time)]
-        worked = int(time.worked(min(free_at, horizon))) if free_at else 0
-        rows.append({"free": worked, "free_at": free_at, "first_span": first, "last_span": last})
+        open_ticks = int(time.worked(min(free_at, horizon))) if free_at else 0
+        rows.append({"free": open_ticks, "free_at": free_at, "first_span": first, "last_span": last})
     return records_of(MACHINE, rows), np.concatenate(blocks), horizon if instance.shop.calendars else FOR_EVER

@@ -1,4 +1,4 @@
-"""A plan of lots, and its exact timing, copy by copy. Every schedule under the rules is made here."""
+"""A plan of sublots, and its exact timing, copy by copy. Every schedule under the rules is made here."""
 
 from typing import NamedTuple
 
@@ -15,20 +15,20 @@ from app.solvers.lots.plan.tables import LotShop, changeover
 
 
 class Plan(NamedTuple):
-    """Lots, and the sequence in which they visit machines. It holds no times.
+    """Sublots, and the sequence in which they visit machines. It holds no times.
 
-    A lot is some full batches of one cohort, from `first_batch` on, and perhaps that cohort's smaller last one. They
-    take the same machines, and run back to back on each. A visit is a lot at one step. It is listed after the lot's
-    visit before it, and after the machine's. All are int64 but `has_rest`.
+    A sublot is some full batches of one cohort, from `first_batch` on, and perhaps that cohort's smaller last one. They
+    take the same machines, and run back to back on each. A visit is a sublot at one step. It is listed after the
+    sublot's visit before it, and after the machine's. All are int64 but `has_rest`.
     """
 
-    # By lot.
+    # By sublot.
     cohort: Ints
     first_batch: Ints
     batches: Ints
     has_rest: Flags
     # By visit.
-    lot: Ints
+    sublot: Ints
     option: Ints
 
 
@@ -40,7 +40,7 @@ class Columns(NamedTuple):
     end: Ints
 
 
-NO_HOLDS = np.zeros(0, np.int64)
+NO_EARLIEST_STARTS = np.zeros(0, np.int64)
 
 
 class Timed(NamedTuple):
@@ -51,18 +51,18 @@ class Timed(NamedTuple):
     starts: Ints  # by visit
 
 
-def time_plan(instance: Instance, shop: LotShop, plan: Plan, holds: Ints = NO_HOLDS) -> Timed:
-    """Time a plan without writing its schedule. A visit does not start before its moment in `holds`."""
-    makespan, changeovers, done, starts = _time_plan(shop, plan, holds, _columns(0))
+def time_plan(instance: Instance, shop: LotShop, plan: Plan, earliest_starts: Ints = NO_EARLIEST_STARTS) -> Timed:
+    """Time a plan without writing its schedule. A visit does not start before its moment in `earliest_starts`."""
+    makespan, changeovers, done, starts = _time_plan(shop, plan, earliest_starts, _columns(0))
     makespan = max(makespan, instance.resumption.makespan if instance.resumption else 0)
     tardiness = weighted_tardiness(instance, [None if moment == NONE else moment for moment in done.tolist()])
     return Timed(Score(makespan, tardiness, changeovers), done=done, starts=starts)
 
 
-def schedule_of(instance: Instance, shop: LotShop, plan: Plan, holds: Ints = NO_HOLDS) -> Schedule:
-    """Return the plan's schedule. A visit does not start before its moment in `holds`."""
+def schedule_of(instance: Instance, shop: LotShop, plan: Plan, earliest_starts: Ints = NO_EARLIEST_STARTS) -> Schedule:
+    """Return the plan's schedule. A visit does not start before its moment in `earliest_starts`."""
     columns = _columns(instance.operation_count)
-    _time_plan(shop, plan, holds, columns)
+    _time_plan(shop, plan, earliest_starts, columns)
     return Schedule(machine=columns.machine, start=columns.start, end=columns.end)
 
 
@@ -71,15 +71,15 @@ def _columns(size: int) -> Columns:
 
 
 @inlined
-def batch_of(plan: Plan, cohort: Record, lot: int, rank: int) -> tuple[int, int]:
-    """Return the number in its cohort of a lot's batch, and its copies."""
-    if rank < plan.batches[lot]:
-        return plan.first_batch[lot] + rank, cohort.size
+def batch_of(plan: Plan, cohort: Record, sublot: int, rank: int) -> tuple[int, int]:
+    """Return the number in its cohort of a sublot's batch, and its copies."""
+    if rank < plan.batches[sublot]:
+        return plan.first_batch[sublot] + rank, cohort.size
     return cohort.batches, cohort.rest
 
 
 @kernel
-def _time_plan(shop: LotShop, plan: Plan, holds: Ints, columns: Columns) -> tuple[int, int, Ints, Ints]:
+def _time_plan(shop: LotShop, plan: Plan, earliest_starts: Ints, columns: Columns) -> tuple[int, int, Ints, Ints]:
     """Start every operation as early as the plan allows. Return the makespan, the changeovers, `done` and `starts`."""
     spans, last_cohort = shop.spans, shop.cohorts[-1]
     ready = np.empty(last_cohort.first_batch + last_cohort.batches + 1, np.int64)  # by batch, for its next step
@@ -95,19 +95,19 @@ def _time_plan(shop: LotShop, plan: Plan, holds: Ints, columns: Columns) -> tupl
             done[cohort.order] = max(done[cohort.order], moment)
 
     machines, previous = shop.machines.copy(), np.full(len(shop.machines), NONE)
-    last_span, starts = np.zeros(len(machines), np.int64), np.full(len(plan.lot), NONE)
-    for visit in range(len(plan.lot)):
-        lot, option = plan.lot[visit], shop.options[plan.option[visit]]
-        cohort, step, machine = shop.cohorts[plan.cohort[lot]], shop.steps[option.step], machines[option.machine]
+    last_span, starts = np.zeros(len(machines), np.int64), np.full(len(plan.sublot), NONE)
+    for visit in range(len(plan.sublot)):
+        sublot, option = plan.sublot[visit], shop.options[plan.option[visit]]
+        cohort, step, machine = shop.cohorts[plan.cohort[sublot]], shop.steps[option.step], machines[option.machine]
         free, free_at, span = machine.free, machine.free_at, last_span[option.machine]
         if previous[option.machine] == NONE:
             free += option.first_changeover
         else:
             free += changeover(shop, shop.options[previous[option.machine]], option)
             changeovers += shop.options[previous[option.machine]].family != option.family
-        for rank in range(plan.batches[lot] + plan.has_rest[lot]):
-            batch, copies = batch_of(plan, cohort, lot, rank)
-            arrival = max(ready[cohort.first_batch + batch], holds[visit] if len(holds) else 0)
+        for rank in range(plan.batches[sublot] + plan.has_rest[sublot]):
+            batch, copies = batch_of(plan, cohort, sublot, rank)
+            arrival = max(ready[cohort.first_batch + batch], earliest_starts[visit] if len(earliest_starts) else 0)
             if arrival > free_at:
                 span = span_at(spans, machine, span, arrival)
                 free = max(free, to_open(spans[span], arrival))

@@ -5,24 +5,30 @@ import numpy as np
 from app.fluid.bounds.floor import FloorBounds
 from app.shop.arrays import Floats, Ints
 from app.solvers.kernels.randomness import new_random_state
-from app.solvers.lots.graph.critical_paths import new_survey
+from app.solvers.lots.graph.critical_paths import new_critical_trees
 from app.solvers.lots.graph.editing import new_proposal
 from app.solvers.lots.graph.layout import active_nodes, load_plan, new_graph, plan_of, snapshot_of
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
-from app.solvers.lots.search.annealing import MOVE_RECORD, MOVES, RECORD, Chain, Settings, anneal
+from app.solvers.lots.search.annealing import MOVE_RECORD, RECORD, Chain, Move, Settings, anneal
 from app.solvers.lots.search.tuning import FOR_MAKESPAN, Tuning
 
-# Those of these that were varied in the runs behind `tuning` made no difference beyond the noise.
-SHORTEST_SHIFT, LONGEST_SHIFT = 0.2, 0.5  # of a lot in time: in mean nodes, and as a share of the makespan
-PATIENCE, REPAIR_TRUST = 0.8, 0.4  # see `giving_way` and `propagate`
+# The results are not sensitive to these.
+SHORTEST_SHIFT, LONGEST_SHIFT = 0.2, 0.5  # of a sublot in time: in mean nodes, and as a share of the makespan
+IDLE_THRESHOLD, REPAIR_PRUNING_FACTOR = 0.8, 0.4  # see `active_repair` and `propagate`
 TRACE_EVERY = 2.5  # the flows are traced again after this much work for each node
 SMOOTHED_UNTIL, BY_CLOCK_FROM = 0.5, 0.9  # between these points of a cooling, lateness goes over to the clock
 UNDATED_FLOW_WEIGHT = 0.1  # what an order with no due date weighs in `flow_price`
 MEMORY = 0.95  # what is remembered of each move's record after an iteration
 LEAST_MOVE_WORK = 15  # a move that comes to nothing counts as this much, or it would be drawn again and again
 # Each move's part of the work, before its record counts. A move that is not named has 1.
-EXTRA_WORK = {"exchange nodes": 2.0, "reinsert lot": 1.5, "align lot": 1.3, "split lot": 0.7, "split and route": 0.7}
+EXTRA_WORK = {
+    Move.EXCHANGE_NODES: 2.0,
+    Move.REINSERT_SUBLOT: 1.5,
+    Move.ALIGN_SUBLOT: 1.3,
+    Move.SPLIT_SUBLOT: 0.7,
+    Move.SPLIT_AND_ROUTE: 0.7,
+}
 
 
 class Annealer:
@@ -34,18 +40,18 @@ class Annealer:
         self._shop, self._by_tardiness, self._bounds, self._tuning = shop, by_tardiness, bounds, FOR_MAKESPAN
         self.graph = graph = new_graph(shop, slots)
         self.chain = Chain(
-            survey=new_survey(graph),
+            trees=new_critical_trees(graph),
             proposal=new_proposal(graph),
-            moves=np.zeros(2 * len(MOVES), MOVE_RECORD),
+            moves=np.zeros(2 * len(Move), MOVE_RECORD),
             best=snapshot_of(graph),
             record=np.zeros(1, RECORD),
             random=new_random_state(rng),
         )
         self._machines, self._orders = graph.machines[: len(shop.machines)], graph.orders[: len(shop.orders)]
-        self._stretch = float(self._machines["stretch"][shop.options["machine"]].mean())
+        self._clock_per_open_tick = float(self._machines["clock_per_open_tick"][shop.options["machine"]].mean())
         weights = shop.orders["weight"]
         self._weights = weights / weights[weights > 0].mean() if weights.any() else weights
-        self._extra_work = np.repeat([EXTRA_WORK.get(name, 1.0) for name in MOVES], 2)
+        self._extra_work = np.repeat([EXTRA_WORK.get(move, 1.0) for move in Move], 2)
         self._mean_node = 1.0  # its time by the clock, which is the unit of the temperature
 
     def begin(self, plan: Plan, tuning: Tuning) -> None:
@@ -55,9 +61,9 @@ class Annealer:
         self.emphasise(1.0)
         self.load(plan)
         nodes = graph.nodes[active_nodes(graph)]
-        options, lots = self._shop.options[nodes["option"]], graph.lots[nodes["lot"]]
-        work = (lots["batches"] * lots["size"] + lots["rest"]) * options["time"] + options["first_changeover"]
-        self._mean_node = max(1.0, float(np.mean(work * self._machines["stretch"][nodes["machine"]])))
+        options, sublots = self._shop.options[nodes["option"]], graph.sublots[nodes["sublot"]]
+        work = (sublots["batches"] * sublots["size"] + sublots["rest"]) * options["time"] + options["first_changeover"]
+        self._mean_node = max(1.0, float(np.mean(work * self._machines["clock_per_open_tick"][nodes["machine"]])))
         graph.tally["softness"] = tuning.softness * self._mean_node
 
     def load(self, plan: Plan) -> None:
@@ -89,20 +95,20 @@ class Annealer:
         if bounds and bounds.centre_prices.any():
             scarcity = (bounds.prices + bounds.centre_prices / bounds.centre_prices.sum()) / 2
             shares = tuning.even_share * shares + (1 - tuning.even_share) * scarcity
-        self._machines["price"] = tuning.load_price * shares * self._machines["stretch"]
+        self._machines["price"] = tuning.load_price * shares * self._machines["clock_per_open_tick"]
 
     def run(self, progress: float, work: int) -> int:
         """Do so much work at the temperature for this point of the cooling, from 0 to 1. Return the moves tried."""
         tuning, tally, moves = self._tuning, self.graph.tally, self.chain.moves
         temperature = float(self._mean_node * tuning.hot * (tuning.cold / tuning.hot) ** progress)
-        key_unit = 1.0 if tally["by_curves"][0] else self._stretch
+        key_unit = 1.0 if tally["by_curves"][0] else self._clock_per_open_tick
         settings = Settings(
             temperature=temperature,
-            lot_toll=tuning.lot_toll * temperature,
+            sublot_penalty=tuning.sublot_penalty * temperature,
             end_weight=float(tuning.end_price),
-            trust=1 / self._stretch,
-            repair_trust=REPAIR_TRUST / self._stretch,
-            patience=PATIENCE,
+            pruning_factor=1 / self._clock_per_open_tick,
+            repair_pruning_factor=REPAIR_PRUNING_FACTOR / self._clock_per_open_tick,
+            idle_threshold=IDLE_THRESHOLD,
             critical_share=float(tuning.critical_share),
             shortest_shift=SHORTEST_SHIFT * self._mean_node / key_unit,
             longest_shift=max(self._mean_node, LONGEST_SHIFT * float(self._machines["end"].max())) / key_unit,
@@ -123,7 +129,7 @@ class Annealer:
         share = (worth / (worth.sum() or 1) + 1 / len(moves)) * self._extra_work
         chance = np.cumsum(share / np.maximum(moves["work"] / (moves["tried"] + 1), LEAST_MOVE_WORK))
         moves["share"] = chance / chance[-1]
-        for name in ("travel", "work", "tried", "accepted"):
+        for name in ("travel", "work", "tried"):
             moves[name] = MEMORY * moves[name]
 
     def fresh_plan(self) -> Plan | None:

@@ -1,6 +1,7 @@
-"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on a graph of lots: the search's inner loop."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on a graph of sublots: the search's inner loop."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -8,42 +9,47 @@ import numpy as np
 from app.shop.arrays import Floats
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.randomness import RandomState, randrange, uniform
-from app.solvers.lots.graph.critical_paths import Survey, latest_end, trace_flows
+from app.solvers.lots.graph.critical_paths import CriticalTrees, latest_end, trace_flows
 from app.solvers.lots.graph.editing import Proposal, carry_out
 from app.solvers.lots.graph.layout import Snapshot, copy_into
 from app.solvers.lots.graph.nodes import Graph, begin_move, undo_move
 from app.solvers.lots.graph.propagation import propagate
-from app.solvers.lots.moves.lot_moves import (
-    align_lot,
-    begin_split,
-    place_beside,
-    pour_lot,
-    random_shift,
-    reinsert_lot,
-    shift_lot,
-    shift_order,
-)
 from app.solvers.lots.moves.node_moves import exchange_nodes, join_family, move_run, reassign_node, shift_node
+from app.solvers.lots.moves.sublot_moves import (
+    align_sublot,
+    begin_split,
+    move_batches,
+    place_beside,
+    random_shift,
+    reinsert_sublot,
+    shift_order,
+    shift_sublot,
+)
 from app.solvers.lots.plan.records import Record, Records, record_type
 from app.solvers.lots.plan.tables import LotShop
 
-# In the order of `_propose`'s branches. Each has two records: alone, and with the repair in `giving_way`.
-MOVES = (
-    *("shift node", "reassign node", "exchange nodes", "join family", "move run"),
-    *(
-        "shift lot",
-        "shift order",
-        "align lot",
-        "swap lots",
-        "reinsert lot",
-        "split lot",
-        "pour lot",
-        "merge lots",
-        "split and route",
-    ),
-)
+
+class Move(IntEnum):
+    """The kinds of move. Each has two records in a chain: alone, and with `active_repair`."""
+
+    SHIFT_NODE = 0
+    REASSIGN_NODE = 1
+    EXCHANGE_NODES = 2
+    JOIN_FAMILY = 3
+    MOVE_RUN = 4
+    SHIFT_SUBLOT = 5
+    SHIFT_ORDER = 6
+    ALIGN_SUBLOT = 7
+    SWAP_SUBLOTS = 8
+    REINSERT_SUBLOT = 9
+    SPLIT_SUBLOT = 10
+    MOVE_BATCHES = 11
+    MERGE_SUBLOTS = 12
+    SPLIT_AND_ROUTE = 13
+
+
 # `share` is the running sum of the moves' chances. `travel` sums the sizes of the changes in cost that were accepted.
-MOVE_RECORD = record_type(floats="share travel", times="tried accepted work")
+MOVE_RECORD = record_type(floats="share travel", times="tried work")
 # The best plan so far as the graph timed it: what is minimised first, second and third. `fresh` says that the
 # snapshot has changed since Python last looked.
 RECORD = record_type(floats="first second third", times="copied_at", flags="fresh")
@@ -53,11 +59,11 @@ class Settings(NamedTuple):
     """What one call of `anneal` works with. Costs are in the objective's unit, and times in that of the keys."""
 
     temperature: float
-    lot_toll: float  # what one more lot costs. Without it they multiply, as there are many more ways to split
+    sublot_penalty: float  # what one more sublot costs. Without it they multiply, as there are many more ways to split
     end_weight: float  # the cost of a tick of makespan
-    trust: float  # see `propagate`
-    repair_trust: float  # the same, for a move whose nodes give way
-    patience: float  # see `should_give_way`
+    pruning_factor: float  # see `propagate`
+    repair_pruning_factor: float  # the same, for a move whose nodes are postponed by `active_repair`
+    idle_threshold: float  # see `should_postpone`
     critical_share: float  # of the moves, how many start from a node with flow
     shortest_shift: float
     longest_shift: float
@@ -68,7 +74,7 @@ class Settings(NamedTuple):
 class Chain(NamedTuple):
     """All that an annealing keeps between calls, besides its graph."""
 
-    survey: Survey
+    trees: CriticalTrees
     proposal: Proposal
     moves: Records
     best: Snapshot
@@ -84,33 +90,39 @@ def anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: 
 
 @inlined
 def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: int) -> None:
-    tally, header, survey, random = graph.tally[0], chain.proposal.header[0], chain.survey, chain.random
+    tally, header, trees, random = graph.tally[0], chain.proposal.header[0], chain.trees, chain.random
     until, traced_at, stale = tally.work + work, -(1 << 60), True
     while tally.work < until:
-        if stale and tally.work - traced_at >= settings.trace_every * survey.size[0]:
-            trace_flows(shop, graph, survey, settings.end_weight)
+        if stale and tally.work - traced_at >= settings.trace_every * trees.size[0]:
+            trace_flows(shop, graph, trees, settings.end_weight)
             traced_at, stale = tally.work, False
         began, kind, draw = tally.work, 0, uniform(random)
         while kind < len(chain.moves) - 1 and chain.moves[kind].share <= draw:
             kind += 1
-        move, node = chain.moves[kind], graph.nodes[_pick_node(survey, settings.critical_share, random)]
+        move, node = chain.moves[kind], graph.nodes[_pick_node(trees, settings.critical_share, random)]
         header.edits = header.batches = 0
         tally.work += 1
-        if graph.lots[node.lot].batches:
+        if graph.sublots[node.sublot].batches:
             _propose(shop, graph, chain.proposal, settings, kind >> 1, node, random)
         if header.edits or header.batches:
             threshold = -settings.temperature * math.log(1 - uniform(random))
             if header.batches:
-                more_lots = (graph.lots[header.taker].batches == 0) - (
-                    graph.lots[header.giver].batches == header.batches
+                more_sublots = (graph.sublots[header.taker].batches == 0) - (
+                    graph.sublots[header.giver].batches == header.batches
                 )
-                threshold -= settings.lot_toll * more_lots
+                threshold -= settings.sublot_penalty * more_sublots
             begin_move(graph)
             carry_out(shop, graph, chain.proposal)
-            patience = (kind & 1) * settings.patience * (0.1 + uniform(random))
-            if propagate(shop, graph, threshold, settings.repair_trust if patience else settings.trust, patience):
-                move.accepted, move.travel, stale = move.accepted + 1, move.travel + abs(tally.delta), True
-                _keep_if_best(graph, chain, settings.by_tardiness, survey.size[0])
+            idle_threshold = (kind & 1) * settings.idle_threshold * (0.1 + uniform(random))
+            if propagate(
+                shop,
+                graph,
+                threshold,
+                settings.repair_pruning_factor if idle_threshold else settings.pruning_factor,
+                idle_threshold,
+            ):
+                move.travel, stale = move.travel + abs(tally.delta), True
+                _keep_if_best(graph, chain, settings.by_tardiness, trees.size[0])
             else:
                 undo_move(graph)
         move.tried, move.work = move.tried + 1, move.work + tally.work - began
@@ -118,11 +130,11 @@ def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work:
 
 
 @inlined
-def _pick_node(survey: Survey, critical_share: float, random: RandomState) -> int:
-    count = survey.size[0]
+def _pick_node(trees: CriticalTrees, critical_share: float, random: RandomState) -> int:
+    count = trees.size[0]
     if uniform(random) >= critical_share:
-        return int(survey.nodes[randrange(random, count)])
-    return int(survey.nodes[_first_above(survey.appeal, count, uniform(random) * survey.appeal[count - 1])])
+        return int(trees.nodes[randrange(random, count)])
+    return int(trees.nodes[_first_above(trees.pick_weights, count, uniform(random) * trees.pick_weights[count - 1])])
 
 
 @inlined
@@ -138,33 +150,33 @@ def _first_above(rising: Floats, count: int, value: float) -> int:
 def _propose(
     shop: LotShop, graph: Graph, proposal: Proposal, settings: Settings, kind: int, node: Record, random: RandomState
 ) -> None:
-    if kind == 0:
+    if kind == Move.SHIFT_NODE:
         shift_node(graph, proposal, node, random)
-    elif kind == 1:
+    elif kind == Move.REASSIGN_NODE:
         reassign_node(shop, graph, proposal, node, random)
-    elif kind == 2:
+    elif kind == Move.EXCHANGE_NODES:
         exchange_nodes(shop, graph, proposal, node, random)
-    elif kind == 3:
+    elif kind == Move.JOIN_FAMILY:
         join_family(shop, graph, proposal, node, random)
-    elif kind == 4:
+    elif kind == Move.MOVE_RUN:
         move_run(shop, graph, proposal, node, random)
-    elif kind in (7, 8):
-        align_lot(shop, graph, proposal, node, kind == 8, random)
-    elif kind in (11, 12):
-        pour_lot(graph, proposal, node, kind == 12, random)
+    elif kind in (Move.ALIGN_SUBLOT, Move.SWAP_SUBLOTS):
+        align_sublot(shop, graph, proposal, node, kind == Move.SWAP_SUBLOTS, random)
+    elif kind in (Move.MOVE_BATCHES, Move.MERGE_SUBLOTS):
+        move_batches(graph, proposal, node, kind == Move.MERGE_SUBLOTS, random)
     else:
         shift = random_shift(random, settings.shortest_shift, settings.longest_shift)
-        if kind == 5:
-            shift_lot(graph, proposal, node, shift, random)
-        elif kind == 6:
+        if kind == Move.SHIFT_SUBLOT:
+            shift_sublot(graph, proposal, node, shift, random)
+        elif kind == Move.SHIFT_ORDER:
             shift_order(graph, proposal, node, shift)
-        elif kind == 9 or begin_split(graph, proposal, node, random):
-            if kind == 10:
+        elif kind == Move.REINSERT_SUBLOT or begin_split(graph, proposal, node, random):
+            if kind == Move.SPLIT_SUBLOT:
                 place_beside(shop, graph, proposal, node, shift, random)
             else:
-                order = graph.orders[graph.lots[node.lot].order]
+                order = graph.orders[graph.sublots[node.sublot].order]
                 price = order.late_price + order.flow_price + 0.2 * settings.end_weight
-                reinsert_lot(shop, graph, proposal, node, shift, price * math.exp(1 - 3 * uniform(random)), random)
+                reinsert_sublot(shop, graph, proposal, node, shift, price * math.exp(1 - 3 * uniform(random)), random)
 
 
 @inlined

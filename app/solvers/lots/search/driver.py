@@ -1,4 +1,4 @@
-"""The search over lots: a few first plans, and then cycles of simulated annealing from the best of them."""
+"""The search over lots: a few first plans, and then phases of simulated annealing from the best of them."""
 
 import threading
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from app.solvers.lots.plan.timing import Plan
 from app.solvers.lots.planning import Planning
 from app.solvers.lots.search import tuning
 from app.solvers.lots.search.annealer import Annealer
-from app.solvers.lots.search.phases import Cycle, CyclePlanner
+from app.solvers.lots.search.phases import AnnealingPhase, PhasePlanner
 from app.solvers.lots.search.tuning import Tuning
 
 # An iteration is so much work, where a unit is about one node timed. That is a few milliseconds.
@@ -29,9 +29,9 @@ MOST_ROUNDS_TRIED = 300
 # Once a plan is proved optimal, so many more iterations go to its changeovers.
 TIDYING_ITERATIONS = 6
 # The search takes no plan with more visits than this to start from, unless it has no other. Its graph has room for
-# about so many nodes in new lots, and for no more than so many new lots in a cohort.
-MOST_VISITS, SPARE_NODES, SPARE_LOTS = 50_000, 40_000, 10
-# At these points of a shared cycle, a thread takes up the best plan of that cycle if another thread found it.
+# about so many nodes in new sublots, and for no more than so many new sublots in a cohort.
+MOST_VISITS, SPARE_NODES, SPARE_SUBLOTS = 50_000, 40_000, 10
+# At these points of a shared phase, a thread takes up the best plan of that phase if another thread found it.
 MEETINGS = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
 
 
@@ -43,9 +43,9 @@ class Search:
         self.planning = Planning(problem, control, margin)
         self.moves, self.seconds = 0, 0.0
         self._rng, self._lock = np.random.default_rng(control.seed), threading.Lock()
-        self._planner: CyclePlanner | None = None
+        self._planner: PhasePlanner | None = None
         self._is_warm = self._is_fine = self._is_closed = False
-        self._work_per_second = 8e6  # a guess, until the first cycle has measured it
+        self._work_per_second = 8e6  # a guess, until the first phase has measured it
         self._slots = np.zeros(0, np.int64)
         self.planning.begin(starts.first_plan)
         self._shop, self._best = self.planning.shop, (self.planning.score, self.planning.plan)
@@ -54,7 +54,7 @@ class Search:
     def is_over(self) -> bool:
         """Tell whether the budget is spent, the best plan is proved optimal, or there is nothing to plan."""
         proved = self.problem.proves_optimal(self.planning.score)
-        return proved or self._is_closed or self.budget.over() or not len(self._best[1].lot)
+        return proved or self._is_closed or self.budget.over() or not len(self._best[1].sublot)
 
     def solution(self) -> FloorSolution:
         """Return the best plan so far, with what the search has done."""
@@ -64,7 +64,7 @@ class Search:
     def start(self) -> None:
         """Try any earlier schedule and the priority rules, tighten the bounds, and try the plans that need those."""
         problem, shop, budget = self.problem, self._shop, self.budget
-        if not len(self._best[1].lot):
+        if not len(self._best[1].sublot):
             return
         first = self._best[1]
         if earlier := problem.start_from or problem.previous:
@@ -83,7 +83,7 @@ class Search:
         self._is_warm = self._best[1] is warm_plan
 
     def start_from_fine_plan(self, plan: Plan) -> None:
-        """Take a plan of many small lots that has little idle time left. If it is the best, it is annealed gently."""
+        """Take a plan of many small sublots with little idle time. If it is the best, it is annealed gently."""
         self._offer(plan)
         self._is_fine |= self._best[1] is plan
 
@@ -95,13 +95,13 @@ class Search:
             if self.control.should_stop() or self.control.elapsed() > ends:
                 return
 
-    def _offer(self, plan: Plan, cycle: Cycle | None = None) -> Score | None:
+    def _offer(self, plan: Plan, phase: AnnealingPhase | None = None) -> Score | None:
         score, objective = self.planning.offer(plan), self.problem.objective
         with self._lock:
-            if score and score.beats(self._best[0], objective) and (cycle or len(plan.lot) <= MOST_VISITS):
+            if score and score.beats(self._best[0], objective) and (phase or len(plan.sublot) <= MOST_VISITS):
                 self._best = score, plan
-            if score and cycle and (not cycle.best or score.beats(cycle.best[0][0], objective)):
-                cycle.best[:] = [(score, plan)]
+            if score and phase and (not phase.best or score.beats(phase.best[0][0], objective)):
+                phase.best[:] = [(score, plan)]
         return score
 
     def _try_rounds(self, plans: Iterable[Plan | None]) -> None:
@@ -124,8 +124,8 @@ class Search:
                 self._offer(flow_line.best_plan(line))
 
     def anneal(self, threads: int = 1, until: float = 1.0) -> None:
-        """Anneal until this share of the budget is spent, and the cycle in hand has ended."""
-        if not len(self._best[1].lot) or self.budget.over():
+        """Anneal until this share of the budget is spent, and the phase in hand has ended."""
+        if not len(self._best[1].sublot) or self.budget.over():
             return
         began, first = self.control.elapsed(), self._annealer()
         with ThreadPoolExecutor(threads, "lots") as pool:
@@ -145,11 +145,13 @@ class Search:
     def _annealer(self) -> Annealer:
         cohorts, bounds = self._shop.cohorts, self.problem.bounds
         if self._planner is None:
-            spare = min(SPARE_LOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
-            lots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
-            self._slots = np.minimum(lots + spare, cohorts["batches"])  # every later plan comes from these, and so fits
+            spare = min(SPARE_SUBLOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
+            sublots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
+            self._slots = np.minimum(
+                sublots + spare, cohorts["batches"]
+            )  # every later plan comes from these, and so fits
             by_due_date = partial(dispatch_whole_orders, earliest_due_date, self._shop)
-            self._planner = CyclePlanner(self._shop, None if self._is_warm else by_due_date, self._rng.spawn(1)[0])
+            self._planner = PhasePlanner(self._shop, None if self._is_warm else by_due_date, self._rng.spawn(1)[0])
         return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
 
     def _work(self, annealer: Annealer, thread: int, until: float) -> None:
@@ -157,13 +159,13 @@ class Search:
         while not self.is_over() and self.budget.progress() < until:
             with self._lock:
                 aim = self._aim(self._best[0])
-                cycle = self._planner.next(self.budget.progress(), self._whole_work(), self._best, aim, self._tidying())
-            self._cool(annealer, cycle, thread)
+                phase = self._planner.next(self.budget.progress(), self._whole_work(), self._best, aim, self._tidying())
+            self._cool(annealer, phase, thread)
             with self._lock:
-                self._planner.record(cycle)
+                self._planner.record(phase)
 
     def _whole_work(self) -> float:
-        """Return about how much work the whole budget holds, for one thread."""
+        """Return about how much work the whole budget earliest_starts, for one thread."""
         if self.budget.max_iterations is not None:
             return max(1, self.budget.max_iterations) * WORK_PER_ITERATION
         return min(self.control.time_limit, 1e6) * self._work_per_second
@@ -180,37 +182,37 @@ class Search:
         only_sequences = self._shop.steps["options"].max() == 1 and self._shop.cohorts["batches"].max() == 1
         return tuning.FOR_SEQUENCING if only_sequences else tuning.FOR_TARDINESS
 
-    def _has_new_aim(self, cycle: Cycle) -> bool:
-        return cycle.tuning.is_for_tardiness and self._is_on_time(self._best[0])
+    def _has_new_aim(self, phase: AnnealingPhase) -> bool:
+        return phase.tuning.is_for_tardiness and self._is_on_time(self._best[0])
 
     def _tidying(self) -> Tuning:
         return tuning.TIDYING_TARDINESS if self.by_tardiness else tuning.TIDYING_MAKESPAN
 
-    def _cool(self, annealer: Annealer, cycle: Cycle, thread: int) -> None:
+    def _cool(self, annealer: Annealer, phase: AnnealingPhase, thread: int) -> None:
         """Exact timing costs as much as there are operations, so a new best waits until enough work has been done."""
-        annealer.begin(cycle.start, cycle.tuning)
+        annealer.begin(phase.start, phase.tuning)
         rest = max(3, self.problem.instance.operation_count * 2 // WORK_PER_ITERATION)
-        meetings, own, done, began = list(MEETINGS if cycle.shared else ()), None, 0, self.control.elapsed()
-        forgets_at = cycle.forgets_at
+        meetings, own, done, began = list(MEETINGS if phase.shared else ()), None, 0, self.control.elapsed()
+        forgets_at = phase.forgets_at
         while True:
             if thread:
                 self.control.wait_for_core(thread, self.is_over)
-            progress = (self.budget.progress() - cycle.begins) / (cycle.ends - cycle.begins or 1.0)
-            ending = (progress >= 1 and done > 0) or self.is_over() or self._has_new_aim(cycle)
+            progress = (self.budget.progress() - phase.begins) / (phase.ends - phase.begins or 1.0)
+            ending = (progress >= 1 and done > 0) or self.is_over() or self._has_new_aim(phase)
             meeting = bool(meetings) and progress >= meetings[0]
             forgetting = forgets_at is not None and progress >= forgets_at
             if (ending or meeting or forgetting or done % rest == 0) and (plan := annealer.fresh_plan()):
-                score = self._offer(plan, cycle)
+                score = self._offer(plan, phase)
                 own = score if score and score.beats(own, self.problem.objective) else own
             if ending:
                 break
             if forgetting:
-                forgets_at, cycle.best = None, []
+                forgets_at, phase.best = None, []
                 annealer.forget_best()
-            if meeting and meetings.pop(0) and cycle.best and cycle.best[0][0].beats(own, self.problem.objective):
-                own, plan = cycle.best[0]
+            if meeting and meetings.pop(0) and phase.best and phase.best[0][0].beats(own, self.problem.objective):
+                own, plan = phase.best[0]
                 annealer.load(plan)
-            annealer.emphasise(cycle.emphasis(progress, annealer.tardiness()))
+            annealer.emphasise(phase.emphasis(progress, annealer.tardiness()))
             moves = annealer.run(min(1.0, progress), WORK_PER_ITERATION)
             self.budget.spend()
             self.moves, done = self.moves + moves, done + 1

@@ -2,8 +2,8 @@
 
 One cooling settles which orders come late within its first moments, and single moves cannot undo that. So after two
 openings from unlike plans, each cooling is a kick, as in iterated local search (Lourenço, Martin and Stützle, 2003): it
-starts from the best plan, with one order's weight changed for a while. That gave about a tenth less tardiness than one
-long cooling. An instance too large for several kicks gets the long one.
+starts from the best plan, with one order's weight changed for a while. An instance too large for several kicks gets
+one long cooling.
 """
 
 from collections.abc import Callable
@@ -39,7 +39,7 @@ Emphasis = Callable[[float, Ints], Floats | float]
 
 
 @dataclass
-class Cycle:
+class AnnealingPhase:
     """One cooling, from one point of the budget to another. All threads work on a `shared` one and pool its `best`.
 
     At the point `forgets_at` of the cooling, if there is one, the best so far is forgotten.
@@ -55,54 +55,56 @@ class Cycle:
     best: list[tuple[Score, Plan]] = field(default_factory=list)
 
 
-class CyclePlanner:
-    """Hands out cycles. `other_start` makes the second opening's plan, and is None where the first is good already."""
+class PhasePlanner:
+    """Hands out phases. `other_start` makes the second opening's plan, and is None where the first is good already."""
 
     def __init__(self, shop: LotShop, other_start: Callable[[], Plan] | None, rng: np.random.Generator) -> None:
         self._shop, self._other_start, self._rng = shop, other_start, rng
-        self._count, self._shared, self._aim = 0, list[Cycle](), list[Tuning]()
+        self._count, self._shared, self._aim = 0, list[AnnealingPhase](), list[Tuning]()
         self._outcomes = list[tuple[Score, Plan]]()  # of the kicks that may be gone on from, the latest last
 
-    def record(self, cycle: Cycle) -> None:
-        """Take note of how a cycle ended."""
-        if cycle.forgets_at is not None:
-            self._outcomes += cycle.best
+    def record(self, phase: AnnealingPhase) -> None:
+        """Take note of how a phase ended."""
+        if phase.forgets_at is not None:
+            self._outcomes += phase.best
 
-    def next(self, now: float, whole_work: float, best: tuple[Score, Plan], aim: Tuning, tidying: Tuning) -> Cycle:
+    def next(
+        self, now: float, whole_work: float, best: tuple[Score, Plan], aim: Tuning, tidying: Tuning
+    ) -> AnnealingPhase:
         """Return what a thread is to do at this point of the budget, given the best plan and what to aim at."""
         score, plan = best
         if self._aim != [aim]:
             self._count, self._shared, self._aim = 0, [], [aim]
         if self._shared and now < self._shared[0].ends:
             return self._shared[0]
-        nodes, left, self._count = len(plan.lot), 1 - LAST_SHARE - now, self._count + 1
+        nodes, left, self._count = len(plan.sublot), 1 - LAST_SHARE - now, self._count + 1
         kick = max(LEAST_WORK, aim.kick_work * nodes**1.5) / whole_work
         enough = max(LEAST_WORK, ENOUGH_WORK * nodes**2) / whole_work
 
-        def cooling(length: float, start: Plan = plan) -> Cycle:
+        def cooling(length: float, start: Plan = plan) -> AnnealingPhase:
             tuning = aim.scaled(length * whole_work / nodes**2, is_warm=self._other_start is None)
-            return Cycle(now, now + length, tuning, start)
+            return AnnealingPhase(now, now + length, tuning, start)
 
         if left < min(LAST_SHARE, kick / 2):
-            cycle = Cycle(now, 1.0, tidying, plan)
+            phase = AnnealingPhase(now, 1.0, tidying, plan)
         elif FEWEST_KICKS * kick > 1:
-            cycle = cooling(QUICK_SHARE if self._count == 1 else left)
+            phase = cooling(QUICK_SHARE if self._count == 1 else left)
         elif self._count == 1:
             return cooling(min(left, enough, OPENING_SHARE))
         elif self._count == 2:
             is_free = self._other_start and (aim.is_for_tardiness or not aim.late_price)
-            cycle = cooling(
+            phase = cooling(
                 min(left, enough, OPENING_SHARE), self._other_start() if self._other_start and is_free else plan
             )
-            return replace(cycle, emphasis=_evening_out) if aim.is_for_tardiness else cycle
+            return replace(phase, emphasis=_evening_out) if aim.is_for_tardiness else phase
         else:
             heated, ends = aim.heated(self._rng.uniform(*KICK_HEAT)), now + (kick if left > 1.5 * kick else left)
             if not aim.leeway:
-                return Cycle(now, ends, heated, plan, self._kick(aim))
+                return AnnealingPhase(now, ends, heated, plan, self._kick(aim))
             start = self._latest_within(score.tardiness * (1 + aim.leeway * (1 - now))) or plan
-            return Cycle(now, ends, heated, start, self._kick(aim), forgets_at=OUTCOME_FROM)
-        cycle.shared, self._shared = True, [cycle]
-        return cycle
+            return AnnealingPhase(now, ends, heated, start, self._kick(aim), forgets_at=OUTCOME_FROM)
+        phase.shared, self._shared = True, [phase]
+        return phase
 
     def _latest_within(self, tardiness: float) -> Plan | None:
         """Return the latest outcome with no more tardiness than this: record-to-record travel (Dueck, 1993)."""
@@ -120,12 +122,14 @@ class CyclePlanner:
                 return 1.0
             if (factors == 1).all():
                 if not aim.is_for_tardiness:
-                    appeal, factor = size, DRAWING_PRICE * len(weights) / (aim.flow_price or 1.0)
+                    pick_weight, factor = size, DRAWING_PRICE * len(weights) / (aim.flow_price or 1.0)
                 elif rng.random() < LOWERING_CHANCE:
-                    appeal, factor = (size / np.where(weights > 0, weights, np.inf)) ** 2, LOWERED
+                    pick_weight, factor = (size / np.where(weights > 0, weights, np.inf)) ** 2, LOWERED
                 else:
-                    appeal, factor = weights * tardiness * (size > 0), RAISED
-                factors[rng.choice(len(weights), p=appeal / appeal.sum() if appeal.any() else None)] = factor
+                    pick_weight, factor = weights * tardiness * (size > 0), RAISED
+                factors[rng.choice(len(weights), p=pick_weight / pick_weight.sum() if pick_weight.any() else None)] = (
+                    factor
+                )
             return factors
 
         return emphasis

@@ -1,15 +1,13 @@
-"""The annealing's parameters, for each thing that it may be after.
+"""The annealing's parameters, for each objective.
 
-They come from regressions on some hundreds of runs with random settings, on `benchmarks.factories` with seeds below
-1000, on Barnes's shops with setups, and on half of Lawrence's. Only the temperatures, `flow_price`, `softness`,
-`critical_share` and `leeway` mattered by more than the noise. A low `lot_toll` gave less tardiness on two sets of
-factories, by about as much as the noise. The rest are at the middle of the ranges that were tried.
+The results are sensitive to the temperatures, `flow_price`, `softness`, `critical_share` and `leeway`, and hardly to
+the rest. Tune them on the generated factories with seeds below 1000, and measure on the others.
 """
 
 from dataclasses import dataclass, replace
 from typing import Self
 
-# The temperatures suit a cycle with this much work for each square of its nodes. They follow the work by this power,
+# The temperatures suit a phase with this much work for each square of its nodes. They follow the work by this power,
 # between these factors, since a hotter start needs longer to cool.
 USUAL_EFFORT, EFFORT_POWER, COOLEST, HOTTEST = 160, 0.3, 0.2, 1.5
 # A plan that is good already is heated by this factor only, so that it is not undone.
@@ -30,7 +28,7 @@ class Tuning:
     softness: float = 0.15  # how near the makespan a machine must end to count toward it
     warning_time: float = 2.0  # in temperatures: how long before its due date an order begins to count as late
     is_smoothed: bool = True  # whether lateness is by open time at first, and by the clock only as it cools
-    lot_toll: float = 2.0  # in temperatures: the cost of one more lot
+    sublot_penalty: float = 2.0  # in temperatures: the cost of one more sublot
     critical_share: float = 0.85  # of the moves, how many start from a node on a critical path
     kick_work: float = 350  # a kick has this work times its nodes to the power 1.5
     leeway: float = 0.0  # a kick starts where the last one ended, if that has at most this share more tardiness
@@ -41,7 +39,7 @@ class Tuning:
         return self.end_price < 1
 
     def scaled(self, effort: float, *, is_warm: bool) -> Self:
-        """Return these parameters for a cycle with so much work for each square of its nodes."""
+        """Return these parameters for a phase with so much work for each square of its nodes."""
         factor = min(HOTTEST, max(COOLEST, (effort / USUAL_EFFORT) ** EFFORT_POWER))
         return self.heated(factor * (WARM_START if is_warm else 1.0))
 
@@ -50,15 +48,19 @@ class Tuning:
         return replace(self, hot=self.hot * factor, cold=min(self.cold, self.hot * factor / 2))
 
 
-FOR_TARDINESS = Tuning(hot=0.12, cold=0.01, end_price=0.02, late_price=1, flow_price=0.02, softness=1.0, lot_toll=0.7)
-# With no choice of machines or lots, heat spoils nothing that is slow to mend, and the barriers are higher. Only here
-# did it pay to go on from a worse plan.
+FOR_TARDINESS = Tuning(
+    hot=0.12, cold=0.01, end_price=0.02, late_price=1, flow_price=0.02, softness=1.0, sublot_penalty=0.7
+)
+# With no choice of machines or sublots, heat spoils nothing that is slow to mend, and the barriers are higher. So kicks
+# may go on from a worse plan.
 FOR_SEQUENCING = replace(FOR_TARDINESS, hot=1.2, cold=0.25, warning_time=0.8, kick_work=180, leeway=0.1)
 FOR_MAKESPAN = Tuning(hot=0.07, cold=0.003, end_price=1, flow_price=0.02, load_price=0.2, critical_share=0.7)
-# Thousands of small lots with little idle time, where what is left to gain is changeovers.
+# Thousands of small sublots with little idle time, where what is left to gain is changeovers.
 FOR_FINE_PLAN = replace(FOR_MAKESPAN, hot=0.02, cold=0.001, flow_price=0, load_price=1, softness=2)
 # The makespan, once the tardiness can get no lower.
 FOR_ON_TIME = replace(FOR_MAKESPAN, late_price=3, is_smoothed=False, warning_time=0.3)
 # What breaks ties, at the very end.
-TIDYING_MAKESPAN = Tuning(hot=0.002, cold=1e-4, end_price=1, softness=0.02, load_price=0.1, even_share=1, lot_toll=10)
+TIDYING_MAKESPAN = Tuning(
+    hot=0.002, cold=1e-4, end_price=1, softness=0.02, load_price=0.1, even_share=1, sublot_penalty=10
+)
 TIDYING_TARDINESS = replace(TIDYING_MAKESPAN, late_price=200, is_smoothed=False, warning_time=0.01, softness=0.3)

@@ -1,4 +1,4 @@
-"""Moves of a whole lot or order, and of batches between lots. Each only fills in a proposal."""
+"""Moves of a whole sublot or order, and of batches between sublots. Each only fills in a proposal."""
 
 import math
 
@@ -14,9 +14,9 @@ from app.solvers.lots.plan.open_time import span_at, span_ending, to_clock, to_o
 from app.solvers.lots.plan.records import NONE, Record
 from app.solvers.lots.plan.tables import LotShop, changeover
 
-# How many steps apart two lots may meet on a machine, for one to be aligned with the other there.
+# How many steps apart two sublots may meet on a machine, for one to be aligned with the other there.
 ALIGNMENT_REACH = 10
-# How many places on each machine a reinsertion weighs, from where the lot arrives.
+# How many places on each machine a reinsertion weighs, from where the sublot arrives.
 INSERTION_PLACES = 5
 
 
@@ -27,11 +27,11 @@ def random_shift(random: RandomState, shortest: float, longest: float) -> float:
 
 
 @inlined
-def shift_lot(graph: Graph, proposal: Proposal, node: Record, shift: float, random: RandomState) -> None:
-    """Move the lot in time: all of it, or its steps up to this one or from it on. Its queues may shrink."""
-    lot, draw = graph.lots[node.lot], uniform(random)
-    first = node.index if draw < 0.2 else lot.first_node
-    end = node.index + 1 if draw > 0.8 else lot.first_node + lot.stages
+def shift_sublot(graph: Graph, proposal: Proposal, node: Record, shift: float, random: RandomState) -> None:
+    """Move the sublot in time: all of it, or its steps up to this one or from it on. Its queues may shrink."""
+    sublot, draw = graph.sublots[node.sublot], uniform(random)
+    first = node.index if draw < 0.2 else sublot.first_node
+    end = node.index + 1 if draw > 0.8 else sublot.first_node + sublot.stages
     squeeze = 1.0 if uniform(random) < 0.6 else 0.05 + 0.95 * uniform(random)
     for index in range(first, end):
         key = node.key + shift + squeeze * (graph.nodes[index].key - node.key)
@@ -40,19 +40,21 @@ def shift_lot(graph: Graph, proposal: Proposal, node: Record, shift: float, rand
 
 @inlined
 def shift_order(graph: Graph, proposal: Proposal, node: Record, shift: float) -> None:
-    """Move all the lots of the node's order in time."""
-    order = graph.orders[graph.lots[node.lot].order]
-    for slot in range(order.first_lot, order.end_lot):
-        lot = graph.lots[slot]
-        for index in range(lot.first_node, lot.first_node + lot.stages * (lot.batches > 0)):
+    """Move all the sublots of the node's order in time."""
+    order = graph.orders[graph.sublots[node.sublot].order]
+    for slot in range(order.first_sublot, order.end_sublot):
+        sublot = graph.sublots[slot]
+        for index in range(sublot.first_node, sublot.first_node + sublot.stages * (sublot.batches > 0)):
             propose(proposal, index, graph.nodes[index].option, graph.nodes[index].key + shift)
 
 
 @inlined
-def align_lot(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, swap: bool, random: RandomState) -> None:
-    """Put the lot just before or after another wherever they share a machine, or with `swap` in its place.
+def align_sublot(
+    shop: LotShop, graph: Graph, proposal: Proposal, node: Record, swap: bool, random: RandomState
+) -> None:
+    """Put the sublot just before or after another wherever they share a machine, or with `swap` in its place.
 
-    In a flow shop these are the insertion and the interchange of jobs. Lots of one product share their machines too.
+    In a flow shop these are the insertion and the interchange of jobs. Sublots of one product share their machines too.
     """
     index, side = NONE, random_way(random)
     if uniform(random) < 0.4:
@@ -60,7 +62,7 @@ def align_lot(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, swa
     if index == NONE:
         index = walk(graph, node.index, side, geometric(random, 1.5 if uniform(random) < 0.6 else 8.0))
     other = graph.nodes[index]
-    if other.lot == node.lot:
+    if other.sublot == node.sublot:
         return
     for turn in range(1 + swap):
         moving, model = (other, node) if turn else (node, other)
@@ -69,8 +71,13 @@ def align_lot(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, swa
 
 @inlined
 def _follow(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, model: Record, offset: float) -> None:
-    lot, other, shift, earliest = graph.lots[node.lot], graph.lots[model.lot], model.key - node.key, -np.inf
-    for index in range(lot.first_node, lot.first_node + lot.stages):
+    sublot, other, shift, earliest = (
+        graph.sublots[node.sublot],
+        graph.sublots[model.sublot],
+        model.key - node.key,
+        -np.inf,
+    )
+    for index in range(sublot.first_node, sublot.first_node + sublot.stages):
         own, level = graph.nodes[index], np.int64(model.index) + np.int64(index) - node.index
         option, key = own.option, own.key + shift
         for hop in range(2 * ALIGNMENT_REACH):
@@ -86,36 +93,36 @@ def _follow(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, model
 
 
 @inlined
-def reinsert_lot(
+def reinsert_sublot(
     shop: LotShop, graph: Graph, proposal: Proposal, node: Record, shift: float, price: float, random: RandomState
 ) -> None:
-    """Route the lot anew, from this step on or from a shifted start, taking at each step the place that looks cheapest.
+    """Route the sublot anew, from this step on or from a shifted start, at each step in the cheapest-looking place.
 
-    A place costs the lot's own wait at `price` for a tick, and the delay to the node behind it at that node's flow.
+    A place costs the sublot's own wait at `price` for a tick, and the delay to the node behind it at that node's flow.
     """
-    nodes, tally, lot = graph.nodes, graph.tally[0], graph.lots[node.lot]
+    nodes, tally, sublot = graph.nodes, graph.tally[0], graph.sublots[node.sublot]
     first, copies, renumber = (
-        node.index if uniform(random) < 0.3 else lot.first_node,
-        lot.batches * lot.size + lot.rest,
+        node.index if uniform(random) < 0.3 else sublot.first_node,
+        sublot.batches * sublot.size + sublot.rest,
         0,
     )
-    if proposal.header[0].batches:  # it is the new lot of a split that is routed, and its parent stays
-        copies = proposal.header[0].batches * lot.size
-        renumber = graph.lots[proposal.header[0].taker].first_node - np.int64(lot.first_node)
-        for index in range(lot.first_node, first):
+    if proposal.header[0].batches:  # it is the new sublot of a split that is routed, and its parent stays
+        copies = proposal.header[0].batches * sublot.size
+        renumber = graph.sublots[proposal.header[0].taker].first_node - np.int64(sublot.first_node)
+        for index in range(sublot.first_node, first):
             propose(proposal, index + renumber, nodes[index].option, nodes[index].key + tally.key_step)
-    if first == lot.first_node:
-        arrives_first = arrives_last = max(graph.segments[lot.curve].time, int(nodes[first].key + shift))
+    if first == sublot.first_node:
+        arrives_first = arrives_last = max(graph.segments[sublot.curve].time, int(nodes[first].key + shift))
     else:
         arrives_first, arrives_last = nodes[first - 1].leaves_first, nodes[first - 1].leaves_last
     idle_price = 0.3 * price * uniform(random)
-    for index in range(first, lot.first_node + lot.stages):
+    for index in range(first, sublot.first_node + sublot.stages):
         step = shop.steps[shop.options[nodes[index].option].step]
         own = -2 if renumber else index
         least, best, best_key, leaves_first, leaves_last = np.inf, 0, 0.0, 0, 0
         for choice in range(step.first_option, step.first_option + step.options):
             option = shop.options[choice]
-            state, pace, work = graph.machines[option.machine], lot.size * option.time, copies * option.time
+            state, pace, work = graph.machines[option.machine], sublot.size * option.time, copies * option.time
             there_first = _to_open(shop, graph, option.machine, arrives_first)
             there_last = _to_open(shop, graph, option.machine, arrives_last)
             before, after = locate(graph, option.machine, float(arrives_first))
@@ -129,12 +136,12 @@ def reinsert_lot(
                     behind, then = nodes[after], shop.options[nodes[after].option]
                     next_setup, its_start = (
                         changeover(shop, option, then),
-                        behind.first - graph.lots[behind.lot].size * then.time,
+                        behind.first - graph.sublots[behind.sublot].size * then.time,
                     )
                     pushed = max(0, end + next_setup - its_start) * (behind.start_flow + idle_price)
                     setup += next_setup - machine_ready(shop, graph, before, then)[1]
                 waited = 0.3 * (start + pace - there_first) + 0.7 * (end - there_last)
-                cost = state.stretch * (price * waited + pushed) + state.price * (setup + work)
+                cost = state.clock_per_open_tick * (price * waited + pushed) + state.price * (setup + work)
                 if cost < least:
                     least, best, leaves_first, leaves_last = cost, choice, start + pace, end
                     best_key = max(float(arrives_first), nodes[before].key + tally.key_step if before != NONE else 0.0)
@@ -156,10 +163,10 @@ def _to_open(shop: LotShop, graph: Graph, machine: int, moment: int) -> int:
 
 
 @inlined
-def _to_clock(shop: LotShop, graph: Graph, machine: int, worked: int) -> int:
+def _to_clock(shop: LotShop, graph: Graph, machine: int, open_ticks: int) -> int:
     if not graph.tally[0].by_curves:
-        return worked
-    return to_clock(shop.spans[span_ending(shop.spans, shop.machines[machine], NONE, worked)], worked)
+        return open_ticks
+    return to_clock(shop.spans[span_ending(shop.spans, shop.machines[machine], NONE, open_ticks)], open_ticks)
 
 
 @inlined
@@ -171,11 +178,11 @@ def _random_share(batches: int, random: RandomState) -> int:
 
 @inlined
 def begin_split(graph: Graph, proposal: Proposal, node: Record, random: RandomState) -> bool:
-    """Propose to make a new lot of some of this one's batches, if there is room. Its nodes are yet to be placed."""
-    lot, header = graph.lots[node.lot], proposal.header[0]
-    for slot in range(lot.first_sibling, lot.first_sibling + lot.siblings * (lot.batches > 1)):
-        if not graph.lots[slot].batches:
-            header.giver, header.taker, header.batches = lot.index, slot, _random_share(lot.batches, random)
+    """Propose to make a new sublot of some of this one's batches, if there is room. Its nodes are yet to be placed."""
+    sublot, header = graph.sublots[node.sublot], proposal.header[0]
+    for slot in range(sublot.first_sibling, sublot.first_sibling + sublot.siblings * (sublot.batches > 1)):
+        if not graph.sublots[slot].batches:
+            header.giver, header.taker, header.batches = sublot.index, slot, _random_share(sublot.batches, random)
             return True
     return False
 
@@ -184,29 +191,29 @@ def begin_split(graph: Graph, proposal: Proposal, node: Record, random: RandomSt
 def place_beside(
     shop: LotShop, graph: Graph, proposal: Proposal, node: Record, shift: float, random: RandomState
 ) -> None:
-    """Keep the new lot of a split beside its parent, but for other machines, another time, or both."""
-    lot, slot = graph.lots[node.lot], proposal.header[0].taker
+    """Keep the new sublot of a split beside its parent, but for other machines, another time, or both."""
+    sublot, slot = graph.sublots[node.sublot], proposal.header[0].taker
     option = other_option(shop, node, random) if uniform(random) < 0.75 else node.option
     shift = shift if option == node.option or uniform(random) < 0.25 else 0.0
     beside, only_one_side = math.copysign(graph.tally[0].key_step, shift or random_way(random)), uniform(random) < 0.6
     spread = 0.5 if uniform(random) < 0.3 else 0.0
-    for stage in range(lot.stages):
-        parent = graph.nodes[lot.first_node + stage]
+    for stage in range(sublot.stages):
+        parent = graph.nodes[sublot.first_node + stage]
         stays = only_one_side and (np.int64(parent.index) - node.index) * shift < 0
         own = other_option(shop, parent, random) if uniform(random) < spread else parent.option
         key = parent.key + beside + (0.0 if stays else shift)
-        propose(proposal, graph.lots[slot].first_node + stage, option if parent.index == node.index else own, key)
+        propose(proposal, graph.sublots[slot].first_node + stage, option if parent.index == node.index else own, key)
 
 
 @inlined
-def pour_lot(graph: Graph, proposal: Proposal, node: Record, whole: bool, random: RandomState) -> None:
-    """Move some of the lot's batches to a sibling or, with `whole`, merge the two."""
-    lot, header, found, sibling = graph.lots[node.lot], proposal.header[0], 0, NONE
-    for slot in range(lot.first_sibling, lot.first_sibling + lot.siblings):
-        if graph.lots[slot].batches and slot != lot.index:
+def move_batches(graph: Graph, proposal: Proposal, node: Record, whole: bool, random: RandomState) -> None:
+    """Move some of the sublot's batches to a sibling or, with `whole`, merge the two."""
+    sublot, header, found, sibling = graph.sublots[node.sublot], proposal.header[0], 0, NONE
+    for slot in range(sublot.first_sibling, sublot.first_sibling + sublot.siblings):
+        if graph.sublots[slot].batches and slot != sublot.index:
             found += 1
             sibling = slot if randrange(random, found) == 0 else sibling
     if found:
-        header.giver, header.taker = (lot.index, sibling) if uniform(random) < 0.7 else (sibling, lot.index)
-        batches = graph.lots[header.giver].batches
+        header.giver, header.taker = (sublot.index, sibling) if uniform(random) < 0.7 else (sibling, sublot.index)
+        batches = graph.sublots[header.giver].batches
         header.batches = batches if whole else _random_share(batches, random)

@@ -7,7 +7,7 @@ from app.shop.objective import Score
 from app.solvers.lots.baselines import dispatch_whole_orders
 from app.solvers.lots.construction.rules import earliest_due_date
 from app.solvers.lots.plan.tables import tabulate
-from app.solvers.lots.search.phases import CyclePlanner
+from app.solvers.lots.search.phases import PhasePlanner
 from app.solvers.lots.search.tuning import FOR_SEQUENCING, FOR_TARDINESS, TIDYING_TARDINESS
 from benchmarks.factories import factory
 
@@ -26,7 +26,7 @@ AMPLE_WORK = 1e9
 def test_a_kick_goes_on_from_a_worse_plan_only_within_a_leeway_that_shrinks(aim, now, tardiness, goes_on):
     shop = tabulate(factory("due-dates", 0, orders=4), 10**7)
     best, worse = (dispatch_whole_orders(earliest_due_date, shop) for _ in range(2))
-    planner = CyclePlanner(shop, None, np.random.default_rng(0))
+    planner = PhasePlanner(shop, None, np.random.default_rng(0))
 
     def next_cycle():
         return planner.next(now, AMPLE_WORK, (Score(500, 1_000), best), aim, TIDYING_TARDINESS)
