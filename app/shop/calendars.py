@@ -1,12 +1,14 @@
 """When each machine is open: its calendar's shifts, plus overtime, less downtime."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import Any, Self, overload
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -27,14 +29,53 @@ _CLOCK_CHANGES_APART = 4 * _DAY
 
 @dataclass(frozen=True, eq=False)
 class OpenTime:
-    """The spans in which a machine is open, from time 0. They are in order, not empty, and do not touch."""
+    """The spans in which a machine is open or a person on duty, from time 0: in order, not empty, and not touching.
+
+    `a | b`, `a & b`, `a - b` and `~a` combine them as sets. The conversions between moments and open ticks take an
+    array, or one int, for which they avoid NumPy: that is ten times as fast.
+    """
 
     opens: Ints
     closes: Ints
 
+    @classmethod
+    def of(cls, opens: ArrayLike, closes: ArrayLike) -> Self:
+        """Return the union of any spans, from time 0 on."""
+        begins, ends = np.maximum(np.asarray(opens, np.int64), 0), np.asarray(closes, np.int64)
+        kept = np.flatnonzero(ends > begins)
+        kept = kept[np.argsort(begins[kept], kind="stable")]
+        begins, reach = begins[kept], np.maximum.accumulate(ends[kept])
+        apart = np.flatnonzero(begins[1:] > reach[:-1])
+        return cls(np.concatenate((begins[:1], begins[apart + 1])), np.concatenate((reach[apart], reach[-1:])))
+
+    @classmethod
+    def at_least(cls, count: int, times: Collection["OpenTime"]) -> Self:
+        """Return when `count` or more of these are open. With a count of 1, that is their union."""
+        if len(times) < count:
+            return cls.of((), ())
+        # With the edges sorted apart, so many are open from an opening until the closing `count - 1` places before it.
+        opens = np.sort(np.concatenate([time.opens for time in times]))[count - 1 :]
+        return cls.of(opens, np.sort(np.concatenate([time.closes for time in times]))[: len(opens)])
+
+    def __or__(self, other: "OpenTime") -> Self:
+        return self.at_least(1, (self, other))
+
+    def __and__(self, other: "OpenTime") -> Self:
+        return self.at_least(2, (self, other))
+
+    def __invert__(self) -> Self:
+        return self.of(np.append(0, self.closes), np.append(self.opens, FOR_EVER))
+
+    def __sub__(self, other: "OpenTime") -> Self:
+        return self & ~other
+
+    def open_from(self, moment: int) -> Self:
+        """Return the same up to this moment, and open for ever after."""
+        return self | OpenTime.of([min(moment, FOR_EVER - 1)], [FOR_EVER])
+
     @property
     def always(self) -> bool:
-        """Whether the machine never closes."""
+        """Whether it never closes."""
         return len(self.opens) == 1 and bool(self.opens[0] == 0 and self.closes[0] == FOR_EVER)
 
     @cached_property
@@ -42,24 +83,63 @@ class OpenTime:
         """The open ticks before each span, and last those of all spans."""
         return np.concatenate(([0], np.cumsum(self.closes - self.opens)))
 
-    def worked(self, until: ArrayLike) -> Ints:
+    @overload
+    def worked(self, until: int) -> int: ...
+    @overload
+    def worked(self, until: Ints | Sequence[int]) -> Ints: ...
+    def worked(self, until: Any) -> Any:
         """Return the open ticks from time 0 to each of these moments."""
-        begun = np.searchsorted(self.opens, until, side="right")
-        unworked = np.concatenate(([0], self.closes))[begun] - np.maximum(until, 0)
-        return np.asarray(self.before[begun] - np.maximum(unworked, 0))
+        if isinstance(until, int):
+            opens, closes, before = self._views
+            begun = bisect_right(opens, until)
+            return before[begun] - max(closes[begun - 1] - until, 0) if begun else 0
+        spans = np.searchsorted(self.opens, until, side="right")
+        return self.before[spans] - np.maximum(np.append(0, self.closes)[spans] - np.maximum(until, 0), 0)
 
-    def end_after(self, worked: ArrayLike) -> Ints:
-        """Return the first moment by which the machine has been open for so long, or FOR_EVER."""
-        span = np.maximum(np.searchsorted(self.before, worked, side="left") - 1, 0)
-        return np.where(np.asarray(worked) > 0, self._moment(span, worked), 0)
-
-    def start_after(self, worked: ArrayLike) -> Ints:
+    @overload
+    def start_after(self, worked: int) -> int: ...
+    @overload
+    def start_after(self, worked: Ints | Sequence[int]) -> Ints: ...
+    def start_after(self, worked: Any) -> Any:
         """Return the moment at which work goes on after so many open ticks, or FOR_EVER. It is in open time."""
-        return self._moment(np.maximum(np.searchsorted(self.before, worked, side="right") - 1, 0), worked)
+        if isinstance(worked, int):
+            opens, _, before = self._views
+            span = max(bisect_right(before, worked) - 1, 0)
+            return opens[span] + worked - before[span] if span < len(opens) else FOR_EVER
+        spans = np.maximum(np.searchsorted(self.before, worked, side="right") - 1, 0)
+        return np.minimum(np.append(self.opens, FOR_EVER)[spans] + (worked - self.before[spans]), FOR_EVER)
 
-    def _moment(self, span: Ints, worked: ArrayLike) -> Ints:
-        opens = np.concatenate((self.opens, [FOR_EVER]))[span]
-        return np.asarray(np.minimum(opens + (np.asarray(worked) - self.before[span]), FOR_EVER))
+    @overload
+    def end_after(self, worked: int) -> int: ...
+    @overload
+    def end_after(self, worked: Ints | Sequence[int]) -> Ints: ...
+    def end_after(self, worked: Any) -> Any:
+        """Return the first moment by which it has been open for so long, or FOR_EVER: the end of the last such tick."""
+        if isinstance(worked, int):
+            return min(self.start_after(worked - 1) + 1, FOR_EVER) if worked > 0 else 0
+        ticks = np.asarray(worked)
+        return np.where(ticks > 0, np.minimum(self.start_after(ticks - 1) + 1, FOR_EVER), 0)
+
+    def first_fit(self, worked: int, time: int) -> int:
+        """Return the open ticks, from `worked` on, after which it first stays open for `time`: all, if never."""
+        before = self._views[2]
+        span = bisect_right(before, worked)
+        while span < len(before) and worked + time > before[span]:
+            worked, span = before[span], span + 1
+        return worked
+
+    def run(self, ready: int, time: int, uninterrupted: bool = False) -> tuple[int, int]:
+        """Return the earliest start and end of an operation, or FOR_EVER for both. One of time 0 may be at a close."""
+        if not time:
+            start = max(ready, self.start_after(self.worked(ready - 1)))
+            return start, start
+        worked = self.first_fit(self.worked(ready), time) if uninterrupted else self.worked(ready)
+        end = self.end_after(worked + time)
+        return (self.start_after(worked), end) if end < FOR_EVER else (FOR_EVER, FOR_EVER)
+
+    @cached_property
+    def _views(self) -> tuple[Sequence[int], Sequence[int], Sequence[int]]:
+        return self.opens.data, self.closes.data, self.before.data
 
 
 ALWAYS_OPEN = OpenTime(np.array([0]), np.array([FOR_EVER]))
@@ -127,27 +207,8 @@ def _by_owner(spans: tuple[MachineSpan, ...]) -> dict[int | str | None, list[tup
 
 def _amended(usual: OpenTime, extra: tuple[tuple[int, int], ...], lost: tuple[tuple[int, int], ...]) -> OpenTime:
     if extra:
-        opens, closes = np.array(extra).T
-        usual = _joined(np.concatenate((usual.opens, opens)), np.concatenate((usual.closes, closes)))
-    if lost:
-        opens, closes = np.array(lost).T
-        closed = _complement(usual)
-        usual = _complement(_joined(np.concatenate((closed.opens, opens)), np.concatenate((closed.closes, closes))))
-    return usual
-
-
-def _complement(time: OpenTime) -> OpenTime:
-    return _joined(np.concatenate(([0], time.closes)), np.concatenate((time.opens, [FOR_EVER])))
-
-
-def _joined(opens: Ints, closes: Ints) -> OpenTime:
-    """Return the union of these spans, from time 0 on."""
-    opens = np.maximum(opens, 0)
-    kept = np.flatnonzero(closes > opens)
-    kept = kept[np.argsort(opens[kept], kind="stable")]
-    opens, reach = opens[kept], np.maximum.accumulate(closes[kept])
-    apart = np.flatnonzero(opens[1:] > reach[:-1])
-    return OpenTime(np.concatenate((opens[:1], opens[apart + 1])), np.concatenate((reach[apart], reach[-1:])))
+        usual |= OpenTime.of(*np.array(extra).T)
+    return usual - OpenTime.of(*np.array(lost).T) if lost else usual
 
 
 def _shifts(calendar: Calendar, clock: Clock, until: int) -> OpenTime:
@@ -159,7 +220,7 @@ def _shifts(calendar: Calendar, clock: Clock, until: int) -> OpenTime:
     week = _weekly_spans(calendar)
     wall = np.concatenate([days[(days + 3) % 7 == day] * _DAY + np.array([[a], [b]]) for day, a, b in week], axis=1)
     opens, closes = _to_ticks(wall - offsets[np.searchsorted(changes, wall, side="right")], start, clock)
-    return _joined(opens, closes)
+    return OpenTime.of(opens, closes)
 
 
 def _weekly_spans(calendar: Calendar) -> list[tuple[int, int, int]]:

@@ -82,3 +82,30 @@ def test_a_tick_in_hours_is_exact_for_twenty_past():
     assert str(finer.shop.to_decimal(2)) == "0.666667"
     assert Clock.of(finer).date_at(1) == datetime(2027, 1, 4, 6, 20, tzinfo=UTC)
     assert Clock.of(finer).ticks_at(datetime(2027, 1, 4, 6, 30)) == Fraction(3, 2)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_arithmetic_of_open_time_agrees_with_counting_ticks(seed):
+    ticks = np.random.default_rng(seed).random((3, 40)) < 0.65
+    a, b, c = (OpenTime.of(np.flatnonzero(row), np.flatnonzero(row) + 1) for row in ticks)
+
+    def is_open(time):
+        assert (time.opens < time.closes).all()
+        assert (time.closes[:-1] < time.opens[1:]).all()
+        return np.diff(time.worked(np.arange(41))).astype(bool).tolist()
+
+    assert is_open(a | b) == (ticks[0] | ticks[1]).tolist()
+    assert is_open(a & b) == (ticks[0] & ticks[1]).tolist()
+    assert is_open(a - b) == (ticks[0] & ~ticks[1]).tolist()
+    assert is_open(OpenTime.at_least(2, [a, b, c])) == (ticks.sum(axis=0) >= 2).tolist()
+    for convert in (a.worked, a.start_after, a.end_after):
+        assert [convert(value) for value in range(-1, 45)] == convert(np.arange(-1, 45)).tolist()
+    row = [*ticks[0].tolist(), False, False, False]
+    for ready in range(40):
+        whole = [(at, at + 3) for at in range(ready, 40) if all(row[at : at + 3])]
+        edges = [(at, at) for at in range(ready, 41) if row[at] or row[at - 1]]
+        later = [at for at in range(ready, 40) if row[at]]
+        never = (FOR_EVER, FOR_EVER)
+        assert a.run(ready, 3, uninterrupted=True) == next(iter(whole), never)
+        assert a.run(ready, 0) == next(iter(edges), never)
+        assert a.run(ready, 3) == ((later[0], later[2] + 1) if len(later) > 2 else never)

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from app.shop.arrays import Floats
-from app.shop.calendars import FOR_EVER, OpenTime
+from app.shop.calendars import OpenTime
 from app.shop.model import Instance
 
 # Starts and ends, in ticks.
@@ -14,7 +14,8 @@ Spans = tuple[Floats, Floats]
 
 def closed_spans(time: OpenTime, start: float, end: float, most: int) -> Spans:
     """Return the closed time between two moments. Where there are too many spans, keep the longest."""
-    return _in_view(np.append(0.0, time.closes), np.append(time.opens, float(FOR_EVER)), start, end, most)
+    closed = ~time
+    return _in_view(closed.opens.astype(np.float64), closed.closes.astype(np.float64), start, end, most)
 
 
 def downtime_spans(instance: Instance, start: float, end: float, most: int) -> dict[int, Spans]:
