@@ -9,7 +9,7 @@ from pydantic.json_schema import models_json_schema
 from app.api.guards import OPEN_PATHS
 from app.api.models.runs import Event
 from app.api.problems import Problem
-from app.api.schemas import request_schemas
+from app.api.schemas import add_document_fields, request_schemas
 from app.settings import Settings
 
 DESCRIPTION = """\
@@ -45,6 +45,7 @@ def complete(app: FastAPI, settings: Settings) -> None:
         )
         components = described["components"]
         components["schemas"] |= unrouted["$defs"] | request_schemas(settings.limits)
+        add_document_fields(components["schemas"])
         components["securitySchemes"] = {
             "key": {
                 "type": "http",

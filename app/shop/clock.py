@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from app.shop.model import Instance, MachineSpan, Replan, Shop, Step, TimeUnit
+from app.shop.model import Instance, MachineSpan, Replan, Shop, TimeUnit
 from app.shop.orders import Moment
 
 SECONDS: dict[TimeUnit, Fraction] = {
@@ -99,14 +99,11 @@ def refine_shop(shop: Shop, decimals: int, subdivision: int) -> Shop:
         raise ValueError("A finer tick must divide the present one")
     if factor == 1:
         return shop
-
-    def finer(step: Step) -> Step:
-        times, setups = (tuple((at, ticks * factor) for at, ticks in pairs) for pairs in (step.times, step.setups))
-        return replace(step, times=times, setups=setups, wait=step.wait * factor)
-
     return replace(
         shop,
-        job_types=tuple(replace(each, steps=tuple(map(finer, each.steps))) for each in shop.job_types),
+        job_types=tuple(
+            replace(each, steps=tuple(step.rescaled(factor) for step in each.steps)) for each in shop.job_types
+        ),
         changeovers=tuple(replace(rule, time=rule.time * factor) for rule in shop.changeovers),
         decimals=decimals,
         subdivision=subdivision,

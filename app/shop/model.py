@@ -5,7 +5,7 @@ in `app.formats` give users their error messages; the checks here only guard the
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from enum import IntEnum
@@ -63,6 +63,13 @@ class Step:
     def longest(self) -> int:
         """Its time on its slowest machine."""
         return max(ticks for _, ticks in self.times)
+
+    def rescaled(self, factor: int, divisor: int = 1) -> Self:
+        """Return the step with each of its times multiplied and divided."""
+        times, setups = (
+            tuple([(at, ticks * factor // divisor) for at, ticks in pairs]) for pairs in (self.times, self.setups)
+        )
+        return replace(self, times=times, setups=setups, wait=self.wait * factor // divisor)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,9 @@
 """Shops and schedules as bytes. A format never changes: a new one takes a new number, and the old stays readable.
 
-Shop, format 1: JSON in zlib, with times in ticks. Format 2 adds members to its objects and entries to its lists.
+A document is pieces, each after its length in bytes (u32). The first is JSON in zlib, as `named_fields.py` writes it,
+with times in ticks. An array stands there as its place among the other pieces, which are columns of differences.
+
+Shop, format 3: a document. Formats 1 and 2 are its JSON in zlib alone.
 
 Schedule, format 1: the count of operations (u64), then blocks of BLOCK operations. A block holds three columns: the
 machine, the start less the one before it in the block, and the duration. A column is its length in bytes (u32) and
@@ -9,22 +12,20 @@ Everything is little-endian.
 """
 
 import json
-import operator
 import zlib
 from collections.abc import Iterable, Iterator
-from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.errors import Notice
-from app.shop.model import Calendar, ChangeoverRule, JobType, Shift, Shop, Step
-from app.shop.resources import machines_named
+from app.shop.model import Shop
 from app.shop.schedule import Schedule
 from app.store.errors import UnknownFormatError
+from app.store.named_fields import decode, encode
 
-SHOP_FORMAT, SCHEDULE_FORMAT = 2, 1
+SHOP_FORMAT, SCHEDULE_FORMAT = 3, 1
 BLOCK = 2**16
 FASTEST = 1
 
@@ -42,76 +43,40 @@ def unpack_notices(packed: list[list[str]] | None) -> tuple[Notice, ...]:
     return tuple(Notice(*notice) for notice in packed or ())
 
 
-def pack_json(document: object) -> bytes:
-    text = json.dumps(document, separators=(",", ":"), default=operator.index)  # the default is for NumPy's integers
-    return zlib.compress(text.encode(), FASTEST)
+def pack_document(document: object) -> bytes:
+    columns: list[bytes] = []
+
+    def plain(value: object) -> object:
+        if not isinstance(value, np.ndarray):
+            return encode(value)
+        whole = value.astype(np.float64).view(np.int64) if value.dtype.kind == "f" else value.astype(np.int64)
+        columns.append(_pack_column(np.diff(whole, prepend=0)))
+        return {"$column": len(columns) - 1, "size": len(value), "type": value.dtype.name}
+
+    text = json.dumps(document, separators=(",", ":"), default=plain)
+    return join_pieces([zlib.compress(text.encode(), FASTEST), *columns])
+
+
+def unpack_document(data: bytes) -> tuple[dict[str, Any], list[memoryview]]:
+    """Return the JSON with its arrays, and the pieces after it."""
+    text, *pieces = split_pieces(memoryview(data))
+
+    def with_arrays(value: dict[str, Any]) -> object:
+        if "$column" not in value:
+            return value
+        whole = np.cumsum(_unpack_column(pieces[value["$column"]], value["size"]))
+        return (whole.view(np.float64) if "float" in value["type"] else whole).astype(value["type"], copy=False)
+
+    return json.loads(zlib.decompress(text), object_hook=with_arrays if pieces else None), pieces
 
 
 def pack_shop(shop: Shop) -> Packed:
-    document = {
-        "name": shop.name,
-        "time_unit": shop.time_unit,
-        "time_zone": shop.time_zone,
-        "decimals": shop.decimals,
-        "subdivision": shop.subdivision,
-        "warnings": pack_notices(shop.warnings),
-        "machines": shop.machine_names,
-        "job_types": [[each.name, list(map(_pack_step, each.steps)), each.transfer_batch] for each in shop.job_types],
-        "changeovers": [[rule.time, rule.machines, rule.from_family, rule.to_family] for rule in shop.changeovers],
-        "calendars": list(map(_pack_calendar, shop.calendars)),
-    }
-    return Packed(SHOP_FORMAT, pack_json(document))
+    return Packed(SHOP_FORMAT, pack_document(shop))
 
 
 def unpack_shop(packed: Packed) -> Shop:
     require_format(packed, SHOP_FORMAT, "shop")
-    document = json.loads(zlib.decompress(packed.data))
-    job_types = (
-        JobType(name, tuple(_unpack_step(*step) for step in steps), *transfer_batch)
-        for name, steps, *transfer_batch in document["job_types"]
-    )
-    changeovers = (
-        ChangeoverRule(time, machines and tuple(machines), from_family, to_family)
-        for time, machines, from_family, to_family in document.get("changeovers", ())
-    )
-    return Shop(
-        machines=machines_named(document["machines"]),
-        job_types=tuple(job_types),
-        decimals=document["decimals"],
-        name=document["name"],
-        time_unit=document["time_unit"],
-        warnings=unpack_notices(document["warnings"]),
-        time_zone=document.get("time_zone"),
-        changeovers=tuple(changeovers),
-        calendars=tuple(_unpack_calendar(*calendar) for calendar in document.get("calendars", ())),
-        subdivision=document.get("subdivision", 1),
-    )
-
-
-def _pack_step(step: Step) -> list[object]:
-    rules = step.setups, step.family, step.wait, step.uninterrupted, step.number
-    return [step.name, step.times, *(rules if any(rules) else ())]
-
-
-def _unpack_step(name: str | None, times: list[Any], *rules: Any) -> Step:
-    if not rules:
-        return Step(tuple(map(tuple, times)), name)
-    setups, family, wait, uninterrupted, number = rules
-    return Step(tuple(map(tuple, times)), name, tuple(map(tuple, setups)), family, wait, uninterrupted, number)
-
-
-def _pack_calendar(calendar: Calendar) -> list[object]:
-    shifts = [[shift.days, shift.begins, shift.ends] for shift in calendar.shifts]
-    return [calendar.name, shifts, calendar.machines, [day.isoformat() for day in calendar.closed]]
-
-
-def _unpack_calendar(name: str | None, shifts: list[Any], machines: list[int] | None, closed: list[str]) -> Calendar:
-    return Calendar(
-        name=name,
-        shifts=tuple(Shift(tuple(days), begins, ends) for days, begins, ends in shifts),
-        machines=None if machines is None else tuple(machines),
-        closed=tuple(map(date.fromisoformat, closed)),
-    )
+    return decode(Shop, unpack_document(packed.data if packed.format > 2 else join_pieces([packed.data]))[0])
 
 
 def pack_schedule(schedule: Schedule) -> Packed:
@@ -150,7 +115,7 @@ def join_pieces(pieces: Iterable[bytes]) -> bytes:
 
 
 def split_pieces(data: memoryview) -> Iterator[memoryview]:
-    while True:
+    while data:
         end = 4 + int.from_bytes(data[:4], "little")
         yield data[4:end]
         data = data[end:]
@@ -159,12 +124,12 @@ def split_pieces(data: memoryview) -> Iterator[memoryview]:
 def _pack_column(column: Ints) -> bytes:
     signed = column.astype(np.int64)
     zigzag = ((signed << 1) ^ (signed >> 63)).astype("<u8")
-    planes = (int(zigzag.max()).bit_length() + 7) // 8
+    planes = (int(zigzag.max(initial=0)).bit_length() + 7) // 8
     return zlib.compress(zigzag.view(np.uint8).reshape(-1, 8)[:, :planes].T.tobytes(), FASTEST)
 
 
 def _unpack_column(data: memoryview, count: int) -> Ints:
-    planes = np.frombuffer(zlib.decompress(data), np.uint8).reshape(-1, count)
+    planes = np.frombuffer(zlib.decompress(data), np.uint8).reshape(-1, count or 1)
     whole = np.zeros((count, 8), np.uint8)
     for index, plane in enumerate(planes):
         whole[:, index] = plane

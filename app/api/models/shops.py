@@ -1,15 +1,11 @@
-"""Shops and instances."""
+"""Shops and instances. `schemas/documents.py` adds the fields of the definition that `x-fields` names."""
 
-from datetime import date, datetime
-from typing import Literal
+from datetime import datetime
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from app.api.answers import Exact, Out
 from app.shop.model import TimeUnit
-
-# A number from the start in the shop's unit, or a date, as it was given.
-Moment = float | str
 
 
 class Notice(Out):
@@ -18,42 +14,6 @@ class Notice(Out):
     code: str
     location: str
     message: str
-
-
-class Step(Out):
-    name: str | None = None
-    number: str | None = None
-    times: dict[str, float]
-    setup: float | dict[str, float] = 0
-    family: str | None = None
-    wait: float = 0
-    uninterrupted: bool = False
-
-
-class JobType(Out):
-    name: str
-    transfer_batch: int | Literal["order"] = 1
-    operations: list[Step]
-
-
-class Changeover(Out):
-    machines: list[str] | None = None
-    from_: str | None = Field(default=None, alias="from")
-    to: str | None = None
-    time: float
-
-
-class Shift(Out):
-    days: list[str]
-    from_: str = Field(alias="from")
-    to: str
-
-
-class Calendar(Out):
-    name: str | None = None
-    machines: list[str] | None = None
-    shifts: list[Shift]
-    closed: list[date] = Field(default=[])
 
 
 class ShopSummary(Out):
@@ -69,37 +29,12 @@ class ShopSummary(Out):
 class Shop(ShopSummary):
     """A field that has its default is left out, here and in its parts."""
 
-    time_zone: str | None = None
-    machines: list[str]
-    job_types: list[JobType]
-    changeovers: list[Changeover] = Field(default=[])
-    calendars: list[Calendar] = Field(default=[])
+    model_config = ConfigDict(json_schema_extra={"x-fields": "Shop"})
 
 
 class ShopList(Out):
     data: list[ShopSummary]
     count: int = Field(description="How many there are in all.")
-
-
-class Order(Out):
-    name: str
-    job_type: str
-    quantity: int
-    release: Moment | None = None
-    due: Moment | None = None
-    weight: float = 1
-    completed: list[int] = Field(default=[])
-
-
-class Span(Out):
-    machine: str
-    from_: Moment = Field(alias="from")
-    to: Moment
-
-
-class StepOfJobType(Out):
-    job_type: str
-    step: int
 
 
 class InstanceSummary(Out):
@@ -122,12 +57,9 @@ class InstanceSummary(Out):
 
 
 class Instance(InstanceSummary):
-    """Each of the last four fields is left out where the instance has none."""
+    """A field that a summary lacks is left out where the instance has none."""
 
-    orders: list[Order] | None = None
-    set_up_for: dict[str, str | StepOfJobType] = Field(default={})
-    downtime: list[Span] = Field(default=[])
-    overtime: list[Span] = Field(default=[])
+    model_config = ConfigDict(json_schema_extra={"x-fields": "Instance"})
 
 
 class InstanceList(Out):

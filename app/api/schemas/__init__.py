@@ -4,13 +4,13 @@ They only describe. The readers in `app.formats` do the checking, because they k
 given twice, and speak in the user's own names.
 """
 
-from app.api.schemas.instances import instance_schemas
+from app.api.schemas.checks import check_schemas
+from app.api.schemas.documents import add_document_fields, document_schemas
 from app.api.schemas.parts import Schema, reference
 from app.api.schemas.runs import run_schemas
-from app.api.schemas.shops import shop_schemas
 from app.shop.limits import Limits
 
-__all__ = ["json_body", "reference", "request_schemas"]
+__all__ = ["add_document_fields", "json_body", "reference", "request_schemas"]
 
 
 def json_body(name: str, **examples: object) -> Schema:
@@ -19,4 +19,4 @@ def json_body(name: str, **examples: object) -> Schema:
 
 
 def request_schemas(limits: Limits) -> dict[str, Schema]:
-    return shop_schemas(limits) | instance_schemas(limits) | run_schemas(limits)
+    return document_schemas(limits) | check_schemas() | run_schemas(limits)

@@ -2,21 +2,14 @@
 
 from typing import Any
 
-from app.shop.limits import MAX_TIME
+from app.formats.reading.definitions import kinds
 
 Schema = dict[str, Any]
 
 _NULL = {"type": "null"}
-NAME = {"type": "string", "minLength": 1}
-OPTIONAL_NAME = {"type": ["string", "null"]}
 ID = {"type": "string"}
-TIME = {"type": "number", "minimum": 0, "maximum": MAX_TIME}
-ORDINAL = {"type": "integer", "minimum": 1}
-MOMENT = {
-    "type": ["number", "string"],
-    "description": "A number from `start`, or an ISO date or date and time, which is local unless it has an offset.",
-    "examples": ["2027-01-08T14:00"],
-}
+NAME, OPTIONAL_NAME, MACHINE_NAMES = kinds.NAME.schema, kinds.OPTIONAL_NAME.schema, kinds.MACHINE_NAMES.schema
+TIME, MOMENT, ORDINAL = kinds.TIME.schema, kinds.MOMENT.schema, kinds.STEP_NUMBER.schema
 
 
 def reference(name: str) -> Schema:

@@ -2,9 +2,10 @@
 
 from typing import get_args
 
-from app.api.schemas.instances import SPANS
+from app.api.schemas.documents import Schemas
 from app.api.schemas.parts import (
     ID,
+    MACHINE_NAMES,
     MOMENT,
     NAME,
     OPTIONAL_NAME,
@@ -19,8 +20,9 @@ from app.api.schemas.parts import (
     reference,
     refusing,
 )
-from app.api.schemas.shops import MACHINE_NAMES, SHIFT
 from app.formats.reading.choices import MAX_SEED
+from app.formats.reading.definitions.instances import INSTANCE
+from app.formats.reading.definitions.shops import SHIFT
 from app.formats.reading.what_ifs import MAX_MACHINES_ADDED, MAX_STEP_CHANGES
 from app.shop.limits import MAX_ORDERS, MAX_SHIFTS, Limits
 from app.shop.objective import Objective
@@ -73,7 +75,7 @@ def _variant(method: AnyMethod, limits: Limits) -> Schema:
 def _derived_runs(limits: Limits) -> dict[str, Schema]:
     shared = {
         "orders": list_of("OrderChangeIn", MAX_ORDERS),
-        **SPANS,
+        **Schemas(limits).properties(INSTANCE, "downtime", "overtime"),
         **_FOR_ANY_METHOD,
         "method": reference("MethodIn"),
         "time_limit": _time_limit(limits),
@@ -84,7 +86,8 @@ def _derived_runs(limits: Limits) -> dict[str, Schema]:
         "freeze": described(TIME, "What was to start within so long after `at` keeps its machine and its sequence."),
     }
     machine = {"like": described(NAME, "Whose times, setups, changeovers and calendar it has."), "name": OPTIONAL_NAME}
-    shift = SHIFT | {"machines": described(MACHINE_NAMES, "By default, all that have a calendar.")}
+    shift = Schemas(limits).properties(SHIFT)
+    shift["machines"] = described(MACHINE_NAMES, "By default, all that have a calendar.")
     step = {"job_type": NAME, "step": ORDINAL, "machine": described(NAME, "By default, all of the step's.")}
     what_if = {
         "machines": list_of("NewMachineIn", MAX_MACHINES_ADDED),
@@ -95,7 +98,7 @@ def _derived_runs(limits: Limits) -> dict[str, Schema]:
         "ReplanIn": object_of(replan | shared, "at"),
         "WhatIfIn": described(object_of(what_if | shared), "By default it is solved in the same way as the first run."),
         "NewMachineIn": object_of(machine, "like"),
-        "NewShiftIn": object_of(shift, *SHIFT),
+        "NewShiftIn": object_of(shift, *SHIFT.required),
         "StepChangeIn": object_of(step | dict.fromkeys(("time", "setup", "wait"), TIME), "job_type", "step"),
     }
 

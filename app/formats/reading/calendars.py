@@ -8,22 +8,11 @@ from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
-from app.formats.reading.fields import (
-    entry,
-    inside,
-    read_bounded_list,
-    read_each,
-    read_list,
-    read_machines,
-    read_name,
-    read_object,
-    read_optional_name,
-)
+from app.formats.reading.definitions.shops import CALENDAR, DAYS, SHIFT, SHOP
+from app.formats.reading.fields import entry, inside, read_each, read_list, read_machines, read_name, read_optional_name
 from app.formats.reading.messages import Findings, Place, listed, nearest, quoted, shown
-from app.shop.limits import MAX_CALENDARS, MAX_CLOSED_DATES, MAX_SHIFTS
+from app.shop.limits import MAX_CLOSED_DATES
 from app.shop.model import Calendar, Shift
-
-DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _FULL_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {name: day for names in (DAYS, _FULL_DAYS) for day, name in enumerate(names)}
@@ -53,8 +42,7 @@ def read_calendars(
     fields: dict[str, Any], place: Place, machines: Mapping[str, int], findings: Findings
 ) -> tuple[Calendar, ...]:
     """Return the field `calendars` of a shop. Faults in single calendars are noted in the findings."""
-    entries = read_bounded_list(fields, "calendars", place, MAX_CALENDARS, "too_many_calendars")
-    within = inside(place, "calendars")
+    entries, within = SHOP.entries("calendars", fields, place), inside(place, "calendars")
     closed = (each.get("closed") for each in entries if isinstance(each, dict))
     if sum(len(dates) for dates in closed if isinstance(dates, list)) > MAX_CLOSED_DATES:
         raise within.error(
@@ -72,7 +60,7 @@ class _CalendarReader:
         self._followed: dict[int | None, str] = {}  # the calendar of each machine, and under None that of the rest
 
     def read(self, value: object, place: Place) -> Calendar:
-        fields = read_object(value, place, "a calendar", ["shifts"], ["name", "machines", "closed"])
+        fields = CALENDAR.open(value, place)
         if name := read_optional_name(fields, place):
             place = Place(place.location, f"calendar {quoted(name)}")
             if name in self._names:
@@ -81,8 +69,7 @@ class _CalendarReader:
         machines = read_machines(fields, place, self._machines)
         self._assign(machines, inside(place, "machines"))
         read_list(fields, "shifts", place)
-        shifts = read_bounded_list(fields, "shifts", place, MAX_SHIFTS, "too_many_shifts")
-        closed = read_bounded_list(fields, "closed", place, MAX_CLOSED_DATES, "too_many_dates")
+        shifts, closed = (CALENDAR.entries(key, fields, place) for key in ("shifts", "closed"))
         shifts_at, closed_at = inside(place, "shifts"), inside(place, "closed")
         return Calendar(
             name=name,
@@ -104,7 +91,7 @@ class _CalendarReader:
 
 
 def read_shift(value: object, place: Place, further_fields: tuple[str, ...] = ()) -> Shift:
-    fields = read_object(value, place, "a shift", ["days", "from", "to"], further_fields)
+    fields = SHIFT.open(value, place, further_fields)
     days, within = read_list(fields, "days", place), inside(place, "days")
     if not days:
         raise within.error("invalid_value", "a shift needs at least one day")

@@ -5,20 +5,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from app.formats.reading.drafts import Draft
-from app.formats.reading.fields import (
-    entry,
-    indices,
-    inside,
-    look_up,
-    read_bounded_list,
-    read_count,
-    read_each,
-    read_machines,
-    read_name,
-    read_object,
-    without_nulls,
-)
+from app.formats.reading.definitions.instances import STEP_OF_JOB_TYPE
+from app.formats.reading.definitions.records import Scope
+from app.formats.reading.definitions.shops import CHANGEOVER, SHOP
+from app.formats.reading.fields import entry, indices, inside, look_up, read_count, read_each, read_name, without_nulls
 from app.formats.reading.messages import MOST_WARNINGS_OF_A_KIND, Findings, Place, counted, nearest, quoted, shown
 from app.shop.errors import InputError, Notice
 from app.shop.limits import MAX_FAMILIES, MAX_RULES
@@ -27,12 +17,11 @@ from app.shop.model import ChangeoverRule, Family, Shop
 SetUpFor = tuple[tuple[int, Family], ...]
 
 
-def read_rules(fields: dict[str, Any], place: Place, draft: Draft) -> tuple[ChangeoverRule, ...]:
-    """Return the field `changeovers` of a shop, with times in PARTS. Faults in single rules are noted in the draft."""
-    entries = read_bounded_list(fields, "changeovers", place, MAX_RULES, "too_many_rules")
-    within = inside(place, "changeovers")
+def read_rules(fields: dict[str, Any], place: Place, scope: Scope, findings: Findings) -> tuple[ChangeoverRule, ...]:
+    """Return the field `changeovers` of a shop, with times in PARTS. Faults in single rules go to the findings."""
+    entries, within = SHOP.entries("changeovers", fields, place), inside(place, "changeovers")
     _admit_size([each for each in entries if isinstance(each, dict)], within)
-    return read_each(entries, within, "changeover", _RuleReader(draft).read, draft.findings)
+    return read_each(entries, within, "changeover", _RuleReader(scope, findings).read, findings)
 
 
 def _admit_size(rules: list[dict[str, Any]], place: Place) -> None:
@@ -48,30 +37,26 @@ def _admit_size(rules: list[dict[str, Any]], place: Place) -> None:
 class _RuleReader:
     """Reads one rule after another, and refuses one that gives an earlier one's change another time."""
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, scope: Scope, findings: Findings) -> None:
+        self._scope, self._findings = scope, findings
         self._earlier: dict[tuple[int | None, str | None, str | None], tuple[int, object, str]] = {}
 
     def read(self, value: object, place: Place) -> ChangeoverRule:
-        fields = read_object(value, place, "a changeover", ["time"], ["machines", "from", "to"])
-        before, after = (
-            None if fields.get(key) is None else read_name(fields[key], inside(place, key), f'the family in "{key}"')
-            for key in ("from", "to")
-        )
-        time = self._draft.read_time(fields["time"], inside(place, "time"), "the time")
-        machines = read_machines(fields, place, self._draft.machines)
-        for machine in machines or (None,):
+        fields = CHANGEOVER.open(value, place)
+        rule = ChangeoverRule(**CHANGEOVER.read(fields, place, self._scope))
+        time, before, after = rule.time, rule.from_family, rule.to_family
+        for machine in rule.machines or (None,):
             parts, given, other = self._earlier.setdefault(
                 (machine, before, after), (time, fields["time"], place.words)
             )
             if parts != time:
-                on = "" if machine is None else f" on {quoted(list(self._draft.machines)[machine])}"
+                on = "" if machine is None else f" on {quoted(list(self._scope.machines)[machine])}"
                 text = f"this takes {shown(fields['time'])}, and {other} takes {shown(given)} for the same change{on}"
                 raise inside(place, "time").error("conflicting_changeovers", text)
         if time and before is not None and before == after:
             text = f"there is no changeover within the family {quoted(before)}, so this rule is never used"
-            self._draft.findings.warn(place, "rule_unused", text)
-        return ChangeoverRule(time, machines, before, after)
+            self._findings.warn(place, "rule_unused", text)
+        return rule
 
 
 def read_set_up_for(fields: dict[str, Any], place: Place, shop: Shop, findings: Findings) -> SetUpFor:
@@ -89,7 +74,7 @@ def read_set_up_for(fields: dict[str, Any], place: Place, shop: Shop, findings: 
         try:
             machine = look_up(name, at._replace(words='in "set_up_for"'), machines, "machine")
             if isinstance(state, dict):
-                states[machine] = read_step(read_object(state, at, "a step", ["job_type", "step"]), at, shop, job_types)
+                states[machine] = read_step(STEP_OF_JOB_TYPE.open(state, at), at, shop, job_types)
             else:
                 states[machine] = family = read_name(state, at, "the family")
                 if family not in known and not findings.has_enough("unknown_family"):

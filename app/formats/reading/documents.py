@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from app.formats.reading.changeovers import read_set_up_for, warn_of_families
-from app.formats.reading.fields import inside, read_name, read_object, read_optional_name, without_nulls
+from app.formats.reading.definitions.instances import INSTANCE
+from app.formats.reading.fields import inside, read_name, read_optional_name, without_nulls
 from app.formats.reading.json_syntax import parse_json
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, listed, quoted, shown, suggestion
 from app.formats.reading.moments import Timeline, read_start
@@ -19,7 +20,7 @@ from app.shop.orders import Order
 
 __all__ = ["INSTANCE_FIELDS", "parse_json", "read_instance", "read_multiplicities", "read_shop"]
 
-INSTANCE_FIELDS = ("shop", "shop_id", "name", "multiplicities", "orders", "start", "set_up_for", "downtime", "overtime")
+INSTANCE_FIELDS = tuple(INSTANCE.fields)
 
 
 def read_instance(
@@ -30,7 +31,7 @@ def read_instance(
     The instance's dates may need a finer tick than the shop has by itself, and its `shop` is then on that tick.
     """
     place, findings = Place(location), Findings()
-    fields = without_nulls(read_object(document, place, "an instance", optional=INSTANCE_FIELDS))
+    fields = without_nulls(INSTANCE.open(document, place))
     if "orders" not in fields and "multiplicities" not in fields:
         text = 'an instance needs the field "multiplicities", or "orders"'
         raise inside(place, "multiplicities").error("missing_field", text)

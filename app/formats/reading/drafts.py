@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, shown
 from app.formats.reading.values import EXACT, PARTS, as_time
@@ -14,16 +14,6 @@ from app.shop.resources import machines_named
 
 # A step's name, and its time in PARTS by machine index.
 DraftStep = tuple[str | None, dict[int, int]]
-
-
-class StepRules(NamedTuple):
-    """What a step may have besides its name and its times. `setups`, by machine index, and `wait` are in PARTS."""
-
-    setups: dict[int, int]
-    family: str | None
-    wait: int
-    uninterrupted: bool
-    number: str | None
 
 
 def admit_machines(count: int, limits: Limits, place: Place) -> None:
@@ -39,14 +29,15 @@ def admit_pairs(count: int, limits: Limits, place: Place) -> None:
 
 @dataclass
 class Draft:
-    """Every time in it is in PARTS. `step_rules` is by job type and step, from 0, for the steps that have any."""
+    """Every time in it is in PARTS. `step_rules` has the further attributes of steps, by job type and step from 0."""
 
     findings: Findings = field(default_factory=Findings)
     machines: dict[str, int] = field(default_factory=dict)
     routes: dict[str, list[DraftStep]] = field(default_factory=dict)
-    step_rules: dict[tuple[str, int], StepRules] = field(default_factory=dict)
+    step_rules: dict[tuple[str, int], dict[str, Any]] = field(default_factory=dict)
     transfer_batches: dict[str, int | Literal["order"]] = field(default_factory=dict)
     changeovers: tuple[ChangeoverRule, ...] = ()
+    _times: set[int] = field(default_factory=set)  # but for those in `routes`
     _rounded: int = 0
     _first_rounded: tuple[Place, str] | None = None
 
@@ -62,6 +53,7 @@ class Draft:
             raise place.refusal(subject, cause) from None
         if rounded:
             self.note_rounding(lambda: place, value, parts)
+        self._times.add(parts)
         return parts
 
     def note_rounding(self, place: Callable[[], Place], given: object, parts: int) -> None:
@@ -77,7 +69,8 @@ class Draft:
             place, text = self._first_rounded
             others = f" So it is with {counted(self._rounded - 1, 'other time')}." if self._rounded > 1 else ""
             self.findings.warn(place, "time_rounded", f"{text}, as {MAX_DECIMALS} decimal places are kept.{others}")
-        common = math.gcd(PARTS, *self._times())
+        times = {parts for route in self.routes.values() for _, by_machine in route for parts in by_machine.values()}
+        common = math.gcd(PARTS, *times, *self._times)
         decimals = next(places for places in range(MAX_DECIMALS + 1) if common % (PARTS // 10**places) == 0)
         tick = PARTS // 10**decimals
         return Shop(
@@ -90,27 +83,11 @@ class Draft:
             changeovers=tuple(replace(rule, time=rule.time // tick) for rule in self.changeovers),
         )
 
-    def _times(self) -> set[int]:
-        times = {parts for route in self.routes.values() for _, by_machine in route for parts in by_machine.values()}
-        times.update(parts for rules in self.step_rules.values() for parts in (rules.wait, *rules.setups.values()))
-        return times | {rule.time for rule in self.changeovers}
-
     def _job_type(self, name: str, tick: int) -> JobType:
         steps = []
         for index, (label, times) in enumerate(self.routes[name]):
-            ticks = tuple(sorted([(machine, parts // tick) for machine, parts in times.items()]))
             if rules := self.step_rules.get((name, index)):
-                setups = tuple(sorted((machine, parts // tick) for machine, parts in rules.setups.items() if parts))
-                step = Step(
-                    ticks,
-                    label,
-                    setups=setups,
-                    wait=rules.wait // tick,
-                    family=rules.family,
-                    uninterrupted=rules.uninterrupted,
-                    number=rules.number,
-                )
+                steps.append(Step(tuple(sorted(times.items())), label, **rules).rescaled(1, tick))
             else:
-                step = Step(ticks, label)
-            steps.append(step)
+                steps.append(Step(tuple(sorted([(at, parts // tick) for at, parts in times.items()])), label))
         return JobType(name, tuple(steps), self.transfer_batches.get(name, 1))

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import BadValueError, Findings, Place, quoted, shown, suggestion
-from app.formats.reading.values import as_count, as_name
+from app.formats.reading.values import as_count, as_name, as_optional_name
 from app.shop.errors import InputError
 
 T = TypeVar("T")
@@ -47,10 +47,10 @@ def read_name(value: object, place: Place, subject: str = "the name") -> str:
 
 def read_optional_name(fields: dict[str, Any], place: Place, key: str = "name") -> str | None:
     """Return a field that holds a name, where null and blank text both mean that there is none."""
-    name = fields.get(key)
-    if name is None or (isinstance(name, str) and not name.strip()):
-        return None
-    return read_name(name, inside(place, key), f"the {key}")
+    try:
+        return as_optional_name(fields.get(key))
+    except BadValueError as cause:
+        raise inside(place, key).refusal(f"the {key}", cause) from None
 
 
 def without_nulls(fields: dict[str, Any]) -> dict[str, Any]:

@@ -5,27 +5,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from app.formats.reading.fields import (
-    entry,
-    indices,
-    inside,
-    look_up,
-    read_bounded_list,
-    read_count,
-    read_each,
-    read_list,
-    read_name,
-    read_object,
-    without_nulls,
-)
-from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown, suggestion
+from app.formats.reading.definitions.instances import INSTANCE, ORDER
+from app.formats.reading.definitions.records import Scope
+from app.formats.reading.fields import entry, indices, inside, look_up, read_count, read_each, read_list, read_name
+from app.formats.reading.messages import Findings, Place, counted, quoted, suggestion
 from app.formats.reading.moments import Timeline
-from app.formats.reading.values import as_number
-from app.shop.limits import MAX_ORDERS, MAX_WEIGHT, Limits
+from app.shop.limits import MAX_ORDERS, Limits
 from app.shop.model import sum_orders
 from app.shop.orders import Order
-
-_FIELDS = ("name", "job_type", "quantity", "release", "due", "weight", "completed")
 
 
 def read_orders(
@@ -41,7 +28,7 @@ def read_orders(
     With `known` orders, which must be on the timeline's tick, the field holds changes: an order of a known name takes
     the fields that are given and keeps its place, and any other comes after the known ones.
     """
-    entries = read_bounded_list(fields, "orders", place, MAX_ORDERS, "too_many_orders")
+    entries = INSTANCE.entries("orders", fields, place)
     within, reader = inside(place, "orders"), _OrderReader(timeline, limits, known)
     given = read_each(entries, within, "order", reader.read, findings)
     orders = tuple({order.name: order for order in (*(known or ()), *given)}.values())
@@ -56,7 +43,8 @@ def read_orders(
 
 class _OrderReader:
     def __init__(self, timeline: Timeline, limits: Limits, known: Sequence[Order] | None) -> None:
-        self._timeline, self._most, self._shop = timeline, limits.max_copies, timeline.shop
+        self._most, self._shop = limits.max_copies, timeline.shop
+        self._scope = Scope(limits, indices(self._shop.machine_names), read_moment=timeline.read)
         self._job_types = indices([each.name for each in self._shop.job_types])
         self._known = None if known is None else {order.name: order for order in known}
         self._seen: set[str] = set()
@@ -64,21 +52,14 @@ class _OrderReader:
     def read(self, value: object, place: Place) -> Order:
         if isinstance(value, dict) and "name" in value:
             place = Place(place.location, f"order {quoted(read_name(value['name'], inside(place, 'name')))}")
-        fields = without_nulls(read_object(value, place, "an order", ["name"], _FIELDS))
+        fields = ORDER.open_changes(value, place)
         if fields["name"] in self._seen:
             raise inside(place, "name").error("duplicate_name", "this name is given twice")
         self._seen.add(fields["name"])
         order = self._before(fields, place)
-        changes: dict[str, Any] = {
-            key: self._timeline.read(fields, key, place, subject)
-            for key, subject in (("release", "the release"), ("due", "the due date"))
-            if key in fields
-        }
-        if "weight" in fields:
-            changes["weight"] = _weight(fields["weight"], inside(place, "weight"))
-        given = fields.get("quantity", order.quantity)
-        quantity = read_count(given, inside(place, "quantity"), "the quantity", self._most, code="too_many_copies")
-        return replace(order, quantity=quantity, completed=self._completed(fields, place, order, quantity), **changes)
+        changes = ORDER.read(fields, place, self._scope)
+        completed = self._completed(fields, place, order, changes.get("quantity", order.quantity))
+        return replace(order, completed=completed, **changes)
 
     def _before(self, fields: dict[str, Any], place: Place) -> Order:
         """Return the known order that the fields change, or else an empty one of their name and job type."""
@@ -92,7 +73,7 @@ class _OrderReader:
         if self._known is not None and "job_type" not in fields:
             text = f'the plan has no such order. {suggestion(name, self._known)} A new order needs a "job_type"'
             raise inside(place, "name").error("unknown_order", f'{text} and a "quantity"')
-        read_object(fields, place, "an order", ["job_type", "quantity"], _FIELDS)
+        ORDER.open(fields, place)
         return Order(name, look_up(fields["job_type"], at, self._job_types, "job type"), 0)
 
     def _completed(self, fields: dict[str, Any], place: Place, order: Order, quantity: int) -> tuple[int, ...]:
@@ -117,12 +98,3 @@ class _OrderReader:
                 hint = ". Each count is of all the copies that have finished that step, so the list cannot rise"
                 raise entry(within, index).error("invalid_value", text + hint * bool(index))
         return counts
-
-
-def _weight(value: object, place: Place) -> float:
-    try:
-        if not 0 <= (weight := as_number(value)) <= MAX_WEIGHT:
-            raise BadValueError(f"is {shown(weight)}, and must be from 0 to {MAX_WEIGHT:,}")
-    except BadValueError as cause:
-        raise place.refusal("the weight", cause) from None
-    return int(weight) if weight == int(weight) else float(weight)

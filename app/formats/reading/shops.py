@@ -2,60 +2,44 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, cast, get_args
+from typing import Any
 
 from app.formats.reading.calendars import read_calendars, read_time_zone
 from app.formats.reading.changeovers import read_rules, warn_of_families
-from app.formats.reading.drafts import Draft, DraftStep, StepRules, admit_machines, admit_pairs
-from app.formats.reading.fields import (
-    inside,
-    read_count,
-    read_list,
-    read_name,
-    read_object,
-    read_optional_name,
-    without_nulls,
-)
-from app.formats.reading.messages import BadValueError, Place, listed, quoted, shown, suggestion
+from app.formats.reading.definitions.records import Scope
+from app.formats.reading.definitions.shops import JOB_TYPE, SHOP, STEP
+from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
+from app.formats.reading.fields import inside, read_list, read_name, read_object, without_nulls
+from app.formats.reading.messages import BadValueError, Place, quoted, shown, suggestion
 from app.formats.reading.values import as_time
 from app.shop.errors import InputError
 from app.shop.limits import Limits
-from app.shop.model import Shop, TimeUnit
-
-_SHOP_FIELDS = ("name", "time_unit", "time_zone", "machines", "changeovers", "calendars")
-_STEP_RULES = ("setup", "family", "wait", "uninterrupted", "number")
+from app.shop.model import Shop
 
 
 def read_shop(document: object, limits: Limits, *, location: str = "") -> Shop:
     """Return the shop, on the coarsest tick that is exact for its times. `location` is its path in the request."""
     place = Place(location)
-    fields = read_object(document, place, "a shop", ["job_types"], _SHOP_FIELDS)
+    fields = SHOP.open(document, place)
     zone = read_time_zone(fields.get("time_zone"), inside(place, "time_zone"))
-    name, unit = read_optional_name(fields, place), _time_unit(fields.get("time_unit"), inside(place, "time_unit"))
+    reader = _RouteReader(limits)
+    attributes = SHOP.read(fields, place, reader.scope)
     job_types, within = read_list(fields, "job_types", place), inside(place, "job_types")
     if not job_types:
         raise within.error("invalid_value", "a shop needs at least one job type")
     _admit_size(job_types, limits, within)
-    reader = _RouteReader(limits)
     if fields.get("machines") is not None:
         reader.declare(read_list(fields, "machines", place), limits, inside(place, "machines"))
     for index, job_type in enumerate(job_types):
         reader.add(job_type, Place(f"{within.location}[{index}]", f"job type {index + 1}"))
     draft = reader.draft
     draft.findings.raise_faults()  # a step that was refused may hold the only mention of a machine
-    draft.changeovers = read_rules(fields, place, draft)
+    draft.changeovers = read_rules(fields, place, reader.scope, draft.findings)
     calendars = read_calendars(fields, place, draft.machines, draft.findings)
-    if calendars and unit is None:
+    if calendars and "time_unit" not in attributes:
         raise inside(place, "time_unit").error("missing_field", 'a shop with "calendars" needs a "time_unit"')
-    shop = replace(draft.finish(name, unit), time_zone=zone, calendars=calendars)
+    shop = replace(draft.finish(**attributes), time_zone=zone, calendars=calendars)
     return warn_of_families(shop, (), place)
-
-
-def _time_unit(value: object, place: Place) -> TimeUnit | None:
-    if value is not None and value not in get_args(TimeUnit):
-        text = f"the time unit must be {listed(get_args(TimeUnit), 'or')}, not {shown(value)}"
-        raise place.error("invalid_value", text)
-    return cast("TimeUnit | None", value)
 
 
 def _admit_size(job_types: list[Any], limits: Limits, place: Place) -> None:
@@ -75,7 +59,8 @@ class _RouteReader:
     """Reads job types into a draft, and notes their faults there."""
 
     def __init__(self, limits: Limits) -> None:
-        self.draft, self._limits = Draft(), limits
+        self.draft = Draft()
+        self.scope = Scope(limits, self.draft.machines, self.draft.read_time)
         self._declared = False
 
     def declare(self, entries: list[Any], limits: Limits, within: Place) -> None:
@@ -98,10 +83,14 @@ class _RouteReader:
         for index, step in enumerate(steps):
             at = Place(f"{place.location}.operations[{index}]", f"{place.words}, step {index + 1}")
             try:
-                fields = read_object(step, at, "a step", ["times"], ("name", *_STEP_RULES))
-                self.draft.routes[name].append(self._step(fields, at))
-                if not fields.keys().isdisjoint(_STEP_RULES):
-                    self.draft.step_rules[name, index] = self._rules(without_nulls(fields), at)
+                fields = STEP.open(step, at)
+                times, rules = self._times(fields, at), STEP.read(fields, at, self.scope)
+                self.draft.routes[name].append((rules.pop("name", None), times))
+                if (setup := fields.get("setup")) is not None:
+                    setups = self._setups(setup, fields["times"], inside(at, "setup"))
+                    rules["setups"] = tuple(sorted(pair for pair in setups.items() if pair[1]))
+                if rules:
+                    self.draft.step_rules[name, index] = rules
             except InputError as error:
                 self.draft.findings.refuse(error)
 
@@ -110,25 +99,17 @@ class _RouteReader:
         if isinstance(job_type, dict) and "name" in job_type:
             name = read_name(job_type["name"], inside(place, "name"))
             place = Place(place.location, f"job type {quoted(name)}")
-        fields = read_object(job_type, place, "a job type", ["name", "operations"], ["transfer_batch"])
+        fields = JOB_TYPE.open(job_type, place)
         if fields["name"] in self.draft.routes:
             raise inside(place, "name").error("duplicate_name", "this name is given twice")
         steps = read_list(fields, "operations", place)
         if not steps:
             raise inside(place, "operations").error("invalid_value", "a job type needs at least one step")
-        if (batch := fields.get("transfer_batch")) is not None:
-            self.draft.transfer_batches[fields["name"]] = self._transfer_batch(batch, inside(place, "transfer_batch"))
+        self.draft.transfer_batches[fields["name"]] = JOB_TYPE.read(fields, place, self.scope).get("transfer_batch", 1)
         self.draft.routes[fields["name"]] = []
         return steps, place, fields["name"]
 
-    def _transfer_batch(self, value: object, place: Place) -> int | Literal["order"]:
-        if value == "order":
-            return "order"
-        if isinstance(value, str):
-            raise place.error("invalid_value", f'the transfer batch must be a count or "order", not {shown(value)}')
-        return read_count(value, place, "the transfer batch", self._limits.max_copies, least=1)
-
-    def _step(self, fields: dict[str, Any], place: Place) -> DraftStep:
+    def _times(self, fields: dict[str, Any], place: Place) -> dict[int, int]:
         given, within = fields["times"], Place(f"{place.location}.times", place.words)
         if not isinstance(given, dict):
             raise within.error("invalid_value", f'"times" must be a map from machine to time, not {shown(given)}')
@@ -145,21 +126,7 @@ class _RouteReader:
             if rounded:
                 self.draft.note_rounding(partial(inside, within, machine), value, parts)
             times[self.draft.machines[machine]] = parts
-        return read_optional_name(fields, place), times
-
-    def _rules(self, fields: dict[str, Any], place: Place) -> StepRules:
-        uninterrupted, number = fields.get("uninterrupted", False), fields.get("number")
-        if not isinstance(uninterrupted, bool):
-            text = f'"uninterrupted" must be true or false, not {shown(uninterrupted)}'
-            raise inside(place, "uninterrupted").error("invalid_value", text)
-        setup, wait = fields.get("setup"), fields.get("wait")
-        return StepRules(
-            setups={} if setup is None else self._setups(setup, fields["times"], inside(place, "setup")),
-            family=read_optional_name(fields, place, "family"),
-            wait=0 if wait is None else self.draft.read_time(wait, inside(place, "wait"), "the wait"),
-            uninterrupted=uninterrupted,
-            number=str(number) if type(number) is int else read_optional_name(fields, place, "number"),
-        )
+        return times
 
     def _setups(self, given: object, times: dict[str, Any], place: Place) -> dict[int, int]:
         """Read one time for all of the step's machines, or a map by machine."""

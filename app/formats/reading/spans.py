@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from app.formats.reading.fields import indices, inside, look_up, read_bounded_list, read_each, read_object
+from app.formats.reading.definitions.instances import INSTANCE, SPAN
+from app.formats.reading.fields import indices, inside, look_up, read_each, read_object
 from app.formats.reading.messages import Findings, Place, quoted, shown
 from app.formats.reading.moments import Timeline
-from app.shop.limits import MAX_SPANS
 from app.shop.model import MachineSpan
 
 _ENDS = ("from", "to")
@@ -20,7 +20,7 @@ def read_spans(
     with_calendar = {machine for each in shop.calendars for machine in each.machines or machines.values()}
 
     def read(value: object, at: Place) -> MachineSpan:
-        given = read_object(value, at, key, ["machine", "from", "to"])
+        given = read_object(value, at, key, SPAN.required, SPAN.optional)
         machine = look_up(given["machine"], inside(at, "machine"), machines, "machine")
         at = Place(at.location, f"{at.words}, on {quoted(given['machine'])}")
         begins, ends = (timeline.read(given, end, at, f'"{end}"') for end in _ENDS)
@@ -31,5 +31,4 @@ def read_spans(
             findings.warn(at, "overtime_unused", "the machine has no calendar, so it is always open anyway")
         return MachineSpan(machine, begins, ends)
 
-    entries = read_bounded_list(fields, key, place, MAX_SPANS, "too_many_spans")
-    return read_each(entries, inside(place, key), key, read, findings)
+    return read_each(INSTANCE.entries(key, fields, place), inside(place, key), key, read, findings)

@@ -70,6 +70,11 @@ def as_count(value: object, most: int, least: int = 0, code: str = "invalid_valu
     return int(number)
 
 
+def as_optional_name(value: object) -> str | None:
+    """Null and blank text both mean that there is none."""
+    return None if value is None or (isinstance(value, str) and not value.strip()) else as_name(value)
+
+
 def as_name(value: object) -> str:
     if not isinstance(value, str):
         raise BadValueError(f"must be text in quotes, not {shown(value)}")

@@ -8,7 +8,9 @@ from fractions import Fraction
 
 import pytest
 
-from app.formats.reading import calendars, changeovers, orders, spans
+from app.formats.reading import calendars, changeovers
+from app.formats.reading.definitions.instances import INSTANCE
+from app.formats.reading.definitions.shops import CALENDAR, SHOP
 from app.formats.reading.documents import parse_json, read_instance, read_shop
 from app.formats.reading.files import read_file
 from app.formats.writing.instances import instance_document
@@ -210,22 +212,21 @@ def test_one_long_stretch_of_overtime_holds_only_so_many_uninterrupted_copies():
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "code"),
+    ("limits", "limit", "count", "code"),
     [
-        (orders, "MAX_ORDERS", "too_many_orders"),
-        (changeovers, "MAX_RULES", "too_many_rules"),
-        (changeovers, "MAX_FAMILIES", "too_many_families"),
-        (spans, "MAX_SPANS", "too_many_spans"),
-        (calendars, "MAX_CALENDARS", "too_many_calendars"),
-        (calendars, "MAX_SHIFTS", "too_many_shifts"),
-        (calendars, "MAX_CLOSED_DATES", "too_many_dates"),
+        (INSTANCE.fields["orders"].kind.schema, "maxItems", 2, "too_many_orders"),
+        (vars(changeovers), "MAX_RULES", 2, "too_many_rules"),
+        (vars(changeovers), "MAX_FAMILIES", 2, "too_many_families"),
+        (INSTANCE.fields["downtime"].kind.schema, "maxItems", 1, "too_many_spans"),
+        (SHOP.fields["calendars"].kind.schema, "maxItems", 1, "too_many_calendars"),
+        (CALENDAR.fields["shifts"].kind.schema, "maxItems", 1, "too_many_shifts"),
+        (vars(calendars), "MAX_CLOSED_DATES", 1, "too_many_dates"),
     ],
 )
-def test_each_limit_holds_exactly(monkeypatch, module, limit, code):
-    count = 2 if limit in ("MAX_ORDERS", "MAX_RULES", "MAX_FAMILIES") else 1
-    monkeypatch.setattr(module, limit, count)
+def test_each_limit_holds_exactly(monkeypatch, limits, limit, count, code):
+    monkeypatch.setitem(limits, limit, count)
     read(DOORS)
-    monkeypatch.setattr(module, limit, count - 1)
+    monkeypatch.setitem(limits, limit, count - 1)
     assert refusal(DOORS).code == code
 
 

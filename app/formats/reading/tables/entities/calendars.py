@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
-from app.formats.reading.calendars import DAYS
+from app.formats.reading.definitions.shops import DAYS
 from app.formats.reading.messages import BadValueError, Place, quoted, suggestion
 from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
 from app.formats.reading.tables.cells.weekdays import weekday_named, weekdays_in
