@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.shop.arrays import Ints
-from app.shop.features import PLAIN, features_of
+from app.shop.features import PLAIN, Feature, features_of
 from app.shop.layout import Layout
 from app.shop.model import Instance
 from app.shop.objective import has_due_dates, weighted_tardiness
@@ -93,10 +93,10 @@ def figures_of(instance: Instance, schedule: Schedule) -> Figures:
 def _machines(sequences: Sequences) -> tuple[MachineFigures, ...]:
     schedule, names = sequences.schedule, sequences.instance.shop.machine_names
     # Floats sum these exactly, because no machine is busy for longer than 2^53.
-    if sequences.hours.always_open:
+    if sequences.hours.always_open and not sequences.features & (Feature.OPERATORS | Feature.OVENS):
         busy = np.bincount(schedule.machine, schedule.end - schedule.start, len(names))
     else:
-        busy = np.bincount(sequences.machine, sequences.open_end - sequences.open_start, len(names))
+        busy = np.bincount(sequences.machine, sequences.worked * sequences.leads, len(names))
     changing = np.zeros(len(names))
     if sequences.has_changeovers:
         changing += np.bincount(sequences.machine, sequences.changeover_taken, len(names))

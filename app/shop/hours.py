@@ -1,49 +1,61 @@
 """Open time for many machines at once: between moments and the open ticks that a machine has had by then."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from app.shop.arrays import Ints
+from app.shop.arrays import Ints, groups
 from app.shop.calendars import ALWAYS_OPEN, FOR_EVER, OpenTime, open_times
 from app.shop.clock import Clock
 from app.shop.model import Instance
 
 
-class Hours:
-    """Each method takes a column of machines, and a column of as many values. It is right up to the tick `until`."""
+class OpenTimes:
+    """Several open times. Each method takes a column that says `which` of them, and columns of as many values."""
+
+    def __init__(self, times: Sequence[OpenTime]) -> None:
+        self.patterns = list(dict.fromkeys(times))
+        self.always_open = self.patterns == [ALWAYS_OPEN]
+        number = {pattern: index for index, pattern in enumerate(self.patterns)}
+        self.pattern = np.array([number[each] for each in times], np.min_scalar_type(-len(number) - 1))
+
+    def worked(self, which: Ints, until: Ints) -> Ints:
+        """Return the open ticks from time 0 to each moment."""
+        return self._each(OpenTime.worked, which, until)
+
+    def between(self, which: Ints, start: Ints, end: Ints) -> Ints:
+        """Return the open ticks from each start to its end."""
+        if self.always_open:
+            return end - start
+        return self._each(lambda time, first, last: time.worked(last) - time.worked(first), which, start, end)
+
+    def start_after(self, which: Ints, worked: Ints) -> Ints:
+        """Return the moments at which work goes on after so many open ticks."""
+        return self._each(OpenTime.start_after, which, worked)
+
+    def end_after(self, which: Ints, worked: Ints) -> Ints:
+        """Return the first moments by which there has been so much open time."""
+        return self._each(OpenTime.end_after, which, worked)
+
+    def _each(self, convert: Callable[..., Ints], which: Ints, *columns: Ints) -> Ints:
+        if self.always_open:
+            return columns[0]
+        if len(self.patterns) == 1:
+            return convert(self.patterns[0], *columns)
+        converted = np.empty(len(which), np.int64)
+        for number, own in groups(self.pattern[which]):
+            time, values = self.patterns[number], [column[own] for column in columns]
+            converted[own] = values[0] if time.always and len(values) == 1 else convert(time, *values)
+        return converted
+
+
+class Hours(OpenTimes):
+    """The machines' open times, by machine. They are right up to the tick `until`."""
 
     def __init__(self, instance: Instance, until: int = FOR_EVER) -> None:
-        self.always_open = not (instance.shop.calendars or instance.downtime)
-        machines = len(instance.shop.machines)
-        self.by_machine = [ALWAYS_OPEN] * machines if self.always_open else open_times(instance, max(0, until))
-        self.patterns = list(dict.fromkeys(self.by_machine))
-        number = {pattern: index for index, pattern in enumerate(self.patterns)}
-        self.pattern = np.array([number[each] for each in self.by_machine], np.min_scalar_type(-len(number) - 1))
-
-    def worked(self, machine: Ints, until: Ints) -> Ints:
-        """Return the open ticks from time 0 to each moment."""
-        return self._each(OpenTime.worked, machine, until)
-
-    def start_after(self, machine: Ints, worked: Ints) -> Ints:
-        """Return the moments at which work goes on after so many open ticks."""
-        return self._each(OpenTime.start_after, machine, worked)
-
-    def end_after(self, machine: Ints, worked: Ints) -> Ints:
-        """Return the first moments by which the machines have been open for so long."""
-        return self._each(OpenTime.end_after, machine, worked)
-
-    def _each(self, convert: Callable[[OpenTime, Ints], Ints], machine: Ints, values: Ints) -> Ints:
-        if self.always_open:
-            return values
-        if len(self.patterns) == 1:
-            return convert(self.patterns[0], values)
-        pattern, converted = self.pattern[machine], values.astype(np.int64)
-        groups = np.split(np.argsort(pattern, kind="stable"), np.cumsum(np.bincount(pattern))[:-1])
-        for open_time, group in zip(self.patterns, groups, strict=False):
-            if len(group) and not open_time.always:
-                converted[group] = convert(open_time, values[group])
-        return converted
+        closes, machines = bool(instance.shop.calendars or instance.downtime), len(instance.shop.machines)
+        self.by_machine = open_times(instance, max(0, until)) if closes else [ALWAYS_OPEN] * machines
+        super().__init__(self.by_machine)
 
 
 def horizons(instance: Instance, latest: int) -> tuple[int, int]:

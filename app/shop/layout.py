@@ -77,6 +77,22 @@ class Layout:
         return [step.family or key for step, key in zip(self.steps, self.step_keys, strict=True)]
 
     @cached_property
+    def work(self) -> Ints:
+        """A number for each stage's order and step, which the cohorts of one order share. They count from 0."""
+        return np.unique(self.stages.order * len(self.steps) + self.stages.route_step, return_inverse=True)[1]
+
+    @cached_property
+    def pinned_places(self) -> list[Ints]:
+        """For each of the instance's pins, the places of its order's operations at its step."""
+        instance, found = self.instance, {(pin.order, pin.step): [np.zeros(0, np.int64)] for pin in self.instance.pins}
+        for index, cohort in enumerate(instance.cohorts if found else ()):
+            first, last = instance.first_operations[index : index + 2]
+            for at in range(cohort.steps):
+                if (key := (instance.orders[cohort.order].name, cohort.first_step + at)) in found:
+                    found[key].append(np.arange(first + at, last, cohort.steps))
+        return [np.concatenate(found[pin.order, pin.step]) for pin in instance.pins]
+
+    @cached_property
     def wait(self) -> Ints:
         """The wait after each stage."""
         return np.array([step.wait for step in self.steps], np.int64)[self.stages.route_step]
@@ -116,15 +132,24 @@ class Layout:
         """The same as `greatest_in_batch`, for the least."""
         return -self.greatest_in_batch(-values, places)
 
+    def arrivals(self, end: Ints, places: Ints) -> Ints:
+        """Return when the transfer batch at each of these places is there, given a schedule's ends."""
+        ready = np.roll(self.greatest_in_batch(end), 1)
+        for index, cohort in enumerate(self.instance.cohorts):
+            first, last = self.first_batch_steps[index : index + 2]
+            ready[first : last : cohort.steps] = cohort.arrivals or cohort.ready
+        return ready[self.batch_step[places]] + (np.roll(self.wait, 1) * ~self.stages.is_first)[self.stage[places]]
+
     def times(self, stage: Ints, machine: Ints) -> Ints:
         """Return the time of each stage on its machine, or -1 where that is no machine that can do it."""
-        return self._look_up([step.times for step in self.steps], stage, machine, -1)
+        return self.look_up([step.times for step in self.steps], stage, machine, -1)
 
     def setups(self, stage: Ints, machine: Ints) -> Ints:
         """Return the step's own setup for each stage on its machine."""
-        return self._look_up([step.setups for step in self.steps], stage, machine, 0)
+        return self.look_up([step.setups for step in self.steps], stage, machine, 0)
 
-    def _look_up(self, by_step: list[tuple[tuple[int, int], ...]], stage: Ints, machine: Ints, missing: int) -> Ints:
+    def look_up(self, by_step: list[tuple[tuple[int, int], ...]], stage: Ints, machine: Ints, missing: int) -> Ints:
+        """Return the value for each stage on its machine, given (machine, value) pairs for each of `steps`."""
         width = len(self.instance.shop.machines)
         pairs = sorted((at * width + on, ticks) for at, given in enumerate(by_step) for on, ticks in given)
         if not pairs:

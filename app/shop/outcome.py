@@ -31,6 +31,7 @@ def outcome_of(instance: Instance, schedule: Schedule) -> Outcome:
         tardiness=weighted_tardiness(instance, done),
         changeovers=sequences.changeover_count,
         moved_lots=int(moved(lots_of(sequences), sequences.layout, instance.replan).sum()) if instance.replan else 0,
+        misses=sum(pin_misses(sequences.layout, schedule)) + sum(deadline_misses(instance, done)),
     )
     changeover_time = int(np.sum(sequences.changeover_taken)) if sequences.has_changeovers else 0
     return Outcome(score, done, late_orders(instance, done), changeover_time)
@@ -47,6 +48,20 @@ def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]
         last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + routes[cohort.order][-1].wait
         done[cohort.order] = max(last, done[cohort.order] or 0)
     return tuple(done)
+
+
+def pin_misses(layout: Layout, schedule: Schedule) -> list[int]:
+    """Return how long after its `at` each pin's lot starts. What began before that moment is no part of the lot."""
+    misses = []
+    for pin, places in zip(layout.instance.pins, layout.pinned_places, strict=True):
+        delays = schedule.start[places] - pin.at.ticks if pin.at else places[:0]
+        misses.append(int(delays[delays >= 0].min()) if (delays >= 0).any() else 0)
+    return misses
+
+
+def deadline_misses(instance: Instance, done: tuple[int | None, ...]) -> list[int]:
+    """Return how long after its due date each order is done if it is firm, and otherwise 0."""
+    return [(order.tardiness(at) or 0) * order.firm for order, at in zip(instance.orders, done, strict=True)]
 
 
 def late_orders(instance: Instance, done: tuple[int | None, ...]) -> int | None:

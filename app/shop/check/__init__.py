@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from app.shop.arrays import Ints
-from app.shop.check import machines, replans, routes
+from app.shop.check import machines, orders, ovens, people, replans, routes
 from app.shop.check.subject import Kind, Subject, Violation
 from app.shop.layout import places_of
 from app.shop.model import Instance
@@ -28,6 +28,18 @@ _RULES = (
     machines.closed_time,
     machines.interruptions,
     machines.changeovers,
+    people.wrong_assignments,
+    people.off_duty,
+    people.overbooked,
+    people.unattended,
+    people.missing_tools,
+    ovens.mixed_loads,
+    ovens.overfull_loads,
+    ovens.early_loading,
+    orders.shortages,
+    orders.out_of_turn,
+    orders.broken_pins,
+    orders.split_orders,
     replans.fixed_past,
     replans.starts_in_the_past,
     replans.frozen,
@@ -58,7 +70,7 @@ def in_columns(instance: Instance, which: Identity, given: Schedule) -> tuple[Sc
     columns = np.zeros((3, instance.operation_count), np.int64)
     distinct, first_given = np.unique(places, return_index=True)
     columns[:, distinct] = given.machine[first_given], given.start[first_given], given.end[first_given]
-    return Schedule(*columns), np.bincount(places, minlength=instance.operation_count)
+    return Schedule(*columns, assignments=given.assignments), np.bincount(places, minlength=instance.operation_count)
 
 
 def _violations(subject: Subject, *found: Iterator[Violation]) -> list[Violation]:

@@ -19,11 +19,14 @@ def wrong_times(subject: Subject) -> Iterator[Violation]:
     start, end = subject.schedule.start, subject.schedule.end
     for place in np.flatnonzero(subject.present & (start < 0)):
         yield subject.violation("wrong_time", place, f"{subject.starts(place)}, before time 0")
-    for place in np.flatnonzero(subject.planned & (subject.needed >= 0) & (subject.worked != subject.needed)):
+    wrong = np.flatnonzero(subject.planned & (subject.needed >= 0) & (subject.worked != subject.needed))
+    for place in wrong[~subject.short_handed[wrong]]:
         paused = subject.worked[place] != end[place] - start[place]
+        time = f"{subject.time(subject.worked[place])} of {'attended' if subject.people(place) else 'open'} time"
+        takes = "its load takes" if subject.shop.machines[subject.schedule.machine[place]].capacity else "takes"
         what = (
-            f"{subject.runs(place)}{f', which is {subject.time(subject.worked[place])} of open time' * bool(paused)}, "
-            f"but takes {subject.time(subject.needed[place])} on {subject.machine(place)}"
+            f"{subject.runs(place)}{f', which is {time}' * bool(paused)}, "
+            f"but {takes} {subject.time(subject.needed[place])} on {subject.machine(place)}"
         )
         yield subject.violation("wrong_time", place, what)
 
@@ -82,15 +85,9 @@ def _batches_on_two_machines(subject: Subject) -> Iterator[Violation]:
 
 def _batches_broken_up(subject: Subject) -> Iterator[Violation]:
     sequences = subject.sequences
-    batch_step = subject.layout.batch_step[sequences.places]
-    stretches = np.flatnonzero(np.diff(batch_step, prepend=-1))
-    if np.bincount(batch_step[stretches]).max(initial=0) < 2:
-        return
-    stretches = stretches[np.argsort(batch_step[stretches], kind="stable")]
-    earlier, later = stretches[:-1], stretches[1:]
-    resumed = (batch_step[earlier] == batch_step[later]) & (sequences.machine[earlier] == sequences.machine[later])
-    for position in later[resumed]:
-        place, between = sequences.places[position], sequences.places[position - 1]
+    for position in sequences.parted(np.arange(len(sequences.places)), subject.layout.batch_step[sequences.places]):
+        leader = position - int(sequences.leads[position::-1].argmax())
+        place, between = sequences.places[position], sequences.places[leader - 1]
         what = f"is parted from its transfer batch on {subject.machine(place)} by {subject.operation(between)}"
         yield subject.violation("transfer_batch", place, what)
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
+from app.shop.assignments import Assignments
 from app.shop.features import Feature, features_of
 from app.shop.layout import Layout
 from app.shop.model import Hold, Instance
@@ -30,20 +31,36 @@ Kind = Literal[
     "fixed_past",
     "in_the_past",
     "frozen",
+    "assignment",
+    "off_duty",
+    "overbooked",
+    "unattended",
+    "tool",
+    "load",
+    "capacity",
+    "loading",
+    "material",
+    "after",
+    "pin",
+    "split",
 ]
 Whole = int | np.integer[Any]
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One reason why a schedule is infeasible. `copy` and `step` count from 1, and a copy within its order."""
+    """One reason why a schedule is infeasible. `copy` and `step` count from 1, and a copy within its order.
+
+    One that lies in the assignments alone names a `resource`, and no operation.
+    """
 
     kind: Kind
-    job_type: str
-    copy: int
-    step: int
+    job_type: str | None
+    copy: int | None
+    step: int | None
     message: str
-    order: str
+    order: str | None
+    resource: str | None = None
 
 
 class Subject:
@@ -53,10 +70,27 @@ class Subject:
         self.instance, self.shop, self.schedule, self.present = instance, instance.shop, schedule, present
         self.layout, self.features = Layout(instance), features_of(instance)
         self.on_known_machine = present & (schedule.machine >= 0) & (schedule.machine < len(self.shop.machines))
-        # The time that each operation takes on the machine that it was given, or -1 if that cannot do it.
-        self.needed = self.layout.times(self.layout.stage, schedule.machine)
         # What had begun before a replan is a fact. It is held to its stored times, and not to today's shop.
         self.planned = present & (instance.replan.hold != Hold.BEGUN) if instance.replan else present
+        self.now = instance.replan.at if instance.replan else instance.resumption.now if instance.resumption else 0
+
+    @cached_property
+    def needed(self) -> Ints:
+        """The time that each operation, or its load, takes on its machine, or -1 if that cannot do it."""
+        needed = self.layout.times(self.layout.stage, self.schedule.machine)
+        if Feature.OVENS in self.features:
+            loads = self.sequences.loads
+            own = needed[places := self.sequences.places[loads.positions]]
+            needed[places] = np.where(own < 0, own, loads.spread(np.maximum.reduceat(own, loads.firsts)))
+        return needed
+
+    @cached_property
+    def open_to_plan(self) -> Flags:
+        """Whether each operation is on a machine of the plan's choice. In a replan, none of its batch is held."""
+        if not (replan := self.instance.replan):
+            return self.on_known_machine
+        held = self.layout.greatest_in_batch(replan.hold)[self.layout.batch_step] > Hold.FREE
+        return self.on_known_machine & ~held
 
     @cached_property
     def sequences(self) -> Sequences:
@@ -65,11 +99,22 @@ class Subject:
 
     @cached_property
     def worked(self) -> Ints:
-        """The open time that each operation has between its start and its end."""
+        """The open and attended time that each operation has between its start and its end."""
         worked = self.schedule.end - self.schedule.start
-        if Feature.CALENDARS in self.features:
-            worked[self.sequences.places] = self.sequences.open_end - self.sequences.open_start
+        if self.features & (Feature.CALENDARS | Feature.OPERATORS):
+            worked[self.sequences.places] = self.sequences.worked
         return worked
+
+    @cached_property
+    def short_handed(self) -> Flags:
+        """Whether each operation has the open time that it takes, but not its people for so long."""
+        short = np.zeros(len(self.present), np.bool_)
+        if Feature.OPERATORS in self.features:
+            sequences, needed = self.sequences, self.needed[self.sequences.places]
+            short[sequences.places] = (sequences.worked < needed) & (
+                needed <= sequences.open_end - sequences.open_start
+            )
+        return short & self.planned
 
     @cached_property
     def follows(self) -> Flags:
@@ -85,6 +130,33 @@ class Subject:
         job_type, order, copy, step = self._identity(place)
         operation = self.operation(place)
         return Violation(kind, job_type, copy, step, f"{operation[0].upper()}{operation[1:]} {what}.", order)
+
+    def misassigned(self, kind: Kind, rows: Assignments, row: Whole, fault: str) -> Violation:
+        """Return a violation whose message tells of this assignment, and then of its fault."""
+        message = (
+            f'{self.resource(rows.resource[row])} is at machine "{self.shop.machine_names[rows.machine[row]]}" '
+            f"from {self.time(rows.start[row])} to {self.time(rows.end[row])}, but {fault}."
+        )
+        return Violation(kind, None, None, None, message, None, self.shop.resources[rows.resource[row]].name)
+
+    def resource(self, index: Whole) -> str:
+        """Return the words for a person or a tool, to begin a sentence."""
+        resource = self.shop.resources[index]
+        return f'{"Tool" if resource.is_tool else "Operator"} "{resource.name}"'
+
+    def people(self, place: Whole, *, changing_over: bool = False) -> str:
+        """Return the words for the people that the work at this place needs, or its changeover. With none, ""."""
+        if Feature.OPERATORS not in self.features or self._positions[place] < 0:
+            return ""
+        times = self.sequences.changeover_times if changing_over else self.sequences.work_times
+        needs = times.needs[times.index[self._positions[place]]]
+        return " and ".join(f'{amount.normalize():f} "{role}"' for role, amount in needs)
+
+    @cached_property
+    def _positions(self) -> Ints:
+        positions = np.full(len(self.present), -1)
+        positions[self.sequences.places] = np.arange(len(self.sequences.places))
+        return positions
 
     def operation(self, place: Whole) -> str:
         """Return the words for the operation at this place."""
