@@ -1,12 +1,14 @@
 """The fluid LP: share each step among its machines so that the largest load is least."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from app.shop.arrays import Flags, Floats
+from app.shop.arrays import Flags, Floats, Ints
 from app.shop.flat import FlatShop
 
 # A shadow price, or a share of a step, below this is the LP solver's noise.
@@ -18,6 +20,17 @@ MOST_SIMPLEX_OPTIONS = 6_000
 # People write 999999999 for "cannot". An option over so many times slower than its step's fastest is given no work.
 # That adds at most one part in so many to the largest load, for each such machine, and the bound allows for it.
 HOPELESS_RATIO = 10**6
+
+
+class Options(Protocol):
+    """Steps on machines, in order of step: those of a `FlatShop`, or of the work that remains under the rules."""
+
+    @property
+    def step(self) -> Ints: ...
+    @property
+    def machine(self) -> Ints: ...
+    @property
+    def first_option(self) -> Ints: ...
 
 
 @dataclass(frozen=True)
@@ -32,8 +45,12 @@ class Fluid:
     @property
     def bottlenecks(self) -> list[int]:
         """The machines with a shadow price, dearest first. More capacity anywhere else leaves the bound as it is."""
-        dearest_first = np.argsort(-self.prices, kind="stable")
-        return [int(machine) for machine in dearest_first if self.prices[machine] * HOPELESS_RATIO > 1]
+        return by_price(self.prices)
+
+
+def by_price(prices: Floats) -> list[int]:
+    """Return the indices that have a shadow price, by descending price."""
+    return [index for index in np.argsort(-prices, kind="stable").tolist() if prices[index] * HOPELESS_RATIO > 1]
 
 
 def solve_fluid(shop: FlatShop) -> Fluid:
@@ -56,7 +73,7 @@ def machine_loads(shop: FlatShop, amounts: Floats) -> Floats:
     return np.bincount(shop.machine, amounts * shop.time, shop.machine_count).astype(np.float64)
 
 
-def min_by_step(shop: FlatShop, by_option: Floats) -> Floats:
+def min_by_step(shop: Options, by_option: Floats) -> Floats:
     """Return, for each step, the least of its options' values."""
     return np.minimum.reduceat(by_option, shop.first_option[:-1])
 
@@ -75,31 +92,60 @@ def minimise_max_load(
     """
     hopeless = shop.time > HOPELESS_RATIO * min_by_step(shop, shop.time.astype(np.float64))[shop.step]
     usable = np.flatnonzero(~hopeless)
-    options, steps, machines = len(usable), shop.step_count, shop.machine_count
+    options, machines = len(usable), shop.machine_count
     # The variables are shares of a step, and the unit of time is near the answer, so that any clock scales alike.
     work = shop.time.astype(np.float64) * shop.copies[shop.step].astype(np.float64)
     unit = float(np.sum(min_by_step(shop, work))) / machines / 1e3
-    columns, peak_rows = np.arange(options), np.flatnonzero(counted)
-    loads = coo_array(
-        (
-            np.r_[work[usable] / unit, -np.ones(len(peak_rows))],
-            (np.r_[shop.machine[usable], peak_rows], np.r_[columns, np.full(len(peak_rows), options)]),
-        ),
-        shape=(machines, options + 1),
-    )
-    shares = coo_array((np.ones(options), (shop.step[usable], columns)), shape=(steps, options + 1))
-    objective, method = np.r_[np.zeros(options), 1.0], "highs" if options <= MOST_SIMPLEX_OPTIONS else "highs-ipm"
+    peak_rows = np.flatnonzero(counted)
+    entries = [
+        (shop.machine[usable], np.arange(options), work[usable] / unit),
+        (peak_rows, np.full(len(peak_rows), options), -np.ones(len(peak_rows))),
+    ]
+    if (solved := share_out(shop.step, ~hopeless, entries, -offsets / unit, [(1.0, 0.0)], seconds)) is None:
+        return None
+    shares, duals = solved
+    prices = np.where(counted & (duals > 0), duals, 0.0)
+    prices = np.where(counted, price_out(prices, shop, hopeless, shop.time), 0.0)
+    return shares * shop.copies[shop.step], prices / (prices.sum() or 1.0)
+
+
+def share_out(
+    step: Ints,
+    usable: Flags,
+    entries: Sequence[tuple[Ints, Ints, Floats]],
+    limits: Floats,
+    further: Sequence[tuple[float, float]],
+    seconds: float,
+) -> tuple[Floats, Floats] | None:
+    """Solve an LP that shares each step among its usable options, with no row above its limit.
+
+    The variables are those options' shares, and then the `further` ones, each given as (cost, least value). `entries`
+    are rows, columns and coefficients. Return every option's share and each row's dual, or None if time runs out.
+    """
+    options = int(usable.sum())
+    cost, least = np.r_[np.zeros((options, 2)), further].T
+    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+    steps, step_row = np.unique(step[usable], return_inverse=True)
     result = linprog(
-        objective, loads, -offsets / unit, shares, np.ones(steps), method=method, options={"time_limit": seconds}
+        cost,
+        coo_array((values, (rows, columns)), shape=(len(limits), len(cost))),
+        limits,
+        coo_array((np.ones(options), (step_row, np.arange(options))), shape=(len(steps), len(cost))),
+        np.ones(len(steps)),
+        bounds=np.c_[least, np.full(len(cost), np.inf)],
+        method="highs" if options <= MOST_SIMPLEX_OPTIONS else "highs-ipm",
+        options={"time_limit": seconds},
     )
     if not result.success:
         return None
-    share = np.zeros(len(work))
-    share[usable] = np.where(result.x[:-1] > NOISE, result.x[:-1], 0.0)
-    share /= np.add.reduceat(share, shop.first_option[:-1])[shop.step]
-    prices = np.where(counted & (result.ineqlin.marginals < 0), -result.ineqlin.marginals, 0.0)
-    # The prices must not make a hopeless option the cheapest of its step, or they would prove a weak bound.
-    step_cost = min_by_step(shop, np.where(hopeless, np.inf, prices[shop.machine] * shop.time))
-    raised = np.flatnonzero(hopeless & counted[shop.machine])
-    np.maximum.at(prices, shop.machine[raised], step_cost[shop.step[raised]] / shop.time[raised])
-    return share * shop.copies[shop.step], prices / (prices.sum() or 1.0)
+    shares = np.zeros(len(step))
+    shares[usable] = np.where(result.x[:options] > NOISE, result.x[:options], 0.0)
+    sums = np.add.reduceat(shares, np.flatnonzero(np.diff(step, prepend=-1)))[step]
+    return np.divide(shares, sums, out=shares, where=sums > 0), -result.ineqlin.marginals
+
+
+def price_out(prices: Floats, shop: Options, hopeless: Flags, cost: Floats | Ints) -> Floats:
+    """Raise prices until no hopeless option is the cheapest of its step, which would make them prove a weak bound."""
+    step_cost = min_by_step(shop, np.where(hopeless, np.inf, prices[shop.machine] * cost))
+    np.maximum.at(prices, shop.machine[hopeless], step_cost[shop.step[hopeless]] / cost[hopeless])
+    return prices

@@ -13,6 +13,7 @@ from app.shop.features import SHOP_FLOOR
 from app.shop.flat import flatten
 from app.shop.model import Instance
 from app.solvers.auto import AUTO
+from app.solvers.auto.options import AutoOptions
 from app.solvers.control import Control, FloorSolution, Solution
 from app.solvers.cp_sat import improve
 from app.solvers.cp_sat.size import MAX_OPERATIONS, fits, serial_makespan
@@ -86,7 +87,7 @@ def solve_floor(problem: FloorProblem, options: CpSatOptions, control: Control) 
     return improve_floor(problem, start, control, work=work, workers=options.workers, hint=options.warm_start)
 
 
-def _briefly(search: Callable[[P, Options, Control], S] | None, problem: P, control: Control) -> S:
+def _briefly(search: Callable[[P, AutoOptions, Control], S] | None, problem: P, control: Control) -> S:
     """Return what one of `auto`'s searches finds in a short while, and report it."""
     assert search
     seconds = FIRST_SHARE * control.remaining()

@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
 
 from app.fluid.bounds.capacity import Capacity
 from app.fluid.bounds.work import FloorWork
-from app.fluid.lp import HOPELESS_RATIO, MOST_SIMPLEX_OPTIONS, NOISE
+from app.fluid.lp import HOPELESS_RATIO, NOISE, price_out, share_out
 from app.shop.arrays import Floats, Ints
 
 # Machines on one calendar need one LP, and others seldom more than four.
@@ -145,7 +143,6 @@ def _least_overflow(
     cost = load + np.where(is_shared, 0, charge * split)
     machines = np.flatnonzero(np.isin(work.centre, centres))
     _, overflow = np.unique(work.centre[machines], return_inverse=True)
-    steps, step_row = np.unique(work.step[options], return_inverse=True)
 
     # The unit of time is near each centre's answer, so that any clock scales alike.
     least = np.bincount(work.step_centre, work.min_by_step(load + charge), work.machine_count)
@@ -158,31 +155,13 @@ def _least_overflow(
         (work.machine_count + links, np.searchsorted(options, shared), np.ones(len(shared))),
         (work.machine_count + links, first_paid + link, -np.ones(len(shared))),
     ]
-    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-    width, limits = first_overflow + len(centres), np.zeros(work.machine_count + len(shared))
+    limits = np.zeros(work.machine_count + len(shared))
     limits[machines] = ((room - work.by_machine(cost * work.sole)) / unit)[machines]
-    is_overflow = np.arange(width) >= first_overflow
-    result = linprog(
-        is_overflow.astype(np.float64),
-        coo_array((values, (rows, columns)), shape=(len(limits), width)),
-        limits,
-        coo_array((np.ones(len(options)), (step_row, np.arange(len(options)))), shape=(len(steps), width)),
-        np.ones(len(steps)),
-        bounds=np.c_[np.where(is_overflow, -np.inf, 0), np.full(width, np.inf)],
-        method="highs" if len(options) <= MOST_SIMPLEX_OPTIONS else "highs-ipm",
-        options={"time_limit": seconds},
-    )
-    if not result.success:
+    further = [(0.0, 0.0)] * len(leaders) + [(1.0, -np.inf)] * len(centres)
+    if (solved := share_out(work.step, is_variable, entries, limits, further, seconds)) is None:
         return None
-
-    shares = np.where(hopeless, 0.0, 1.0)
-    shares[options] = np.where(result.x[:first_paid] > NOISE, result.x[:first_paid], 0)
-    shares /= np.add.reduceat(shares, work.first_option[:-1])[work.step]
-    duals = np.where(result.ineqlin.marginals < -NOISE, -result.ineqlin.marginals, 0)
-    prices = duals[: work.machine_count]
-    # The prices must not make a hopeless option the cheapest of its step, or they would prove a weak bound.
-    step_cost = work.min_by_step(np.where(hopeless, np.inf, prices[work.machine] * (load + charge)))
-    np.maximum.at(prices, work.machine[hopeless], step_cost[work.step[hopeless]] / load[hopeless])
+    shares, duals = np.where(work.sole, 1.0, solved[0]), np.where(solved[1] > NOISE, solved[1], 0)
+    prices = price_out(duals[: work.machine_count], work, hopeless, load + charge)
     prices = prices / np.maximum(np.bincount(work.centre, prices)[work.centre], NOISE)
     # Any split of a charge proves a bound, and the duals of the links give the best.
     pull = duals[work.machine_count :]

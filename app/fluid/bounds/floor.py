@@ -11,28 +11,16 @@ from app.fluid.bounds.allocation import allocate, full_loads, scale_slopes
 from app.fluid.bounds.capacity import Capacity
 from app.fluid.bounds.divisor import floor_time_divisor
 from app.fluid.bounds.fluid import Shares, allocate_fluid, bottleneck_prices, fluid_bound, shares_by_step
+from app.fluid.bounds.guard import is_sound
 from app.fluid.bounds.integer_loads import floor_load_bound
 from app.fluid.bounds.makespan import late_work_bound, plain_shop_bound, priced_bound, sole_machine_bound
 from app.fluid.bounds.routes import follow_routes
 from app.fluid.bounds.tardiness import transportation_bound
 from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Floats
-from app.shop.features import SHOP_FLOOR, Feature, features_of
+from app.shop.features import features_of
 from app.shop.model import Instance
 from app.shop.objective import Objective, weighted_tardiness
-
-# The features that each bound's proof allows for. A bound is left out on an instance that has any other.
-SOUND_FOR: dict[str, Feature] = {
-    "each order alone": SHOP_FLOOR,
-    "sole machine": SHOP_FLOOR,
-    "fixed charges": SHOP_FLOOR,
-    "fluid": SHOP_FLOOR,
-    "late work": SHOP_FLOOR,
-    "plain shop": SHOP_FLOOR,
-    "integer loads": SHOP_FLOOR,
-    "transportation": SHOP_FLOOR,
-    "divisor": SHOP_FLOOR,
-}
 
 
 @dataclass(frozen=True)
@@ -61,8 +49,8 @@ class FloorProver:
         self.features, self.deadline = features_of(instance), 0.0
         self.work = work = FloorWork(instance)
         self.routes = follow_routes(work)
-        self.divisor = floor_time_divisor(instance, (hours.spans for hours in work.hours))
-        if not self._sound("divisor"):
+        self.divisor = floor_time_divisor(instance, work.hours)
+        if not is_sound("divisor", self.features):
             self.divisor = 1
         everywhere = np.ones(len(work.step), np.bool_)
         self.capacity = Capacity.between_heads_and_tails(work, self.routes.visits, everywhere, work.charge)
@@ -71,7 +59,7 @@ class FloorProver:
         self.shares = self.charged.shares
         self.makespan, self.proved_by, self.tardiness = 0, "no work", 0.0
         self._raise("each order alone", lambda: self.routes.makespan)
-        if self._sound("each order alone"):
+        if is_sound("each order alone", self.features):
             self.tardiness = weighted_tardiness(instance, self.routes.done)
         if work.keys:
             self._raise("sole machine", lambda: sole_machine_bound(work, self.routes.visits, self.makespan))
@@ -95,7 +83,7 @@ class FloorProver:
     def bounds(self) -> FloorBounds:
         """Return what has been proved."""
         return FloorBounds(
-            fluid=fluid_bound(self.fluid),
+            fluid=fluid_bound(self.fluid) if is_sound("fluid", self.features) else 0.0,
             makespan=self.makespan,
             tardiness=self.tardiness,
             prices=bottleneck_prices(self.work, self.charged),
@@ -104,11 +92,8 @@ class FloorProver:
             proved_by=self.proved_by,
         )
 
-    def _sound(self, name: str) -> bool:
-        return self.features.within(SOUND_FOR[name])
-
     def _raise(self, name: str, prove: Callable[[], int]) -> None:
-        if self._sound(name) and (bound := -(-prove() // self.divisor) * self.divisor) > self.makespan:
+        if is_sound(name, self.features) and (bound := -(-prove() // self.divisor) * self.divisor) > self.makespan:
             self.makespan, self.proved_by = bound, name
 
     def _late_work(self) -> None:
@@ -131,7 +116,7 @@ class FloorProver:
             self._raise("integer loads", lambda: floor_load_bound(*given))
 
     def _transportation(self) -> None:
-        if self._sound("transportation"):
+        if is_sound("transportation", self.features):
             bound = transportation_bound(self.work, self.routes, self.charged, self.deadline)
             whole = all(float(order.weight).is_integer() for order in self.work.instance.orders)
             self.tardiness = max(self.tardiness, float(math.ceil(bound)) if whole else bound)

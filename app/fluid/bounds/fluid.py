@@ -7,7 +7,7 @@ import numpy as np
 from app.fluid.bounds.allocation import Allocation, allocate
 from app.fluid.bounds.capacity import Capacity
 from app.fluid.bounds.work import FloorWork, StepKey
-from app.fluid.lp import DIGITS, HOPELESS_RATIO
+from app.fluid.lp import DIGITS, by_price
 from app.shop.arrays import Floats
 from app.shop.model import Instance
 
@@ -35,8 +35,7 @@ class FloorFluid:
     @property
     def bottlenecks(self) -> list[int]:
         """The machines with a shadow price, dearest first."""
-        dearest_first = np.argsort(-self.prices, kind="stable").tolist()
-        return [machine for machine in dearest_first if self.prices[machine] > 1 / HOPELESS_RATIO]
+        return by_price(self.prices)
 
 
 def solve_floor_fluid(instance: Instance) -> FloorFluid:

@@ -55,7 +55,7 @@ def late_work_bound(work: FloorWork, visits: Visits, capacity: Capacity, allocat
         tried = np.unique(np.linspace(0, len(rows) - 1, MOST_THRESHOLDS).astype(np.int64))
         late_worth = np.cumsum(worth[rows])[tried] * (1 - RUNNING_SUM_TOLERANCE)
         moments, prices = visits.head[rows[tried]], allocation.prices[machines]
-        lost = np.array([np.maximum(work.hours[at].spans.worked(moments), work.spent[at]) for at in machines])
+        lost = np.array([np.maximum(work.hours[at].worked(moments), work.spent[at]) for at in machines])
         for _ in range(THRESHOLD_ROUNDS):
             usable = np.array([capacity.of(machine, known) + capacity.lost[machine] for machine in machines])
             excess = late_worth - prices @ np.maximum(usable[:, None] - lost, 0)

@@ -6,10 +6,10 @@ An LP only suggests prices. The bound at any prices is then worked out directly,
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
+from app.fluid.bounds.guard import is_sound
 from app.fluid.bounds.lagrangian import LagrangianBound, min_heads
 from app.fluid.lp import Fluid, machine_loads, minimise_max_load
 from app.shop.arrays import Floats
@@ -33,22 +33,6 @@ class Bounds:
     prices: Floats  # by machine: that allocation's shadow prices
 
 
-class _Evidence(NamedTuple):
-    """What a bound is worked out from."""
-
-    shop: FlatShop
-    fluid: Fluid
-    known: Bounds  # the best of the bounds before it
-
-
-class _Bound(NamedTuple):
-    """One way to bound the makespan. It is not used on an instance with a feature outside `sound_for`."""
-
-    name: str
-    prove: Callable[[_Evidence], int]
-    sound_for: Feature = PLAIN
-
-
 def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf, features: Feature = PLAIN) -> Bounds:
     """Return the best of the bounds that are sound for these features of the shop's instance.
 
@@ -60,9 +44,15 @@ def prove_bounds(shop: FlatShop, fluid: Fluid, seconds: float = math.inf, featur
     solved = minimise_max_load(shop, offsets, np.ones(shop.machine_count, np.bool_), seconds) if seconds > 0 else None
     amounts, prices = solved or (fluid.amounts, fluid.prices)
     best = Bounds(0, "none", offsets=offsets, amounts=amounts, prices=prices)
-    for bound in _BOUNDS:
-        if features.within(bound.sound_for) and (ticks := bound.prove(_Evidence(shop, fluid, best))) > best.makespan:
-            best = replace(best, makespan=ticks, proved_by=bound.name)
+    proofs: dict[str, Callable[[], int]] = {
+        "longest-route": lambda: int((shop.head + shop.shortest + shop.tail).max()),
+        "sole-machine": lambda: _sole_machines(shop),
+        "fluid": lambda: round_up(shop, fluid.bound),
+        "lagrangian": lambda: _lagrangian(shop, fluid, best),
+    }
+    for name, prove in proofs.items():
+        if is_sound("paper's shop", features) and (ticks := prove()) > best.makespan:
+            best = replace(best, makespan=ticks, proved_by=name)
     return best
 
 
@@ -72,13 +62,8 @@ def round_up(shop: FlatShop, bound: float) -> int:
     return math.ceil(bound * (1 - TOLERANCE) / unit) * unit
 
 
-def _longest_route(shop: FlatShop) -> int:
-    return int((shop.head + shop.shortest + shop.tail).max())
-
-
-def _lagrangian(evidence: _Evidence) -> int:
+def _lagrangian(shop: FlatShop, fluid: Fluid, known: Bounds) -> int:
     """Return the best Lagrangian bound at the prices of both LPs, and at those of the busiest work centres."""
-    shop, fluid, known = evidence
     best, lagrangian = known.makespan, LagrangianBound(shop)
     centres = _centre_prices(shop, machine_loads(shop, known.amounts) + known.offsets)
     for prices in (known.prices, fluid.prices, *centres):
@@ -111,11 +96,3 @@ def _centre_prices(shop: FlatShop, busy: Floats) -> Iterator[Floats]:
         prices = np.zeros(shop.machine_count)
         prices[shop.machine[options]] = 1 / shop.time[options]
         yield prices / prices.sum()
-
-
-_BOUNDS = (
-    _Bound("longest-route", lambda evidence: _longest_route(evidence.shop)),
-    _Bound("sole-machine", lambda evidence: _sole_machines(evidence.shop)),
-    _Bound("fluid", lambda evidence: round_up(evidence.shop, evidence.fluid.bound)),
-    _Bound("lagrangian", _lagrangian),
-)

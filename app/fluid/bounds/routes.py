@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.bounds.hours import OpenHours
 from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Ints
-from app.shop.calendars import FOR_EVER
+from app.shop.calendars import FOR_EVER, OpenTime
 from app.shop.orders import Cohort
 
 # Taken off a count of copies, as a share, so that rounding error cannot leave one to be done.
 TOLERANCE = 1e-12
 # Each round moves toward the moment at which a step's machines have had time for all copies. Every round is a bound.
 THROUGHPUT_ROUNDS = 4
+# A run of uninterrupted operations is followed through so many open spans. Past them it is allowed to pause.
+MOST_SPANS = 64
 
 
 class Visits(NamedTuple):
@@ -43,7 +44,7 @@ class Routes:
 class _Option(NamedTuple):
     """A step on one machine, as a cohort that is alone in the shop meets it."""
 
-    hours: OpenHours
+    hours: OpenTime
     time: int
     set_up: int  # the open ticks that pass before the machine can be ready for the step
 
@@ -130,8 +131,19 @@ def _ends_on_one_calendar(
 
 def _earliest_end(options: Sequence[_Option], arrival: int, copies: int, uninterrupted: bool) -> int:
     """Return the earliest that any one machine can have done so many copies."""
-    ends = [hours.run_end(max(hours.worked(arrival), at), time, copies, uninterrupted) for hours, time, at in options]
+    ends = [_run_end(hours, max(hours.worked(arrival), at), time, copies, uninterrupted) for hours, time, at in options]
     return max(arrival, min(ends))
+
+
+def _run_end(hours: OpenTime, worked: int, time: int, copies: int, uninterrupted: bool) -> int:
+    """Return a moment before which these copies cannot end, if they begin after so many open ticks."""
+    if uninterrupted and time:
+        first = int(hours.before.searchsorted(worked, "right"))
+        for edge in hours.before[first : first + MOST_SPANS].tolist():
+            if (room := (edge - worked) // time) >= copies:
+                break
+            worked, copies = edge, copies - room
+    return hours.end_after(worked + time * copies)
 
 
 def _time_for_all(options: Sequence[_Option], arrival: int, copies: int, end: int) -> int:

@@ -135,7 +135,7 @@ class _Dual:
         self.slices_by = np.zeros((len(resources), MOMENTS + 2))  # the capacity by each moment
         for row, each in zip(self.slices_by, resources, strict=True):
             for machine, price in zip(each.machines, each.prices, strict=True):
-                row[:-1] += price * np.maximum(hours[machine].spans.worked(moments) - capacity.lost[machine], 0)
+                row[:-1] += price * np.maximum(hours[machine].worked(moments) - capacity.lost[machine], 0)
         self.slices_by /= slice_size[:, None]
         self.slices_by[:, -1] = np.inf
         # At this multiplier, an ordinary order gains as much from ending a slice later as it loses by being late.

@@ -8,8 +8,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from app.fluid.bounds.charges import family_charges
-from app.fluid.bounds.hours import OpenHours, any_open, open_hours
+from app.fluid.bounds.hours import open_hours
 from app.shop.arrays import Floats
+from app.shop.calendars import OpenTime
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance
 
@@ -71,9 +72,9 @@ class FloorWork:
             self.centres[int(self.centre[machine])].append(machine)
 
     @cached_property
-    def shop_hours(self) -> OpenHours:
+    def shop_hours(self) -> OpenTime:
         """The hours in which any machine that has work is open."""
-        return any_open(self.hours[machine] for machines in self.centres.values() for machine in machines)
+        return OpenTime.at_least(1, {self.hours[machine] for machines in self.centres.values() for machine in machines})
 
     def by_machine(self, by_option: Floats) -> Floats:
         """Return the sum over each machine's options."""

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 import pytest
 
 from app.fluid.bounds.charges import family_charges
-from app.fluid.bounds.floor import SOUND_FOR, prove_floor_bounds
+from app.fluid.bounds.floor import prove_floor_bounds
+from app.fluid.bounds.guard import SOUND_FOR
 from app.formats.reading.documents import read_instance
 from app.shop.changeovers import Changeovers
 from app.shop.clock import Clock, refine

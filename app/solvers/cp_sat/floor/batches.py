@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fluid.bounds.hours import OpenHours
 from app.shop.calendars import open_times
 from app.shop.changeovers import Changeovers
 from app.shop.layout import Layout
@@ -59,7 +58,7 @@ class BatchShop:
     def __init__(self, instance: Instance, until: int) -> None:
         self.instance, self.until, self.changeovers = instance, until, Changeovers(instance)
         self.open_times = open_times(instance, until)
-        shared = {time: OpenHours.known_until(time, until) for time in set(self.open_times)}
+        shared = {time: time.open_from(until) for time in set(self.open_times)}
         self.hours = [shared[time] for time in self.open_times]
         state = instance.resumption
         self.free = state.machine_free if state else (0,) * len(self.hours)
@@ -133,7 +132,7 @@ class BatchShop:
         for step, placed in zip(self.steps, timetable.placed, strict=True):
             machine[step.places], start[step.places], end[step.places] = placed[:3]
             if step.size > 1 and (time := step.times[placed.machine]):
-                spans, starts = self.hours[placed.machine].spans, np.array(placed.copy_starts)
+                spans, starts = self.hours[placed.machine], np.array(placed.copy_starts)
                 worked = starts if step.uninterrupted else starts + time * np.arange(step.size)
                 start[step.places], end[step.places] = spans.start_after(worked), spans.end_after(worked + time)
         return Schedule(machine.astype(np.int32), start, end)

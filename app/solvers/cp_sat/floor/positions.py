@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
-from app.fluid.bounds.hours import OpenHours
+from app.shop.calendars import OpenTime
 from app.solvers.cp_sat.floor.batches import Placed
 
 
@@ -46,11 +46,11 @@ class Position(NamedTuple):
 class Spans:
     """The open spans of one calendar that touch a window of the clock."""
 
-    def __init__(self, hours: OpenHours, window: tuple[int, int]) -> None:
-        spans, (earliest, latest) = hours.spans, window
-        first, last = np.searchsorted(spans.closes, earliest), np.searchsorted(spans.opens, latest, "right")
-        self.opens: list[int] = spans.opens[first:last].tolist()
-        self.before: list[int] = spans.before[first : last + 1].tolist()  # the open ticks before each, and after all
+    def __init__(self, hours: OpenTime, window: tuple[int, int]) -> None:
+        earliest, latest = window
+        first, last = np.searchsorted(hours.closes, earliest), np.searchsorted(hours.opens, latest, "right")
+        self.opens: list[int] = hours.opens[first:last].tolist()
+        self.before: list[int] = hours.before[first : last + 1].tolist()  # the open ticks before each, and after all
         self.low, self.high = hours.worked(earliest), hours.worked(latest)
 
     def position(self, build: Builder, instant: bool, known: Placed | None) -> Position:

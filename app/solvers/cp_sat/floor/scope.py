@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from app.fluid.bounds.divisor import floor_time_divisor
-from app.fluid.bounds.hours import OpenHours
+from app.shop.calendars import OpenTime
 from app.shop.objective import TARDINESS_TOLERANCE
 from app.solvers.cp_sat.floor.batches import NONE, BatchShop
 from app.solvers.cp_sat.size import MAX_INTERVALS, MAX_SUM
@@ -101,7 +101,7 @@ class FloorScope:
         literals = sum(len(self.turns[machine]) ** 2 for machine in self.sequenced)
         windows = np.array(self.windows)
         for hours, members in _by_calendar(shop).items():
-            literals += 2 * int(np.sum(np.diff(np.searchsorted(hours.spans.opens, windows[members]))))
+            literals += 2 * int(np.sum(np.diff(np.searchsorted(hours.opens, windows[members]))))
         copies = sum(step.size * len(step.times) for step in shop.steps if step.uninterrupted)
         ranges = 4 * (2 * intervals + copies + len(shop.steps)) * (self.latest // self.unit + 1) + self.largest_sum
         return intervals + copies <= MAX_INTERVALS and literals <= MAX_LITERALS and ranges < MAX_SUM
@@ -156,7 +156,7 @@ def safe_horizon(shop: BatchShop, most_tardiness: float) -> int | None:
     return None
 
 
-def _by_calendar(shop: BatchShop) -> dict[OpenHours, list[int]]:
+def _by_calendar(shop: BatchShop) -> dict[OpenTime, list[int]]:
     """Return the batch steps that may take a turn under each calendar."""
     members = defaultdict(list)
     for index, step in enumerate(shop.steps):
