@@ -28,6 +28,12 @@ class Number(str):
     value: Decimal
 
 
+class Percentage(Number):
+    """A number that a workbook shows in per cent. Its value is 0.02 for 2%."""
+
+    __slots__ = ()
+
+
 class Duration(str):
     __slots__ = ("seconds",)
     seconds: Decimal
