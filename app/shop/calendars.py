@@ -7,9 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, Self, overload
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +16,13 @@ from numpy.typing import ArrayLike
 from app.shop.arrays import Ints
 from app.shop.clock import Clock, seconds_between
 from app.shop.model import Calendar, Instance, MachineSpan
+from app.shop.zones import clock_changes
 
 # Later than any moment of a schedule: when a machine with no calendar closes, and the answer for what never happens.
 FOR_EVER = 1 << 60
 
 _DAY = 86_400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)  # a Thursday
-# No zone changes its clocks twice within this many seconds.
-_CLOCK_CHANGES_APART = 4 * _DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +213,9 @@ def _shifts(calendar: Calendar, clock: Clock, until: int) -> OpenTime:
     start = seconds_between(_EPOCH, clock.start)
     first_day = math.floor(start / _DAY) - 2  # a night shift may have begun, and in a zone far from UTC
     days = np.arange(first_day, first_day + math.ceil(until / clock.ticks_per_second / _DAY) + 5)
-    changes, offsets = _clock_changes(clock.zone, first_day, 1 << len(days).bit_length())
+    changes, offsets = clock_changes(clock.zone, first_day, 1 << len(days).bit_length())
+    # By the wall clock. A time that it skips, or shows twice, takes the offset from before the change.
+    changes = changes + np.maximum(offsets[1:], offsets[:-1])
     days = days[~np.isin(days, [(day - date(1970, 1, 1)).days for day in calendar.closed])]
     week = _weekly_spans(calendar)
     wall = np.concatenate([days[(days + 3) % 7 == day] * _DAY + np.array([[a], [b]]) for day, a, b in week], axis=1)
@@ -237,25 +237,3 @@ def _to_ticks(seconds: Ints, start: Fraction, clock: Clock) -> Ints:
     """Turn seconds since 1970 into ticks. `clock.shift_times` has seen to it that these are whole."""
     rate, whole = clock.ticks_per_second, math.floor(start)
     return ((seconds - whole) * rate.numerator - round((start - whole) * rate.numerator)) // rate.denominator
-
-
-@lru_cache(32)
-def _clock_changes(zone: ZoneInfo, first_day: int, days: int) -> tuple[Ints, Ints]:
-    """Return the wall-clock seconds at which the zone's offset changes, and the offsets before, between and after.
-
-    A time that the wall clock skips, or shows twice, takes the offset from before the change.
-    """
-
-    def offset(second: int) -> int:
-        return int((datetime.fromtimestamp(second, zone).utcoffset() or _EPOCH - _EPOCH).total_seconds())
-
-    changes, offsets = [], [offset(first_day * _DAY)]
-    for low in range(first_day * _DAY, (first_day + days) * _DAY, _CLOCK_CHANGES_APART):
-        high = low + _CLOCK_CHANGES_APART
-        if (after := offset(high)) != offsets[-1]:
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if offset(middle) == offsets[-1] else (low, middle)
-            changes.append(high + max(after, offsets[-1]))
-            offsets.append(after)
-    return np.array(changes, np.int64), np.array(offsets, np.int64)

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from app.shop.model import Instance, MachineSpan, Replan, Shop, TimeUnit
 from app.shop.orders import Moment
+from app.shop.zones import zone_named
 
 SECONDS: dict[TimeUnit, Fraction] = {
     "ms": Fraction(1, 1000),
@@ -25,7 +26,7 @@ _MICROSECOND = timedelta(microseconds=1)
 
 def zone_of(shop: Shop) -> ZoneInfo:
     """Return the shop's time zone, which is UTC unless it names one."""
-    return ZoneInfo(shop.time_zone or "UTC")
+    return zone_named(shop.time_zone)
 
 
 def seconds_between(earlier: datetime, later: datetime) -> Fraction:

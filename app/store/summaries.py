@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from app.shop.clock import SECONDS, Clock
 from app.shop.features import features_of
 from app.shop.schedule import fluid_time
+from app.shop.zones import zone_named
 from app.store.packing import pack_notices
 from app.store.records import NewInstance, Time
 
@@ -62,7 +62,7 @@ class Summary:
     def date_at(self, ticks: int) -> datetime | None:
         if self["start"] is None:
             return None
-        start, zone = datetime.fromisoformat(self["start"]), ZoneInfo(self["time_zone"] or "UTC")
+        start, zone = datetime.fromisoformat(self["start"]), zone_named(self["time_zone"])
         return Clock(start, zone, self.ticks_per_unit / SECONDS[self["time_unit"]]).date_at(ticks)
 
     def time(self, ticks: float) -> Time:

@@ -85,3 +85,11 @@ def test_a_large_schedule_is_streamed_while_other_requests_are_answered(client):
         assert client.get("/healthz").status_code == 200
         assert client.delete(f"/v1/runs/{run['id']}").status_code == 204
         assert len(json.loads(first + b"".join(pieces))["operations"]) == 200_000
+
+
+def test_the_page_can_take_a_zones_offsets_from_the_server(client):
+    assert "Europe/Berlin" in get(client, "/v1/zones")["zones"]
+    berlin = get(client, "/v1/zones/offsets", zone="Europe/Berlin")
+    forward = berlin["at"].index(1_806_195_600)  # 28 March 2027 at 01:00 UTC
+    assert berlin["offset"][forward : forward + 2] == [3600, 7200]
+    problem(client.get("/v1/zones/offsets", params={"zone": "Europe/Berlim"}), 422, "unknown_time_zone")

@@ -4,15 +4,14 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
-from functools import cache
 from typing import Any
-from zoneinfo import available_timezones
 
 from app.formats.reading.definitions.shops import CALENDAR, DAYS, SHIFT, SHOP
 from app.formats.reading.fields import entry, inside, read_each, read_list, read_machines, read_name, read_optional_name
 from app.formats.reading.messages import Findings, Place, listed, nearest, quoted, shown
 from app.shop.limits import MAX_CLOSED_DATES
 from app.shop.model import Calendar, Shift
+from app.shop.zones import zone_names
 
 _FULL_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEKDAYS = {name: day for names in (DAYS, _FULL_DAYS) for day, name in enumerate(names)}
@@ -20,20 +19,14 @@ _TIME_OF_DAY = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::00)?")
 _MINUTES_IN_A_DAY = 24 * 60
 
 
-@cache
-def _zones() -> frozenset[str]:
-    """Return the IANA names. That of the local zone is left out, since it would differ from server to server."""
-    return frozenset(available_timezones() - {"localtime", "Factory"})
-
-
 def read_time_zone(value: object, place: Place) -> str | None:
     """Return an IANA name, or None where none is given."""
     if value is None:
         return None
-    if (name := read_name(value, place, "the time zone")) in _zones():
+    if (name := read_name(value, place, "the time zone")) in zone_names():
         return name
-    by_city = {zone.rpartition("/")[2]: zone for zone in sorted(_zones())}
-    near = nearest(name, sorted(_zones()), cutoff=0.8) or by_city.get(nearest(name, by_city, cutoff=0.8) or "")
+    by_city = {zone.rpartition("/")[2]: zone for zone in sorted(zone_names())}
+    near = nearest(name, sorted(zone_names()), cutoff=0.8) or by_city.get(nearest(name, by_city, cutoff=0.8) or "")
     hint = f"Did you mean {quoted(near)}?" if near else 'Use an IANA name, such as "Europe/Berlin" or "UTC".'
     raise place.error("unknown_time_zone", f"there is no time zone {quoted(name)}. {hint}")
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 from app.formats.reading.calendars import read_time_zone
 from app.formats.reading.messages import BadValueError, Place, quoted
@@ -15,6 +14,7 @@ from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.model import TimeUnit
+from app.shop.zones import zone_named
 
 _SETTINGS = {
     "name": "name|plan name|instance",
@@ -86,7 +86,7 @@ class Settings:
         if zone:
             document.shop["time_zone"] = read_time_zone(zone, self.place("time_zone"))
         if start is None and dated:
-            now = datetime.now(UTC).astimezone(ZoneInfo(document.shop.get("time_zone", "UTC"))) + timedelta(hours=1)
+            now = datetime.now(UTC).astimezone(zone_named(document.shop.get("time_zone"))) + timedelta(hours=1)
             start = f"{now:%Y-%m-%dT%H}:00"
             text = f'the plan has dates, but no "start". It starts at the next whole hour, {start} in {now.tzinfo}'
             findings.warn(Place("start"), "start_assumed", text)
