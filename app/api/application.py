@@ -19,7 +19,7 @@ from app.api.observing import Observer
 from app.api.parameters import refuse_unknown_parameters
 from app.api.problems import documented
 from app.api.root_path import RootPath
-from app.api.routes import health, imports, instances, methods, page, replanning, runs, schedules, shops, zones
+from app.api.routes import chart, health, imports, instances, methods, page, replanning, runs, schedules, shops, zones
 from app.api.threads import Lanes
 from app.api.watching import Watcher
 from app.runs.service import Service
@@ -72,7 +72,7 @@ def create_app(
     )
     app.state.context = context
     app.include_router(health.router)
-    for resource in (runs, replanning, schedules, shops, instances, imports, methods, zones):
+    for resource in (runs, replanning, schedules, chart, shops, instances, imports, methods, zones):
         app.include_router(
             resource.router, dependencies=[Depends(refuse_unknown_parameters)], responses=documented(401, 422, 503)
         )

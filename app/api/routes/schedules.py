@@ -1,4 +1,4 @@
-"""A run's schedule: as a file, and as the page's chart asks for it."""
+"""A run's schedule, as JSON or as a file."""
 
 import re
 from decimal import Decimal
@@ -8,13 +8,11 @@ from fastapi import APIRouter, Query, Request
 from pydantic import ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
 from starlette.responses import StreamingResponse
 
-from app.api.answers import Answer
 from app.api.dependencies import App, Id
 from app.api.models.schedules import Schedule
 from app.api.openapi import BINARY
 from app.api.problems import documented
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
-from app.formats.writing.window import MAX_ROWS, MAX_SLICES, copy_path, window
 from app.shop.schedule import fluid_time
 
 router = APIRouter(prefix="/v1/runs/{id}/schedule", tags=["runs"])
@@ -69,27 +67,6 @@ async def get_schedule(
     headers = {} if as_json else {"Content-Disposition": file.content_disposition}
     media_type = file.media_type if as_json or format != "json" else "application/octet-stream"
     return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=media_type)
-
-
-# These two are the page's own, so they are not part of the interface and may change with it.
-
-
-@router.get("/window", include_in_schema=False)
-async def get_window(
-    id: Id,
-    app: App,
-    start: Annotated[float, Query(alias="from")],
-    end: Annotated[float, Query(alias="to")],
-    first_row: Annotated[int, Query(ge=0)] = 0,
-    rows: Annotated[int, Query(ge=1, le=MAX_ROWS)] = 50,
-    slices: Annotated[int, Query(ge=1, le=MAX_SLICES)] = 400,
-) -> Answer:
-    return await app.lanes.charts.run(lambda: Answer(window(report_of(id, app), start, end, first_row, rows, slices)))
-
-
-@router.get("/copy", include_in_schema=False)
-async def get_copy_path(id: Id, app: App, job_type: int, copy: int, order: int | None = None) -> Answer:
-    return await app.lanes.charts.run(lambda: Answer(copy_path(report_of(id, app), job_type, copy, order)))
 
 
 def report_of(run_id: str, app: App) -> Report:
