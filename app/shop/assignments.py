@@ -1,6 +1,6 @@
 """Who and what is at which machine when."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -27,6 +27,10 @@ class Assignments:
 
     def __getitem__(self, chosen: Ints | Flags | slice) -> Self:
         return type(self)(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    def rescaled(self, factor: int) -> Self:
+        """Return the rows on a tick that is so many times finer."""
+        return replace(self, start=self.start.astype(np.int64) * factor, end=self.end.astype(np.int64) * factor)
 
     def __add__(self, other: Self) -> Self:
         """Return the rows of both, by resource and then by start. Like rows that touch are joined."""

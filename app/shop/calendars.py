@@ -181,7 +181,8 @@ def _laid_out(
 ) -> list[OpenTime]:
     """Each follower is its calendar, and the machine or the names by which downtime and overtime mean it."""
     clock, weekly = Clock.of(instance), {id(None): ALWAYS_OPEN}
-    overtime, downtime = _by_owner(instance.overtime), _by_owner(instance.downtime)
+    unworked = instance.replan.unworked if instance.replan else ()
+    overtime, downtime = _by_owner(instance.overtime), _by_owner(instance.downtime + unworked)
     known: dict[object, OpenTime] = {}
     times = []
     for followed, owners in followers:

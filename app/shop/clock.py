@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from app.shop.model import Instance, MachineSpan, Replan, Shop, TimeUnit
+from app.shop.model import Instance, MachineSpan, Replan, Shop, Standing, TimeUnit
 from app.shop.orders import Moment
 from app.shop.zones import zone_named
 
@@ -130,7 +130,17 @@ def refine(instance: Instance, decimals: int, subdivision: int) -> Instance:
     )
     downtime, overtime = spans(instance.downtime), spans(instance.overtime)
     replan = instance.replan and _refine_replan(instance.replan, factor)
+    instance = replace(instance, standing=instance.standing and _refine_standing(instance.standing, factor))
     return replace(instance, shop=shop, given_orders=orders, downtime=downtime, overtime=overtime, replan=replan)
+
+
+def _refine_standing(standing: Standing, factor: int) -> Standing:
+    cohorts = (
+        replace(each, ready=each.ready * factor, arrivals=tuple(at * factor for at in each.arrivals))
+        for each in standing.cohorts
+    )
+    under_way = (replace(each, remaining=each.remaining * factor) for each in standing.under_way)
+    return replace(standing, cohorts=tuple(cohorts), under_way=tuple(under_way))
 
 
 def _refine_replan(replan: Replan, factor: int) -> Replan:
@@ -142,7 +152,15 @@ def _refine_replan(replan: Replan, factor: int) -> Replan:
         end=replan.end * factor,
         changeovers_begun=tuple((at, family, ticks * factor) for at, family, ticks in replan.changeovers_begun),
         orders_before=tuple(
-            each._replace(done=each.done and each.done * factor, tardiness=each.tardiness and each.tardiness * factor)
-            for each in replan.orders_before
+            it and it._replace(done=it.done and it.done * factor, tardiness=it.tardiness and it.tardiness * factor)
+            for it in replan.orders_before
+        ),
+        assignments=replan.assignments.rescaled(factor),
+        past_assignments=replan.past_assignments.rescaled(factor),
+        near_lists=replan.near_lists and replace(replan.near_lists, price=replan.near_lists.price * factor),
+        horizon=replan.horizon * factor,
+        unworked=tuple(
+            replace(each, begins=Moment(each.begins.ticks * factor), ends=Moment(each.ends.ticks * factor))
+            for each in replan.unworked
         ),
     )

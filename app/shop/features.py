@@ -78,7 +78,7 @@ def features_of(instance: Instance) -> Feature:
         Feature.WAITS: any(step.wait for step in steps),
         Feature.TRANSFER_BATCHES: any(cohort.batch_size > 1 for cohort in cohorts),
         Feature.COMPLETED_STEPS: any(any(order.completed) for order in instance.orders),
-        Feature.RESUMPTION: instance.resumption is not None or instance.replan is not None,
+        Feature.RESUMPTION: bool(instance.resumption or instance.replan or instance.standing),
         Feature.OPERATORS: bool(shop.operators)
         and any(shop.work_needs(step, at) or shop.changeover_needs(step, at) for step in steps for at, _ in step.times),
         Feature.TOOLS: any(step.tools for step in steps),

@@ -1,6 +1,7 @@
 """Open time for many machines at once: between moments and the open ticks that a machine has had by then."""
 
 from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 
@@ -56,6 +57,12 @@ class Hours(OpenTimes):
         closes, machines = bool(instance.shop.calendars or instance.downtime), len(instance.shop.machines)
         self.by_machine = open_times(instance, max(0, until)) if closes else [ALWAYS_OPEN] * machines
         super().__init__(self.by_machine)
+
+    @classmethod
+    def for_delays(cls, instance: Instance, latest: int) -> Self:
+        """Return hours that reach a good way past this moment and all downtime, and a year if there are dates."""
+        year = clock.limit // 50 if (clock := Clock.of(instance)) else 0
+        return cls(instance, max(year, horizons(instance, latest)[0]))
 
 
 def horizons(instance: Instance, latest: int) -> tuple[int, int]:

@@ -114,10 +114,14 @@ class Layout:
 
     @cached_property
     def batch_step(self) -> Ints:
-        """The batch step of each operation. Unless its stage is a first one, the number before is the step before."""
+        """The batch step of each operation. Unless its stage is a first one, the number before is the step before.
+
+        A cohort that `joins` the next has the numbers of that one's first batch, and its own go unused.
+        """
         column, firsts = np.empty(self.instance.operation_count, np.int64), self.instance.first_operations
         for index, cohort in enumerate(self.instance.cohorts):
-            batches = self.first_batch_steps[index] + np.arange(cohort.copies) // cohort.batch_size * cohort.steps
+            first = self.first_batch_steps[index + cohort.joins] + cohort.joins
+            batches = first + np.arange(cohort.copies) // cohort.batch_size * cohort.steps
             rows = column[firsts[index] : firsts[index + 1]].reshape(-1, cohort.steps)
             np.add(batches[:, None], np.arange(cohort.steps), out=rows)
         return column
@@ -138,7 +142,14 @@ class Layout:
         for index, cohort in enumerate(self.instance.cohorts):
             first, last = self.first_batch_steps[index : index + 2]
             ready[first : last : cohort.steps] = cohort.arrivals or cohort.ready
-        return ready[self.batch_step[places]] + (np.roll(self.wait, 1) * ~self.stages.is_first)[self.stage[places]]
+        return ready[self.batch_step[places]] + self.wait_before[self.stage[places]]
+
+    @cached_property
+    def wait_before(self) -> Ints:
+        """The wait between a batch's step before, if that is in the schedule, and each stage."""
+        joins = np.array([each.joins for each in self.instance.cohorts], np.bool_)[self.stages.cohort]
+        waits = np.array([step.wait for step in self.steps], np.int64)
+        return np.asarray(waits[self.stages.route_step - 1] * (joins | ~self.stages.is_first))
 
     def times(self, stage: Ints, machine: Ints) -> Ints:
         """Return the time of each stage on its machine, or -1 where that is no machine that can do it."""
@@ -175,7 +186,7 @@ def places_of(instance: Instance, order: Ints, copy: Ints, step: Ints) -> Ints:
     rows = [(each.order, each.first_copy, each.copies, each.first_step, each.steps) for each in instance.cohorts]
     orders, first_copy, copies, first_step, steps = np.array(rows, np.int64).T
     # Number the copies of all orders in one row, in which the cohorts are in order.
-    before = np.cumsum([0, *(each.quantity for each in instance.orders)])
+    before = np.cumsum([0, *instance.numbered_copies])
     cohort = np.maximum(np.searchsorted(before[orders] + first_copy, before[order] + copy, side="right") - 1, 0)
     row, column = copy - first_copy[cohort], step - first_step[cohort]
     exists = (orders[cohort] == order) & (row >= 0) & (row < copies[cohort]) & (column >= 0) & (column < steps[cohort])

@@ -23,6 +23,8 @@ from app.shop.resources import Machine, Needs, Pool, Resource, resources_of
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
 # A family's name or, for a step that is a family of its own, its (job type, step), both from 0.
 Family = str | tuple[int, int]
+# A line of a machine's work list, known by its (order, step), both from 0.
+Line = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -250,8 +252,38 @@ class NearLists:
     known by the least such pair in it.
     """
 
-    lines: tuple[tuple[tuple[int, int], ...], ...]
+    lines: tuple[tuple[Line, ...], ...]
     price: int
+
+
+@dataclass(frozen=True)
+class Stability:
+    """What a planner has asked of later plans, in the shop's own unit. None stands for the default."""
+
+    horizon: Decimal | None = None
+    price: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class UnderWay:
+    """The operation or load that a machine is in the middle of: its `places` in a schedule, and the ticks it needs."""
+
+    machine: int
+    places: tuple[int, ...]
+    remaining: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the copies stand, in an instance whose orders' counts alone do not say.
+
+    `stock` is what a ledger of the whole schedule begins with. In a replan it may be negative, since it is such that
+    the ledger is right from `at` on.
+    """
+
+    cohorts: tuple[Cohort, ...]
+    under_way: tuple[UnderWay, ...] = ()
+    stock: tuple[tuple[str, Decimal], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -280,7 +312,8 @@ class Hold(IntEnum):
 
     FREE = 0
     FROZEN = 1  # it keeps its machine, and its sequence on it among the frozen
-    BEGUN = 2  # it keeps its machine, start and end
+    BEGUN = 2  # it keeps its machine and start and, unless it is under way, its end
+    KEPT = 3  # no rule binds it, but it is planned as if frozen, so that a lot or a load stays whole
 
 
 class OrderBefore(NamedTuple):
@@ -297,7 +330,8 @@ class Replan:
     """What binds an instance to the plan that was being followed until `at`. It is stored with the instance.
 
     The four columns are that plan in this instance's columns, with machine -1 for an operation that it did not have.
-    The end of an operation that has begun allows for new downtime and overtime.
+    An operation that has begun, and whose end the news has put in doubt, is among the instance's `under_way`.
+    In a run that follows another, `at` is 0, and the plan before may have negative times.
     """
 
     at: int
@@ -307,7 +341,13 @@ class Replan:
     end: Ints
     hold: Ints
     changeovers_begun: tuple[tuple[int, Family, int], ...] = ()  # as in a Resumption
-    orders_before: tuple[OrderBefore, ...] = ()  # the instance's further orders are new
+    orders_before: tuple[OrderBefore | None, ...] = ()  # None, or past their end, for a new order
+    assignments: Assignments = NO_ASSIGNMENTS  # all of the plan before
+    past_assignments: Assignments = NO_ASSIGNMENTS  # those that stay: up to `at`, or the end of what has begun
+    tools_in_place: tuple[tuple[int, int], ...] = ()  # as in a Resumption
+    near_lists: NearLists | None = None
+    horizon: int = 0  # how far past `at` those lists reach
+    unworked: tuple[MachineSpan, ...] = ()  # before `at`, the hours of shifts that were added later
 
 
 @dataclass(frozen=True)
@@ -336,6 +376,8 @@ class Instance:
     added_orders: tuple[Order, ...] = ()
     purchases: tuple[Receipt, ...] = ()
     pins: tuple[Pin, ...] = ()
+    standing: Standing | None = None
+    stability: Stability | None = None
 
     def __post_init__(self) -> None:
         if len(self.multiplicities) != len(self.shop.job_types) or min(self.multiplicities, default=0) < 0:
@@ -362,12 +404,44 @@ class Instance:
         """All the work to be done, in the order of a schedule's columns."""
         if self.resumption:
             return self.resumption.cohorts
+        if self.standing:
+            return self.standing.cohorts
         return tuple(
             cohort
             for index, order in enumerate(self.orders)
             for job_type in [self.shop.job_types[order.job_type]]
             for cohort in cohorts_of(index, order, len(job_type.steps), job_type.transfer_batch)
         )
+
+    @cached_property
+    def numbered_copies(self) -> tuple[int, ...]:
+        """How many copies each order has numbers for: its quantity, and after those any that are scrapped."""
+        counts = [order.quantity for order in self.orders]
+        for cohort in self.standing.cohorts if self.standing else ():
+            counts[cohort.order] += cohort.copies * cohort.scrapped
+        return tuple(counts)
+
+    @property
+    def now(self) -> int:
+        """The moment from which work is planned."""
+        return self.resumption.now if self.resumption else self.replan.at if self.replan else 0
+
+    @property
+    def under_way(self) -> tuple[UnderWay, ...]:
+        """The operations and loads that need only their remaining time, and no changeover."""
+        return self.standing.under_way if self.standing else ()
+
+    @property
+    def opening_stock(self) -> dict[str, Decimal]:
+        """The stock before any operation of a schedule has consumed. One that is running has done so already."""
+        if self.standing:
+            return dict(self.standing.stock)
+        stock = dict(self.stock)
+        for order in self.orders:
+            for each in order.running or ():
+                for item, amount in self.shop.job_types[order.job_type].steps[each.step].consumes:
+                    stock[item] = stock.get(item, Decimal(0)) + amount * (each.quantity or 1)
+        return stock
 
     @property
     def job_count(self) -> int:

@@ -1,14 +1,16 @@
 """What a feasible schedule comes to: its score, and when each order is done."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.shop.layout import Layout
+from app.shop.list_changes import list_changes, near_lists_of
 from app.shop.lots import lots_of, moved
-from app.shop.model import Instance
+from app.shop.model import Instance, Step
 from app.shop.objective import Score, has_due_dates, weighted_tardiness
-from app.shop.orders import cohorts_of
+from app.shop.orders import Order, cohorts_of
 from app.shop.schedule import Schedule, by_copy
 from app.shop.sequences import Sequences
 
@@ -26,28 +28,39 @@ class Outcome:
 def outcome_of(instance: Instance, schedule: Schedule) -> Outcome:
     """With a resumption, the makespan and the orders include the settled work, and the changeovers do not."""
     sequences, done = Sequences(Layout(instance), schedule), order_done(instance, schedule)
+    near, changes = near_lists_of(sequences), list_changes(sequences)
     score = Score(
         makespan=max(schedule.makespan, instance.resumption.makespan if instance.resumption else 0),
         tardiness=weighted_tardiness(instance, done),
         changeovers=sequences.changeover_count,
         moved_lots=int(moved(lots_of(sequences), sequences.layout, instance.replan).sum()) if instance.replan else 0,
         misses=sum(pin_misses(sequences.layout, schedule)) + sum(deadline_misses(instance, done)),
+        change_cost=changes * near.price if near else 0,
+        list_changes=changes,
     )
     changeover_time = int(np.sum(sequences.changeover_taken)) if sequences.has_changeovers else 0
     return Outcome(score, done, late_orders(instance, done), changeover_time)
 
 
 def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]:
-    """Return when each order's last copy has ended and waited."""
+    """Return when each order's last copy has ended and waited, or None if it has no work and no such moment."""
     routes = [instance.shop.job_types[order.job_type].steps for order in instance.orders]
-    done: list[int | None] = [None] * len(routes)
+    done = [finished_at(order, route) for order, route in zip(instance.orders, routes, strict=True)]
     for index, settled in enumerate(instance.resumption.order_done if instance.resumption else ()):
         if any(cohorts_of(index, instance.orders[index], len(routes[index]), 1)):
             done[index] = settled
     for index, cohort in enumerate(instance.cohorts):
-        last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + routes[cohort.order][-1].wait
-        done[cohort.order] = max(last, done[cohort.order] or 0)
+        if not cohort.scrapped:
+            last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + routes[cohort.order][-1].wait
+            done[cohort.order] = max(last, done[cohort.order] or 0)
     return tuple(done)
+
+
+def finished_at(order: Order, route: Sequence[Step]) -> int | None:
+    """Return when the copies that have completed their route have waited too, if the order says."""
+    last = len(route) - 1
+    ended = order.completed_at[last] if last < min(len(order.completed), len(order.completed_at)) else None
+    return ended.ticks + route[last].wait if ended and order.completed[last] else None
 
 
 def pin_misses(layout: Layout, schedule: Schedule) -> list[int]:

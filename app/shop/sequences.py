@@ -14,7 +14,7 @@ from app.shop.changeovers import Changeovers
 from app.shop.features import Feature, features_of
 from app.shop.hours import Hours, OpenTimes
 from app.shop.layout import Layout
-from app.shop.model import Step
+from app.shop.model import Step, UnderWay
 from app.shop.resources import Needs
 from app.shop.schedule import Schedule
 from app.shop.ties import Instant, TieBreaker
@@ -24,7 +24,7 @@ NO_FAMILY = -1
 # The columns that change when two operations of one instant change places.
 _BY_OPERATION = (
     *("stage", "family", "work_times", "changeover_times", "tools_came", "_turns_tools_came", "setups_again"),
-    *("_family_changeover", "changeover", "room"),
+    *("_family_changeover", "changeover", "room", "resumed", "set_up"),
 )
 
 
@@ -206,7 +206,7 @@ class Sequences:
             return np.zeros(0, np.int64)
         late = np.flatnonzero(self.tools_came > self._last_end)
         late = late[self._tools_are_late(late, late) & ~self.is_oven[self.machine[late]]]
-        late = late[self._family_changeover[late] == 0]
+        late = late[(self._family_changeover[late] == 0) & ~self.set_up[late]]
         return late[np.flatnonzero(self.layout.setups(self.stage[late], self.machine[late]))]
 
     @property
@@ -219,7 +219,7 @@ class Sequences:
     @cached_property
     def changeover(self) -> Ints:
         """The working time that the changeover before each operation takes, an oven's loading included."""
-        if not self.has_changeovers or not self.features & (Feature.TOOLS | Feature.OVENS):
+        if not self.has_changeovers or not (self.features & (Feature.TOOLS | Feature.OVENS) or self.resumed):
             return self._family_changeover
         times, again = self._family_changeover.copy(), self.setups_again
         times[again] = self.layout.setups(self.stage[again], self.machine[again])
@@ -227,7 +227,28 @@ class Sequences:
         by_rule = np.maximum(times[leaders] - self.layout.setups(self.stage[leaders], self.machine[leaders]), 0)
         times[positions] = 0
         times[leaders] = by_rule + self.loading
+        times[self.set_up] = 0
         return times
+
+    @cached_property
+    def resumed(self) -> list[tuple[UnderWay, Ints]]:
+        """Each operation or load that was under way and is its machine's next turn, with its positions."""
+        found, now = [], self.instance.now
+        for each in self.instance.under_way:
+            first, last = self.edges[each.machine : each.machine + 2]
+            later = first + np.flatnonzero(self.end[first:last] > now)
+            turn = later[self.start[later] == self.start[later[:1]]] if len(later) else later
+            if len(own := turn[np.isin(self.places[turn], each.places)]):
+                found.append((each, own))
+        return found
+
+    @cached_property
+    def set_up(self) -> Flags:
+        """Whether each position is of work that was running when the plan begins, and so has had its changeover."""
+        flags = np.zeros(len(self.places), np.bool_)
+        for _, positions in self.resumed:
+            flags[positions] = self.start[positions] >= self.instance.now
+        return flags
 
     @cached_property
     def gap(self) -> Ints:

@@ -127,7 +127,7 @@ def _gains(
 ) -> Iterator[tuple[str, Source, Ints, Decimal, Ints | int]]:
     """Yield (item, source, times, amount, counts). Of what comes at one moment, the earlier here is used first."""
     instance = layout.instance
-    for item, amount in instance.stock:
+    for item, amount in instance.opening_stock.items():
         if item in items:
             yield item, Source("stock"), np.zeros(1, np.int64), amount, 1
     for index, each in enumerate(instance.receipts):
@@ -136,11 +136,12 @@ def _gains(
     for index, each in enumerate(instance.purchases):
         if each.item in items:
             yield each.item, Source("purchase", index), np.array([max(0, each.at.ticks)]), each.quantity, 1
+    ends = layout.greatest_in_batch(schedule.end)
     for index, cohort in enumerate(instance.cohorts):
         job_type = instance.shop.job_types[cohort.job_type]
-        if job_type.name in items and instance.orders[cohort.order].to_stock:
+        if job_type.name in items and instance.orders[cohort.order].to_stock and not cohort.scrapped:
             firsts = np.arange(0, cohort.copies, cohort.batch_size)
-            ended = np.maximum.reduceat(by_copy(instance, schedule.end, index)[:, -1], firsts)
+            ended = ends[by_copy(instance, layout.batch_step, index)[firsts, -1]]
             sizes = np.diff(firsts, append=cohort.copies)
             yield job_type.name, Source("order", cohort.order), ended + job_type.steps[-1].wait, Decimal(1), sizes
 

@@ -63,6 +63,8 @@ def _last_copies(sequences: Sequences) -> Ints:
     """Return the places of the copy that ends last in each order."""
     instance, last = sequences.instance, dict[int, tuple[int, int, int]]()
     for index, cohort in enumerate(instance.cohorts):
+        if cohort.scrapped:
+            continue
         ends = by_copy(instance, sequences.schedule.end, index)[:, -1]
         first = instance.first_operations[index] + int(ends.argmax()) * cohort.steps
         last[cohort.order] = max(last.get(cohort.order, (0, 0, 0)), (int(ends.max()), first, cohort.steps))

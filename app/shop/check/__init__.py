@@ -41,6 +41,9 @@ _RULES = (
     orders.broken_pins,
     orders.split_orders,
     replans.fixed_past,
+    replans.past_assignments,
+    replans.under_way,
+    replans.started_batches,
     replans.starts_in_the_past,
     replans.frozen,
 )

@@ -17,6 +17,8 @@ def shortages(subject: Subject) -> Iterator[Violation]:
         return
     for flow in stock_flows(subject.layout, subject.schedule):
         short = (flow.level < 0) & subject.planned[flow.draw_place] & (flow.draw_time >= 0)
+        if subject.commitments:  # what is under way has consumed, whatever the books say
+            short &= ~subject.commitments.under_way[flow.draw_place]
         for draw in np.flatnonzero(np.diff(short, prepend=False) & short):
             amount = int(flow.draw_amount[draw])
             needs, has = ((each * flow.unit).normalize() for each in (amount, max(0, int(flow.level[draw]) + amount)))
@@ -36,6 +38,8 @@ def out_of_turn(subject: Subject) -> Iterator[Violation]:
     last = [max(order.after, key=lambda name: done.get(name, 0), default="") for order in instance.orders]
     allowed = np.array([done.get(name, 0) for name in last], np.int64)[subject.layout.stages.order]
     early = subject.planned & (start >= 0) & (start < allowed[subject.layout.stage])
+    if subject.commitments:
+        early &= ~subject.commitments.under_way
     early[1:] &= ~(early[:-1] & subject.follows)
     for place in np.flatnonzero(early):
         name = last[subject.layout.stages.order[subject.layout.stage[place]]]

@@ -54,7 +54,7 @@ def early_loading(subject: Subject) -> Iterator[Violation]:
     room = sequences.room_for(leaders, not_before=there)
     # Too little time for the whole changeover, and a start before the copies are there, are violations of their own.
     short = (room < sequences.loading) & (sequences.room[leaders] >= sequences.changeover[leaders])
-    for load in np.flatnonzero(short & (there <= sequences.start[leaders])):
+    for load in np.flatnonzero(short & (there <= sequences.start[leaders]) & ~sequences.set_up[leaders]):
         if subject.planned[place := sequences.places[leaders[load]]]:
             what = (
                 f"{subject.starts(place)} on {subject.machine(place)}, which needs "

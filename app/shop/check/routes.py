@@ -10,7 +10,7 @@ from app.shop.features import Feature
 
 def wrong_machines(subject: Subject) -> Iterator[Violation]:
     """Yield the operations on a machine that cannot do them."""
-    for place in np.flatnonzero(subject.present & (subject.needed < 0)):
+    for place in np.flatnonzero(subject.planned & (subject.needed < 0)):
         yield subject.violation("wrong_machine", place, f"is on {subject.machine(place)}, which cannot do it")
 
 
@@ -47,7 +47,7 @@ def releases(subject: Subject) -> Iterator[Violation]:
             continue
         places = np.arange(firsts[index], firsts[index + 1], cohort.steps)
         ready = np.repeat(cohort.arrivals or [cohort.ready] * cohort.batch_count, cohort.batch_size)[: cohort.copies]
-        for copy in np.flatnonzero(subject.present[places] & (subject.schedule.start[places] < ready)):
+        for copy in np.flatnonzero(subject.planned[places] & (subject.schedule.start[places] < ready)):
             what = f"{subject.starts(places[copy])}, before its release at {subject.time(ready[copy])}"
             yield subject.violation("release", places[copy], what)
 
@@ -73,6 +73,7 @@ def transfer_batches(subject: Subject) -> Iterator[Violation]:
 
 def _batches_on_two_machines(subject: Subject) -> Iterator[Violation]:
     layout, machine, places = subject.layout, subject.schedule.machine, np.flatnonzero(subject.on_known_machine)
+    places = places[subject.planned[places]]
     leaders = layout.least_in_batch(places, places)[layout.batch_step[places]]
     apart = machine[places] != machine[leaders]
     for place, leader in zip(places[apart], leaders[apart], strict=True):
@@ -85,7 +86,8 @@ def _batches_on_two_machines(subject: Subject) -> Iterator[Violation]:
 
 def _batches_broken_up(subject: Subject) -> Iterator[Violation]:
     sequences = subject.sequences
-    for position in sequences.parted(np.arange(len(sequences.places)), subject.layout.batch_step[sequences.places]):
+    positions = np.flatnonzero(subject.planned[sequences.places])
+    for position in sequences.parted(positions, subject.layout.batch_step[sequences.places[positions]]):
         leader = position - int(sequences.leads[position::-1].argmax())
         place, between = sequences.places[position], sequences.places[leader - 1]
         what = f"is parted from its transfer batch on {subject.machine(place)} by {subject.operation(between)}"
@@ -99,3 +101,10 @@ def _copies_ahead_of_their_batch(subject: Subject) -> Iterator[Violation]:
     for before in np.flatnonzero(subject.follows & subject.planned[1:] & (end[:-1] + wait <= start) & (start < ready)):
         what = f"{subject.starts(before + 1)}, before its transfer batch moves on at {subject.time(ready[before])}"
         yield subject.violation("transfer_batch", before + 1, what)
+    cohorts, firsts = subject.instance.cohorts, subject.instance.first_operations
+    if joining := [np.arange(*firsts[at : at + 2], each.steps) for at, each in enumerate(cohorts) if each.joins]:
+        places = np.concatenate(joining)
+        ready = layout.arrivals(np.where(subject.present, end, 0), places)
+        for at in np.flatnonzero(subject.planned[places] & (subject.schedule.start[places] < ready)):
+            what = f"{subject.starts(places[at])}, before its transfer batch moves on at {subject.time(ready[at])}"
+            yield subject.violation("transfer_batch", places[at], what)

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.shop.arrays import Flags, Ints
 from app.shop.assignments import Assignments
+from app.shop.commitments import Commitments
 from app.shop.features import Feature, features_of
 from app.shop.layout import Layout
 from app.shop.model import Hold, Instance
@@ -31,6 +32,7 @@ Kind = Literal[
     "fixed_past",
     "in_the_past",
     "frozen",
+    "running",
     "assignment",
     "off_duty",
     "overbooked",
@@ -71,8 +73,11 @@ class Subject:
         self.layout, self.features = Layout(instance), features_of(instance)
         self.on_known_machine = present & (schedule.machine >= 0) & (schedule.machine < len(self.shop.machines))
         # What had begun before a replan is a fact. It is held to its stored times, and not to today's shop.
-        self.planned = present & (instance.replan.hold != Hold.BEGUN) if instance.replan else present
-        self.now = instance.replan.at if instance.replan else instance.resumption.now if instance.resumption else 0
+        self.planned, self.now = present, instance.now
+        self.commitments = Commitments(self.layout) if instance.replan or instance.standing else None
+        if self.commitments:
+            done_again = self.commitments.under_way & (schedule.start >= self.now)
+            self.planned = present & ((self.commitments.hold != Hold.BEGUN) | done_again)
 
     @cached_property
     def needed(self) -> Ints:
@@ -82,15 +87,22 @@ class Subject:
             loads = self.sequences.loads
             own = needed[places := self.sequences.places[loads.positions]]
             needed[places] = np.where(own < 0, own, loads.spread(np.maximum.reduceat(own, loads.firsts)))
+        for each, positions in self.sequences.resumed if self.commitments else ():
+            places = self.sequences.places[positions]
+            needed[places[~self.may_move(places) | (self.worked[places] != needed[places])]] = each.remaining
         return needed
+
+    def may_move(self, places: Ints) -> Flags:
+        """Tell whether these operations are of a batch that may finish on another machine, or begin again."""
+        assert self.commitments
+        return self.commitments.interrupted[self.layout.batch_step[places]]
 
     @cached_property
     def open_to_plan(self) -> Flags:
         """Whether each operation is on a machine of the plan's choice. In a replan, none of its batch is held."""
-        if not (replan := self.instance.replan):
+        if not self.commitments:
             return self.on_known_machine
-        held = self.layout.greatest_in_batch(replan.hold)[self.layout.batch_step] > Hold.FREE
-        return self.on_known_machine & ~held
+        return self.on_known_machine & ~self.commitments.held[self.layout.batch_step]
 
     @cached_property
     def sequences(self) -> Sequences:
