@@ -7,6 +7,10 @@ x-fluidshop: &fluidshop
   init: true
   restart: unless-stopped
   stop_grace_period: 30s
+  # Every setting in .env is passed on. Those under `environment` win over it.
+  env_file:
+    - path: .env
+      required: false
   depends_on:
     postgres:
       condition: service_healthy

@@ -1,5 +1,6 @@
 """Every setting. Each is read from the environment variable of its name, in capitals, after `FLUIDSHOP_`."""
 
+import base64
 import math
 import os
 import re
@@ -7,13 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import ByteSize, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import AnyHttpUrl, ByteSize, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.shop.limits import Limits
 
 PREFIX = "FLUIDSHOP_"
 MOST_RETENTION_DAYS = 100_000
+LEAST_SECRET_BYTES = 24  # as the Standard Webhooks specification asks
 CPU_QUOTA_FILE = Path("/sys/fs/cgroup/cpu.max")
 
 CommaSeparated = Annotated[tuple[str, ...], NoDecode]
@@ -31,6 +33,15 @@ def usable_cores() -> int:
         quota, period = map(int, CPU_QUOTA_FILE.read_text().split())
         cores = min(cores, math.ceil(quota / period))
     return cores
+
+
+def _signing_key(secret: str) -> bytes:
+    """Return the bytes of a webhook secret, or none if it is not base64."""
+    text = secret.removeprefix("whsec_")
+    try:
+        return base64.b64decode(text + "=" * (-len(text) % 4), validate=True)
+    except ValueError:
+        return b""
 
 
 class Settings(BaseSettings):
@@ -55,11 +66,16 @@ class Settings(BaseSettings):
 
     api_keys: CommaSeparated = Field(default=(), repr=False)
     read_only_api_keys: CommaSeparated = Field(default=(), repr=False)
+    reporting_api_keys: CommaSeparated = Field(default=(), repr=False)
     allow_no_auth: bool = False
     allowed_hosts: CommaSeparated = ()
     root_path: str = ""
     keep_alive_seconds: int = Field(default=95, gt=0, le=10**7)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    webhook_urls: CommaSeparated = Field(default=(), repr=False)
+    webhook_secret: CommaSeparated = Field(default=(), repr=False, validate_default=True)
+    webhook_timeout_seconds: Seconds = 15
 
     max_body_bytes: ByteSize = Field(default=ByteSize(Limits.max_body_bytes), gt=0)
     max_machines: int = Field(default=Limits.max_machines, gt=0)
@@ -71,7 +87,11 @@ class Settings(BaseSettings):
 
     @property
     def has_keys(self) -> bool:
-        return bool(self.api_keys or self.read_only_api_keys)
+        return bool(self.api_keys or self.read_only_api_keys or self.reporting_api_keys)
+
+    @property
+    def webhook_keys(self) -> list[bytes]:
+        return list(map(_signing_key, self.webhook_secret))
 
     @property
     def limits(self) -> Limits:
@@ -84,17 +104,48 @@ class Settings(BaseSettings):
             max_time_limit=self.max_time_limit,
         )
 
-    @field_validator("api_keys", "read_only_api_keys", "allowed_hosts", "warm_methods", mode="before")
+    @field_validator(
+        "api_keys",
+        "read_only_api_keys",
+        "reporting_api_keys",
+        "allowed_hosts",
+        "warm_methods",
+        "webhook_urls",
+        "webhook_secret",
+        mode="before",
+    )
     @classmethod
     def _split(cls, value: object) -> object:
         return tuple(filter(None, map(str.strip, value.split(",")))) if isinstance(value, str) else value
 
-    @field_validator("read_only_api_keys")
+    @field_validator("read_only_api_keys", "reporting_api_keys")
     @classmethod
     def _check_apart(cls, keys: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
         if set(keys) & set(info.data.get("api_keys", ())):
             raise ValueError(f"one of these is also in {PREFIX}API_KEYS, and so could write")
+        if set(keys) & set(info.data.get("read_only_api_keys", ())):
+            raise ValueError(f"one of these is also in {PREFIX}READ_ONLY_API_KEYS, so it is not clear if it may report")
         return keys
+
+    @field_validator("webhook_urls")
+    @classmethod
+    def _check_webhook_urls(cls, urls: tuple[str, ...]) -> tuple[str, ...]:
+        for number, url in enumerate(urls, 1):
+            try:
+                AnyHttpUrl(url)
+            except ValidationError:
+                raise ValueError(f"address {number} is not a URL such as https://erp.example.com/hooks") from None
+        return urls
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _check_webhook_secret(cls, secrets: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        how = 'Make one with: echo "whsec_$(openssl rand -base64 32)"'
+        if info.data.get("webhook_urls") and not secrets:
+            raise ValueError(f"webhooks are signed, so {PREFIX}WEBHOOK_URLS needs a secret. {how}")
+        if any(len(_signing_key(secret)) < LEAST_SECRET_BYTES for secret in secrets):
+            raise ValueError(f"a secret is whsec_ and then {LEAST_SECRET_BYTES} or more random bytes in base64. {how}")
+        return secrets
 
     @field_validator("root_path")
     @classmethod

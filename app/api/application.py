@@ -19,7 +19,19 @@ from app.api.observing import Observer
 from app.api.parameters import refuse_unknown_parameters
 from app.api.problems import documented
 from app.api.root_path import RootPath
-from app.api.routes import chart, health, imports, instances, methods, page, replanning, runs, schedules, shops, zones
+from app.api.routes import (
+    chart,
+    health,
+    imports,
+    instances,
+    methods,
+    page,
+    replanning,
+    runs,
+    schedules,
+    shops,
+    zones,
+)
 from app.api.threads import Lanes
 from app.api.watching import Watcher
 from app.runs.service import Service
@@ -65,9 +77,7 @@ def create_app(
             Middleware(RootPath, settings.root_path),
             Middleware(SecurityHeaders),
             Middleware(Observer, context.metrics),
-            Middleware(
-                Guards, settings.api_keys, settings.read_only_api_keys, _allowed_hosts(settings, loopback_names)
-            ),
+            Middleware(Guards, settings, _allowed_hosts(settings, loopback_names)),
         ],
     )
     app.state.context = context

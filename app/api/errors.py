@@ -26,11 +26,13 @@ _STORE_STATUSES: dict[type[Exception], int] = {
     store.NotFoundError: 404,
     store.InUseError: 409,
     store.NoScheduleYetError: 409,
+    store.RunNotEndedError: 409,
+    store.StalePlanError: 412,
     store.UnknownFormatError: 409,
     store.KeyReusedError: 422,
     store.QueueFullError: 429,
 }
-_PLACES = {"query": "parameter", "header": "header"}
+_PLACES = {"query": "parameter", "header": "header", "path": "parameter"}
 
 
 async def _own(_: Request, error: ProblemError) -> Response:

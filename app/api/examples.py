@@ -49,6 +49,9 @@ REPLAN = {
 }
 WHAT_IF = {"name": "With a third mill", "machines": [{"like": "Mill 2", "name": "Mill 3"}]}
 
+# For a plan that has such a run published.
+REPORT = {"order": "Bracket", "step": 1, "completed": 40, "at": 200}
+
 ROUTING_TABLE = """\
 job_type,quantity,step,machine,time
 Bracket,120,1,Saw,4

@@ -3,17 +3,20 @@
 import hashlib
 import hmac
 import ipaddress
+import re
 from collections.abc import Collection, Iterable
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.problems import ProblemError
+from app.settings import Settings
 
 # These hold nobody's data. A probe carries no key, and a person needs a page on which to enter one.
 OPEN_PATHS = frozenset({"/", "/docs", "/openapi.json", "/healthz", "/readyz"})
 OPEN_FOLDERS = ("/static/", "/docs/static/")
 READING_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
+REPORTS_PATH = re.compile(r"/v1/plans/[^/]+/reports")
 
 ANY_HOST = "*"
 LOOPBACK_HOSTS = ("localhost", "*.localhost", "127.0.0.1", "::1")
@@ -22,10 +25,12 @@ LOOPBACK_HOSTS = ("localhost", "*.localhost", "127.0.0.1", "::1")
 class Guards:
     """Refuses a request before any route sees it, and before its body is read."""
 
-    def __init__(self, app: ASGIApp, keys: Iterable[str], read_only_keys: Iterable[str], hosts: Iterable[str]) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, hosts: Iterable[str]) -> None:
         self.app = app
-        self._writing_digests = [_digest(key.encode()) for key in keys]
-        self._digests = self._writing_digests + [_digest(key.encode()) for key in read_only_keys]
+        self._writing_digests = [_digest(key.encode()) for key in settings.api_keys]
+        self._reporting_digests = [_digest(key.encode()) for key in settings.reporting_api_keys]
+        read_only_digests = [_digest(key.encode()) for key in settings.read_only_api_keys]
+        self._digests = self._writing_digests + self._reporting_digests + read_only_digests
         self._hosts = {host_name(host) for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -44,6 +49,10 @@ class Guards:
             given = _digest(key.encode("latin-1").strip())
             if _is_among(given, self._digests if method in READING_METHODS else self._writing_digests):
                 return None
+            if _is_among(given, self._reporting_digests):
+                if method == "POST" and REPORTS_PATH.fullmatch(path):
+                    return None
+                return ProblemError(403, "reporting_key", "This key may only read, and post reports to a plan.")
             if _is_among(given, self._digests):
                 return ProblemError(403, "read_only_key", "This key may only read. To make changes, use another.")
             detail = "This key is not one of the server's."

@@ -69,6 +69,9 @@ def _describe(statistics: Statistics) -> Iterator[Metric]:
         "How long the first in the queue has waited.",
         statistics.oldest_queued_seconds,
     )
+    yield GaugeMetricFamily(
+        "fluidshop_undelivered_webhooks", "Events that an address has not taken yet.", statistics.undelivered_webhooks
+    )
     runs = GaugeMetricFamily("fluidshop_runs", "Stored runs.", labels=["method", "status"])
     for method in METHODS:
         for status in Status:

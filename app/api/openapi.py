@@ -26,6 +26,7 @@ BINARY = {"type": "string", "format": "binary"}
 
 TAGS = [
     {"name": "runs", "description": "A run is one method at work on one instance."},
+    {"name": "plans", "description": "A plan is a name for the run that the factory follows."},
     {"name": "shops", "description": "A shop is machines and job types."},
     {"name": "instances", "description": "An instance is a shop, and how many copies of each job type to make."},
     {"name": "methods", "description": "A method is a way to make a schedule."},
@@ -50,7 +51,7 @@ def complete(app: FastAPI, settings: Settings) -> None:
             "key": {
                 "type": "http",
                 "scheme": "bearer",
-                "description": "One of the server's FLUIDSHOP_API_KEYS or FLUIDSHOP_READ_ONLY_API_KEYS.",
+                "description": "One of the server's keys: for everything, for reading, or for reading and reports.",
             }
         }
         described["security"] = [{"key": []}] if settings.has_keys else [{"key": []}, {}]

@@ -19,9 +19,10 @@ _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _MEANINGS = {
     400: "The request cannot be read, or its `Host` is not allowed.",
     401: "The key is missing or wrong.",
-    403: "The key may only read, or the write is from a web page of another origin.",
-    404: "Nothing has this id.",
+    403: "The key may not make this change, or the write is from a web page of another origin.",
+    404: "Nothing has this id or name.",
     409: "The request does not fit the present state.",
+    412: "The plan has changed since the `ETag` in `If-Match`.",
     413: "The body is too large.",
     422: "The input is wrong, or past a limit. `errors` says where.",
     429: "The queue is full. Try again after `Retry-After` seconds.",

@@ -14,6 +14,7 @@ from app.runs.logs import RunLog
 from app.runs.pool import Pool
 from app.runs.recovery import Recovery
 from app.runs.retention import Retention
+from app.runs.webhooks import WebhookSender
 from app.settings import Settings
 from app.shop.clock import Clock
 from app.shop.errors import InputError
@@ -24,8 +25,11 @@ from app.solvers.method import AnyMethod, Options
 from app.solvers.registry import admit
 from app.store.catalogue import Catalogue
 from app.store.database import Database
+from app.store.errors import NotFoundError
 from app.store.migrating import migrate
+from app.store.outbox import Outbox
 from app.store.packing import pack_schedule, unpack_schedule
+from app.store.plans import Plans
 from app.store.queue import Queue
 from app.store.records import (
     NO_LABEL,
@@ -39,6 +43,7 @@ from app.store.records import (
     StoredSchedule,
     Submission,
 )
+from app.store.reports import Reports
 from app.store.runs import Runs
 from app.store.statistics import is_up, read_statistics
 
@@ -65,7 +70,10 @@ class Service:
         self._database = Database(settings.database_url, settings.database_timeout_seconds)
         self._catalogue = catalogue = Catalogue(self._database)
         self._runs = runs = Runs(self._database, settings.max_queued_runs)
-        self._queue = Queue(self._database, settings.lease_seconds, self._announce)
+        outbox = Outbox(self._database, settings.webhook_urls)
+        self._queue = Queue(self._database, settings.lease_seconds, self._announce, outbox)
+        self._webhooks = WebhookSender(outbox, settings.webhook_keys, settings.webhook_timeout_seconds)
+        self.plans, self.reports = Plans(self._database, outbox), Reports(self._database, outbox)
         self._publisher = Publisher(settings) if settings.broker_url else None
         self._pool = Pool(settings.model_copy(update={"workers": 0}) if self._publisher else settings, self._queue)
         self._recovery = Recovery(self._queue, self._pool.wake)
@@ -88,6 +96,7 @@ class Service:
         self._pool.start()
         self._recovery.start()
         self._retention.start()
+        self._webhooks.start()
         if self._publisher:
             self._publisher.start()
 
@@ -100,6 +109,7 @@ class Service:
         self._analysis.stop()
         self._recovery.stop()
         self._retention.stop()
+        self._webhooks.stop()
         if self._publisher:
             self._publisher.stop()
         self._database.close()
@@ -130,6 +140,7 @@ class Service:
         seed: int = 0,
         objective: Objective | None = None,
         start_from: Schedule | None = None,
+        baseline: bytes | None = None,
         label: Label = NO_LABEL,
         shop_id: str | None = None,
         idempotency: Idempotency | None = None,
@@ -144,7 +155,9 @@ class Service:
         admit(whole, method, options, self._limits)
         subject = instance if isinstance(instance, str) else self._new_instance(instance, shop_id)
         start = None if start_from is None else pack_schedule(start_from)
-        submission = self._runs.add(subject, method.name, parameters, idempotency, label=label, start_from=start)
+        submission = self._runs.add(
+            subject, method.name, parameters, idempotency, label=label, start_from=start, baseline=baseline
+        )
         if not submission.replayed:
             RunLog(submission.run.id).info("queued: method=%s instance=%s", method.name, submission.run.instance_id)
             if self._publisher:
@@ -174,6 +187,14 @@ class Service:
         RunLog(id).info("deleted")
         self._pool.look_at(id)
         self._announce(id)
+
+    def followed_run(self, id_or_name: str) -> str:
+        """Return the id of the run that has this id, or else of the one that is published under this name."""
+        with suppress(NotFoundError):
+            return self.get_run(id_or_name).id
+        with suppress(NotFoundError):
+            return self.plans.get(id_or_name).run_id
+        raise NotFoundError("run or published plan", id_or_name, "id or name")
 
     def schedule(self, run_id: str) -> StoredSchedule:
         """Return the run's best schedule so far. Callers share its arrays, which are read-only."""

@@ -16,6 +16,7 @@ from app.runs.recovery import Recovery
 from app.settings import PREFIX, Settings, SettingsError
 from app.store.database import Database
 from app.store.migrating import migrate
+from app.store.outbox import Outbox
 from app.store.queue import Queue
 
 logger = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ def work(settings: Settings) -> None:
     with ExitStack() as stack:
         database = Database(settings.database_url, settings.database_timeout_seconds)
         stack.callback(database.close)
-        queue = Queue(database, settings.lease_seconds)
+        queue = Queue(database, settings.lease_seconds, outbox=Outbox(database, settings.webhook_urls))
         pool = Pool(settings, queue)
         consumer, recovery = _Consumer(settings, pool), Recovery(queue, pool.wake)
         migrate(database)

@@ -26,7 +26,7 @@ from app.store.packed_instances import PackedInstance, pack_instance, unpack_ins
 from app.store.packing import Packed, pack_notices, pack_shop, unpack_notices, unpack_shop
 from app.store.records import Idempotency, InstanceRecord, NewInstance, Page, ShopRecord
 from app.store.summaries import Summary, summarise
-from app.store.tables import instances, runs, shops
+from app.store.tables import instances, plans, runs, shops
 
 Values = dict[str, Any]
 
@@ -77,7 +77,7 @@ class Catalogue:
             its_instances = select(instances.c.id).where(instances.c.shop_id == id)
             if users := len(connection.execute(its_instances.with_for_update()).all()):
                 _require_cascade(cascade, "shop", users, "instance")
-                connection.execute(delete(runs).where(runs.c.instance_id.in_(its_instances)))
+                delete_runs(connection, runs.c.instance_id.in_(its_instances))
                 connection.execute(delete(instances).where(instances.c.shop_id == id))
             connection.execute(delete(shops).where(shops.c.id == id))
 
@@ -115,7 +115,7 @@ class Catalogue:
             _lock(connection, instances, "instance", id)
             if users := count(connection, runs, runs.c.instance_id == id):
                 _require_cascade(cascade, "instance", users, "run")
-                connection.execute(delete(runs).where(runs.c.instance_id == id))
+                delete_runs(connection, runs.c.instance_id == id)
             connection.execute(delete(instances).where(instances.c.id == id))
 
 
@@ -140,6 +140,16 @@ class InstanceRows:
         else:
             _lock(connection, shops, "shop", self.instance["shop_id"], shared=True)
         connection.execute(instances.insert(), self.instance)
+
+
+def delete_runs(connection: Connection, which: ColumnElement[bool]) -> int:
+    """Delete runs and return their number, or raise InUseError if one of them is published."""
+    connection.execute(select(runs.c.id).where(which).with_for_update()).all()  # so that none is published meanwhile
+    if plan := connection.execute(select(plans.c.name, plans.c.run_id).join_from(plans, runs).where(which)).first():
+        raise InUseError(
+            f"The run {plan.run_id} is published as the plan {plan.name!r}. Publish another run, or delete the plan."
+        )
+    return connection.execute(delete(runs).where(which)).rowcount
 
 
 def packed_instance(row: Values) -> PackedInstance:

@@ -1,5 +1,6 @@
 """Column types and expressions that mean the same on SQLite and on PostgreSQL."""
 
+import hashlib
 import json
 import re
 import threading
@@ -64,6 +65,11 @@ def _sqlite_clock(*_: Any, **__: Any) -> str:
 @compiles(DatabaseClock, "postgresql")
 def _postgresql_clock(*_: Any, **__: Any) -> str:
     return "date_part('epoch', clock_timestamp())"
+
+
+def digest(text: str) -> str:
+    """Return a word that stands for any text, so that the text can be looked up without being stored."""
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
 def new_id() -> str:

@@ -10,8 +10,8 @@ class StoreError(Exception):
 class NotFoundError(StoreError):
     code = "not_found"
 
-    def __init__(self, kind: str, id: str) -> None:
-        super().__init__(f"There is no {kind} with the id {id[:100]!r}.")
+    def __init__(self, kind: str, id: str, key: str = "id") -> None:
+        super().__init__(f"There is no {kind} with the {key} {id[:100]!r}.")
         self.kind = kind
 
 
@@ -23,6 +23,16 @@ class InUseError(StoreError):
 
 class NoScheduleYetError(StoreError):
     code = "no_schedule_yet"
+
+
+class RunNotEndedError(StoreError):
+    code = "run_not_ended"
+
+
+class StalePlanError(StoreError):
+    """A published plan is not in the state that a request made its condition."""
+
+    code = "stale_plan"
 
 
 class QueueFullError(StoreError):

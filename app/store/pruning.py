@@ -1,4 +1,7 @@
-"""Deleting what is old: ended runs, then instances without a run, then shops that came with such an instance."""
+"""Deleting what is old: ended runs, then instances without a run, then shops that came with such an instance.
+
+A published run stays, and so does a report that waits.
+"""
 
 import time
 from collections.abc import Callable
@@ -9,7 +12,7 @@ from sqlalchemy import ColumnElement, Table, delete, exists, select
 
 from app.store.catalogue import count
 from app.store.database import Database
-from app.store.tables import instances, runs, shops
+from app.store.tables import instances, plans, reports, runs, shops
 
 # Rows in one transaction. A schedule can be tens of megabytes, and on SQLite every other writer waits meanwhile.
 ROWS_AT_ONCE = 25
@@ -36,6 +39,7 @@ def prune(database: Database, days: float, should_stop: Callable[[], bool] = lam
     (_, old_run), (_, old_instance), (_, old_shop) = _old_rows(days)
     no_run = ~exists().where(runs.c.instance_id == instances.c.id)
     no_instance = ~exists().where(instances.c.shop_id == shops.c.id)
+    _delete(database, reports, ~reports.c.waiting & (reports.c.created_at < _cutoff(days)), should_stop)
     return Pruned(
         runs=_delete(database, runs, old_run, should_stop),
         instances=_delete(database, instances, old_instance & no_run, should_stop),
@@ -43,10 +47,15 @@ def prune(database: Database, days: float, should_stop: Callable[[], bool] = lam
     )
 
 
+def _cutoff(days: float) -> datetime:
+    return datetime.now(UTC) - timedelta(days=days)
+
+
 def _old_rows(days: float) -> list[tuple[Table, ColumnElement[bool]]]:
     """A row is old only if all that refers to it is. A run that has not ended has no `finished_at`."""
-    cutoff = datetime.now(UTC) - timedelta(days=days)
+    cutoff = _cutoff(days)
     run = (runs.c.created_at < cutoff) & runs.c.finished_at.is_not(None) & (runs.c.finished_at < cutoff)
+    run &= ~exists().where(plans.c.run_id == runs.c.id)
     instance = (instances.c.created_at < cutoff) & ~exists().where(runs.c.instance_id == instances.c.id, ~run)
     in_use = exists().where(instances.c.shop_id == shops.c.id, ~instance)
     return [(runs, run), (instances, instance), (shops, (shops.c.created_at < cutoff) & ~shops.c.standalone & ~in_use)]

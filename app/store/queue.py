@@ -9,9 +9,10 @@ from app.store.catalogue import WHOLE_INSTANCE, packed_instance
 from app.store.columns import DatabaseClock, new_id
 from app.store.database import Database
 from app.store.errors import NotFoundError
+from app.store.outbox import Outbox
 from app.store.packing import Packed
 from app.store.records import Claim, Failure, Parameters, Status
-from app.store.tables import runs, starting_schedules
+from app.store.tables import baselines, runs, starting_schedules
 from app.store.transitions import LOCK, LockedRun
 
 Standing = Literal["held", "cancelling", "lost"]
@@ -36,16 +37,22 @@ _LOCK_IF_HELD = LOCK.where(_IS_HELD)
 _STANDING = select(runs.c.cancel_requested).where(_IS_HELD)
 _RENEW = update(runs).where(_IS_HELD).values(lease_ends=DatabaseClock() + bindparam("seconds"))
 _START = select(*starting_schedules.c["format", "data"]).where(starting_schedules.c.run_id == bindparam("run"))
+_BASELINE = select(baselines.c.data).where(baselines.c.run_id == bindparam("run"))
 _ANY_EXPIRED = select(runs.c.id).where(_HAS_EXPIRED).limit(1)
 
 
 class Queue:
-    """`on_change` is told a run's id after each change to it is committed."""
+    """`on_change` is told a run's id after each change to it is committed. `outbox` is told when it ends."""
 
     def __init__(
-        self, database: Database, lease_seconds: float, on_change: Callable[[str], None] = lambda _: None
+        self,
+        database: Database,
+        lease_seconds: float,
+        on_change: Callable[[str], None] = lambda _: None,
+        outbox: Outbox | None = None,
     ) -> None:
         self._database, self._lease_seconds, self._on_change = database, lease_seconds, on_change
+        self._outbox = outbox or Outbox(database)
 
     def has_waiting(self, most_attempts: int) -> bool:
         """Look without the lock for writing, which an idle worker should not take."""
@@ -58,11 +65,12 @@ class Queue:
             query = _LOCK_FIRST_IN_LINE if run_id is None else _LOCK_IF_WAITING
             if not (row := connection.execute(query, {"run": run_id, "most_attempts": most_attempts}).first()):
                 return None
-            run, lease = LockedRun(connection, row), new_id()
+            run, lease = LockedRun(connection, row, self._outbox), new_id()
             run.start(lease, row.clock + self._lease_seconds)
             run.write()
             instance = connection.execute(WHOLE_INSTANCE, {"id": row.instance_id}).one()
             start_from = connection.execute(_START, {"run": row.id}).first()
+            baseline = connection.scalar(_BASELINE, {"run": row.id})
         self._on_change(row.id)
         return Claim(
             run_id=row.id,
@@ -73,6 +81,7 @@ class Queue:
             instance=packed_instance(instance._asdict()),
             operation_count=instance.summary["operation_count"],
             start_from=Packed(*start_from) if start_from else None,
+            baseline=baseline,
         )
 
     def standing(self, claim: Claim) -> Standing:
@@ -89,7 +98,7 @@ class Queue:
         with self._database.writing() as connection:
             if not (row := connection.execute(_LOCK_IF_HELD, {"run": claim.run_id, "held": claim.lease}).first()):
                 return None
-            apply(run := LockedRun(connection, row))
+            apply(run := LockedRun(connection, row, self._outbox))
             run.write()
         self._on_change(claim.run_id)
         return run.status
@@ -99,7 +108,7 @@ class Queue:
         with self._database.writing() as connection:
             if not (row := connection.execute(LOCK.where(_IS_THE_RUN), {"run": run_id}).first()):
                 raise NotFoundError("run", run_id)
-            run = LockedRun(connection, row)
+            run = LockedRun(connection, row, self._outbox)
             if not run.status.ended:
                 run.values["cancel_requested"] = True
                 if at_once or run.status is Status.QUEUED:
@@ -122,7 +131,7 @@ class Queue:
         with self._database.writing() as connection:
             expired = LOCK.where(_HAS_EXPIRED).with_for_update(key_share=True, skip_locked=True)
             for row in connection.execute(expired).all():
-                run = LockedRun(connection, row)
+                run = LockedRun(connection, row, self._outbox)
                 run.lose_attempt(WORKER_LOST)
                 run.write()
                 recovered[row.id] = run.status

@@ -190,6 +190,14 @@ class Parameters(NamedTuple):
     objective: Objective = "makespan"
 
 
+class TakenReports(NamedTuple):
+    """The reports of a published plan that a run has taken in: those up to a number, but for the `skipped` ones."""
+
+    plan_id: str
+    through: int
+    skipped: Sequence[int] = ()
+
+
 class Label(NamedTuple):
     """What tells a run from others: its name, the run that it came from, and in sentences what it changed."""
 
@@ -197,6 +205,7 @@ class Label(NamedTuple):
     kind: RunKind = "plan"
     based_on: str | None = None
     changes: Sequence[str] = ()
+    reports: TakenReports | None = None
 
 
 @dataclass(frozen=True)
@@ -211,6 +220,7 @@ class Claim:
     instance: PackedInstance
     operation_count: int
     start_from: Packed | None = None
+    baseline: bytes | None = None
 
 
 class Mark(NamedTuple):
@@ -285,3 +295,4 @@ class Statistics:
     oldest_queued_seconds: float
     runs: Mapping[tuple[str, Status], int]
     solve_times: Mapping[str, SolveTimes]
+    undelivered_webhooks: int

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sqlalchemy import bindparam, delete, func, select, update
+from sqlalchemy import bindparam, func, select, update
 
 from app.shop.schedule import fluid_gap_percent
-from app.store.catalogue import InstanceRows, Values, count, found, newest_ids
+from app.store.catalogue import InstanceRows, Values, count, delete_runs, found, newest_ids
 from app.store.columns import new_id, now
 from app.store.database import Database
 from app.store.errors import NoScheduleYetError, NotFoundError, QueueFullError
@@ -32,7 +32,8 @@ from app.store.records import (
 )
 from app.store.searching import matching, search_text
 from app.store.summaries import Summary
-from app.store.tables import events, instances, runs, schedules, starting_schedules, totals
+from app.store.tables import baselines, events, instances, runs, schedules, starting_schedules, totals
+from app.store.taken_reports import note_taken
 
 # Both databases limit how many values one statement may take.
 IDS_AT_ONCE = 500
@@ -66,10 +67,11 @@ class Runs:
         *,
         label: Label = NO_LABEL,
         start_from: Packed | None = None,
+        baseline: bytes | None = None,
     ) -> Submission:
         """Queue a run, and store its instance if that is new. A key that is known gives its run, and stores nothing."""
         rows = instance if isinstance(instance, str) else InstanceRows(instance)
-        insert = partial(self._insert, rows, method, parameters, idempotency, label, start_from)
+        insert = partial(self._insert, rows, method, parameters, idempotency, label, start_from, baseline)
         return Submission(*insert_once(self._database, runs, idempotency, insert, self.get))
 
     def _insert(
@@ -80,7 +82,9 @@ class Runs:
         idempotency: Idempotency | None,
         label: Label,
         start_from: Packed | None,
+        baseline: bytes | None,
     ) -> RunRecord:
+        origin = {"kind": label.kind, "changes": list(label.changes)} if label.kind != "plan" or label.changes else None
         with self._database.writing() as connection:
             if isinstance(instance, str):
                 id = instance
@@ -100,12 +104,16 @@ class Runs:
                 "created_at": now(),
                 **key_columns(idempotency),
                 "based_on": label.based_on,
-                "origin": None if label.kind == "plan" else {"kind": label.kind, "changes": list(label.changes)},
-                **_naming(label.name, summary),
+                "kind": label.kind,
+                "origin": origin,
+                **_naming(label.name, summary, origin),
             }
             connection.execute(runs.insert(), values)
             if start_from:
                 connection.execute(starting_schedules.insert(), {"run_id": values["id"], **start_from._asdict()})
+            if baseline:
+                connection.execute(baselines.insert(), {"run_id": values["id"], "data": baseline})
+            note_taken(connection, values["id"], label.based_on, label.reports)
             # That insert holds the lock on the total of runs, so no other can slip in beside this count.
             if connection.execute(_QUEUE_DEPTH).scalar_one() > self._max_queued:
                 raise QueueFullError(f"The queue is full, at {self._max_queued:,} runs. Try again later.")
@@ -124,7 +132,7 @@ class Runs:
     def rename(self, id: str, name: str | None) -> RunRecord:
         with self._database.writing() as connection:
             row = found(connection.execute(_RUN, {"id": id}).first(), "run", id)
-            naming = _naming(name, row["summary"])
+            naming = _naming(name, row["summary"], row["origin"])
             connection.execute(update(runs).where(runs.c.id == id), naming)
         return _record(row | naming)
 
@@ -136,11 +144,12 @@ class Runs:
         instance_id: str | None = None,
         status: Status | None = None,
         method: str | None = None,
+        kind: str | None = None,
         based_on: str | None = None,
         search: str | None = None,
     ) -> Page[RunRecord]:
-        """Return some of the runs that pass every filter. `search` is words, each of which must be in some name."""
-        wanted = {"instance_id": instance_id, "status": status, "method": method, "based_on": based_on}
+        """Return some of the runs that pass every filter. Each word of `search` must be in a name or a change."""
+        wanted = {"instance_id": instance_id, "status": status, "method": method, "kind": kind, "based_on": based_on}
         filters = [runs.c[name] == value for name, value in wanted.items() if value is not None]
         filters += matching(search or "")
         known = self._ended_on_last_page
@@ -158,7 +167,7 @@ class Runs:
 
     def delete(self, id: str) -> None:
         with self._database.writing() as connection:
-            if not connection.execute(delete(runs).where(runs.c.id == id)).rowcount:
+            if not delete_runs(connection, runs.c.id == id):
                 raise NotFoundError("run", id)
 
     def schedule(self, id: str) -> tuple[RunRecord, Packed, float]:
@@ -187,8 +196,9 @@ class Runs:
             }
 
 
-def _naming(name: str | None, summary: Values) -> Values:
-    return {"name": name, "search_text": search_text(name, summary["name"], summary["shop_name"])}
+def _naming(name: str | None, summary: Values, origin: Values | None) -> Values:
+    changes = origin["changes"] if origin else ()
+    return {"name": name, "search_text": search_text(name, summary["name"], summary["shop_name"], changes=changes)}
 
 
 def _named(run: RunRecord, name: str | None) -> RunRecord:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, func, select, text
 
 from app.store.database import Database
 from app.store.errors import StorageUnavailableError
+from app.store.outbox import count_undelivered
 from app.store.records import SolveTimes, Statistics, Status
 from app.store.tables import runs, solve_times
 
@@ -33,10 +34,12 @@ def read_statistics(database: Database) -> Statistics:
         by_method = defaultdict(list)
         for row in connection.execute(select(solve_times)):
             by_method[row.method].append(row)
+        undelivered = count_undelivered(connection)
     return Statistics(
         queue_depth=sum(count for (_, status), count in counts.items() if status is Status.QUEUED),
         oldest_queued_seconds=max(0.0, (datetime.now(UTC) - oldest).total_seconds()) if oldest else 0.0,
         runs=counts,
+        undelivered_webhooks=undelivered,
         solve_times={
             method: SolveTimes(
                 buckets=[(most, sum(row.runs for row in rows if row.at_most_seconds <= most)) for most in BUCKETS],

@@ -76,6 +76,8 @@ runs = Table(
     Column("based_on", Word(36)),  # no foreign key, since that run may be deleted
     Column("origin", Document),  # its kind, and what it changed
     Column("search_text", Text),  # see `searching`
+    Column("kind", Word(16), nullable=False, server_default="plan"),  # as in `origin`, to filter by
+    Index("ix_runs_by_kind", "kind", "created_at", "id"),
     Index("ix_runs_by_age", "created_at", "id"),
     Index("ix_runs_by_status", "status", "created_at", "id"),
     Index("ix_runs_by_instance", "instance_id", "created_at", "id"),
@@ -102,6 +104,14 @@ starting_schedules = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
+# A what-if's instance and plan without the change, to be searched in the same way.
+baselines = Table(
+    "baselines",
+    metadata,
+    Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
 events = Table(
     "events",
     metadata,
@@ -113,6 +123,71 @@ events = Table(
     Column("lower_bound", BigInteger),
     Column("solve_seconds", Double),
     Column("tardiness", Double),
+)
+
+plans = Table(
+    "plans",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("name", Document, nullable=False),
+    Column("name_digest", Word(64), nullable=False),
+    Column("run_id", Word(36), ForeignKey("runs.id"), nullable=False),  # so a published run cannot be deleted
+    Column("version", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("published_at", Moment, nullable=False),
+    Column("last_report", Integer, nullable=False),  # the number of its latest report
+    Index("ix_plans_by_name", "name_digest", unique=True),
+    Index("ix_plans_by_run", "run_id"),
+)
+
+publications = Table(
+    "publications",
+    metadata,
+    Column("plan_id", Word(36), ForeignKey("plans.id", ondelete="CASCADE"), primary_key=True),
+    Column("version", Integer, primary_key=True, autoincrement=False),
+    Column("run_id", Word(36), nullable=False),  # no foreign key, since an earlier version's run may be deleted
+    Column("published_at", Moment, nullable=False),
+)
+
+reports = Table(
+    "reports",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("plan_id", Word(36), ForeignKey("plans.id", ondelete="CASCADE"), nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("given", Document, nullable=False),
+    Column("dates", Document, nullable=False),  # of the moments that were given as numbers
+    Column("holds_until", Moment),  # a plan that starts later outdates it
+    Column("waiting", Boolean, nullable=False),
+    Column("idempotency_key", Word(64)),
+    Column("fingerprint", Word(64)),
+    Index("ix_reports_by_plan", "plan_id", "number", unique=True),
+    Index("ix_reports_by_waiting", "plan_id", "waiting", "number"),
+    Index("ix_reports_by_key", "idempotency_key", unique=True),
+)
+
+# A run has a plan's reports up to the number `through`, but for those in the list `skipped`.
+taken_reports = Table(
+    "taken_reports",
+    metadata,
+    Column("run_id", Word(36), ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("plan_id", Word(36), ForeignKey("plans.id", ondelete="CASCADE"), primary_key=True),
+    Column("through", Integer, nullable=False),
+    Column("skipped", Document, nullable=False),
+)
+
+# The outbox: a row for each event and each address that has not had it yet.
+webhooks = Table(
+    "webhooks",
+    metadata,
+    Column("id", Word(36), primary_key=True),
+    Column("address", Word(64), primary_key=True),  # a digest of the URL
+    Column("payload", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("due", Double, nullable=False),  # this and the next are by the DatabaseClock
+    Column("first_tried", Double),
+    Index("ix_webhooks_by_due", "address", "due"),
 )
 
 # A histogram for each method. A run counts in the first bucket that holds it.

@@ -9,6 +9,7 @@ from app.shop.errors import Notice
 from app.shop.objective import Score
 from app.store.catalogue import Values
 from app.store.columns import now
+from app.store.outbox import Outbox
 from app.store.packing import pack_notices
 from app.store.records import Failure, Found, Mark, Status, score_of
 from app.store.statistics import count_solve_time
@@ -19,14 +20,15 @@ MOST_ATTEMPTS = 3
 LOCK = select(runs).with_for_update(key_share=True)
 _UPDATE = update(runs).where(runs.c.id == bindparam("run"))
 _DROP_SCHEDULE = delete(schedules).where(schedules.c.run_id == bindparam("run"))
+_TOLD_AT_THE_END = ("id", "name", "kind", "based_on", "instance_id", "status", "error", "finished_at")
 
 
 class LockedRun:
     """A run that was read through LOCK. Changes gather here, until `write`."""
 
-    def __init__(self, connection: Connection, row: "Row[*tuple[Any, ...]]") -> None:
+    def __init__(self, connection: Connection, row: "Row[*tuple[Any, ...]]", outbox: Outbox) -> None:
         self.values: Values = row._asdict()
-        self._connection, self._before = connection, dict(self.values)
+        self._connection, self._outbox, self._before = connection, outbox, dict(self.values)
         self._events: list[Values] = []
 
     @property
@@ -38,6 +40,8 @@ class LockedRun:
             self._connection.execute(_UPDATE, {"run": self.values["id"], **changed})
         if self._events:
             self._connection.execute(events.insert(), self._events)
+        if "status" in changed and self.status.ended:
+            self._outbox.add(self._connection, "run.ended", {name: self.values[name] for name in _TOLD_AT_THE_END})
 
     def start(self, lease: str, lease_ends: float) -> None:
         started_at = max(now(), self.values["created_at"])  # the server's clock may be ahead of this one

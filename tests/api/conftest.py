@@ -7,6 +7,7 @@ from tests.services import DATABASES, own_database
 
 KEYS = ("first-key-3f9a1c", "second-key-b27e40")
 READ_ONLY_KEY = "screen-key-71d0e5"
+REPORTING_KEY = "tablet-key-40c9aa"
 TIGHT_LIMITS = {
     "max_body_bytes": 20_000,
     "max_machines": 4,
@@ -39,6 +40,7 @@ def guarded(tmp_path_factory):
     settings = {
         "api_keys": ",".join(KEYS),
         "read_only_api_keys": READ_ONLY_KEY,
+        "reporting_api_keys": REPORTING_KEY,
         "workers": 0,
         "log_level": "DEBUG",
         **TIGHT_LIMITS,

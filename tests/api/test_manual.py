@@ -15,6 +15,7 @@ from tests.services import missing
 
 ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "api.md"
+PLANS = ROOT / "docs" / "plans.md"  # its requests go on from those of PAGE
 ADDRESS = "http://127.0.0.1:8000"
 
 
@@ -31,7 +32,7 @@ def test_every_curl_succeeds(server, client, tmp_path, page):
         missing("There is no curl on the PATH", "Install it with your package manager.")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     ids = {}
-    for command in curl_commands(page.read_text()):
+    for command in curl_commands(page.read_text() + PLANS.read_text() * (page == PAGE)):
         assert sum(word.startswith(ADDRESS) for word in command) == 1, command
         words = [Template(word).safe_substitute(ids).replace(ADDRESS, server.url) for word in command]
         done = subprocess.run([*words, "--fail-with-body", "--noproxy", "*"], cwd=tmp_path, capture_output=True)
@@ -43,13 +44,14 @@ def test_every_curl_succeeds(server, client, tmp_path, page):
             ids = {"RUN": answer["id"], "INSTANCE": answer["instance_id"]}
             assert server.wait_for_run(answer["id"])["status"] == "succeeded"
         assert answer.get("feasible", True)
+    client.delete("/v1/plans/main")
     assert "RUN" in ids, "The page must show a request that starts a run"
 
 
 def test_the_page_names_every_route(client):
     paths = get(client, "/openapi.json")["paths"]
     routes = {f"{method.upper()} {path}" for path in paths for method in paths[path]}
-    assert set(re.findall(r"`((?:GET|POST|PATCH|DELETE) /[^`]*)`", PAGE.read_text())) == routes
+    assert set(re.findall(r"`((?:GET|POST|PUT|PATCH|DELETE) /[^`]*)`", PAGE.read_text())) == routes
 
 
 def test_the_error_on_the_page_is_the_one_that_is_sent(client):

@@ -53,6 +53,7 @@ def test_no_request_gets_a_500_or_an_answer_outside_the_document(server, client,
     shop_id = get(client, f"/v1/instances/{run['instance_id']}")["shop_id"]
     id = shop_id if "shops" in path else run["instance_id"] if "instances" in path else run["id"]
     operation = schema[path][method]
+    client.put("/v1/plans/fuzzed", json={"run_id": run["id"]}).raise_for_status()
     if mode.is_negative and not (operation.query or operation.body):
         mode = schemathesis.GenerationMode.POSITIVE
 
@@ -62,6 +63,8 @@ def test_no_request_gets_a_500_or_an_answer_outside_the_document(server, client,
     def ask(case, turn):
         if "{id}" in path and turn != 4:
             case.path_parameters = {"id": id}
+        if "{name}" in path and turn != 4:
+            case.path_parameters = {"name": "fuzzed"}
         if method == "POST" and isinstance(case.query, dict):
             case.query.pop("wait", None)  # or a search of an hour would hold the test for a minute
         if isinstance(case.body, dict) and turn % 2:
@@ -73,21 +76,24 @@ def test_no_request_gets_a_500_or_an_answer_outside_the_document(server, client,
         case.call_and_validate(base_url=server.url, checks=CHECKS, timeout=120, proxies={"http": ""})
 
     ask()
+    client.delete("/v1/plans/fuzzed")
 
 
 def test_every_example_runs_as_it_stands(client, schema):
     run = solve(client, examples.INSTANCE)
     sent = set()
+    client.put("/v1/plans/example", json={"run_id": run["id"]}).raise_for_status()
     for path, kind, value in body_examples():
         content = json.dumps(value) if kind == "application/json" else value
         response = client.post(
-            path.format(id=run["id" if "runs" in path else "instance_id"]),
+            path.format(id=run["id" if "runs" in path else "instance_id"], name="example"),
             content=content,
             headers={"Content-Type": kind},
         )
         assert response.is_success, response.text
         schema[path]["POST"].validate_response(response)
         sent.add(path)
+    client.delete("/v1/plans/example")
     assert sent == {path for method, path in OPERATIONS if method == "POST"} - {"/v1/runs/{id}/cancel"}
 
 

@@ -89,10 +89,10 @@ def test_sqlite_has_a_write_ahead_log_and_foreign_keys(tmp_path):
 
 
 @contextmanager
-def restored(dump, folder):
+def restored(dump, folder, then=""):
     """Open and migrate a dump of what a release stored. It must never be made again: add another beside it."""
     with closing(sqlite3.connect(folder / "old.db")) as old:
-        old.executescript((Path(__file__).parent / dump).read_text(encoding="utf-8"))
+        old.executescript((Path(__file__).parent / dump).read_text(encoding="utf-8") + then)
     with closing(Database(f"sqlite:///{folder}/old.db")) as database:
         migrate(database)
         yield database
@@ -122,6 +122,13 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert prune(database, days=-36_500) == (2, 1, 1)  # its shop came with its instance
 
 
+def test_a_shop_of_the_first_release_is_kept_if_its_instance_may_have_come_in_another_request(tmp_path):
+    """The instance is made 20 ms younger than its shop."""
+    later = "UPDATE instances SET created_at = '2026-12-21 09:15:13.480482';"
+    with restored("stored-by-0.1.sql", tmp_path, then=f"{later} DELETE FROM runs;") as database:
+        assert prune(database, days=-36_500) == (0, 1, 0)
+
+
 def test_a_database_with_every_rule_of_the_shop_floor_and_a_replan_opens(tmp_path):
     """It holds the doors, a plan of three brackets, a replan of that, and a what-if that is still queued.
 
@@ -137,6 +144,7 @@ def test_a_database_with_every_rule_of_the_shop_floor_and_a_replan_opens(tmp_pat
             ("Two mills", "what_if", replan.id, "queued"),
         ]
         assert (plan.result.makespan, replan.result.makespan, replan.result.tardiness) == (26.5, 44.25, 8.5)
+        assert store.runs.page(limit=10, kind="replan", search="from 20.25").data == [replan]
         assert replan.changes[0] == "Mill is down from 10 min to 20.25 min."
         assert store.history(replan.id) == ["queued", "running", 44.25, "succeeded"]
         instance = store.catalogue.load_instance(replan.instance_id)

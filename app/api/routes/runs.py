@@ -28,7 +28,7 @@ from app.api.schemas import json_body, reference
 from app.api.submissions import submit
 from app.formats.reading.fields import read_object, read_optional_name
 from app.formats.reading.messages import Place
-from app.store.records import EventRecord, Status, Submission
+from app.store.records import EventRecord, RunKind, Status, Submission
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"])
 
@@ -40,7 +40,10 @@ LastEventId = Annotated[
 ]
 Search = Annotated[
     str | None,
-    Query(max_length=200, description="Words that must each be in the run's, instance's, shop's or method's name."),
+    Query(
+        max_length=200,
+        description="Words that must each be in its changes, or in the run's, instance's, shop's or method's name.",
+    ),
 ]
 STARTS_A_RUN: dict[str, Any] = {
     "status_code": 202,
@@ -51,6 +54,14 @@ STARTS_A_RUN: dict[str, Any] = {
         **BODY_ERRORS,
         **documented(404, 409, 429),
     },
+}
+EVENT_STREAM: dict[int | str, dict[str, Any]] = {
+    200: {
+        "description": "Events named `status` and `makespan`. The `data` of each is an `Event`, as JSON.",
+        "content": {"text/event-stream": {"schema": {"x-data": reference("Event")}}},
+    },
+    204: {"description": "The run has ended, and has no event after `Last-Event-ID`."},
+    **documented(404),
 }
 
 
@@ -78,6 +89,7 @@ def list_runs(
     instance_id: Annotated[str | None, Query(description="Only the runs of this instance.")] = None,
     status: Status | None = None,
     method: MethodName | None = None,
+    kind: RunKind | None = None,
     based_on: Annotated[str | None, Query(description="Only the runs that came from this run.")] = None,
     search: Search = None,
 ) -> Answer:
@@ -88,6 +100,7 @@ def list_runs(
         instance_id=instance_id,
         status=status,
         method=method,
+        kind=kind,
         based_on=based_on,
         search=search,
     )
@@ -123,18 +136,7 @@ async def cancel_run(id: Id, app: App) -> Answer:
     return Answer(Run.of(await app.lanes.cancelling.run(lambda: app.service.cancel_run(id))))
 
 
-@router.get(
-    "/{id}/events",
-    response_class=Response,
-    responses={
-        200: {
-            "description": "Events named `status` and `makespan`. The `data` of each is an `Event`, as JSON.",
-            "content": {"text/event-stream": {"schema": {"x-data": reference("Event")}}},
-        },
-        204: {"description": "The run has ended, and has no event after `Last-Event-ID`."},
-        **documented(404),
-    },
-)
+@router.get("/{id}/events", response_class=Response, responses=EVENT_STREAM)
 async def stream_events(id: Id, app: App, after: LastEventId = 0) -> Response:
     """Server-sent events: each change of status and each better schedule, from the first until the run ends."""
     run = await to_thread.run_sync(app.service.get_run, id)

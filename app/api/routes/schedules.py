@@ -1,10 +1,11 @@
 """A run's schedule, as JSON or as a file."""
 
 import re
+from collections.abc import Awaitable, Callable
 from decimal import Decimal
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 from pydantic import ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
 from starlette.responses import StreamingResponse
 
@@ -35,21 +36,14 @@ To = Annotated[Moment, Query(alias="to", description="Only what starts before th
 Rows = Annotated[RowKind, Query(description="Single operations, or lots: what an ERP books and an operator reads.")]
 Names = Annotated[tuple[str, ...], Query(description="Only these. Give the parameter once for each name.")]
 
-_FILES = {
+Sending = Callable[[str], Awaitable[StreamingResponse]]
+
+SCHEDULE_FILES = {
     kind: {"schema": {"type": "string", "format": "binary"}} for name, kind in MEDIA_TYPES.items() if name != "json"
 }
 
 
-@router.get(
-    "/file",
-    name="download_schedule",
-    description="The same as `/schedule`, as bytes. For generated clients, which would read every format as JSON.",
-    response_class=StreamingResponse,
-    responses={200: {"content": _FILES | {"application/octet-stream": {"schema": BINARY}}}, **documented(404, 409)},
-)
-@router.get("", response_model=Schedule, responses={200: {"content": _FILES}, **documented(404, 409)})
-async def get_schedule(
-    id: Id,
+async def _schedule_request(
     app: App,
     request: Request,
     format: ExportFormat = "json",
@@ -59,14 +53,37 @@ async def get_schedule(
     job_type: Names = (),
     order: Names = (),
     rows: Rows = "operations",
-) -> StreamingResponse:
-    """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
+) -> Sending:
+    """Return what sends a run's schedule in the way that the request asks for."""
     selection = Selection(start, end, machine, job_type, order, rows)
-    file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
-    as_json = format == "json" and not request.url.path.endswith("/file")
-    headers = {} if as_json else {"Content-Disposition": file.content_disposition}
-    media_type = file.media_type if as_json or format != "json" else "application/octet-stream"
-    return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=media_type)
+
+    async def send(id: str) -> StreamingResponse:
+        file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
+        as_json = format == "json" and not request.url.path.endswith("/file")
+        headers = {} if as_json else {"Content-Disposition": file.content_disposition}
+        media_type = file.media_type if as_json or format != "json" else "application/octet-stream"
+        return StreamingResponse(app.lanes.exports.iterate(file.pieces), headers=headers, media_type=media_type)
+
+    return send
+
+
+ScheduleRequest = Annotated[Sending, Depends(_schedule_request)]
+
+
+@router.get(
+    "/file",
+    name="download_schedule",
+    description="The same as `/schedule`, as bytes. For generated clients, which would read every format as JSON.",
+    response_class=StreamingResponse,
+    responses={
+        200: {"content": SCHEDULE_FILES | {"application/octet-stream": {"schema": BINARY}}},
+        **documented(404, 409),
+    },
+)
+@router.get("", response_model=Schedule, responses={200: {"content": SCHEDULE_FILES}, **documented(404, 409)})
+async def get_schedule(id: Id, wanted: ScheduleRequest) -> StreamingResponse:
+    """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
+    return await wanted(id)
 
 
 def report_of(run_id: str, app: App) -> Report:
