@@ -14,7 +14,9 @@ from starlette.requests import Request
 from app.api.problems import RETRY_SOON, ProblemError
 from app.api.threads import Lane, Lanes
 from app.formats.reading.documents import parse_json
+from app.formats.reading.encodings import decode
 from app.formats.reading.files import MOST_FILES, File
+from app.formats.reading.messages import Findings
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
@@ -60,10 +62,12 @@ class Body:
             raise ProblemError(400, "invalid_form", f"The multipart form cannot be read. {error}") from error
         try:
             files = [file for file in form.getlist("file") if isinstance(file, UploadFile)]
-            if not files or len(files) < sum(isinstance(value, UploadFile) for _, value in form.multi_items()):
+            fields = [(name, value) for name, value in form.multi_items() if isinstance(value, str)]
+            if isinstance(mapping := form.get("mapping"), UploadFile):  # as curl sends with -F mapping=@erp.json
+                fields.append(("mapping", decode(await mapping.read(), Findings(), None)))
+            if not files or len(files) + len(fields) < len(form.multi_items()):
                 message = 'The form needs a file in its field "file", as curl sends with -F file=@routing.xlsx.'
                 raise InputError.at("missing_field", "file", message)
-            fields = [(name, value) for name, value in form.multi_items() if isinstance(value, str)]
             lane = self._lane(sum(file.size or 0 for file in files))
             return await lane.run(lambda: work(Upload([File(f.file.read(), f.filename) for f in files], fields)))
         finally:

@@ -46,7 +46,7 @@ def solve(
         typer.Argument(
             metavar="FILE",
             readable=False,
-            help="Tables (XLSX, XLS, ODS, CSV, TSV), benchmark text or JSON; - for standard input.",
+            help="Tables (XLSX, XLS, ODS, CSV, TSV) or a folder of them, benchmark text or JSON; - for standard input.",
         ),
     ],
     method: flags.Method = None,
@@ -85,6 +85,10 @@ def solve(
     start: flags.Start = None,
     time_zone: flags.TimeZone = None,
     date_order: flags.DateOrder = None,
+    mapping: flags.MappingFile = None,
+    save_mapping: flags.SaveMapping = None,
+    renamed: flags.Renamed = None,
+    strict: flags.Strict = None,
     dry_run: flags.DryRun = False,
 ) -> None:
     """Schedule a file, with no server. Ctrl-C stops early, and keeps the best schedule."""
@@ -101,6 +105,10 @@ def solve(
             time_zone=time_zone,
             date_order=date_order,
             dry_run=dry_run,
+            mapping=mapping,
+            save_mapping=save_mapping,
+            renamed=renamed or [],
+            strict=strict,
         ),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
         flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),

@@ -81,6 +81,20 @@ TimeZone = Annotated[
 DateOrder = Annotated[
     str | None, typer.Option(metavar="dmy|mdy", help="Where a date's day and month could be swapped.")
 ]
+MappingFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", readable=False, help="How to read the tables, from --save-mapping.")
+]
+SaveMapping = Annotated[
+    Path | None, typer.Option(metavar="FILE", readable=False, help="Write how the tables were read, as JSON.")
+]
+Renamed = Annotated[
+    list[str] | None,
+    typer.Option(metavar="OLD=NEW", help="Since the mapping, such as orders!Qty=Quantity. May be repeated."),
+]
+Strict = Annotated[
+    bool | None,
+    typer.Option("--strict/--no-strict", help="Ask about columns that may change the plan. [default: with --mapping]"),
+]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show how the file is read, and stop.")]
 Plan = Annotated[
     Path, typer.Argument(metavar="PLAN", readable=False, help="Its schedule, from --save-plan or --output, in JSON.")
@@ -102,6 +116,10 @@ class Reading:
     time_zone: str | None = None
     date_order: str | None = None
     dry_run: bool = False
+    mapping: Path | None = None
+    save_mapping: Path | None = None
+    renamed: list[str] = field(default_factory=list)
+    strict: bool | None = None
 
 
 @dataclass(frozen=True)

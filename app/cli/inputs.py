@@ -1,5 +1,6 @@
 """The files that a command reads: an instance, an earlier schedule of it, and changes to it."""
 
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 from app.cli.earlier_plans import read_earlier_plan
 from app.cli.flags import Basis, Reading
+from app.cli.outputs import write_mapping
 from app.formats.reading.amendments import Amendment
 from app.formats.reading.documents import parse_json
 from app.formats.reading.fields import read_list, read_object, without_nulls
@@ -17,7 +19,7 @@ from app.formats.reading.messages import Place, quoted
 from app.formats.reading.plans import read_plan
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
 from app.formats.reading.tables import report
-from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.mapping.document import MOST_MAPPING_BYTES, ImportOptions, Mapping, read_mapping
 from app.formats.reading.values import to_decimal
 from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
 from app.formats.writing.exports import Report
@@ -32,25 +34,53 @@ STANDARD_INPUT = Path("-")
 # An operation takes about this much of a schedule's JSON, besides its names.
 BYTES_PER_OPERATION = 400
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
 def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, report.Reading | None]:
-    """Return the instance and, for tables, how they were read."""
-    columns = _pairs(reading.columns, "--column", "Run Time=time:h")
-    sheets = _pairs(reading.sheets, "--sheet", "Old=ignore")
-    paths = [reading.file, *reading.further_files]
-    return read_files(
+    """Return the instance and, for tables, how they were read. Write their mapping, if that was asked for."""
+    tables = ImportOptions.of(
+        _read_mapping(reading.mapping) if reading.mapping else None,
+        reading.start,
+        reading.strict,
+        columns=_pairs(reading.columns, "--column", "Run Time=time:h"),
+        sheets=_pairs(reading.sheets, "--sheet", "Old=ignore"),
+        renamed=_pairs(reading.renamed, "--renamed", "orders!Qty=Quantity"),
+        time_zone=reading.time_zone,
+        date_order=reading.date_order,
+    )
+    instance, found = read_files(
         [
             File(_read_bytes(path, limits.max_body_bytes), None if path == STANDARD_INPUT else path.name)
-            for path in paths
+            for path in input_files(reading)
         ],
         limits,
         format=cast("FileFormat | None", reading.format),
         copies=reading.copies,
         encoding=reading.encoding,
-        tables=TableOptions.of(columns, sheets, reading.start, reading.time_zone, reading.date_order),
+        tables=tables,
     )
+    if reading.save_mapping:
+        write_mapping(reading.save_mapping, found.mapping if found else None)
+    return instance, found
+
+
+def input_files(reading: Reading) -> list[Path]:
+    """Return the files to read. A folder stands for its tables, without hidden files and Excel's lock files."""
+    paths = []
+    for path in (reading.file, *reading.further_files):
+        inside = sorted(path.glob("[!.~]*")) if os.path.isdir(path) else []  # noqa: PTH112
+        paths += [each for each in inside if each.suffix.lower() in _TABLE_SUFFIXES] or [path]
+    return paths
+
+
+def _read_mapping(path: Path) -> Mapping:
+    data = _read_bytes(path, 4 * MOST_MAPPING_BYTES)
+    try:
+        return read_mapping(parse_json(data))
+    except InputError as error:
+        raise _in_file(path, error) from None
 
 
 def _pairs(texts: list[str], flag: str, example: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Writing a schedule to files, so that neither it nor what a file held before is lost."""
 
+import json
 import os
 import secrets
 import shutil
@@ -58,6 +59,18 @@ def write_output(path: Path, report: Report, rows: str = "operations") -> None:
 
 def write_instance(path: Path, instance: Instance) -> None:
     _write(path, "instance", lambda: [dumps(instance_document(instance)), b"\n"])
+
+
+def write_mapping(path: Path, mapping: dict[str, object] | None) -> None:
+    """Write a mapping for people to edit, before any solving. A failure is an InputError."""
+    place = Place("--save-mapping")
+    if mapping is None or path.suffix.lower() != ".json":
+        raise place.error("invalid_output", '--save-mapping needs tables to read, and a ".json" file to write')
+    text = json.dumps({name: value for name, value in mapping.items() if value}, indent=2, ensure_ascii=False)
+    try:
+        _replace(path.resolve(), [text.encode(), b"\n"])
+    except (OSError, RuntimeError) as error:
+        raise place.error("invalid_output", f'cannot write "{path}": {_cause(error)}') from None
 
 
 def print_output(kind: ExportFormat, report: Report, rows: str) -> None:

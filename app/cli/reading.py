@@ -9,7 +9,7 @@ from app.formats.reading.tables.report import Reading, SheetReading, TableError
 from app.shop.errors import InputError
 from app.shop.model import Instance
 
-_FLAGS = {"columns": "--column", "sheets": "--sheet", "date_order": "--date-order"}
+_FLAGS = {"columns": "--column", "sheets": "--sheet", "renamed": "--renamed", "date_order": "--date-order"}
 _SOURCES = {"guess": "guessed", "given": "given"}
 _SAMPLE_ROWS = 3
 MOST_COLUMNS_IN_A_LINE = 20
@@ -32,6 +32,7 @@ def preview_document(instance: Instance, reading: Reading | None) -> dict[str, o
         "operation_count": instance.operation_count,
         "warnings": [*map(asdict, instance.warnings)],
         "reading": reading_document(reading),
+        "mapping": reading.mapping if reading else None,
     }
 
 
@@ -69,7 +70,8 @@ def _flags(parameters: Mapping[str, object]) -> str:
 def _sheets(reading: Reading) -> Iterator[str]:
     for sheet in reading.sheets:
         name = "The table" if sheet.name is None else quoted(sheet.name)
-        yield f"{name}: {sheet.kind or 'not used'}, {counted(sheet.row_count, 'row')} under row {sheet.header_row}"
+        unread = "for queries only" if sheet.kind is None and sheet.queried else "not used"
+        yield f"{name}: {sheet.kind or unread}, {counted(sheet.row_count, 'row')} under row {sheet.header_row}"
         yield from _columns(sheet)
         yield ""
 

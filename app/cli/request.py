@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from app.cli.flags import Flags, Solving
-from app.cli.inputs import read_before, read_changes, read_instance_file, read_start_from
+from app.cli.inputs import input_files, read_before, read_changes, read_instance_file, read_start_from
 from app.cli.outputs import check_outputs
 from app.formats.reading.choices import read_method, read_objective, read_options, read_seed, read_time_limit
 from app.formats.reading.documents import parse_json
@@ -43,7 +43,7 @@ def read_request(flags: Flags, limits: Limits) -> Request:
     """Raise an InputError for anything that would stop the run, or the writing of its schedule."""
     basis, solving = flags.basis, flags.solving
     others = [basis.plan, *basis.changes_file] if basis else []
-    check_outputs(flags.writing, [flags.reading.file, *flags.reading.further_files, *others])
+    check_outputs(flags.writing, [*input_files(flags.reading), *filter(None, [flags.reading.mapping]), *others])
     instance, reading = read_instance_file(flags.reading, limits)
     start_from, before, changes = None, None, list[str]()
     if basis and basis.kind == "plan":

@@ -45,3 +45,15 @@ def test_the_template_is_read_and_replaces_no_file():
     assert run("template", "plan.xlsx").exit_code == 0
     assert json.loads(run("solve", "plan.xlsx", "--dry-run", "--json").stdout)["order_count"] == 3
     assert (run("template", "routing.csv").exit_code, Path("routing.csv").read_text()) == (2, OVEN)
+
+
+def test_a_folder_is_read_again_with_the_mapping_that_it_saved():
+    Path("routing.csv").write_text(OVEN.replace("Qty,", "").replace("100,", ""))
+    Path("orders.csv").write_text("Order,Part,Qty\nSO-1,A,100\n")
+    first = run("solve", ".", "--column", "Batch size=base_quantity", "--save-mapping", "erp.json", "--dry-run")
+    Path("orders.csv").write_text("Order,Part,Rest\nSO-1,A,50\n")
+    asked = run("solve", ".", "--mapping", "erp.json", "--dry-run")
+    flag = shlex.split(re.search(r"--renamed '.*?'", asked.stderr)[0])
+    again = run("solve", ".", "--mapping", "erp.json", "--dry-run", "--json", *flag)
+    assert (first.exit_code, asked.exit_code, flag) == (0, 2, ["--renamed", "orders!Qty=Rest"])
+    assert json.loads(again.stdout)["multiplicities"] == {"A": 50}

@@ -8,6 +8,7 @@ from app.api.answers import Out
 from app.api.models.shops import Instance, Notice
 from app.formats.reading.tables import report
 from app.formats.reading.tables.columns.roles import KINDS, ROLES, Kind, Role
+from app.formats.reading.tables.mapping.document import Mapping
 from app.shop import model
 from app.shop.model import TimeUnit
 
@@ -19,11 +20,15 @@ class ColumnReading(Out):
     unit: TimeUnit | None
     setting: str = Field(description="The value in `columns` that gives this reading.")
     source: Literal["title", "guess", "given", "none"] = Field(description="Where the role comes from.")
+    may_change_plan: bool = Field(description="It was left out, and its cells suggest that it matters.")
 
 
 class SheetReading(Out):
     name: str | None = Field(description="A sheet's name, or a file's where there are several.")
-    kind: Kind | None = Field(description="Null if it was not used.")
+    table: str | None = Field(description="An uploaded table's name in a mapping and in its queries.")
+    queried: bool = Field(description="Whether a query reads it.")
+    query: str | None = Field(description="For the result of a query, the kind that it is for.")
+    kind: Kind | None = Field(description="Null if it was not used, or only by a query.")
     header_row: int
     row_count: int
     columns: list[ColumnReading]
@@ -57,6 +62,8 @@ class Reading(Out):
     questions: list[Question] = Field(description="What a refusal asks. Empty otherwise.")
     start: str | None = Field(description="The local date of time 0, as it was given or assumed.")
     time_zone: str | None
+    mapping: Mapping | None = Field(description="As far as it is known. Send it back as `mapping`, with any answers.")
+    fitting_mappings: list[str] = Field(description="The saved mappings that were made for such titles.")
     roles: list[RoleOffer]
     units: list[TimeUnit]
     kinds: list[Kind]
@@ -69,6 +76,7 @@ class Reading(Out):
 
 class Imported(Instance):
     reading: Reading | None = Field(description="Null for JSON and benchmark text.")
+    mapping: Mapping | None = Field(description="The one that was used, to save. Null where `reading` is.")
 
 
 class Preview(Out):
@@ -83,6 +91,7 @@ class Preview(Out):
     operation_count: int
     warnings: list[Notice]
     reading: Reading | None = Field(description="Null for JSON and benchmark text.")
+    mapping: Mapping | None = Field(description="The one that was used, to save. Null where `reading` is.")
 
     @classmethod
     def for_instance(cls, instance: model.Instance, reading: Reading | None) -> Self:
@@ -96,4 +105,5 @@ class Preview(Out):
             operation_count=instance.operation_count,
             warnings=[Notice.of(notice) for notice in instance.warnings],
             reading=reading,
+            mapping=reading.mapping if reading else None,
         )

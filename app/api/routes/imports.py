@@ -20,7 +20,8 @@ from app.formats.reading.choices import complaint
 from app.formats.reading.documents import parse_json
 from app.formats.reading.files import FileFormat, read_files
 from app.formats.reading.messages import Place, quoted, shortened, suggestion
-from app.formats.reading.tables.columns.options import DateOrder, TableOptions
+from app.formats.reading.tables.columns.options import DateOrder
+from app.formats.reading.tables.mapping.document import ImportOptions, read_mapping
 from app.formats.writing.template import template_workbook
 from app.shop.errors import Fault, InputError
 
@@ -49,6 +50,21 @@ class Parameters(BaseModel):
     encoding: str | None = Field(
         default=None, description="Of a text file, such as cp1250, where it is guessed wrongly."
     )
+    mapping: str | None = Field(
+        default=None,
+        description="The name of a saved mapping, or a mapping as JSON. `columns`, `sheets`, `queries`, `renamed`, "
+        "`time_zone` and `date_order` override it.",
+    )
+    strict: bool | None = Field(
+        default=None, description="Ask about each unread column that may change the plan. The default with `mapping`."
+    )
+    queries: str | None = Field(
+        default=None, description='A JSON object of SQL by kind of sheet, such as `{"orders": "SELECT * FROM open"}`.'
+    )
+    renamed: str | None = Field(
+        default=None,
+        description='A JSON object of what is called otherwise than in the mapping, as `{"orders!Qty": "Quantity"}`.',
+    )
     columns: str | None = Field(
         default=None,
         description='A JSON object of roles by column, such as `{"Run Time": "time:h", "Crew": "ignore"}`. '
@@ -64,9 +80,16 @@ class Parameters(BaseModel):
     date_order: DateOrder | None = Field(default=None, description="Whether 03/04/2027 has the day or the month first.")
     dry_run: bool = Field(default=False, description="Read the file and answer, but store nothing.")
 
-    def table_options(self) -> TableOptions:
-        columns, sheets = _json(self.columns, "columns"), _json(self.sheets, "sheets")
-        return TableOptions.of(columns, sheets, self.start or None, self.time_zone or None, self.date_order)
+    def table_options(self) -> ImportOptions:
+        objects = {name: _json(getattr(self, name), name) for name in ("columns", "sheets", "queries", "renamed")}
+        return ImportOptions.of(
+            read_mapping(_json(self.mapping, "mapping")) if self.mapping else None,
+            self.start or None,
+            self.strict,
+            time_zone=self.time_zone or None,
+            date_order=self.date_order,
+            **objects,
+        )
 
 
 @router.post(
@@ -102,7 +125,7 @@ async def import_file(
         record = app.service.add_instance(instance, idempotency=idempotency_of(key, request))
         if record.replayed:  # a start that was assumed may have been another then
             instance = app.service.load_instance(record.id)
-        return instances.created(record, instance, reading=reading)
+        return instances.created(record, instance, reading=reading, mapping=reading and reading.mapping)
 
     return await body.as_file(store)
 

@@ -11,12 +11,13 @@ from app.formats.reading.documents import INSTANCE_FIELDS, parse_json, read_inst
 from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
-from app.formats.reading.tables.columns.options import TableOptions
 from app.formats.reading.tables.columns.separators import header_line, is_table, sample
 from app.formats.reading.tables.columns.table import Import
 from app.formats.reading.tables.files.delimited import read_delimited
 from app.formats.reading.tables.files.sheets import Sheet
-from app.formats.reading.tables.instances import Contents, read_sheets
+from app.formats.reading.tables.instances import Contents
+from app.formats.reading.tables.mapping.document import ImportOptions
+from app.formats.reading.tables.mapping.importing import read_tables
 from app.formats.reading.tables.report import Reading
 from app.formats.reading.values import as_count
 from app.shop.errors import Fault, InputError
@@ -53,7 +54,7 @@ def read_file(
     format: FileFormat | None = None,
     copies: int | None = None,
     encoding: str | None = None,
-    tables: TableOptions | None = None,
+    tables: ImportOptions | None = None,
 ) -> Instance:
     """Return the instance of one file, with every warning."""
     return read_files([File(data, filename)], limits, format=format, copies=copies, encoding=encoding, tables=tables)[0]
@@ -66,21 +67,23 @@ def read_files(
     format: FileFormat | None = None,
     copies: int | None = None,
     encoding: str | None = None,
-    tables: TableOptions | None = None,
+    tables: ImportOptions | None = None,
 ) -> tuple[Instance, Reading | None]:
     """Return the instance and, for tables, how they were read. Several files are the sheets of one import.
 
     `copies` is for files without quantities, and is 1 by default.
     """
     _admit(files, limits, format, copies)
-    context = Import(limits, Findings(), tables or TableOptions(), copies, strict=len(files) > 1)
-    found = [_read_one_of(files, file, context, format, encoding) for file in files]
+    tables = tables or ImportOptions()
+    context = Import(limits, Findings(), copies=copies, strict=len(files) > 1)
+    is_mapped = bool(tables.mapping.columns or tables.mapping.queries)
+    found = [_read_one_of(files, file, context, format, encoding, is_mapped) for file in files]
     if isinstance(found[0], Contents):
         instance, has_quantities, reading = found[0]
-        _warn_of_table_options(context)
+        _warn_of_table_options(tables, context.findings)
     else:
         sheets = [sheet for each in found if isinstance(each, list) for sheet in each]
-        instance, has_quantities, reading = read_sheets(sheets, context)
+        instance, has_quantities, reading = read_tables(sheets, context, tables, _title(files[0].name))
     own, shop = context.findings.warnings, instance.shop
     warnings = tuple(dict.fromkeys(own + instance.warnings))
     shop = replace(shop, name=shop.name or _title(files[0].name), warnings=tuple(dict.fromkeys(own + shop.warnings)))
@@ -103,19 +106,20 @@ def _admit(files: Sequence[File], limits: Limits, format: str | None, copies: in
         raise Place().error("body_too_large", f"the file is larger than the limit, {limits.max_body_bytes:,} bytes")
 
 
-def _warn_of_table_options(context: Import) -> None:
+def _warn_of_table_options(tables: ImportOptions, findings: Findings) -> None:
     """A page sends its time zone with every file, so that alone is not worth a word."""
-    for name in ("columns", "sheets", "start"):
-        if getattr(context.options, name):
-            context.findings.warn(Place(name), "parameter_unused", f'"{name}" is for tables, and was not used')
+    given = tables.mapping.model_dump(include={"columns", "sheets", "queries"}) | {"start": tables.start}
+    for name, value in given.items():
+        if value:
+            findings.warn(Place(name), "parameter_unused", f'"{name}" is for tables, and was not used')
 
 
 def _read_one_of(
-    files: Sequence[File], file: File, context: Import, format: FileFormat | None, encoding: str | None
+    files: Sequence[File], file: File, context: Import, format: FileFormat | None, encoding: str | None, is_mapped: bool
 ) -> Contents | list[Sheet]:
     """Where there are several files, each must be tables, and a fault names its file."""
     if len(files) == 1:
-        return _read(file.data, context, format, encoding)
+        return _read(file.data, context, format, encoding, is_mapped=is_mapped)
     name = _title(file.name) or f"file {next(at for at, each in enumerate(files, 1) if each is file)}"
     # The limits on cells and on unpacked bytes are for the whole import.
     share = replace(context, limits=replace(context.limits, max_body_bytes=context.limits.max_body_bytes // len(files)))
@@ -136,7 +140,13 @@ def _read_one_of(
 
 
 def _read(
-    data: bytes, context: Import, format: FileFormat | None, encoding: str | None, *, only_tables: bool = False
+    data: bytes,
+    context: Import,
+    format: FileFormat | None,
+    encoding: str | None,
+    *,
+    only_tables: bool = False,
+    is_mapped: bool = False,
 ) -> Contents | list[Sheet]:
     limits, findings, copies = context.limits, context.findings, 1 if context.copies is None else context.copies
     for signature, advice in _OTHER_FILES.items():
@@ -160,7 +170,7 @@ def _read(
     grammar = format if format in ("flexible", "job-shop", "taillard") and not only_tables else None
     if not grammar:
         beginning = sample(text)
-        if format or only_tables or context.options.columns or is_table(beginning) or not looks_like_benchmark(text):
+        if format or only_tables or is_mapped or is_table(beginning) or not looks_like_benchmark(text):
             return [read_delimited(text, beginning, header_line(beginning), limits)]
     draft = Draft(findings)
     read_benchmark(text, limits, draft, grammar)

@@ -75,6 +75,10 @@ class Findings:
         else:
             self._left_out[code] = self._left_out.get(code, 0) + 1
 
+    def add_warnings(self, other: "Findings") -> None:
+        for notice in other.warnings:
+            self.warn(Place(notice.location), notice.code, notice.message)
+
     def has_enough(self, code: str) -> bool:
         """Tell whether a further warning of this kind would only be counted, so that its text is not worth making."""
         return len(self._warnings.get(code, ())) >= MOST_WARNINGS_OF_A_KIND

@@ -1,8 +1,8 @@
 """How an import's tables were read, for the user to see and to correct."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from app.formats.reading.messages import printable
 from app.formats.reading.tables.columns.roles import ROLES, Kind, Role, Setting
@@ -23,6 +23,7 @@ class ColumnReading:
     unit: TimeUnit | None
     setting: str
     source: Literal["title", "guess", "given", "none"]
+    may_change_plan: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class SheetReading:
     row_count: int
     columns: list[ColumnReading]
     rows: list[list[str]]
+    table: str | None = field(default=None, kw_only=True)  # an uploaded table's name in a mapping
+    queried: bool = field(default=False, kw_only=True)  # a query reads it
+    query: str | None = field(default=None, kw_only=True)  # the kind whose query this is the result of
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Reading:
     questions: list[Question]
     start: str | None = None
     time_zone: str | None = None
+    mapping: dict[str, Any] | None = None  # as JSON
+    fitting_mappings: list[str] = field(default_factory=list)
 
 
 class TableError(InputError):

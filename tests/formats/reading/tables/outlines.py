@@ -1,7 +1,7 @@
 """An instance in a line of text, so that a test can state a table's right reading beside the table."""
 
 from app.formats.reading.files import File, read_files
-from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.mapping.document import ImportOptions
 from app.shop.limits import Limits
 
 
@@ -27,4 +27,4 @@ def imported(*tables, copies=None, **choices):
     """Return the instance and the reading of one table, or of several that are each a (file name, text)."""
     named = [(None, each) if isinstance(each, str | bytes) else each for each in tables]
     files = [File(data.encode() if isinstance(data, str) else data, name) for name, data in named]
-    return read_files(files, Limits(), copies=copies, tables=TableOptions.of(**choices))
+    return read_files(files, Limits(), copies=copies, tables=ImportOptions.of(**choices))

@@ -83,7 +83,7 @@ def test_a_time_zone_leaves_a_table_with_no_dates_plain():
         ("Due", "ASAP", "due date"),
         ("Due", "31.02.2027", "due date"),
         ("Due", "KW 3", "due date"),
-        ("Due", "1850-01-01", "due dates"),
+        ("Due", "1850-01-01", "this due date"),
         ("Release", "soon", "release"),
         ("Setup", "-5", "setup"),
         ("Wait time", "overnight", "wait"),

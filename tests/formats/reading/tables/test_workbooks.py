@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.mapping.document import ImportOptions
 from app.shop.limits import Limits
 from tests.formats.reading.samples import (
     EXPECTED,
@@ -181,14 +181,14 @@ def test_a_character_that_is_escaped_in_two_halves_is_one():
 def test_older_and_open_workbooks_give_what_their_cells_show(extension):
     """LibreOffice saved these. They have merged and padded cells, a comment, a formula, a hidden row and sheet."""
     data = Path(__file__).with_name(f"saved-by-libreoffice.{extension}").read_bytes()
-    instance = read(data, tables=TableOptions.of(start="2027-01-04", sheets={"Broken": "ignore"}))
+    instance = read(data, tables=ImportOptions.of(start="2027-01-04", sheets={"Broken": "ignore"}))
     assert contents(instance) == {
         "007": (5, [{"Säge": 4}, {"Mill 1": 7.5, "Mill 2": 7.5}]),
         "B 😀": (2, [{"Säge": 0.5}]),
     }
     assert [order.due.written for order in instance.orders] == ["2027-01-08", "2027-01-09T14:30"]
     assert codes(instance) == {"hidden_rows", "unused_sheet"}
-    only_broken = TableOptions.of(sheets={"Routing": "ignore", "Orders": "ignore"})
+    only_broken = ImportOptions.of(sheets={"Routing": "ignore", "Orders": "ignore"})
     assert_names(refusal(data, tables=only_broken), 'sheet "Broken", cell C2', "#DIV/0!")
     assert_names(refusal(data[:-600] if extension == "ods" else data[:3000]), "cannot be read")
 

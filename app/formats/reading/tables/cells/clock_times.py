@@ -4,7 +4,7 @@ import re
 
 from app.formats.reading.tables.files.sheets import Duration
 
-_CLOCK = re.compile(r"(\d\d?)(?:[:h.] ?(\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|uhr|h)?", re.I | re.A)
+_CLOCK = re.compile(r"(\d\d?)(?:[:h.] ?(\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?|uhr|h)?", re.I | re.A)
 
 
 def time_of_day(cell: str) -> int | None:
@@ -13,10 +13,10 @@ def time_of_day(cell: str) -> int | None:
         return round(cell.seconds) if 0 <= cell.seconds <= 86_400 else None
     if not (found := _CLOCK.fullmatch(cell)):
         return None
-    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
+    hour, minute, second = int(found[1]), int(found[2] or 0), float((found[3] or "0").replace(",", "."))
     if found[4]:
         hour = hour % 12 + 12 * (found[4].lower() == "p") if hour <= 12 else 99
-    seconds = 3600 * hour + 60 * minute + second
+    seconds = 3600 * hour + 60 * minute + round(second)
     return seconds if seconds <= 86_400 and minute < 60 and second < 60 else None
 
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
+from typing import NamedTuple
 
 from app.formats.reading.messages import BadValueError, quoted
 from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
@@ -36,10 +37,24 @@ _CLOCK_AT_END = re.compile(
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?", re.ASCII)
 _COMPACT = re.compile(r"(20\d\d)([01]\d)([0-3]\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? (?=\d\d?[-/.]|\d{4}-)")
-# How ERP systems write that there is no date.
-_NO_DATE = re.compile(r"[0./: -]{8,}|0001-01-01.*|1753-01-01.*|1900-01-01.*|01\.01\.0001.*")
+# How systems write that there is no date: zeros, their first or last day, or a spreadsheet's serial 0 or 1.
+_NO_DATE = re.compile(
+    r"[0./: -]{8,}|(?:(?:0001|1753|1900)\D01\D0[01]|1899\D12\D3[01]|9999\D?12\D?31|19000101|"
+    r"0?[01]\D0?[01]\D(?:0001|1753|1900)|(?:3[01]\D12|12\D3[01])\D(?:1899|9999))(?:[T ].*)?|0:00:00|1/0/00|00?-Jan-00"
+)
+_MIDNIGHT = re.compile(r"(?:[T ]|, )(?:0?0:00(?::00(?:[.,]0+)?)?Z?|12:00(?::00)? ?AM)$", re.IGNORECASE)
+_FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,]\d+")
+_NO_SERIALS = ("0", "1")
+_FIRST_DAY = "1950-01-01"  # a small number that was formatted as a date is earlier
 _FIRST_SERIAL_DAY = date(1899, 12, 30)
 _SERIAL_DAYS = range(43_831, 62_094)  # a spreadsheet's numbers for 2020 to 2069
+
+
+class _DateColumn(NamedTuple):
+    """`holds_days` says that due dates are all at midnight, as a database writes a day."""
+
+    holds_dates: bool
+    holds_days: bool
 
 
 class Dates:
@@ -55,7 +70,17 @@ class Dates:
                     if found and len(found[1]) < 3 and (int(found[1]) > 12) != (int(found[3]) > 12):
                         shown.setdefault(found[2], set()).add("dmy" if int(found[1]) > 12 else "mdy")
         self._shown = shown
+        context.date_orders.update(*shown.values())
         self._warned = set[tuple[int, int]]()
+        self._columns: dict[tuple[int, int], _DateColumn] = {}
+
+    def _column(self, table: Table, column: int) -> _DateColumn:
+        if (id(table), column) not in self._columns:
+            cells = [cell for cell in table.values(column) if cell not in _NO_SERIALS and not _NO_DATE.fullmatch(cell)]
+            dated = any(not readings(cell) or _is_numbered_day(cell) for cell in cells)
+            is_due = column in table.find_all("due") and not self._context.exact_names
+            self._columns[id(table), column] = _DateColumn(dated, is_due and all(map(_MIDNIGHT.search, cells)))
+        return self._columns[id(table), column]
 
     def moment(
         self, table: Table, row: Row, column: int, notation: Notation, unit: TimeUnit | None
@@ -63,7 +88,8 @@ class Dates:
         """Return a cell's date, or its time from the start in the shop's `unit`."""
         cell, own_unit = row.cell(column), table.unit(column)
         exact = self._context.exact_names
-        if not readings(cell) or isinstance(cell, Date) or (not own_unit and not exact and _is_numbered_day(cell)):
+        numbered = _is_numbered_day(cell) or (cell in _NO_SERIALS and self._column(table, column).holds_dates)
+        if not readings(cell) or isinstance(cell, Date) or (numbered and not own_unit and not exact):
             return self.day(table, row, column)
         number = notation.number(cell, partial(table.place, row, column))
         if own_unit and not unit:
@@ -77,11 +103,24 @@ class Dates:
         cell = row.cell(column)
         if isinstance(cell, Unusable) and not isinstance(cell, Date):
             raise BadValueError(cell.reason)
-        if _NO_DATE.fullmatch(cell) and not self._context.exact_names:
+        if self._context.exact_names:
+            return self._iso(table, row, column)
+        if cell in _NO_SERIALS or _NO_DATE.fullmatch(cell):
             return None
+        if (text := self._iso(table, row, column)) < _FIRST_DAY:
+            raise BadValueError(f"is {quoted(cell)}, which is too long ago to be meant", "invalid_date")
+        return text
+
+    def _iso(self, table: Table, row: Row, column: int) -> str:
+        cell = row.cell(column)
+        if self._column(table, column).holds_days:
+            self._warn_once(
+                table, column, "date_assumed", "all these are at midnight, so each was read as its whole day"
+            )
+            cell = _MIDNIGHT.sub("", cell)
         if _ISO.fullmatch(cell):
             _checked(cell, *map(int, cell[:10].split("-")))
-            return str(cell)
+            return _to_the_second(cell)
         text, clock = _without_clock(cell)
         seconds = time_of_day(clock) if clock else None
         if clock and seconds is None:
@@ -127,6 +166,15 @@ class Dates:
         if (id(table), column) not in self._warned:
             self._warned.add((id(table), column))
             table.warn(column, code, text)
+
+
+def _to_the_second(text: str) -> str:
+    """A program that keeps times as floats writes 11:00 as 10:59:59.99999."""
+    try:
+        moment = datetime.fromisoformat(text) + timedelta(seconds=0.5) if _FRACTION.search(text) else None
+    except (ValueError, OverflowError):
+        moment = None
+    return moment.isoformat(timespec="seconds") if moment else str(text)
 
 
 def _is_numbered_day(cell: str) -> bool:

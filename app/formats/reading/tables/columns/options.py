@@ -33,12 +33,12 @@ class TableOptions:
     ) -> Self:
         """Check the parameters as a user gave them. `columns` and `sheets` are JSON objects."""
         settings = {}
-        for key, text in _texts(columns, "columns", '{"Run Time": "time:min"}').items():
+        for key, text in texts_of(columns, "columns", '{"Run Time": "time:min"}').items():
             try:
                 settings[folded(key)] = parse_setting(text)
             except BadValueError as cause:
                 raise Place("columns").error("invalid_parameter", f"the column {quoted(key)} {cause}") from None
-        kinds = _texts(sheets, "sheets", '{"Sheet3": "downtime"}')
+        kinds = texts_of(sheets, "sheets", '{"Sheet3": "downtime"}')
         for name, kind in kinds.items():
             if kind not in (*KINDS, "ignore"):
                 text = f"the sheet {quoted(name)} cannot be {quoted(kind)}. {suggestion(kind, [*KINDS, 'ignore'])}"
@@ -64,7 +64,8 @@ def folded(key: str) -> str:
     return tidy(key).casefold()
 
 
-def _texts(value: object, name: str, example: str) -> dict[str, str]:
+def texts_of(value: object, name: str, example: str) -> dict[str, str]:
+    """Return a parameter that must be a JSON object of texts."""
     if value is None:
         return {}
     if not isinstance(value, dict) or not all(isinstance(text, str) for text in value.values()):

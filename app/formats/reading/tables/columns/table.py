@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, quoted
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.lexicon import Meaning
-from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.columns.options import DateOrder, TableOptions
 from app.formats.reading.tables.columns.roles import Kind, Role, Setting
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, resembling
 from app.formats.reading.tables.files.sheets import Row, Sheet, Untidy, Unusable, admit_cells
@@ -55,6 +55,7 @@ class Import:
     strict: bool = False
     exact_names: bool = False
     questions: list[Question] = field(default_factory=list)
+    date_orders: set[DateOrder] = field(default_factory=set)  # those that some date shows, as 13/01/2027 does
 
     def ask(self, error: InputError, sheet: Sheet, column: str | None, choices: Iterable[Choice]) -> InputError:
         """Note that an error is a question, and return it."""

@@ -8,7 +8,7 @@ from itertools import islice
 
 from app.formats.reading.drafts import admit_pairs
 from app.formats.reading.messages import Place, line_place
-from app.formats.reading.tables.files.sheets import MANY_ROWS, MOST_COLUMNS, Row, Sheet, admit_cells, tidy
+from app.formats.reading.tables.files.sheets import MANY_ROWS, MOST_COLUMNS, Row, Sheet, admit_cells, error_cell, tidy
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
@@ -18,6 +18,8 @@ SAMPLE_CHARACTERS = 2**18
 _DECLARED = re.compile(r'\s{0,100}"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _LINE_WITH_A_DIGIT = re.compile(r"[0-9][^\n]*")
+# A spreadsheet's errors in its many languages: #N/A, #NV, #DIV/0!, #¡VALOR!, #NAME?, or a column too narrow to show.
+_ERROR = re.compile(r"#(?:N/[ABD]|N\.?V\.?|SAKNAS|YOK|[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_.]+[!?]|#{3,})|Err:[57]\d\d")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how an export stops a spreadsheet from dropping leading zeros
 
 
@@ -85,4 +87,6 @@ def _refuse_swallowed_rows(record: list[str], separator: str, number: int) -> No
 
 def _clean(cell: str) -> str:
     cell = tidy(cell)
+    if _ERROR.fullmatch(cell):
+        return error_cell(cell)
     return found[1] if (found := _KEPT_AS_TEXT.fullmatch(cell)) else cell

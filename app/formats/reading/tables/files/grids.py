@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from app.formats.reading.messages import Findings, Place, quoted, shortened
-from app.formats.reading.tables.files.sheets import Duration, Number, Row, Sheet, admit_cells
+from app.formats.reading.tables.files.sheets import Duration, Number, Row, Sheet, admit_cells, admit_rows
 from app.formats.reading.tables.files.xml_parts import BadPartError
 from app.shop.limits import Limits
 
@@ -42,6 +42,14 @@ class Grid:
                 raise BadPartError(f"the sheet {quoted(sheet.name or '')} has a row outside the first {_LAST_ROW:,}")
             sheet.rows.append(row)
             self.count(_CELLS_IN_A_ROW)
+
+    def add_repeated(self, sheet: Sheet, row: Row, times: int) -> None:
+        """Add a row and its copies below it. They are counted first, since a few bytes can ask for millions."""
+        admit_rows(len(sheet.rows) + times, sheet.name or "", self._limits)
+        admit_cells(self._cells + times * (len(row.cells) + _CELLS_IN_A_ROW), self._limits, _WHOLE_FILE)
+        self.count(len(row.cells) * (times - 1))
+        for number in range(row.number, row.number + times):
+            self.add(sheet, Row(number, list(row.cells)))
 
     def merge(self, sheet: Sheet, ranges: Iterable[Merged]) -> None:
         """A merged value holds for each of its rows. A number also holds for each column; text there is a title."""

@@ -4,23 +4,20 @@ It is streamed with expat, like XLSX. calamine gives an error such as #DIV/0! as
 cells, either of which changes a plan unseen.
 """
 
-import re
 from functools import lru_cache
 
-from app.formats.reading.messages import Findings, Place, printable
+from app.formats.reading.messages import Findings, Place
 from app.formats.reading.tables.files.cell_formats import (
     NO_RESULT,
     CellFormat,
-    duration_cell,
     iso_date_cell,
+    iso_duration_cell,
     number_cell,
-    unusable,
 )
 from app.formats.reading.tables.files.grids import MOST_SHEETS, Grid, Merged, warn_of_hidden_sheet
-from app.formats.reading.tables.files.sheets import MOST_COLUMNS, Row, Sheet, text_cell
+from app.formats.reading.tables.files.sheets import MOST_COLUMNS, Row, Sheet, error_cell, text_cell
 from app.formats.reading.tables.files.xml_parts import BadPartError, PartReader
 
-_DURATION = re.compile(r"(-?)P(?:(\d{1,9})D)?T?(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?", re.ASCII)
 _CELLS = ("table-cell", "covered-table-cell")
 _BESIDE_THE_TEXT = ("annotation", "frame", "shapes", "custom-shape", "dde-links", "tracked-changes")
 _MOST_SPACES = 1_000
@@ -82,10 +79,9 @@ class OpenDocumentReader(PartReader):
         elif tag in _CELLS:
             self._end_cell(covered=tag != "table-cell")
         elif tag == "table-row" and self._row.cells:
-            self._grid.count(len(self._row.cells) * (self._repeats - 1))
-            for number in range(self._row.number, self._row.number + self._repeats):
-                self._grid.add(self._sheet, Row(number, list(self._row.cells)))
-                self._sheet.hidden_rows += [number] * self._hidden_row
+            self._grid.add_repeated(self._sheet, self._row, self._repeats)
+            if self._hidden_row:
+                self._sheet.hidden_rows += range(self._row.number, self._row.number + self._repeats)
         elif tag == "table" and self._hidden:
             warn_of_hidden_sheet(self._sheet.name or "", self._findings)
         elif tag == "table":
@@ -118,21 +114,18 @@ class OpenDocumentReader(PartReader):
     def _value(self) -> str:
         cell, shown = self._cell, "\n".join(map("".join, self._paragraphs))
         kind = cell.get("office:value-type")
-        if cell.get("calcext:value-type") == "error" or (
+        if "error" in (kind, cell.get("calcext:value-type")) or (
             "table:formula" in cell and shown.startswith(("#", "Err:")) and not cell.get("office:string-value")
         ):
-            return unusable(shown, f"is the error {printable(shown[:30])}")
+            return error_cell(shown or cell.get("office:string-value") or "#N/A")
         if kind in ("float", "percentage", "currency"):
             padded = shown.startswith("0") and shown.isdigit()
-            return self._number(cell.get("office:value", ""), CellFormat(digits=len(shown) * padded))
+            format = CellFormat("percentage" if kind == "percentage" else "number", len(shown) * padded)
+            return self._number(cell.get("office:value", ""), format)
         if kind == "date":
             return iso_date_cell(cell.get("office:date-value", ""), shows_clock=":" in shown)
-        if kind == "time" and (found := _DURATION.fullmatch(cell.get("office:time-value", ""))):
-            days = sum(
-                float(part or 0) / per_day
-                for part, per_day in zip(found.groups()[1:], (1, 24, 1440, 86_400), strict=True)
-            )
-            return duration_cell(-days if found[1] else days)
+        if kind == "time" and (duration := iso_duration_cell(cell.get("office:time-value", ""))):
+            return duration
         if kind == "boolean":
             return "TRUE" if cell.get("office:boolean-value") == "true" else "FALSE"
         if "table:formula" in cell and kind is None and not self._paragraphs:

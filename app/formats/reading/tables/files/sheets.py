@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.formats.reading.messages import Place, quoted, shortened
+from app.formats.reading.messages import Place, printable, quoted, shortened
 from app.shop.limits import Limits
 
 # A wide table is mostly empty cells, so it may have many more of those than the shop may have pairs.
@@ -75,16 +75,36 @@ class Sheet:
     name: str | None = None
     separator: str | None = None
     hidden_rows: list[int] = field(default_factory=list)
+    uploaded_as: str | None = None  # where `name` is a mapping's name for it
 
     def place(self, row: int, column: int | None = None, title: str = "") -> Place:
-        if self.name is None or self.separator is not None:
+        name = self.uploaded_as or self.name
+        if name is None or self.separator is not None:
             where = f"line {row}" if column is None else f"line {row}, column {quoted(title) if title else column + 1}"
-            if self.name is None:
+            if name is None:
                 return Place(where, where)
-            return Place(f"{shortened(self.name)}!{where}", f"file {quoted(self.name)}, {where}")
+            return Place(f"{shortened(name)}!{where}", f"file {quoted(name)}, {where}")
         cell = f"{row}:{row}" if column is None else f"{column_letters(column)}{row}"
         words = f"row {row}" if column is None else f"cell {cell}"
-        return Place(f"{shortened(self.name)}!{cell}", f"sheet {quoted(self.name)}, {words}")
+        return Place(f"{shortened(name)}!{cell}", f"sheet {quoted(name)}, {words}")
+
+
+def unusable(text: str, reason: str) -> Unusable:
+    cell = Unusable(text)
+    cell.reason = reason
+    return cell
+
+
+def error_cell(text: str) -> Unusable:
+    """Return the cell of a spreadsheet's error, such as #N/A."""
+    return unusable(text, f"is the error {printable(text[:30])}")
+
+
+def admit_rows(count: int, name: str, limits: Limits) -> None:
+    """Refuse a workbook's sheet of too many rows, before they are made."""
+    if count > (most := max(MANY_ROWS, limits.max_pairs)) + 1:
+        text = f"the sheet {quoted(name)} has more than {most:,} rows, which passes the limit on pairs"
+        raise Place(shortened(name)).error("too_many_pairs", f"{text} of step and machine")
 
 
 def column_letters(column: int) -> str:

@@ -11,17 +11,18 @@ import zlib
 from io import BytesIO
 from typing import IO
 
-from app.formats.reading.messages import Findings, Place, quoted, shortened
+from app.formats.reading.messages import Findings, Place, quoted
 from app.formats.reading.tables.files.cell_formats import DAYS_TO_1904, CellFormat, cell_format
 from app.formats.reading.tables.files.grids import MOST_SHEETS, Grid, warn_of_hidden_sheet
 from app.formats.reading.tables.files.ods import OpenDocumentReader
-from app.formats.reading.tables.files.sheets import MANY_ROWS, Sheet, most_cells
+from app.formats.reading.tables.files.sheets import Sheet, admit_rows, most_cells
 from app.formats.reading.tables.files.worksheets import Shared, SheetReader
 from app.formats.reading.tables.files.xls import read_xls
 from app.formats.reading.tables.files.xml_parts import CHUNK_BYTES, BadPartError, Budget, PartReader, TextReader
 from app.shop.limits import Limits
 
 _ROW_END = b"</c></row>"
+_MANIFEST = "meta-inf/manifest.xml"
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary workbook (.xlsb). Save it as .xlsx",
     "index/document.iwa": "a Numbers file. Export it as .xlsx",
@@ -64,6 +65,8 @@ class _Workbook:
                 raise Place().error("unknown_format", f"the file is {advice}")
 
     def sheets(self, findings: Findings) -> list[Sheet]:
+        if self._has_a_password():
+            raise BadPartError("it has a password. Save it without one")
         if "content.xml" in self._parts:
             document = OpenDocumentReader(self._grid, findings)
             self._read("content.xml", document)
@@ -98,16 +101,21 @@ class _Workbook:
                 sheets.append(reader.finish())
         return sheets
 
+    def _has_a_password(self) -> bool:
+        """An OpenDocument file's manifest says how each part is encrypted, and is not so itself."""
+        if _MANIFEST not in self._parts:
+            return False
+        with self._open(_MANIFEST) as stream:  # not as XML, since older ones declare a document type
+            return b":encryption-data" in stream.read(CHUNK_BYTES)
+
     def _admit_rows(self, name: str, path: str) -> None:
         """Count the rows that end in a value, which is far faster than reading them."""
-        most, rows, tail = max(MANY_ROWS, self._limits.max_pairs), 0, b""
+        rows, tail = 0, b""
         with self._open(path) as stream:
             while chunk := stream.read(CHUNK_BYTES):
                 rows += (tail + chunk).count(_ROW_END)
                 tail = chunk[1 - len(_ROW_END) :]
-        if rows > most + 1:
-            text = f"the sheet {quoted(name)} has more than {most:,} rows, which passes the limit on pairs"
-            raise Place(shortened(name)).error("too_many_pairs", f"{text} of step and machine")
+        admit_rows(rows, name, self._limits)
 
     def _relations(self, path: str) -> dict[str, tuple[str, str]]:
         """Return the kind and the path of each part that this one refers to, by id."""

@@ -6,14 +6,19 @@ from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string
 
-from app.formats.reading.messages import printable
-from app.formats.reading.tables.files.cell_formats import NO_RESULT, CellFormat, iso_date_cell, number_cell, unusable
+from app.formats.reading.tables.files.cell_formats import (
+    NO_RESULT,
+    CellFormat,
+    iso_date_cell,
+    iso_duration_cell,
+    number_cell,
+)
 from app.formats.reading.tables.files.grids import Grid, Merged
-from app.formats.reading.tables.files.sheets import Row, Sheet
+from app.formats.reading.tables.files.sheets import Row, Sheet, error_cell
 from app.formats.reading.tables.files.xml_parts import BadPartError, TextReader
 
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})")
-_CLOCK_ALONE = re.compile(r"(?:1899-12-3[01]T|T)?(\d\d:\d\d:\d\d(?:\.\d+)?)Z?|(PT.+)")
+_CLOCK_ALONE = re.compile(r"(?:1899-12-3[01]T|T)?(\d\d):(\d\d):(\d\d(?:\.\d+)?)Z?")
 
 
 class Shared(NamedTuple):
@@ -88,9 +93,11 @@ class SheetReader(TextReader):
         if kind == "b":
             return "TRUE" if text == "1" else "FALSE"
         if kind == "e":
-            return unusable(text, f"is the error {printable(text[:30])}")
+            return error_cell(text)
         if kind == "d":
-            return (found[1] or found[2]) if (found := _CLOCK_ALONE.fullmatch(text)) else iso_date_cell(text)
+            clock = _CLOCK_ALONE.fullmatch(text)
+            duration = iso_duration_cell("PT{}H{}M{}S".format(*clock.groups()) if clock else text)
+            return duration or iso_date_cell(text)
         if kind in ("str", "inlineStr"):
             return text
         raise BadPartError("a cell is of an unknown type")

@@ -7,9 +7,9 @@ from typing import Any
 import xlrd
 
 from app.formats.reading.messages import Findings, Place
-from app.formats.reading.tables.files.cell_formats import DAYS_TO_1904, CellFormat, cell_format, number_cell, unusable
+from app.formats.reading.tables.files.cell_formats import DAYS_TO_1904, CellFormat, cell_format, number_cell
 from app.formats.reading.tables.files.grids import MOST_SHEETS, Grid, Merged, warn_of_hidden_sheet
-from app.formats.reading.tables.files.sheets import Row, Sheet, text_cell
+from app.formats.reading.tables.files.sheets import Row, Sheet, error_cell, text_cell
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 
@@ -62,8 +62,7 @@ def _sheet(source: Any, formats: list[CellFormat], grid: Grid) -> Sheet:
             if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
                 cell = number(repr(value), formats[source.cell_xf_index(index, column)])
             elif kind == xlrd.XL_CELL_ERROR:
-                text = xlrd.error_text_from_code.get(value, "#N/A")
-                cell = unusable(text, f"is the error {text}")
+                cell = error_cell(xlrd.error_text_from_code.get(value, "#N/A"))
             else:
                 cell = ("TRUE" if value else "FALSE") if kind == xlrd.XL_CELL_BOOLEAN else text_cell(value)
             if cell:
