@@ -26,6 +26,7 @@ from app.api.routes import (
     instances,
     methods,
     page,
+    plans,
     replanning,
     runs,
     schedules,
@@ -82,7 +83,7 @@ def create_app(
     )
     app.state.context = context
     app.include_router(health.router)
-    for resource in (runs, replanning, schedules, chart, shops, instances, imports, methods, zones):
+    for resource in (runs, replanning, schedules, plans, chart, shops, instances, imports, methods, zones):
         app.include_router(
             resource.router, dependencies=[Depends(refuse_unknown_parameters)], responses=documented(401, 422, 503)
         )
