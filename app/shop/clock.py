@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from app.shop.model import Instance, MachineSpan, Replan, Shop, Standing, TimeUnit
-from app.shop.orders import Moment
+from app.shop.model import Instance, MachineSpan, Replan, Shop, TimeUnit
+from app.shop.orders import Moment, Order
 from app.shop.zones import zone_named
 
 SECONDS: dict[TimeUnit, Fraction] = {
@@ -106,6 +106,7 @@ def refine_shop(shop: Shop, decimals: int, subdivision: int) -> Shop:
             replace(each, steps=tuple(step.rescaled(factor) for step in each.steps)) for each in shop.job_types
         ),
         changeovers=tuple(replace(rule, time=rule.time * factor) for rule in shop.changeovers),
+        lead_times=tuple((item, ticks * factor) for item, ticks in shop.lead_times),
         decimals=decimals,
         subdivision=subdivision,
     )
@@ -122,25 +123,30 @@ def refine(instance: Instance, decimals: int, subdivision: int) -> Instance:
         return replace(moment, ticks=moment.ticks * factor)
 
     def spans(given: tuple[MachineSpan, ...]) -> tuple[MachineSpan, ...]:
-        return tuple(MachineSpan(span.machine, finer(span.begins), finer(span.ends)) for span in given)
+        return tuple(replace(span, begins=finer(span.begins), ends=finer(span.ends)) for span in given)
 
-    orders = instance.given_orders and tuple(
-        replace(order, release=order.release and finer(order.release), due=order.due and finer(order.due))
-        for order in instance.given_orders
+    def order(given: Order) -> Order:
+        running = (replace(each, remaining=each.remaining and each.remaining * factor) for each in given.running or ())
+        return replace(
+            given,
+            release=given.release and finer(given.release),
+            due=given.due and finer(given.due),
+            completed_at=tuple(end and finer(end) for end in given.completed_at),
+            running=given.running and tuple(running),
+        )
+
+    return replace(
+        instance,
+        shop=shop,
+        given_orders=instance.given_orders and tuple(map(order, instance.given_orders)),
+        added_orders=tuple(map(order, instance.added_orders)),
+        downtime=spans(instance.downtime),
+        overtime=spans(instance.overtime),
+        receipts=tuple(replace(each, at=finer(each.at)) for each in instance.receipts),
+        purchases=tuple(replace(each, at=finer(each.at)) for each in instance.purchases),
+        pins=tuple(replace(pin, at=pin.at and finer(pin.at)) for pin in instance.pins),
+        replan=instance.replan and _refine_replan(instance.replan, factor),
     )
-    downtime, overtime = spans(instance.downtime), spans(instance.overtime)
-    replan = instance.replan and _refine_replan(instance.replan, factor)
-    instance = replace(instance, standing=instance.standing and _refine_standing(instance.standing, factor))
-    return replace(instance, shop=shop, given_orders=orders, downtime=downtime, overtime=overtime, replan=replan)
-
-
-def _refine_standing(standing: Standing, factor: int) -> Standing:
-    cohorts = (
-        replace(each, ready=each.ready * factor, arrivals=tuple(at * factor for at in each.arrivals))
-        for each in standing.cohorts
-    )
-    under_way = (replace(each, remaining=each.remaining * factor) for each in standing.under_way)
-    return replace(standing, cohorts=tuple(cohorts), under_way=tuple(under_way))
 
 
 def _refine_replan(replan: Replan, factor: int) -> Replan:

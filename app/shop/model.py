@@ -217,6 +217,11 @@ class Shop:
         stated = step.setup_operators if step.setup_operators is not None else self.machines[machine].setup_operators
         return self.work_needs(step, machine) if stated is None else stated
 
+    def copies_at_once(self, step: Step, machine: int) -> int:
+        """Return how many copies of a step fit in an oven, which may be none. On any other machine it is 1."""
+        capacity = self.machines[machine].capacity
+        return 1 if capacity is None else int(capacity // step.size)
+
     @property
     def ticks_per_unit(self) -> int:
         """How many ticks make one of the shop's own unit."""
@@ -376,6 +381,7 @@ class Instance:
     added_orders: tuple[Order, ...] = ()
     purchases: tuple[Receipt, ...] = ()
     pins: tuple[Pin, ...] = ()
+    unpinned: tuple[Pin, ...] = ()  # they remove the pins of a plan that this instance follows
     standing: Standing | None = None
     stability: Stability | None = None
 

@@ -51,6 +51,8 @@ class Order:
     split: bool = True
     running: tuple[Running, ...] | None = None
     completed_at: tuple[Moment | None, ...] = ()
+    customer: str | None = None
+    reference: str | None = None
 
     def __post_init__(self) -> None:
         if any(later > earlier for earlier, later in pairwise((self.quantity, *self.completed, 0))):
@@ -76,6 +78,11 @@ class Pin:
     step: int
     machine: int | None = None
     at: Moment | None = None
+
+    @property
+    def removes(self) -> bool:
+        """Whether it only takes away an earlier pin of the same order and step."""
+        return self.machine is None and self.at is None
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,8 @@ from decimal import Decimal
 
 # So many people of each role, in order of role. Up to 1 it is a share of one person, and above 1 a crew.
 Needs = tuple[tuple[str, Decimal], ...]
+# By so much a sum of shares may miss, so that 0.333333 is a third.
+SHARE_TOLERANCE = Decimal("0.001")
 
 
 @dataclass(frozen=True, slots=True)

@@ -129,7 +129,9 @@ class InstanceRows:
             "id": new_id(),
             "shop_id": self._shop["id"] if self._shop else new.shop_id,
             "created_at": now(),
-            "demand": [[job_type.name, copies] for job_type, copies in instance.demand],
+            "demand": [
+                [each.name, copies] for each, copies in zip(shop.job_types, instance.multiplicities, strict=True)
+            ],
             "summary": summarise(new),
             **(packed._asdict() if (packed := pack_instance(instance)) else dict.fromkeys(Packed._fields)),
         }
@@ -241,7 +243,7 @@ def _instance_record(row: Values) -> InstanceRecord:
         shop_name=summary["shop_name"],
         time_unit=summary["time_unit"],
         multiplicities=dict(row["demand"]),
-        job_count=sum(copies for _, copies in row["demand"]),
+        job_count=sum(copies for _, copies in row["demand"]) + summary.stored.get("added_copies", 0),
         operation_count=summary["operation_count"],
         order_count=summary["order_count"],
         start=summary.start,

@@ -8,7 +8,7 @@ Shop, format 3: a document. Formats 1 and 2 are its JSON in zlib alone.
 Schedule, format 1: the count of operations (u64), then blocks of BLOCK operations. A block holds three columns: the
 machine, the start less the one before it in the block, and the duration. A column is its length in bytes (u32) and
 then, in zlib, its zigzag-coded numbers as planes: all lowest bytes first, and only as many planes as are needed.
-Everything is little-endian.
+Format 2 has one more piece, which is a document of the assignments. Everything is little-endian.
 """
 
 import json
@@ -19,13 +19,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.assignments import NO_ASSIGNMENTS, Assignments
 from app.shop.errors import Notice
 from app.shop.model import Shop
 from app.shop.schedule import Schedule
 from app.store.errors import UnknownFormatError
 from app.store.named_fields import decode, encode
 
-SHOP_FORMAT, SCHEDULE_FORMAT = 3, 1
+SHOP_FORMAT, SCHEDULE_FORMAT = 3, 2
 BLOCK = 2**16
 FASTEST = 1
 
@@ -57,7 +58,7 @@ def pack_document(document: object) -> bytes:
     return join_pieces([zlib.compress(text.encode(), FASTEST), *columns])
 
 
-def unpack_document(data: bytes) -> tuple[dict[str, Any], list[memoryview]]:
+def unpack_document(data: bytes | memoryview) -> tuple[dict[str, Any], list[memoryview]]:
     """Return the JSON with its arrays, and the pieces after it."""
     text, *pieces = split_pieces(memoryview(data))
 
@@ -85,7 +86,10 @@ def pack_schedule(schedule: Schedule) -> Packed:
         start = schedule.start[block].astype(np.int64)
         columns = schedule.machine[block], np.diff(start, prepend=0), schedule.end[block] - start
         pieces += map(_pack_column, columns)
-    return Packed(SCHEDULE_FORMAT, len(schedule).to_bytes(8, "little") + join_pieces(pieces))
+    if len(schedule.assignments):
+        pieces.append(pack_document(schedule.assignments))
+    format = SCHEDULE_FORMAT if len(schedule.assignments) else 1
+    return Packed(format, len(schedule).to_bytes(8, "little") + join_pieces(pieces))
 
 
 def unpack_schedule(packed: Packed) -> Schedule:
@@ -97,7 +101,8 @@ def unpack_schedule(packed: Packed) -> Schedule:
         machine[block] = _unpack_column(next(columns), count)
         start[block] = np.cumsum(_unpack_column(next(columns), count))
         end[block] = start[block] + _unpack_column(next(columns), count)
-    return Schedule(machine, start, end)
+    rows = decode(Assignments, unpack_document(next(columns))[0]) if packed.format > 1 else NO_ASSIGNMENTS
+    return Schedule(machine, start, end, assignments=rows)
 
 
 def require_format(packed: Packed, latest: int, what: str) -> None:

@@ -31,6 +31,7 @@ def summarise(new: NewInstance) -> dict[str, Any]:
         "features": features_of(instance).names,
         "replanned_at": instance.replan and int(instance.replan.at),
         "order_count": len(instance.orders),
+        "added_copies": sum(order.quantity for order in instance.added_orders),
         "operation_count": instance.operation_count,
         "fluid_bound": new.fluid_bound,
         "warnings": pack_notices(instance.warnings),

@@ -37,5 +37,5 @@ def test_a_shop_comes_back_the_same(seed):
 def test_a_later_format_is_refused_and_not_misread():
     with pytest.raises(UnknownFormatError, match="format 4"):
         unpack_shop(pack_shop(random_instance(0).shop)._replace(format=4))
-    with pytest.raises(UnknownFormatError, match="format 2"):
-        unpack_schedule(pack_schedule(Schedule(*np.zeros((3, 1), np.int64)))._replace(format=2))
+    with pytest.raises(UnknownFormatError, match="format 3"):
+        unpack_schedule(pack_schedule(Schedule(*np.zeros((3, 1), np.int64)))._replace(format=3))

@@ -56,6 +56,7 @@ def document_schemas(limits: Limits) -> dict[str, Schema]:
     schemas.named["InstanceIn"] |= refusing(
         all_given("shop", "shop_id"), none_given("shop", "shop_id"), none_given("multiplicities", "orders")
     )
+    schemas.named["SpanIn"] |= refusing(all_given("machine", "operator"), none_given("machine", "operator"))
     change = object_of(schemas.properties(ORDER, defaults=False), "name")
     return schemas.named | {
         "OrderChangeIn": described(change, "A new order, or the fields that change in a known one."),

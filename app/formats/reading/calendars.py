@@ -1,14 +1,14 @@
 """A shop's time zone and calendars, from JSON."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 from typing import Any
 
+from app.formats.reading.definitions.records import Scope
 from app.formats.reading.definitions.shops import CALENDAR, DAYS, SHIFT, SHOP
-from app.formats.reading.fields import entry, inside, read_each, read_list, read_machines, read_name, read_optional_name
-from app.formats.reading.messages import Findings, Place, listed, nearest, quoted, shown
+from app.formats.reading.fields import entry, inside, read_each, read_list, read_name, read_optional_name, require_known
+from app.formats.reading.messages import Place, listed, nearest, quoted, shown
 from app.shop.limits import MAX_CLOSED_DATES
 from app.shop.model import Calendar, Shift
 from app.shop.zones import zone_names
@@ -31,9 +31,7 @@ def read_time_zone(value: object, place: Place) -> str | None:
     raise place.error("unknown_time_zone", f"there is no time zone {quoted(name)}. {hint}")
 
 
-def read_calendars(
-    fields: dict[str, Any], place: Place, machines: Mapping[str, int], findings: Findings
-) -> tuple[Calendar, ...]:
+def read_calendars(fields: dict[str, Any], place: Place, scope: Scope) -> tuple[Calendar, ...]:
     """Return the field `calendars` of a shop. Faults in single calendars are noted in the findings."""
     entries, within = SHOP.entries("calendars", fields, place), inside(place, "calendars")
     closed = (each.get("closed") for each in entries if isinstance(each, dict))
@@ -41,16 +39,16 @@ def read_calendars(
         raise within.error(
             "too_many_dates", f"the calendars have more than {MAX_CLOSED_DATES:,} closed dates, the limit"
         )
-    return read_each(entries, within, "calendar", _CalendarReader(machines).read, findings)
+    return read_each(entries, within, "calendar", _CalendarReader(scope).read, scope.findings)
 
 
 class _CalendarReader:
     """Reads one calendar after another, and refuses one that clashes with an earlier one."""
 
-    def __init__(self, machines: Mapping[str, int]) -> None:
-        self._machines = machines
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
         self._names: set[str] = set()
-        self._followed: dict[int | None, str] = {}  # the calendar of each machine, and under None that of the rest
+        self._followed: dict[int | str | None, str] = {}  # the calendar of each machine and operator, and of the rest
 
     def read(self, value: object, place: Place) -> Calendar:
         fields = CALENDAR.open(value, place)
@@ -59,28 +57,45 @@ class _CalendarReader:
             if name in self._names:
                 raise inside(place, "name").error("duplicate_name", "this name is given twice")
             self._names.add(name)
-        machines = read_machines(fields, place, self._machines)
-        self._assign(machines, inside(place, "machines"))
+        followers = self._followers(fields, place)
         read_list(fields, "shifts", place)
         shifts, closed = (CALENDAR.entries(key, fields, place) for key in ("shifts", "closed"))
         shifts_at, closed_at = inside(place, "shifts"), inside(place, "closed")
         return Calendar(
             name=name,
             shifts=tuple(read_shift(each, entry(shifts_at, index, "shift")) for index, each in enumerate(shifts)),
-            machines=machines,
+            **followers,
             closed=tuple(sorted({_closed_date(each, entry(closed_at, index)) for index, each in enumerate(closed)})),
         )
 
-    def _assign(self, machines: tuple[int, ...] | None, place: Place) -> None:
-        for machine in machines or (None,):
-            if (other := self._followed.get(machine)) is None:
-                self._followed[machine] = place.words
-            elif machine is None:
-                text = f'this has no "machines", and neither has {other}. Only one calendar can be for all the rest'
-                raise place.error("conflicting_calendars", text)
-            else:
-                text = f"the machine {quoted(list(self._machines)[machine])} is in {other} too, and can follow only one"
-                raise place.error("conflicting_calendars", text)
+    def _followers(self, fields: dict[str, Any], place: Place) -> dict[str, Any]:
+        """Return its `machines` and `operators`. One may be empty, if the other is not."""
+        given = {key: fields.get(key) for key in ("machines", "operators")}
+        if any(given.values()):
+            given = {key: None if names == [] else names for key, names in given.items()}
+        followers, at = CALENDAR.read(given, place, self._scope), inside(place, "operators")
+        if followers.get("operators") == ():
+            raise at.error("invalid_value", '"operators" is empty. Name some, or leave it out')
+        for index, name in enumerate(given["operators"] or ()):
+            require_known(name, entry(at, index), self._scope.people, "operator")
+        for follower in [*followers.get("machines", ()), *followers.get("operators", ())] or [None]:
+            self._assign(follower, at if isinstance(follower, str) else inside(place, "machines"))
+        return followers
+
+    def _assign(self, follower: int | str | None, place: Place) -> None:
+        if (other := self._followed.get(follower)) is None:
+            self._followed[follower] = place.words
+            return
+        if follower is None:
+            text = f'this has no "machines", and neither has {other}. Only one calendar can be for all the rest'
+        else:
+            noun, name = (
+                ("operator", follower)
+                if isinstance(follower, str)
+                else ("machine", list(self._scope.machines)[follower])
+            )
+            text = f"the {noun} {quoted(name)} is in {other} too, and can follow only one"
+        raise place.error("conflicting_calendars", text)
 
 
 def read_shift(value: object, place: Place, further_fields: tuple[str, ...] = ()) -> Shift:

@@ -8,7 +8,17 @@ from typing import Any
 from app.formats.reading.definitions.instances import STEP_OF_JOB_TYPE
 from app.formats.reading.definitions.records import Scope
 from app.formats.reading.definitions.shops import CHANGEOVER, SHOP
-from app.formats.reading.fields import entry, indices, inside, look_up, read_count, read_each, read_name, without_nulls
+from app.formats.reading.fields import (
+    entry,
+    indices,
+    inside,
+    look_up,
+    read_count,
+    read_each,
+    read_map,
+    read_name,
+    without_nulls,
+)
 from app.formats.reading.messages import MOST_WARNINGS_OF_A_KIND, Findings, Place, counted, nearest, quoted, shown
 from app.shop.errors import InputError, Notice
 from app.shop.limits import MAX_FAMILIES, MAX_RULES
@@ -17,11 +27,11 @@ from app.shop.model import ChangeoverRule, Family, Shop
 SetUpFor = tuple[tuple[int, Family], ...]
 
 
-def read_rules(fields: dict[str, Any], place: Place, scope: Scope, findings: Findings) -> tuple[ChangeoverRule, ...]:
+def read_rules(fields: dict[str, Any], place: Place, scope: Scope) -> tuple[ChangeoverRule, ...]:
     """Return the field `changeovers` of a shop, with times in PARTS. Faults in single rules go to the findings."""
     entries, within = SHOP.entries("changeovers", fields, place), inside(place, "changeovers")
     _admit_size([each for each in entries if isinstance(each, dict)], within)
-    return read_each(entries, within, "changeover", _RuleReader(scope, findings).read, findings)
+    return read_each(entries, within, "changeover", _RuleReader(scope).read, scope.findings)
 
 
 def _admit_size(rules: list[dict[str, Any]], place: Place) -> None:
@@ -37,8 +47,8 @@ def _admit_size(rules: list[dict[str, Any]], place: Place) -> None:
 class _RuleReader:
     """Reads one rule after another, and refuses one that gives an earlier one's change another time."""
 
-    def __init__(self, scope: Scope, findings: Findings) -> None:
-        self._scope, self._findings = scope, findings
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
         self._earlier: dict[tuple[int | None, str | None, str | None], tuple[int, object, str]] = {}
 
     def read(self, value: object, place: Place) -> ChangeoverRule:
@@ -55,15 +65,13 @@ class _RuleReader:
                 raise inside(place, "time").error("conflicting_changeovers", text)
         if time and before is not None and before == after:
             text = f"there is no changeover within the family {quoted(before)}, so this rule is never used"
-            self._findings.warn(place, "rule_unused", text)
+            self._scope.findings.warn(place, "rule_unused", text)
         return rule
 
 
 def read_set_up_for(fields: dict[str, Any], place: Place, shop: Shop, findings: Findings) -> SetUpFor:
     """Return the field `set_up_for` of an instance, in order of machine."""
-    given, within = fields.get("set_up_for", {}), inside(place, "set_up_for")
-    if not isinstance(given, dict):
-        raise within.error("invalid_value", f'"set_up_for" must be a map from machine to family, not {shown(given)}')
+    given, within = read_map(fields, "set_up_for", place, "machine to family"), inside(place, "set_up_for")
     if not given:
         return ()
     machines, job_types = indices(shop.machine_names), indices([each.name for each in shop.job_types])

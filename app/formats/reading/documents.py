@@ -1,16 +1,19 @@
 """Shops and instances from JSON documents. `location` says where in a larger document one stands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 from app.formats.reading.changeovers import read_set_up_for, warn_of_families
 from app.formats.reading.definitions.instances import INSTANCE
-from app.formats.reading.fields import inside, read_name, read_optional_name, without_nulls
+from app.formats.reading.fields import entry, inside, read_name, read_optional_name, require_known, without_nulls
 from app.formats.reading.json_syntax import parse_json
+from app.formats.reading.materials import read_receipts, read_stock, with_supply
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, listed, quoted, shown, suggestion
 from app.formats.reading.moments import Timeline, read_start
 from app.formats.reading.open_time import admit_work
-from app.formats.reading.orders import read_orders
+from app.formats.reading.orders import read_orders, with_known_after
+from app.formats.reading.pins import read_pins
 from app.formats.reading.shops import read_shop
 from app.formats.reading.spans import read_spans
 from app.formats.reading.values import as_count
@@ -24,11 +27,17 @@ INSTANCE_FIELDS = tuple(INSTANCE.fields)
 
 
 def read_instance(
-    document: object, limits: Limits, *, location: str = "", load_shop: Callable[[str], Shop] | None = None
+    document: object,
+    limits: Limits,
+    *,
+    location: str = "",
+    load_shop: Callable[[str], Shop] | None = None,
+    earlier_orders: Collection[str] = (),
 ) -> Instance:
-    """Return the instance, with its shop's warnings. `load_shop` gives the stored shop of a `shop_id`.
+    """Return the instance, netted, and with its shop's warnings. `load_shop` gives the stored shop of a `shop_id`.
 
     The instance's dates may need a finer tick than the shop has by itself, and its `shop` is then on that tick.
+    `earlier_orders` are those of a plan that it follows: `after` and pins may name one that it no longer has.
     """
     place, findings = Place(location), Findings()
     fields = without_nulls(INSTANCE.open(document, place))
@@ -40,6 +49,9 @@ def read_instance(
     orders = read_orders(fields, place, timeline, limits, findings) if "orders" in fields else None
     set_up_for = read_set_up_for(fields, place, shop, findings)
     downtime, overtime = (read_spans(fields, key, place, timeline, findings) for key in ("downtime", "overtime"))
+    scope = timeline.scope(limits, findings)
+    stock, receipts = read_stock(fields, place, shop, scope), read_receipts(fields, place, shop, scope)
+    added = read_orders(fields, place, timeline, limits, findings, key="added_orders")
     findings.raise_faults()
     shop = warn_of_families(timeline.shop, set_up_for, inside(place, "shop"))
     instance = Instance(
@@ -52,9 +64,37 @@ def read_instance(
         set_up_for=set_up_for,
         downtime=downtime,
         overtime=overtime,
+        stock=stock,
+        receipts=receipts,
+        added_orders=added,
+    )
+    _admit_added_orders(instance, place)
+    instance = with_supply(instance, place)
+    known = with_known_after(instance.orders, fields, place, earlier_orders)
+    given = len(known) - len(instance.added_orders)
+    pins = read_pins(fields, place, shop, scope, known, earlier_orders)
+    findings.raise_faults()
+    instance = replace(
+        instance,
+        given_orders=None if orders is None else known[:given],
+        added_orders=known[given:],
+        pins=tuple(pin for pin in pins if not pin.removes),
+        unpinned=tuple(pin for pin in pins if pin.removes),
     )
     admit_work(instance, place, inside(place, "shop") if "shop" in fields else None)
     return instance
+
+
+def _admit_added_orders(instance: Instance, place: Place) -> None:
+    """Each must have a name of its own, and be for an order that comes before it."""
+    given = instance.orders[: len(instance.orders) - len(instance.added_orders)] if instance.added_orders else ()
+    known = dict.fromkeys(order.name for order in given)
+    for index, order in enumerate(instance.added_orders):
+        at = Place(entry(inside(place, "added_orders"), index).location, f"order {quoted(order.name)}")
+        if order.name in known:
+            raise inside(at, "name").error("duplicate_name", "this name is given twice")
+        require_known(order.for_order or "", inside(at, "for_order"), known, "order")
+        known[order.name] = None
 
 
 def _shop(fields: dict[str, Any], place: Place, limits: Limits, load_shop: Callable[[str], Shop] | None) -> Shop:

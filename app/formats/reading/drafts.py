@@ -37,6 +37,7 @@ class Draft:
     step_rules: dict[tuple[str, int], dict[str, Any]] = field(default_factory=dict)
     transfer_batches: dict[str, int | Literal["order"]] = field(default_factory=dict)
     changeovers: tuple[ChangeoverRule, ...] = ()
+    lead_times: tuple[tuple[str, int], ...] = ()
     _times: set[int] = field(default_factory=set)  # but for those in `routes`
     _rounded: int = 0
     _first_rounded: tuple[Place, str] | None = None
@@ -81,6 +82,7 @@ class Draft:
             time_unit=time_unit,
             warnings=self.findings.warnings,
             changeovers=tuple(replace(rule, time=rule.time // tick) for rule in self.changeovers),
+            lead_times=tuple((item, parts // tick) for item, parts in self.lead_times),
         )
 
     def _job_type(self, name: str, tick: int) -> JobType:

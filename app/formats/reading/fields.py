@@ -7,8 +7,16 @@ from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import BadValueError, Findings, Place, quoted, shown, suggestion
 from app.formats.reading.values import as_count, as_name, as_optional_name
 from app.shop.errors import InputError
+from app.shop.model import Instance, Shop
 
 T = TypeVar("T")
+
+_WHERE_NAMED = {
+    "role": 'The shop has no "operators".',
+    "operator": 'The shop has no "operators".',
+    "tool": 'The shop has no "tools".',
+    "order": "There are no orders.",
+}
 
 
 def inside(place: Place, key: str) -> Place:
@@ -23,7 +31,7 @@ def read_object(
         raise place.error("invalid_value", f"{what} must be a JSON object, not {shown(value)}")
     for key in value:
         if key not in required and key not in optional:
-            text = f"{what} has no field {quoted(key)}. {suggestion(key, [*required, *optional])}"
+            text = f"{what} has no field {quoted(key)}. {suggestion(key, dict.fromkeys([*required, *optional]))}"
             raise inside(place, key).error("unknown_field", text)
     for key in required:
         if key not in value:
@@ -35,6 +43,13 @@ def read_list(fields: dict[str, Any], key: str, place: Place) -> list[Any]:
     value = fields[key]
     if not isinstance(value, list):
         raise inside(place, key).error("invalid_value", f"{quoted(key)} must be a list, not {shown(value)}")
+    return value
+
+
+def read_map(fields: dict[str, Any], key: str, place: Place, what: str) -> dict[str, Any]:
+    """Return an optional object whose keys are the user's names. `what` says what it maps: "item to amount"."""
+    if not isinstance(value := {} if fields.get(key) is None else fields[key], dict):
+        raise inside(place, key).error("invalid_value", f"{quoted(key)} must be a map from {what}, not {shown(value)}")
     return value
 
 
@@ -77,6 +92,13 @@ def look_up(value: object, place: Place, known: Mapping[str, int], noun: str) ->
     raise place.error(f"unknown_{noun.replace(' ', '_')}", text)
 
 
+def require_known(name: str, place: Place, known: Collection[str], noun: str) -> None:
+    """Refuse the name of a role, an operator, a tool or an order that there is none of."""
+    if name not in known:
+        hint = suggestion(name, known) if known else _WHERE_NAMED[noun]
+        raise place.error(f"unknown_{noun}", f"there is no {noun} {quoted(name)}. {hint}")
+
+
 def indices(names: Collection[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(names)}
 
@@ -95,6 +117,25 @@ def entry(place: Place, index: int, noun: str | None = None) -> Place:
     """Return the place of a list's entry. With a noun its words count it, as in "shift 2"."""
     words = ", ".join(filter(None, [place.words, noun and f"{noun} {index + 1}"]))
     return Place(f"{place.location}[{index}]", words)
+
+
+def step_place(shop_place: Place, shop: Shop, job_type: int, step: int) -> Place:
+    words = f"job type {quoted(shop.job_types[job_type].name)}, step {step + 1}"
+    return Place(f"{inside(shop_place, 'job_types').location}[{job_type}].operations[{step}]", words)
+
+
+def order_place(place: Place, instance: Instance, index: int) -> Place:
+    """Return the place of an order. That of an added one is the place of the given order that it serves."""
+    orders, given = instance.orders, len(instance.given_orders or ())
+    words = f"order {quoted(orders[index].name)}"
+    if not given:
+        return Place(inside(place, "multiplicities" if instance.given_orders is None else "orders").location, words)
+    if index >= given:
+        known = indices([order.name for order in orders])
+        while index >= given and (user := known.get(orders[index].for_order or "", index)) < index:
+            index = user
+    within = inside(place, "orders")
+    return Place((entry(within, index) if index < given else within).location, words)
 
 
 def read_bounded_list(fields: dict[str, Any], key: str, place: Place, most: int, code: str) -> list[Any]:

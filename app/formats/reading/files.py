@@ -10,6 +10,7 @@ from app.formats.reading.benchmark_tokens import looks_like_benchmark
 from app.formats.reading.documents import INSTANCE_FIELDS, parse_json, read_instance, read_shop
 from app.formats.reading.drafts import Draft
 from app.formats.reading.encodings import decode
+from app.formats.reading.materials import with_supply
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, printable, quoted
 from app.formats.reading.tables.columns.separators import header_line, is_table, sample
 from app.formats.reading.tables.columns.table import Import
@@ -178,7 +179,8 @@ def _read(
 
 
 def _plain(shop: Shop, copies: int) -> Contents:
-    return Contents(Instance(shop, (copies,) * len(shop.job_types), None, shop.warnings), has_quantities=False)
+    instance = Instance(shop, (copies,) * len(shop.job_types), None, shop.warnings)
+    return Contents(with_supply(instance, Place()), has_quantities=False)
 
 
 def _read_json(document: object, limits: Limits, copies: int) -> Contents:

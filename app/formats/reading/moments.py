@@ -7,17 +7,23 @@ from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
-from app.formats.reading.fields import inside
-from app.formats.reading.messages import BadValueError, Place, counted, quoted, shown
+from app.formats.reading.definitions.records import Scope
+from app.formats.reading.fields import indices, inside
+from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown
 from app.formats.reading.values import PARTS, as_number, as_time, to_parts
 from app.shop.clock import MAX_PLAN_SECONDS, SECONDS, refine_shop, seconds_between, shift_times, tick_for, zone_of
-from app.shop.limits import MAX_HORIZON, MAX_ORDERS, MAX_SPANS, MAX_TIME
+from app.shop.limits import MAX_HORIZON, MAX_ORDERS, MAX_SPANS, MAX_TIME, Limits
 from app.shop.model import Shop
 from app.shop.orders import Moment
 
 # The fields in which a date alone means the end of that day.
 DAY_END_FIELDS = ("due", "to")
-_MOMENT_FIELDS = {"orders": ("release", "due"), "downtime": ("from", "to"), "overtime": ("from", "to")}
+_ORDERS = ("orders", "added_orders")
+_MOMENT_FIELDS = {
+    **dict.fromkeys(_ORDERS, ("release", "due")),
+    **dict.fromkeys(("downtime", "overtime"), ("from", "to")),
+    **dict.fromkeys(("receipts", "pins"), ("at",)),
+}
 
 _ISO = re.compile(
     r"(?P<day>\d{4}-\d\d-\d\d)"
@@ -88,21 +94,27 @@ class Timeline:
     def _per_unit(self) -> int:
         return self.shop.ticks_per_unit
 
+    def scope(self, limits: Limits, findings: Findings) -> Scope:
+        """Return what the fields of an instance, or of news about one, are read against."""
+        return Scope(limits, findings, indices(self.shop.machine_names), read_moment=self.read)
+
     def read(self, fields: dict[str, Any], key: str, place: Place, subject: str) -> Moment:
         """Return the moment in a field. `subject` names it in a message."""
-        value = fields[key]
+        return self.read_value(fields[key], inside(place, key), subject, day_end=key in DAY_END_FIELDS)
+
+    def read_value(self, value: object, place: Place, subject: str, *, day_end: bool = False) -> Moment:
         try:
-            ticks = int(self._time(value, key in DAY_END_FIELDS) * self._per_unit)
+            ticks = int(self._time(value, day_end) * self._per_unit)
             if isinstance(value, str):
                 return Moment(max(-MAX_HORIZON, min(ticks, MAX_HORIZON)), value.strip())  # no plan comes so far
             if abs(ticks) > MAX_HORIZON:
                 raise BadValueError(f"is {shown(value)}, too far from zero to be kept exact", "horizon_too_large")
         except BadValueError as cause:
-            raise inside(place, key).refusal(subject, cause) from None
+            raise place.refusal(subject, cause) from None
         return Moment(ticks)
 
     def read_duration(self, fields: dict[str, Any], key: str, place: Place, subject: str) -> int:
-        """Return in ticks a replan's `freeze`, or a time in one of a what-if's `steps`."""
+        """Return in ticks a length of time, such as a replan's `freeze`."""
         try:
             ticks = as_time(fields[key])[0] * self._per_unit // PARTS
             if ticks > MAX_HORIZON:
@@ -151,11 +163,21 @@ def _moments_in(fields: dict[str, Any]) -> Iterator[tuple[object, bool]]:
         yield from (
             (each[key], key in DAY_END_FIELDS) for each in _objects(fields, name) for key in keys if key in each
         )
+    for ends in (order.get("completed_at") for name in _ORDERS for order in _objects(fields, name)):
+        yield from ((moment, False) for moment in (ends if isinstance(ends, list) else ()))
 
 
 def _durations_in(fields: dict[str, Any]) -> Iterator[Fraction]:
     of_steps = (each.get(key) for each in _objects(fields, "steps") for key in ("time", "setup", "wait"))
-    for value in (fields.get("freeze"), *of_steps):
+    running = (each for name in _ORDERS for order in _objects(fields, name) for each in _objects(order, "running"))
+    routes = (step for job_type in _objects(fields, "job_types") for step in _objects(job_type, "operations"))
+    of_routes = (
+        time
+        for step in routes
+        for given in map(step.get, ("times", "setup", "wait"))
+        for time in (given.values() if isinstance(given, dict) else [given])
+    )
+    for value in (fields.get("freeze"), *of_steps, *of_routes, *(each.get("remaining") for each in running)):
         with suppress(BadValueError):
             yield Fraction(as_time(value)[0], PARTS)
 

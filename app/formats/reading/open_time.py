@@ -6,11 +6,12 @@ Each test is a relaxation, so nothing that has a plan is refused. A solver refus
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from app.formats.reading.fields import entry, inside
+from app.formats.reading.fields import inside, order_place
 from app.formats.reading.messages import Findings, Place, listed, quoted
 from app.shop.arrays import Ints
 from app.shop.calendars import calendar_of, open_times
@@ -74,7 +75,10 @@ class _Admission:
     def _routes_too_long(self) -> Iterator[InputError]:
         for cohort in self._instance.cohorts:
             steps = self._shop.job_types[cohort.job_type].steps[cohort.first_step :]
-            if cohort.ready + sum(cohort.batch_size * step.shortest + step.wait for step in steps) > self._limit:
+            if (
+                cohort.ready + sum(self._least_time(step, cohort.batch_size) + step.wait for step in steps)
+                > self._limit
+            ):
                 cause = "it is released" if cohort.ready > self._limit else "even alone in the shop it would end"
                 text = f"{cause} more than 50 years after the start, which is as far as a plan may go"
                 yield self._order_place(cohort.order).error("plan_too_long", text)
@@ -103,7 +107,8 @@ class _Admission:
         """Tell whether the step's machines, with nothing else to do, could do so many copies between two moments."""
         for machine, ticks in step.times:
             lengths = self._lengths(machine, ready, until)
-            copies -= int((lengths // ticks).sum() if step.uninterrupted else lengths.sum() // ticks)
+            turns = int((lengths // ticks).sum() if step.uninterrupted else lengths.sum() // ticks)
+            copies -= turns * self._shop.copies_at_once(step, machine)
             if copies <= 0:
                 return True
         return False
@@ -112,7 +117,7 @@ class _Admission:
         groups: dict[tuple[int, ...], _Group] = defaultdict(_Group)
         for key, demand in self._demand.items():
             step = self._step(key)
-            group, work = groups[tuple(machine for machine, _ in step.times)], demand.copies * step.shortest
+            group, work = groups[tuple(machine for machine, _ in step.times)], self._least_work(step, demand.copies)
             group.work, group.heaviest = group.work + work, max(group.heaviest, (work, key))
 
         @lru_cache(None)
@@ -136,13 +141,28 @@ class _Admission:
 
     def _lay_out(self, calendar_id: int, machine: int | None, until: int) -> tuple[Ints, Ints]:
         """Lay out one machine by itself: 50 years of all machines at once could fill the memory."""
-        calendars = tuple(replace(each, machines=None) for each in self._shop.calendars if id(each) == calendar_id)
+        calendars = tuple(
+            replace(each, machines=None, operators=None) for each in self._shop.calendars if id(each) == calendar_id
+        )
         shop = replace(self._shop, machines=machines_named([""]), job_types=(), changeovers=(), calendars=calendars)
         overtime, downtime = (tuple(spans.get(machine, ())) for spans in (self._overtime, self._downtime))
         (time,) = open_times(
             Instance(shop, (), start=self._instance.start, overtime=overtime, downtime=downtime), until
         )
         return time.opens, time.closes
+
+    def _least_time(self, step: Step, copies: int) -> int:
+        """Return the ticks that a batch takes on the machine that is quickest for it."""
+        rooms = ((ticks, self._shop.copies_at_once(step, machine)) for machine, ticks in step.times)
+        return min(-(-copies // room) * ticks for ticks, room in rooms if room)
+
+    def _least_work(self, step: Step, copies: int) -> int:
+        """Return the machines' ticks that so many copies take, where an oven is always full."""
+        ovens = ((ticks, self._shop.machines[machine].capacity) for machine, ticks in step.times)
+        return min(
+            int(copies * ticks * Fraction(step.size) / Fraction(room)) if room else copies * ticks
+            for ticks, room in ovens
+        )
 
     def _step(self, key: tuple[int, int]) -> Step:
         return self._shop.job_types[key[0]].steps[key[1]]
@@ -151,10 +171,7 @@ class _Admission:
         return f"{self._shop.to_decimal(ticks):,f} {self._shop.time_unit}"
 
     def _order_place(self, index: int) -> Place:
-        words = f"order {quoted(self._instance.orders[index].name)}"
-        if self._instance.given_orders is None:
-            return Place(inside(self._place, "multiplicities").location, words)
-        return Place(entry(inside(self._place, "orders"), index).location, words)
+        return order_place(self._place, self._instance, index)
 
     def _step_place(self, key: tuple[int, int]) -> Place:
         job_type, step = key

@@ -1,18 +1,30 @@
 """An instance's orders, from JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from app.formats.reading.definitions.instances import INSTANCE, ORDER
-from app.formats.reading.definitions.records import Scope
-from app.formats.reading.fields import entry, indices, inside, look_up, read_count, read_each, read_list, read_name
-from app.formats.reading.messages import Findings, Place, counted, quoted, suggestion
+from app.formats.reading.definitions.instances import ADDED_ORDER, INSTANCE, ORDER, RUNNING
+from app.formats.reading.definitions.records import Record, Scope
+from app.formats.reading.fields import (
+    entry,
+    indices,
+    inside,
+    look_up,
+    read_count,
+    read_each,
+    read_list,
+    read_name,
+    require_known,
+    without_nulls,
+)
+from app.formats.reading.messages import Findings, Place, counted, listed, quoted, suggestion
 from app.formats.reading.moments import Timeline
-from app.shop.limits import MAX_ORDERS, Limits
-from app.shop.model import sum_orders
-from app.shop.orders import Order
+from app.shop.errors import InputError
+from app.shop.limits import MAX_AFTER, MAX_ORDERS, Limits
+from app.shop.model import Shop, sum_orders
+from app.shop.orders import Moment, Order, Running
 
 
 def read_orders(
@@ -22,18 +34,21 @@ def read_orders(
     limits: Limits,
     findings: Findings,
     known: Sequence[Order] | None = None,
+    key: str = "orders",
 ) -> tuple[Order, ...]:
-    """Return the field `orders`. Faults in single orders are noted in the findings.
+    """Return the field `orders`, or `added_orders`. Faults in single orders are noted in the findings.
 
     With `known` orders, which must be on the timeline's tick, the field holds changes: an order of a known name takes
     the fields that are given and keeps its place, and any other comes after the known ones.
     """
-    entries = INSTANCE.entries("orders", fields, place)
-    within, reader = inside(place, "orders"), _OrderReader(timeline, limits, known)
+    entries, within = INSTANCE.entries(key, fields, place), inside(place, key)
+    reader = _OrderReader(ORDER if key == "orders" else ADDED_ORDER, timeline, timeline.scope(limits, findings), known)
     given = read_each(entries, within, "order", reader.read, findings)
     orders = tuple({order.name: order for order in (*(known or ()), *given)}.values())
-    if len(orders) > MAX_ORDERS:
-        raise within.error("too_many_orders", f"there would be {len(orders):,} orders, and there may be {MAX_ORDERS:,}")
+    if (count := sum(order.for_order is None for order in orders)) > MAX_ORDERS:
+        raise within.error("too_many_orders", f"there would be {count:,} orders, and there may be {MAX_ORDERS:,}")
+    if sum(len(order.after) for order in orders) > MAX_AFTER:
+        raise within.error("too_many_orders", f'the orders have more than {MAX_AFTER:,} names in "after", the limit')
     for job_type, copies in zip(timeline.shop.job_types, sum_orders(timeline.shop, orders), strict=True):
         if copies > limits.max_copies:
             text = f"the orders come to {copies:,} copies of {quoted(job_type.name)}"
@@ -41,10 +56,53 @@ def read_orders(
     return orders
 
 
+def with_known_after(
+    orders: tuple[Order, ...], fields: dict[str, Any], place: Place, gone: Collection[str] = ()
+) -> tuple[Order, ...]:
+    """Return the orders without the `gone` ones in their `after`. Refuse a name there that no order has.
+
+    `fields` are those from which `read_orders` has read them, without fault.
+    """
+    if not any(order.after for order in orders):
+        return orders
+    findings, known = Findings(), dict.fromkeys(order.name for order in orders)
+    for key in ("orders", "added_orders"):
+        for index, given in enumerate(fields.get(key) or ()):
+            at = Place(f"{inside(place, key).location}[{index}].after", f"order {quoted(given['name'])}")
+            for number, name in enumerate(given.get("after") or ()):
+                try:
+                    if name not in gone:
+                        require_known(name, entry(at, number), known, "order")
+                except InputError as error:
+                    findings.refuse(error)
+    findings.raise_faults()
+    return tuple(
+        replace(each, after=tuple(filter(known.__contains__, each.after))) if each.after else each for each in orders
+    )
+
+
+def read_step_on_machine(
+    fields: dict[str, Any], place: Place, shop: Shop, scope: Scope, job_type: int
+) -> tuple[int, int | None]:
+    """Return the fields `step`, from 0, and `machine`, which must be able to do that step if it is given."""
+    route, at = shop.job_types[job_type], inside(place, "machine")
+    subject = f"the step of job type {quoted(route.name)}"
+    number = read_count(fields["step"], inside(place, "step"), subject, len(route.steps), least=1)
+    if fields.get("machine") is None:
+        return number - 1, None
+    step, machine = route.steps[number - 1], look_up(fields["machine"], at, scope.machines, "machine")
+    if machine not in (able := [each for each, _ in step.times if shop.copies_at_once(step, each)]):
+        others = listed([shop.machine_names[each] for each in able], "or")
+        raise at.error(
+            "invalid_value", f"the machine {quoted(fields['machine'])} cannot do step {number}. Use {others}"
+        )
+    return number - 1, machine
+
+
 class _OrderReader:
-    def __init__(self, timeline: Timeline, limits: Limits, known: Sequence[Order] | None) -> None:
-        self._most, self._shop = limits.max_copies, timeline.shop
-        self._scope = Scope(limits, indices(self._shop.machine_names), read_moment=timeline.read)
+    def __init__(self, record: Record, timeline: Timeline, scope: Scope, known: Sequence[Order] | None) -> None:
+        self._record, self._timeline, self._scope = record, timeline, scope
+        self._most, self._shop = scope.limits.max_copies, timeline.shop
         self._job_types = indices([each.name for each in self._shop.job_types])
         self._known = None if known is None else {order.name: order for order in known}
         self._seen: set[str] = set()
@@ -52,14 +110,52 @@ class _OrderReader:
     def read(self, value: object, place: Place) -> Order:
         if isinstance(value, dict) and "name" in value:
             place = Place(place.location, f"order {quoted(read_name(value['name'], inside(place, 'name')))}")
-        fields = ORDER.open_changes(value, place)
+        fields = self._record.open_changes(value, place)
         if fields["name"] in self._seen:
             raise inside(place, "name").error("duplicate_name", "this name is given twice")
         self._seen.add(fields["name"])
         order = self._before(fields, place)
-        changes = ORDER.read(fields, place, self._scope)
-        completed = self._completed(fields, place, order, changes.get("quantity", order.quantity))
-        return replace(order, completed=completed, **changes)
+        changes = self._record.read(fields, place, self._scope)
+        if "completed" in fields:  # what was known of the order's progress is outdated
+            changes |= {"running": None, "completed_at": ()}
+        changes["completed"] = self._completed(fields, place, order, changes.get("quantity", order.quantity))
+        if "completed_at" in fields:
+            changes["completed_at"] = self._completed_at(fields, place, changes["completed"])
+        if "running" in fields:
+            entries, within = read_list(fields, "running", place), inside(place, "running")
+            changes["running"] = tuple(self._running(each, entry(within, at), order) for at, each in enumerate(entries))
+        order = replace(order, **changes)
+        if order.due is None and "weight" in fields and order.weight not in (0, 1):
+            text = "it has no due date, so it is never late and its weight has no effect"
+            self._scope.findings.warn(inside(place, "weight"), "weight_unused", text)
+        if order.due is None and fields.get("firm"):
+            text = "it is firm, and has no due date to be its deadline"
+            self._scope.findings.warn(inside(place, "firm"), "firm_unused", text)
+        return order
+
+    def _completed_at(self, fields: dict[str, Any], place: Place, counts: tuple[int, ...]) -> tuple[Moment | None, ...]:
+        """Nulls at the end say nothing, so a client may send one for every step."""
+        ends, within = list(read_list(fields, "completed_at", place)), inside(place, "completed_at")
+        while ends and ends[-1] is None:
+            ends.pop()
+        if len(ends) > len(counts):
+            text = f'"completed_at" has a moment for step {len(ends)}, and "completed" has no count for it'
+            raise entry(within, len(ends) - 1).error("invalid_value", text)
+        return tuple(
+            None if end is None else self._timeline.read_value(end, entry(within, at), f"the end of step {at + 1}")
+            for at, end in enumerate(ends)
+        )
+
+    def _running(self, value: object, place: Place, order: Order) -> Running:
+        fields = RUNNING.open(without_nulls(value) if isinstance(value, dict) else value, place)
+        step, machine = read_step_on_machine(fields, place, self._shop, self._scope, order.job_type)
+        assert machine is not None
+        running = Running(step, machine, **RUNNING.read(fields, place, self._scope))
+        if "remaining" not in fields:
+            return running
+        return replace(
+            running, remaining=self._timeline.read_duration(fields, "remaining", place, "the remaining time")
+        )
 
     def _before(self, fields: dict[str, Any], place: Place) -> Order:
         """Return the known order that the fields change, or else an empty one of their name and job type."""
@@ -73,7 +169,7 @@ class _OrderReader:
         if self._known is not None and "job_type" not in fields:
             text = f'the plan has no such order. {suggestion(name, self._known)} A new order needs a "job_type"'
             raise inside(place, "name").error("unknown_order", f'{text} and a "quantity"')
-        ORDER.open(fields, place)
+        self._record.open(fields, place)
         return Order(name, look_up(fields["job_type"], at, self._job_types, "job type"), 0)
 
     def _completed(self, fields: dict[str, Any], place: Place, order: Order, quantity: int) -> tuple[int, ...]:

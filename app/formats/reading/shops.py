@@ -1,5 +1,6 @@
 """A shop from a JSON document."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,12 +10,14 @@ from app.formats.reading.changeovers import read_rules, warn_of_families
 from app.formats.reading.definitions.records import Scope
 from app.formats.reading.definitions.shops import JOB_TYPE, SHOP, STEP
 from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
-from app.formats.reading.fields import inside, read_list, read_name, read_object, without_nulls
-from app.formats.reading.messages import BadValueError, Place, quoted, shown, suggestion
+from app.formats.reading.fields import entry, inside, read_list, read_name, read_object, step_place, without_nulls
+from app.formats.reading.materials import admit_bills
+from app.formats.reading.messages import BadValueError, Findings, Place, quoted, shown, suggestion
+from app.formats.reading.resources import admit_oven_steps, read_pools, read_properties, with_pools
 from app.formats.reading.values import as_time
-from app.shop.errors import InputError
+from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
-from app.shop.model import Shop
+from app.shop.model import Shop, Step
 
 
 def read_shop(document: object, limits: Limits, *, location: str = "") -> Shop:
@@ -22,8 +25,11 @@ def read_shop(document: object, limits: Limits, *, location: str = "") -> Shop:
     place = Place(location)
     fields = SHOP.open(document, place)
     zone = read_time_zone(fields.get("time_zone"), inside(place, "time_zone"))
-    reader = _RouteReader(limits)
-    attributes = SHOP.read(fields, place, reader.scope)
+    draft = Draft()
+    scope = Scope(limits, draft.findings, draft.machines, draft.read_time)
+    attributes = SHOP.read(fields, place, scope)
+    operators, tools = read_pools(fields, place, scope)
+    reader = _RouteReader(draft, scope := with_pools(scope, operators, tools))
     job_types, within = read_list(fields, "job_types", place), inside(place, "job_types")
     if not job_types:
         raise within.error("invalid_value", "a shop needs at least one job type")
@@ -32,14 +38,51 @@ def read_shop(document: object, limits: Limits, *, location: str = "") -> Shop:
         reader.declare(read_list(fields, "machines", place), limits, inside(place, "machines"))
     for index, job_type in enumerate(job_types):
         reader.add(job_type, Place(f"{within.location}[{index}]", f"job type {index + 1}"))
-    draft = reader.draft
     draft.findings.raise_faults()  # a step that was refused may hold the only mention of a machine
-    draft.changeovers = read_rules(fields, place, reader.scope, draft.findings)
-    calendars = read_calendars(fields, place, draft.machines, draft.findings)
+    draft.changeovers = read_rules(fields, place, scope)
+    draft.lead_times = attributes.pop("lead_times", ())
+    calendars = read_calendars(fields, place, scope)
+    machines = read_properties(fields, place, scope)
     if calendars and "time_unit" not in attributes:
         raise inside(place, "time_unit").error("missing_field", 'a shop with "calendars" needs a "time_unit"')
-    shop = replace(draft.finish(**attributes), time_zone=zone, calendars=calendars)
-    return warn_of_families(shop, (), place)
+    shop = draft.finish(**attributes)
+    shop = replace(shop, machines=machines, time_zone=zone, calendars=calendars, operators=operators, tools=tools)
+    admit_oven_steps(shop, _placed_steps(shop, place))
+    admit_bills(shop, place, draft.findings)
+    return warn_of_families(replace(shop, warnings=draft.findings.warnings), (), place)
+
+
+def with_job_types(shop: Shop, fields: dict[str, Any], limits: Limits) -> Shop:
+    """Return the shop with the `job_types` of a replan: each in place of the one of its name, or else at the end.
+
+    The shop must be on the tick of a Timeline of these fields. They may name only its machines, roles and tools.
+    """
+    if fields.get("job_types") is None:
+        return shop
+    entries, within, draft = read_list(fields, "job_types", Place()), Place("job_types"), Draft()
+    _admit_size(entries, limits, within)
+    scope = with_pools(Scope(limits, draft.findings, draft.machines, draft.read_time), shop.operators, shop.tools)
+    reader = _RouteReader(draft, scope)
+    reader.declare(list(shop.machine_names), limits, within)
+    for index, job_type in enumerate(entries):
+        reader.add(job_type, entry(within, index, "job type"))
+    read, by_name = draft.finish(), {each.name: each for each in shop.job_types}
+    admit_oven_steps(shop, _placed_steps(read, Place()))
+    for each in read.job_types:
+        steps = tuple(step.rescaled(shop.ticks_per_unit, read.ticks_per_unit) for step in each.steps)
+        by_name[each.name] = replace(each, steps=steps)
+    admit_pairs(sum(len(step.times) for each in by_name.values() for step in each.steps), limits, within)
+    shop = replace(shop, job_types=tuple(by_name.values()))
+    try:
+        admit_bills(shop, Place(), Findings())
+    except InputError as error:  # its places are in the whole shop, which the request does not hold
+        raise InputError(error.code, (Fault("job_types", fault.message) for fault in error.faults)) from None
+    return shop
+
+
+def _placed_steps(shop: Shop, place: Place) -> Iterator[tuple[Step, Place]]:
+    for index, job_type in enumerate(shop.job_types):
+        yield from ((step, step_place(place, shop, index, number)) for number, step in enumerate(job_type.steps))
 
 
 def _admit_size(job_types: list[Any], limits: Limits, place: Place) -> None:
@@ -58,17 +101,16 @@ def _admit_size(job_types: list[Any], limits: Limits, place: Place) -> None:
 class _RouteReader:
     """Reads job types into a draft, and notes their faults there."""
 
-    def __init__(self, limits: Limits) -> None:
-        self.draft = Draft()
-        self.scope = Scope(limits, self.draft.machines, self.draft.read_time)
+    def __init__(self, draft: Draft, scope: Scope) -> None:
+        self.draft, self.scope = draft, scope
         self._declared = False
 
     def declare(self, entries: list[Any], limits: Limits, within: Place) -> None:
         admit_machines(len(entries), limits, within)
         self._declared = True
-        for index, entry in enumerate(entries):
-            place = Place(f"{within.location}[{index}]", f"machine {index + 1}")
-            given = read_object(entry, place, "a machine", ["name"])["name"] if isinstance(entry, dict) else entry
+        for index, value in enumerate(entries):
+            place = entry(within, index, "machine")
+            given = read_object(value, place, "a machine", ["name"])["name"] if isinstance(value, dict) else value
             name = read_name(given, place)
             if name in self.draft.machines:
                 raise Place(place.location).error("duplicate_name", f"the machine {quoted(name)} is listed twice")

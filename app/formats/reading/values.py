@@ -1,14 +1,14 @@
 """The rules for a time, a count and a name, whatever format they come in."""
 
 import re
-from decimal import ROUND_HALF_UP, Context, Decimal, InvalidOperation
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, InvalidOperation
 
 from app.formats.reading.messages import BadValueError, quoted, shown
-from app.shop.limits import MAX_DECIMALS, MAX_TIME
+from app.shop.limits import MAX_AMOUNT, MAX_DECIMALS, MAX_TIME
+from app.shop.limits import MAX_NAME_LENGTH as MAX_NAME_LENGTH
 
 # The readers hold a time as a whole number of these parts of its unit, until the shop's own tick is known.
 PARTS = int(10**MAX_DECIMALS)
-MAX_NAME_LENGTH = 1_000
 
 # Our own context: the thread's may have been changed, and its 28 digits are too few.
 EXACT = Context(prec=60, rounding=ROUND_HALF_UP)
@@ -56,6 +56,24 @@ def as_time(value: object) -> tuple[int, bool]:
             f"is {shown(number)}, which would round to zero at {MAX_DECIMALS} decimal places. Use a smaller time unit"
         )
     return parts, rounded
+
+
+def as_amount(value: object) -> tuple[Decimal, bool]:
+    """Return an amount, a size or a share, and whether it was rounded.
+
+    It is rounded down, so that three times 0.6666667 is no more than 2. A float's noise is rounded away first.
+    """
+    number = as_number(value)
+    if number < 0:
+        raise BadValueError(f"is negative: {shown(number)}")
+    if number > MAX_AMOUNT:
+        raise BadValueError(f"is {shown(number)}, and may be {MAX_AMOUNT:,} at most")
+    clean = Decimal(number).quantize(_ONE_PART**2, context=EXACT)
+    kept = clean.quantize(_ONE_PART, ROUND_DOWN, EXACT)
+    if clean and not kept:
+        text = f"is {shown(number)}, which would round to zero at {MAX_DECIMALS} decimal places"
+        raise BadValueError(f"{text}. Use a smaller unit")
+    return Decimal(int(kept)) if kept == int(kept) else kept.normalize(EXACT), kept != clean
 
 
 def as_count(value: object, most: int, least: int = 0, code: str = "invalid_value") -> int:

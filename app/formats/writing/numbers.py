@@ -22,6 +22,13 @@ def exact_time(shop: Shop, ticks: int) -> int | float | Decimal:
     return time if Decimal(repr(time)) == shop.to_decimal(ticks) else shop.to_decimal(ticks)
 
 
+def exact_amount(amount: Decimal) -> int | float | Decimal:
+    """Return an amount as an int or a float if that prints exactly, or else as it is."""
+    if amount == int(amount):
+        return int(amount)
+    return float(amount) if Decimal(repr(float(amount))) == amount else amount
+
+
 def whole_texts(numbers: Ints) -> list[str]:
     return _listed(numbers).split(",")[:-1]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from app.formats.reading.fields import inside, read_bounded_list, read_object, without_nulls
-from app.formats.reading.messages import BadValueError, Place
+from app.formats.reading.messages import BadValueError, Findings, Place
 from app.shop.limits import Limits
 from app.shop.model import Shop
 from app.shop.orders import Moment
@@ -18,9 +18,13 @@ class Scope(NamedTuple):
     """What values are read against. A shop's reader gives `read_time`, and an instance's `read_moment`."""
 
     limits: Limits
+    findings: Findings
     machines: Mapping[str, int]
     read_time: Callable[[object, Place, str], int] | None = None
     read_moment: Callable[[dict[str, Any], str, Place, str], Moment] | None = None
+    people: Collection[str] = ()  # their names, and those of their entries
+    roles: Collection[str] = ()
+    tools: Collection[str] = ()
 
 
 class Kind(NamedTuple):
