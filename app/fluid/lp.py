@@ -144,8 +144,11 @@ def share_out(
     return np.divide(shares, sums, out=shares, where=sums > 0), -result.ineqlin.marginals
 
 
-def price_out(prices: Floats, shop: Options, hopeless: Flags, cost: Floats | Ints) -> Floats:
-    """Raise prices until no hopeless option is the cheapest of its step, which would make them prove a weak bound."""
-    step_cost = min_by_step(shop, np.where(hopeless, np.inf, prices[shop.machine] * cost))
+def price_out(prices: Floats, shop: Options, hopeless: Flags, cost: Floats | Ints, beside: Floats | int = 0) -> Floats:
+    """Raise prices until no hopeless option is the cheapest of its step, which would make them prove a weak bound.
+
+    An option costs its machine's price times `cost`, and so much `beside`.
+    """
+    step_cost = min_by_step(shop, np.where(hopeless, np.inf, prices[shop.machine] * cost + beside))
     np.maximum.at(prices, shop.machine[hopeless], step_cost[shop.step[hopeless]] / cost[hopeless])
     return prices

@@ -5,15 +5,16 @@ The LP only suggests prices. The makespan that they prove is then worked out dir
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
+from scipy.sparse import coo_array, csr_array, hstack
 
-from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.relaxation import Relaxation
 from app.fluid.bounds.work import FloorWork
 from app.fluid.lp import HOPELESS_RATIO, NOISE, price_out, share_out
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Floats, Ints, groups
 
 # Machines on one calendar need one LP, and others seldom more than four.
 MOST_ROUNDS = 40
@@ -24,59 +25,71 @@ SLOPE_SCALING_ROUNDS = 4
 
 @dataclass
 class Allocation:
-    """Shares of the steps, and prices that prove how soon each centre can end."""
+    """Shares of the steps, and prices that prove how soon each centre of a relaxation can end."""
 
+    of: Relaxation
     shares: Floats  # by option: its share of the step's copies
-    prices: Floats  # by machine. They sum to 1 in each centre
-    charged: Floats  # by option: the part of its group's charge that the proof lays on it
+    prices: Floats  # by provider. Times their head counts, they sum to 1 in each centre
+    split: Floats  # by option: the share of its group's charge that the proof lays on it
     ends: dict[int, float]  # by centre: the makespan that its prices prove
 
-    def worth(self, work: FloorWork) -> Floats:
+    def worth(self) -> Floats:
         """Return, by step, what it costs at these prices on its cheapest machine."""
-        return work.min_by_step(self.prices[work.machine] * (work.load + self.charged))
+        relaxed, work = self.of, self.of.work
+        for_load, for_charge = relaxed.role_costs(self.prices)
+        on_machine = self.prices[work.machine] * (relaxed.load + relaxed.charge * self.split)
+        return work.min_by_step(on_machine + for_load + for_charge * self.split)
+
+    def worth_by_centre(self) -> dict[int, float]:
+        """Return what each centre's steps cost together."""
+        worth = self.worth()
+        return {centre: float(np.sum(worth[steps])) for centre, steps in groups(self.of.step_centre)}
 
 
-def allocate(work: FloorWork, capacity: Capacity, charge: Ints, start: Allocation | None = None) -> Allocation:
+def allocate(relaxed: Relaxation, start: Allocation | None = None) -> Allocation:
     """Return the allocation with which each centre ends soonest. `start` is one whose prices are tried first.
 
     Room is not linear in the makespan, so this is Newton's (Dinkelbach's) method: the LP finds the least overflow at
     the makespan proved so far, and its prices prove a later one, until the loads fit.
     """
+    work, centre_of = relaxed.work, relaxed.centre
     widths = np.diff(work.first_option)[work.step]
-    prices = start.prices.copy() if start else 1 / np.bincount(work.centre)[work.centre]
-    best = Allocation(1 / widths, prices, charge * _even_split(work), {})
-    best.ends = _proved_ends(work, capacity, best, list(work.centres))
-    unsettled = [centre for centre, machines in work.centres.items() if len(machines) > 1]
+    prices = start.prices.copy() if start else 1 / np.bincount(centre_of, work.count[: len(centre_of)])[centre_of]
+    best = Allocation(relaxed, 1 / widths, prices, _even_split(work), {})
+    best.ends = _proved_ends(best, list(relaxed.centres))
+    unsettled = [centre for centre, providers in relaxed.centres.items() if len(providers) > 1]
     for _ in range(MOST_ROUNDS):
         if not unsettled:
             break
-        found = _least_overflow(work, work.load, charge, _room(work, capacity, best.ends), unsettled)
-        if found is None:
+        if (found := _least_overflow(relaxed, _room(best), unsettled)) is None:
             raise ArithmeticError("The fluid LP could not be solved")
-        ends = _proved_ends(work, capacity, found, unsettled)
+        ends = _proved_ends(found, unsettled)
         improved = [centre for centre in unsettled if ends[centre] > best.ends[centre]]
-        as_good = np.isin(work.centre, [each for each in unsettled if ends[each] >= best.ends[each] * (1 - FITS)])
-        best.shares = np.where(np.isin(work.centre[work.machine], unsettled), found.shares, best.shares)
+        as_good = np.isin(centre_of, [each for each in unsettled if ends[each] >= best.ends[each] * (1 - FITS)])
+        best.shares = np.where(np.isin(centre_of[work.machine], unsettled), found.shares, best.shares)
         best.prices = np.where(as_good, found.prices, best.prices)
-        best.charged = np.where(as_good[work.machine], found.charged, best.charged)
+        best.split = np.where(as_good[work.machine], found.split, best.split)
+        if relaxed.role_count:  # only the next LP can tell whether the teams hold the roles' loads
+            overflowing = {0} if ends[0] > best.ends[0] * (1 + FITS) else set()
         best.ends |= {centre: ends[centre] for centre in improved}
-        loads = _loads(work, best.shares, charge, best.shares)
-        overflowing = work.centre[loads > _room(work, capacity, best.ends) * (1 + FITS)]
-        unsettled = sorted(set(improved) & set(overflowing.tolist()))
+        if not relaxed.role_count:
+            loads = _loads(work, relaxed.load, relaxed.charge, best.shares, best.shares)
+            overflowing = set(centre_of[loads > _room(best) * (1 + FITS)].tolist())
+        unsettled = sorted(overflowing.intersection(improved))
     return best
 
 
 def full_loads(work: FloorWork, shares: Floats) -> Floats:
     """Return each machine's load, where any share of a family costs its whole charge."""
-    return _loads(work, shares, work.charge, (shares > 0).astype(np.float64))
+    return _loads(work, work.load, work.charge, shares, (shares > 0).astype(np.float64))
 
 
-def scale_slopes(work: FloorWork, capacity: Capacity, allocation: Allocation, deadline: float) -> Floats:
+def scale_slopes(allocation: Allocation, deadline: float) -> Floats:
     """Return shares that overflow less once whole charges are paid, by dynamic slope scaling.
 
     Each round spreads a family's charge over the shares that it had in the round before, which drives out small ones.
     """
-    room, no_charge = _room(work, capacity, allocation.ends), np.zeros_like(work.charge)
+    work, room = allocation.of.work, _room(allocation)
 
     def overflow(shares: Floats) -> Floats:
         worst = np.full(work.machine_count, -np.inf)
@@ -87,34 +100,37 @@ def scale_slopes(work: FloorWork, capacity: Capacity, allocation: Allocation, de
     centres = np.unique(work.centre[work.machine[(work.charge > 0) & ~work.sole]]).tolist()
     for _ in range(SLOPE_SCALING_ROUNDS if centres else 0):
         used = np.bincount(work.group, shares)[work.group]
-        sloped = work.load + work.charge / np.where(used > 0, used, 1)
-        if (found := _least_overflow(work, sloped, no_charge, room, centres, deadline - perf_counter())) is None:
+        load = work.load + work.charge / np.where(used > 0, used, 1)
+        sloped = replace(allocation.of, load=load, charge=np.zeros_like(work.charge))
+        if (found := _least_overflow(sloped, room, centres, deadline - perf_counter())) is None:
             break
         shares = np.where(np.isin(work.centre[work.machine], centres), found.shares, shares)
         best = np.where(overflow(shares) < overflow(best), shares, best)
     return best
 
 
-def _loads(work: FloorWork, shares: Floats, charge: Ints, paid: Floats) -> Floats:
-    """Return each machine's load, where a group pays the largest share of its charge that `paid` asks of any option."""
+def paid_shares(work: FloorWork, shares: Floats) -> Floats:
+    """Return, by option, an equal part of the largest share in its group: that share of the charge is paid."""
     by_group = np.zeros(len(work.group))
-    np.maximum.at(by_group, work.group, paid * charge)
-    return work.by_machine(shares * work.load + by_group[work.group] / np.bincount(work.group)[work.group])
+    np.maximum.at(by_group, work.group, shares)
+    return np.asarray(by_group[work.group] / np.bincount(work.group)[work.group])
 
 
-def _room(work: FloorWork, capacity: Capacity, ends: dict[int, float]) -> Floats:
-    room = np.zeros(work.machine_count)
-    for centre, machines in work.centres.items():
-        room[machines] = capacity.between_ticks(machines, ends[centre])
+def _loads(work: FloorWork, load: Floats, charge: Ints, shares: Floats, paid: Floats) -> Floats:
+    """Return each machine's load, where a group pays the largest share of its charge that `paid` asks of any option."""
+    return work.by_machine(shares * load + paid_shares(work, paid) * charge)
+
+
+def _room(allocation: Allocation) -> Floats:
+    relaxed, room = allocation.of, np.zeros(len(allocation.prices))
+    for centre, providers in relaxed.centres.items():
+        room[providers] = relaxed.capacity.between_ticks(providers, allocation.ends[centre])
     return room
 
 
-def _proved_ends(work: FloorWork, capacity: Capacity, found: Allocation, centres: Sequence[int]) -> dict[int, float]:
-    worth, ends = found.worth(work), {}
-    for centre in centres:
-        machines, total = work.centres[centre], float(np.sum(worth[work.step_centre == centre]))
-        ends[centre] = capacity.first_moment(machines, found.prices[machines].tolist(), total)
-    return ends
+def _proved_ends(found: Allocation, centres: Sequence[int]) -> dict[int, float]:
+    worth, providers, capacity = found.worth_by_centre(), found.of.centres, found.of.capacity
+    return {at: capacity.first_moment(providers[at], found.prices[providers[at]].tolist(), worth[at]) for at in centres}
 
 
 def _even_split(work: FloorWork) -> Floats:
@@ -124,47 +140,63 @@ def _even_split(work: FloorWork) -> Floats:
 
 
 def _least_overflow(
-    work: FloorWork, load: Floats, charge: Ints, room: Floats, centres: Sequence[int], seconds: float = math.inf
+    relaxed: Relaxation, room: Floats, centres: Sequence[int], seconds: float = math.inf
 ) -> Allocation | None:
-    """Minimise, in each of these centres, the most by which a machine's load passes its room.
+    """Minimise, in each of these centres, the most by which the load of a machine or of a person passes its room.
 
-    The variables are the shares of the options, the share of its charge that each shared group pays, and the overflows.
+    The variables are the shares of the options, the share of its charge that each shared group pays, the overflows, and
+    the time that each team gives to each of its roles. The rows are the providers, the roles, and a link from each
+    option of a shared group to what the group pays.
     """
     if seconds <= 0:
         return None
-    split, inside = _even_split(work), np.isin(work.centre[work.machine], centres)
+    work, load, charge, centre_of = relaxed.work, relaxed.load, relaxed.charge, relaxed.centre
+    split, inside = _even_split(work), np.isin(centre_of[work.machine], centres)
     hopeless = load > HOPELESS_RATIO * np.maximum(work.min_by_step(load + charge), 1)[work.step]
     is_variable = inside & ~work.sole & ~hopeless
     options = np.flatnonzero(is_variable)
-    is_shared = is_variable & (charge > 0) & (split > 0) & (split < 1)
+    is_shared = is_variable & (charge + relaxed.role_charge.sum(axis=0) > 0) & (split > 0) & (split < 1)
     shared = np.flatnonzero(is_shared)
     _, leaders, link = np.unique(work.group[shared], return_index=True, return_inverse=True)
     leaders = shared[leaders]  # one option of each shared group
-    cost = load + np.where(is_shared, 0, charge * split)
-    machines = np.flatnonzero(np.isin(work.centre, centres))
-    _, overflow = np.unique(work.centre[machines], return_inverse=True)
+    own_part = np.where(is_shared, 0, split)
+    cost = load + charge * own_part
+    providers = np.flatnonzero(np.isin(centre_of, centres))
+    _, overflow = np.unique(centre_of[providers], return_inverse=True)
 
     # The unit of time is near each centre's answer, so that any clock scales alike.
-    least = np.bincount(work.step_centre, work.min_by_step(load + charge), work.machine_count)
-    unit = np.maximum(least[work.centre] / np.bincount(work.centre)[work.centre], 1) / 1e3
+    least = np.bincount(relaxed.step_centre, work.min_by_step(load + charge), len(room))
+    unit = np.maximum(least[centre_of] / np.bincount(centre_of)[centre_of], 1) / 1e3
     first_paid, first_overflow, links = len(options), len(options) + len(leaders), np.arange(len(shared))
-    entries = [
+    first_role, first_link = len(room), len(room) + relaxed.role_count
+    entries: list[tuple[Ints, Ints, Floats]] = [
         (work.machine[options], np.arange(len(options)), (cost / unit[work.machine])[options]),
         (work.machine[leaders], first_paid + np.arange(len(leaders)), (charge / unit[work.machine])[leaders]),
-        (machines, first_overflow + overflow, -np.ones(len(machines))),
-        (work.machine_count + links, np.searchsorted(options, shared), np.ones(len(shared))),
-        (work.machine_count + links, first_paid + link, -np.ones(len(shared))),
+        (providers, first_overflow + overflow, -work.count[providers].astype(np.float64)),
+        (first_link + links, np.searchsorted(options, shared), np.ones(len(shared))),
+        (first_link + links, first_paid + link, -np.ones(len(shared))),
     ]
-    limits = np.zeros(work.machine_count + len(shared))
-    limits[machines] = ((room - work.by_machine(cost * work.sole)) / unit)[machines]
     further = [(0.0, 0.0)] * len(leaders) + [(1.0, -np.inf)] * len(centres)
+    limits = np.zeros(first_link + len(shared))
+    limits[providers] = ((room - np.bincount(work.machine, cost * work.sole, len(room))) / unit)[providers]
+    if relaxed.role_count:
+        role_cost = csr_array(relaxed.role_load + relaxed.role_charge.multiply(own_part))
+        needs = coo_array(hstack((role_cost[:, options], relaxed.role_charge[:, leaders])))
+        given = first_paid + len(further) + np.arange(len(work.serving_team))
+        entries += [
+            (first_role + needs.row, needs.col, needs.data / unit[0]),
+            (first_role + work.served_role, given, -np.ones(len(given))),
+            (work.serving_team, given, np.ones(len(given))),
+        ]
+        further += [(0.0, 0.0)] * len(given)
+        limits[first_role:first_link] = -(role_cost @ work.sole) / unit[0]
     if (solved := share_out(work.step, is_variable, entries, limits, further, seconds)) is None:
         return None
     shares, duals = np.where(work.sole, 1.0, solved[0]), np.where(solved[1] > NOISE, solved[1], 0)
-    prices = price_out(duals[: work.machine_count], work, hopeless, load + charge)
-    prices = prices / np.maximum(np.bincount(work.centre, prices)[work.centre], NOISE)
+    prices = price_out(duals[:first_role], work, hopeless, load + charge, sum(relaxed.role_costs(duals)))
+    prices = prices / np.maximum(np.bincount(centre_of, prices * work.count[:first_role])[centre_of], NOISE)
     # Any split of a charge proves a bound, and the duals of the links give the best.
-    pull = duals[work.machine_count :]
+    pull = duals[first_link:]
     total, to_split = (np.bincount(link, each)[link] for each in (pull, split[shared]))
     split[shared] = np.divide(pull * to_split, total, out=split[shared], where=total > 0)
-    return Allocation(shares, prices, charge * split, {})
+    return Allocation(relaxed, shares, prices, split, {})

@@ -26,6 +26,7 @@ def family_charges(
     setups: dict[Family, int] = {}
     for job_type, step in steps:
         family, setup = instance.shop.family_of(job_type, step), changeovers.setup(machine, job_type, step)
+        setup *= not instance.shop.machines[machine].capacity  # an oven's loading is part of each load
         setups[family] = min(setup, setups.get(family, setup))
     begun = instance.resumption.changeovers_begun if instance.resumption else ()
     done = {family: ticks for at, family, ticks in begun if at == machine}

@@ -14,6 +14,7 @@ import numpy as np
 
 from app.fluid.bounds.allocation import Allocation
 from app.fluid.bounds.capacity import Capacity
+from app.fluid.bounds.ovens import layers
 from app.fluid.bounds.plain import Bounds
 from app.fluid.bounds.work import FloorWork
 from app.fluid.lp import machine_loads
@@ -31,6 +32,8 @@ WORK_FOR_ONE, WORK_FOR_ALL = 0.012, 0.03
 MOST_QUESTIONS = 10
 # In multiples of the times' divisor. Past this, times are rounded down to a coarser grid, on which CP-SAT is quick.
 LARGEST_ROOM = 2**22
+# Ovens whose sizes have a finer divisor than this allows are not asked about.
+MOST_VOLUME = 2**28
 # Added to the slack, as a share of all the work, so that rounding error cannot rule out an option.
 TOLERANCE = 1e-9
 
@@ -91,12 +94,10 @@ def plain_load_bound(shop: FlatShop, bounds: Bounds, amounts: Floats, reached: i
     return max(bounds.makespan, int(response.inner_objective_lower_bound) * unit * solved)
 
 
-def floor_load_bound(
-    work: FloorWork, capacity: Capacity, allocation: Allocation, divisor: int, known: int, deadline: float
-) -> int:
+def floor_load_bound(allocation: Allocation, capacity: Capacity, divisor: int, known: int, deadline: float) -> int:
     """Return a bound of at least `known`, a multiple of `divisor`, from the centre that the LP says ends last."""
     centre = max(allocation.ends, key=allocation.ends.__getitem__)
-    question = _LoadsFit(work, capacity, allocation, centre, divisor)
+    question = _LoadsFit(allocation.of.work, capacity, allocation, centre, divisor)
     if len(question.machines) == 1:
         return known
     # Try ever longer strides, and once one is too long, halve what is left.
@@ -121,10 +122,10 @@ class _LoadsFit:
         self.work, self.capacity, self.divisor, self.work_done = work, capacity, divisor, 0.0
         self.machines, self.inside = work.centres[centre], work.centre[work.machine] == centre
         self.prices = allocation.prices[self.machines].tolist()
-        worth, price = allocation.worth(work), allocation.prices[work.machine]
+        worth, price = allocation.worth(), allocation.prices[work.machine]
         self.worth = float(np.sum(worth[work.step_centre == centre]))
         # Reduced costs: what an option adds to its step's worth by taking all of it, and at least by taking a part.
-        load, charge = price * work.load, price * allocation.charged
+        load, charge = price * work.load, price * (work.charge * allocation.split)
         self.cost_of_all = load + charge - worth[work.step]
         self.cost_of_part = np.full(len(load), np.inf)
         for step in np.flatnonzero(work.step_centre == centre):
@@ -148,18 +149,40 @@ class _LoadsFit:
         room = {machine: self.capacity.of(machine, makespan) for machine in self.machines}
         unit = self.divisor * max(1, math.ceil(max(room.values()) / self.divisor / LARGEST_ROOM))
         loads, largest_sum, runs = _Loads(), 0, dict[int, Any]()
+        baked: dict[int, list[tuple[int, Any]]] = defaultdict(list)  # by group on an oven: options and their volumes
         for option in options:
             step, machine, group = int(work.step[option]), int(work.machine[option]), int(work.group[option])
             if group not in runs:
                 runs[group] = loads.model.new_bool_var("")
                 loads.terms[machine].append(int(work.charge[option]) // unit * runs[group])
             takes_all = loads.model.new_bool_var("") if all_or_none[option] else None
+            oven = work.ovens.get(option)
             for size, count in batches[step].items():
-                time = min(size * int(work.time[option]), room[machine] + unit) // unit
-                loads.model.add(loads.offer((step, size), count, machine, time, takes_all) <= count * runs[group])
+                time = 0 if oven else min(size * int(work.time[option]), room[machine] + unit) // unit
+                taken = loads.offer((step, size), count, machine, time, takes_all)
+                loads.model.add(taken <= count * runs[group])
+                if oven:
+                    baked[group].append((option, size * oven.size * taken))
+                    largest_sum += 2 * size * oven.size * count + oven.capacity
             largest_sum += int(work.load[option] + work.charge[option]) // unit + int(work.copies[step])
+        if largest_sum >= MOST_VOLUME and baked:
+            return False
+        for own in baked.values():
+            self._add_whole_loads(loads, own, room, unit)
         counts = {(step, size): count for step, sizes in sorted(batches.items()) for size, count in sizes.items()}
         seconds, room = max(0.0, deadline - perf_counter()), {at: room[at] // unit for at in loads.terms}
         status, response = loads.solve(counts, room, largest_sum=largest_sum, seconds=seconds, work=WORK_FOR_ONE)
         self.work_done += response.deterministic_time
         return status == "INFEASIBLE"
+
+    def _add_whole_loads(self, loads: _Loads, own: list[tuple[int, Any]], room: dict[int, int], unit: int) -> None:
+        """Count, for each layer of a family's times and loadings on an oven, the loads that last so long."""
+        work, options = self.work, [option for option, _ in own]
+        machine, capacity = int(work.machine[options[0]]), work.ovens[options[0]].capacity
+        most = min(room[machine], int(work.copies[np.unique(work.step[options])].sum()), MOST_VOLUME // capacity + 1)
+        for column in (work.time, work.loading):
+            volume = 0
+            for thickness, added in layers(column[options].tolist()):
+                volume, count = volume + sum(own[index][1] for index in added), loads.model.new_int_var(0, most, "")
+                loads.model.add(capacity * count >= volume)
+                loads.terms[machine].append(min(thickness, room[machine] + unit) // unit * count)

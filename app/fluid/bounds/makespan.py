@@ -8,12 +8,14 @@ import numpy as np
 
 from app.fluid.bounds.allocation import Allocation
 from app.fluid.bounds.capacity import Capacity, first_true
+from app.fluid.bounds.ovens import whole_loads_time
 from app.fluid.bounds.plain import prove_bounds
 from app.fluid.bounds.routes import Visits
 from app.fluid.bounds.work import FloorWork
 from app.fluid.lp import solve_fluid
+from app.shop.arrays import groups
 from app.shop.flat import flatten
-from app.shop.model import Instance, JobType, Shop
+from app.shop.model import Instance, JobType, Shop, Step
 
 # So many moments are tried as the start of a centre's late work, in each of so many rounds.
 MOST_THRESHOLDS, THRESHOLD_ROUNDS = 256, 3
@@ -21,12 +23,12 @@ MOST_THRESHOLDS, THRESHOLD_ROUNDS = 256, 3
 RUNNING_SUM_TOLERANCE = 1e-9
 
 
-def priced_bound(work: FloorWork, capacity: Capacity, allocation: Allocation, known: int) -> int:
+def priced_bound(allocation: Allocation, known: int, capacity: Capacity | None = None) -> int:
     """Return the least makespan at which each centre's room is worth as much as its work, at the LP's prices."""
-    worth = allocation.worth(work)
-    for centre, machines in work.centres.items():
-        total = float(np.sum(worth[work.step_centre == centre]))
-        known = capacity.first_tick(machines, allocation.prices[machines].tolist(), total, known)
+    capacity = capacity or allocation.of.capacity
+    for centre, worth in allocation.worth_by_centre().items():
+        providers = allocation.of.centres[centre]
+        known = capacity.first_tick(providers, allocation.prices[providers].tolist(), worth, known)
     return known
 
 
@@ -34,7 +36,12 @@ def sole_machine_bound(work: FloorWork, visits: Visits, known: int) -> int:
     """Return the most that a machine needs for the steps that only it can do. It is exact however large the times."""
     capacity = Capacity.between_heads_and_tails(work, visits, work.sole, work.charge)
     loads, sole = np.zeros(work.machine_count, np.int64), np.flatnonzero(work.sole)
-    np.add.at(loads, work.machine[sole], work.time[sole] * work.copies[work.step[sole]])
+    in_ovens, copies = np.isin(sole, list(work.ovens)), work.copies[work.step]
+    np.add.at(loads, work.machine[sole], work.time[sole] * copies[sole] * ~in_ovens)
+    for _, own in groups(work.group[sole[in_ovens]]):
+        options = sole[in_ovens][own]
+        ovens, times = [work.ovens[option] for option in options.tolist()], work.time[options].tolist()
+        loads[work.machine[options[0]]] += whole_loads_time(ovens, times, copies[options].tolist())
     leaders = sole[np.unique(work.group[sole], return_index=True)[1]]
     np.add.at(loads, work.machine[leaders], work.charge[leaders])
 
@@ -46,9 +53,9 @@ def sole_machine_bound(work: FloorWork, visits: Visits, known: int) -> int:
 
 def late_work_bound(work: FloorWork, visits: Visits, capacity: Capacity, allocation: Allocation, known: int) -> int:
     """Return a bound from releases: what reaches a centre after some moment must fit into its room after that."""
-    worth = visits.copies * work.min_by_step(allocation.prices[work.machine] * work.time)[visits.step]
-    for centre, machines in work.centres.items():
-        rows = np.flatnonzero((work.step_centre[visits.step] == centre) & (worth > 0))
+    worth = visits.copies * work.min_by_step(allocation.prices[work.machine] * work.pace)[visits.step]
+    for centre, rows in groups(work.step_centre[visits.step]):
+        machines, rows = work.centres[centre], rows[worth[rows] > 0]
         if not len(rows):
             continue
         rows = rows[np.argsort(-visits.head[rows], kind="stable")]
@@ -72,14 +79,21 @@ def late_work_bound(work: FloorWork, visits: Visits, capacity: Capacity, allocat
 def plain_shop_bound(work: FloorWork, deadline: float) -> int:
     """Return the bound of the paper's shop, on a clock that runs while any machine is open.
 
-    On that clock, any schedule under the rules is also a schedule of the same copies in the paper's shop.
+    On that clock, any schedule under the rules is also a schedule of the same copies in the paper's shop, once
+    the steps that an oven may do are left out.
     """
     instance, hours = work.instance, work.shop_hours
     copies: Counter[tuple[int, int]] = Counter()
     for cohort in instance.cohorts:
         copies[cohort.job_type, cohort.first_step] += cohort.copies
-    routes = tuple(JobType("", instance.shop.job_types[job_type].steps[first:]) for job_type, first in copies)
-    shop = flatten(Instance(Shop(instance.shop.machines, routes), tuple(copies.values())))
+    machines, instant = instance.shop.machines, Step(((0, 0),))
+
+    def outside_ovens(step: Step) -> Step:
+        return instant if any(machines[at].capacity for at, _ in step.times) else step
+
+    routes = (instance.shop.job_types[job_type].steps[first:] for job_type, first in copies)
+    job_types = tuple(JobType("", tuple(map(outside_ovens, steps))) for steps in routes)
+    shop = flatten(Instance(Shop(machines, job_types), tuple(copies.values())))
     if not shop.step_count:
         return 0
     set_up = np.full(work.machine_count, np.iinfo(np.int64).max)

@@ -5,6 +5,7 @@ completion time at which its tardiness and its use of that capacity cost least, 
 off. Any prices prove a bound, and subgradient steps look for good ones.
 """
 
+import math
 from time import perf_counter
 from typing import NamedTuple
 
@@ -13,11 +14,10 @@ import numpy as np
 from app.fluid.bounds.allocation import Allocation
 from app.fluid.bounds.capacity import Capacity
 from app.fluid.bounds.routes import Routes
-from app.fluid.bounds.work import FloorWork
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Floats, Ints, groups
 from app.shop.calendars import FOR_EVER
 
-MOST_RESOURCES = 12
+MOST_RESOURCES, MOST_ROLES = 12, 200
 # Pairs of an order and a resource. Once there are so many, no further resource is added.
 MOST_PAIRS = 1_500
 SLICES = 96
@@ -33,7 +33,7 @@ TOLERANCE = 1e-9
 
 
 class _Resource(NamedTuple):
-    """Some machines, weighted by prices, and what the orders need of them."""
+    """Some machines or teams, weighted by prices, and what the orders need of them."""
 
     machines: list[int]
     prices: list[float]
@@ -52,8 +52,9 @@ class _Use(NamedTuple):
     cell: Ints  # by pair and candidate, flat: its place in a table by order and candidate
 
 
-def transportation_bound(work: FloorWork, routes: Routes, allocation: Allocation, deadline: float) -> float:
-    """Return a bound on the weighted tardiness of the orders that have a due date."""
+def transportation_bound(routes: Routes, allocation: Allocation, staffed: Allocation, deadline: float) -> float:
+    """Return a bound on the weighted tardiness. The allocations are without people and tools, and with any."""
+    work = allocation.of.work
     dated = [
         (index, order.due.ticks, done, order.weight)
         for index, (order, done) in enumerate(zip(work.instance.orders, routes.done, strict=True))
@@ -64,38 +65,41 @@ def transportation_bound(work: FloorWork, routes: Routes, allocation: Allocation
     orders, due, alone, weight = (np.array(column) for column in zip(*dated, strict=True))
     everywhere = np.ones(len(work.step), np.bool_)
     capacity = Capacity.between_heads_and_tails(work, routes.visits, everywhere, work.cheapest_changeover)
-    capacity = Capacity(work, capacity.lost, *[[0] * work.machine_count] * 2)
-    if not (resources := _busiest(work, routes, allocation, capacity, orders)):
+    capacity = Capacity(work, capacity.lost, *[[0] * len(work.hours)] * 2)
+    if not (resources := _busiest(routes, allocation, staffed, capacity, orders)):
         return 0.0
     dual = _Dual(capacity, resources, due, alone, weight.astype(np.float64))
     return dual.proved(dual.search(deadline))
 
 
 def _busiest(
-    work: FloorWork, routes: Routes, allocation: Allocation, capacity: Capacity, orders: Ints
+    routes: Routes, allocation: Allocation, staffed: Allocation, capacity: Capacity, orders: Ints
 ) -> list[_Resource]:
-    """Return the busiest among the centres, at the LP's prices, and the machines that alone can do some step."""
-    place = np.full(len(routes.done), -1)
+    """Return the busiest of the centres at the LP's prices, the machines that alone can do a step, and the roles."""
+    work, place = allocation.of.work, np.full(len(routes.done), -1)
     place[orders] = np.arange(len(orders))
     visits = routes.visits
     rows = np.flatnonzero(place[visits.order] >= 0)
     # Each visit bears an equal part of the first changeover into its family, which comes before any of them.
     sharing = np.bincount(work.group, np.bincount(visits.step[rows], minlength=len(work.keys))[work.step])
-    setup = work.cheapest_changeover / np.maximum(sharing[work.group], 1)
+    borne = 1 / np.maximum(sharing[work.group], 1)
+    setup = work.cheapest_changeover * borne
 
     def resource(machines: list[int], prices: list[float]) -> _Resource:
-        price = np.zeros(work.machine_count)
+        price = np.zeros(len(work.hours))
         price[machines] = prices
+        for_load, for_charge = staffed.of.role_costs(price)
         price = price[work.machine]
-        own = rows[(work.min_by_step(price) > 0)[visits.step[rows]]]
+        own = rows[(work.min_by_step(price + for_load + for_charge) > 0)[visits.step[rows]]]
         step, copies = visits.step[own], visits.copies[own]
         # Cost is concave in the copies, so it lies above the line between no copies and all the step's copies.
-        fewest, most = (work.min_by_step(price * cost)[step] for cost in (setup, work.load + setup))
-        apart = copies * work.min_by_step(price * work.time)[step] + fewest
+        fixed, each = price * setup + for_charge * borne, price * work.pace + for_load / work.copies[work.step]
+        fewest, most = (work.min_by_step(cost)[step] for cost in (fixed, fixed + price * work.load + for_load))
+        apart = copies * work.min_by_step(each)[step] + fewest
         need = np.maximum(apart, fewest + (most - fewest) * copies / work.copies[step])
         users, user = np.unique(place[visits.order[own]], return_inverse=True)
         tail = np.full(len(users), FOR_EVER)
-        np.minimum.at(tail, user, visits.tail[own] + visits.last_wait[own])
+        np.minimum.at(tail, user, visits.until_done[own])
         end = capacity.first_tick(machines, prices, float(need.sum()))
         return _Resource(machines, prices, users, np.bincount(user, need).astype(np.float64), tail, end)
 
@@ -104,6 +108,20 @@ def _busiest(
     sole_loads = work.by_machine(work.load * work.sole) * (allocation.prices < 1)
     busiest = np.argsort(-sole_loads, kind="stable")[:MOST_RESOURCES].tolist()
     found += [resource([machine], [1.0]) for machine in busiest if sole_loads[machine]]
+    if staffed.of.role_count:
+        priced = np.flatnonzero(staffed.prices).tolist()
+        teams = {tuple(work.serving_team[own].tolist()) for _, own in groups(work.served_role)}
+        loads = staffed.of.role_load @ staffed.shares + staffed.of.role_charge @ staffed.shares
+
+        def load_each(own: tuple[int, ...]) -> float:
+            roles = np.setdiff1d(work.served_role, work.served_role[~np.isin(work.serving_team, own)])
+            return float(loads[roles].sum() / max(1, sum(capacity.of(team, horizon) for team in own)))
+
+        horizon = math.ceil(staffed.ends[0])
+        busiest_teams = sorted(sorted(teams)[:MOST_ROLES], key=load_each, reverse=True)[:MOST_RESOURCES]
+        found += [resource(list(own), [1.0] * len(own)) for own in busiest_teams]
+        if tuple(priced) not in teams and priced[-1] >= work.machine_count:
+            found.append(resource(priced, staffed.prices[priced].tolist()))
     found = sorted((each for each in found if len(each.orders) > 1 and each.end), key=lambda each: -each.end)
     pairs_before = np.cumsum([0, *(len(each.orders) for each in found)])
     return found[: min(MOST_RESOURCES, int(np.searchsorted(pairs_before, MOST_PAIRS)))]
@@ -135,7 +153,8 @@ class _Dual:
         self.slices_by = np.zeros((len(resources), MOMENTS + 2))  # the capacity by each moment
         for row, each in zip(self.slices_by, resources, strict=True):
             for machine, price in zip(each.machines, each.prices, strict=True):
-                row[:-1] += price * np.maximum(hours[machine].worked(moments) - capacity.lost[machine], 0)
+                worked = np.maximum(hours[machine].worked(moments) - capacity.lost[machine], 0)
+                row[:-1] += price * capacity.work.count[machine] * worked
         self.slices_by /= slice_size[:, None]
         self.slices_by[:, -1] = np.inf
         # At this multiplier, an ordinary order gains as much from ending a slice later as it loses by being late.

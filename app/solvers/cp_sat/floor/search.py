@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 from app.shop.arrays import Ints
 from app.shop.clock import Clock
 from app.shop.errors import Notice
-from app.shop.features import Feature, features_of
+from app.shop.features import SHOP_FLOOR, Feature, features_of
 from app.shop.objective import TARDINESS_TOLERANCE, weighted_tardiness
 from app.shop.outcome import order_done, outcome_of
 from app.shop.schedule import Schedule
@@ -51,6 +51,8 @@ def improve_floor(
     search = _Search(problem, start, control, seconds, work, workers, hint)
     if problem.proves_optimal(search.best.score):
         search.details["status"] = "optimal"
+    elif not features_of(problem.instance).within(SHOP_FLOOR):
+        pass
     elif problem.objective == "tardiness":
         search.by_tardiness()
     else:
