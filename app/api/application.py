@@ -24,6 +24,7 @@ from app.api.routes import (
     health,
     imports,
     instances,
+    mappings,
     methods,
     page,
     plans,
@@ -83,7 +84,7 @@ def create_app(
     )
     app.state.context = context
     app.include_router(health.router)
-    for resource in (runs, replanning, schedules, plans, chart, shops, instances, imports, methods, zones):
+    for resource in (runs, replanning, schedules, plans, chart, shops, instances, imports, mappings, methods, zones):
         app.include_router(
             resource.router, dependencies=[Depends(refuse_unknown_parameters)], responses=documented(401, 422, 503)
         )

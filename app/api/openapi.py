@@ -29,6 +29,7 @@ TAGS = [
     {"name": "plans", "description": "A plan is a name for the run that the factory follows."},
     {"name": "shops", "description": "A shop is machines and job types."},
     {"name": "instances", "description": "An instance is a shop, and how many copies of each job type to make."},
+    {"name": "mappings", "description": "A mapping says how to read the tables that one system exports."},
     {"name": "methods", "description": "A method is a way to make a schedule."},
     {"name": "health", "description": "For probes and monitoring."},
 ]

@@ -26,6 +26,7 @@ from app.solvers.registry import admit
 from app.store.catalogue import Catalogue
 from app.store.database import Database
 from app.store.errors import NotFoundError
+from app.store.mappings import Mappings
 from app.store.migrating import migrate
 from app.store.outbox import Outbox
 from app.store.packing import pack_schedule, unpack_schedule
@@ -74,6 +75,7 @@ class Service:
         self._queue = Queue(self._database, settings.lease_seconds, self._announce, outbox)
         self._webhooks = WebhookSender(outbox, settings.webhook_keys, settings.webhook_timeout_seconds)
         self.plans, self.reports = Plans(self._database, outbox), Reports(self._database, outbox)
+        self.mappings = Mappings(self._database)
         self._publisher = Publisher(settings) if settings.broker_url else None
         self._pool = Pool(settings.model_copy(update={"workers": 0}) if self._publisher else settings, self._queue)
         self._recovery = Recovery(self._queue, self._pool.wake)

@@ -190,6 +190,15 @@ webhooks = Table(
     Index("ix_webhooks_by_due", "address", "due"),
 )
 
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("id", Word(64), primary_key=True),  # the SHA-256 digest of its name
+    Column("updated_at", Moment, nullable=False),
+    Column("summary", Document, nullable=False),  # what a list shows
+    Column("document", Document, nullable=False),
+)
+
 # A histogram for each method. A run counts in the first bucket that holds it.
 solve_times = Table(
     "solve_times",

@@ -1,6 +1,7 @@
 """Files become an instance."""
 
 import hashlib
+from dataclasses import replace
 from datetime import date
 from typing import Annotated
 
@@ -20,10 +21,14 @@ from app.formats.reading.choices import complaint
 from app.formats.reading.documents import parse_json
 from app.formats.reading.files import FileFormat, read_files
 from app.formats.reading.messages import Place, quoted, shortened, suggestion
+from app.formats.reading.tables import report
 from app.formats.reading.tables.columns.options import DateOrder
-from app.formats.reading.tables.mapping.document import ImportOptions, read_mapping
+from app.formats.reading.tables.mapping.differences import fits
+from app.formats.reading.tables.mapping.document import ImportOptions, Mapping, read_mapping
 from app.formats.writing.template import template_workbook
+from app.runs.service import Service
 from app.shop.errors import Fault, InputError
+from app.store.errors import NotFoundError
 
 router = APIRouter(prefix="/v1/imports", tags=["instances"])
 
@@ -80,10 +85,10 @@ class Parameters(BaseModel):
     date_order: DateOrder | None = Field(default=None, description="Whether 03/04/2027 has the day or the month first.")
     dry_run: bool = Field(default=False, description="Read the file and answer, but store nothing.")
 
-    def table_options(self) -> ImportOptions:
+    def table_options(self, service: Service) -> ImportOptions:
         objects = {name: _json(getattr(self, name), name) for name in ("columns", "sheets", "queries", "renamed")}
         return ImportOptions.of(
-            read_mapping(_json(self.mapping, "mapping")) if self.mapping else None,
+            _mapping(self.mapping, service) if self.mapping else None,
             self.start or None,
             self.strict,
             time_zone=self.time_zone or None,
@@ -109,15 +114,19 @@ async def import_file(
 
     def store(upload: Upload) -> Answer:
         given = _with_form(query, upload.fields)
-        instance, found = read_files(
-            upload.files,
-            app.limits,
-            format=given.format,
-            copies=given.copies,
-            encoding=given.encoding,
-            tables=given.table_options(),
-        )
-        reading = Reading.with_offers(found) if found else None
+        try:
+            instance, found = read_files(
+                upload.files,
+                app.limits,
+                format=given.format,
+                copies=given.copies,
+                encoding=given.encoding,
+                tables=given.table_options(app.service),
+            )
+        except report.TableError as error:
+            error.reading = error.reading and _with_fitting_mappings(error.reading, app.service)
+            raise
+        reading = Reading.with_offers(_with_fitting_mappings(found, app.service)) if found else None
         if given.dry_run:
             return Answer(Preview.for_instance(instance, reading))
         files = [[file.name, hashlib.sha256(file.data).hexdigest()] for file in upload.files] if key else []
@@ -135,6 +144,22 @@ async def get_template(app: App) -> Response:
     """A workbook to fill in and import. It has every sheet and column, and a small factory as its example."""
     workbook = await app.lanes.exports.run(lambda: template_workbook(date.today()))
     return instances.workbook_answer(workbook, "fluidshop-template")
+
+
+def _mapping(text: str, service: Service) -> Mapping:
+    if text.lstrip().startswith("{"):
+        return read_mapping(_json(text, "mapping"))
+    try:
+        return Mapping.model_validate(service.mappings.get(text))
+    except NotFoundError:
+        hint = suggestion(text, service.mappings.titles())
+        raise Place("mapping").error("unknown_mapping", f"there is no saved mapping {quoted(text)}. {hint}") from None
+
+
+def _with_fitting_mappings(reading: report.Reading, service: Service) -> report.Reading:
+    uploaded = {sheet.table: [each.title for each in sheet.columns] for sheet in reading.sheets if sheet.table}
+    names = [name for name, titles in service.mappings.titles().items() if fits(titles, uploaded)]
+    return replace(reading, fitting_mappings=names)
 
 
 def _json(text: str | None, name: str) -> object:

@@ -109,7 +109,7 @@ class _Finder:
     def _index(self, part: int | None) -> dict[tuple[str | None, ...], tuple[SqlTable, Row]]:
         """Return the first row with each combination of values, or with each value of one `part` of them."""
         if part not in self._indexes:
-            self._indexes[part] = index = {}
+            index = self._indexes.setdefault(part, {})
             for table, columns in self._tables.items():
                 used = columns if part is None else columns[part : part + 1]
                 for row in table.table.rows:

@@ -63,7 +63,7 @@ class SqlTable:
             number = notation.number(row.cell(column), partial(self.table.place, row, column))
         except BadValueError:
             return str(row.cell(column))
-        if not -1e30 < number < 1e30:
+        if not -1e30 < float(Decimal(number)) < 1e30:
             return str(row.cell(column))
         return int(number) if number == int(number) and abs(number) < 2**63 else float(number)
 
