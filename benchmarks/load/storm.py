@@ -21,6 +21,7 @@ from benchmarks.service.client import ENDED, Client, Document, random_instance
 SMALL_OPERATIONS = 100
 SMALL_FACTORY_ORDERS = 6
 FLOOR_METHOD = "edd"
+PLAN = "/v1/plans/storm"
 # Every so often a client sends its request again, as it would if the answer were lost.
 REPEAT_EVERY = 20
 MOST_TRIES = 20
@@ -43,9 +44,15 @@ def plain_runs(client: Client) -> Requests:
 
 
 def replans(client: Client) -> Requests:
-    """Return requests that build on one plan of a factory with shifts and due dates. Half of them are replans."""
-    factory = factory_document("two-shifts", seed=0, orders=SMALL_FACTORY_ORDERS)
+    """Return requests that build on the published plan of a whole factory.
+
+    Half of them are replans, and half of those are the plan's own, which take in a report on each order.
+    """
+    factory = factory_document("every-rule", seed=0, orders=SMALL_FACTORY_ORDERS)
     first = client.solve({"instance": factory, "method": FLOOR_METHOD})
+    client.put(PLAN, {"run_id": first["id"]})
+    for order in factory["orders"]:
+        client.post(f"{PLAN}/reports", {"order": order["name"], "step": 1, "completed": 0, "at": 0})
     machines = client.get(f"/v1/instances/{first['instance_id']}/fluid")["machines"]
 
     def for_seed(seed: int) -> tuple[str, Document]:
@@ -53,7 +60,8 @@ def replans(client: Client) -> Requests:
         at, machine = rng.randrange(int(first["result"]["makespan"])), rng.choice(machines)["name"]
         news = {"method": FLOOR_METHOD, "downtime": [{"machine": machine, "from": at, "to": at + rng.randint(1, 480)}]}
         if seed % 2:
-            return f"/v1/runs/{first['id']}/replan", news | {"at": at, "freeze": rng.choice([0, 120])}
+            plan = PLAN if seed % 4 == 1 else f"/v1/runs/{first['id']}"
+            return f"{plan}/replan", news | {"at": at, "freeze": rng.choice([0, 120])}
         if seed % 4:
             return f"/v1/runs/{first['id']}/what-if", news
         return "/v1/runs", {"method": FLOOR_METHOD, "start_from": first["id"]}

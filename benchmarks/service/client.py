@@ -43,6 +43,9 @@ class Client:
     def post(self, path: str, body: object = None) -> Document:
         return _document(self.send("POST", path, body))
 
+    def put(self, path: str, body: object) -> Document:
+        return _document(self.send("PUT", path, body))
+
     def stream(self, path: str) -> Iterator[bytes]:
         response = self._ask("GET", path, None, {})
         if response.status != http.client.OK:

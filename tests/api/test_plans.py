@@ -54,18 +54,18 @@ def test_a_replan_takes_the_waiting_reports(client, published):
     path, first = published
     before = stored(client)
     post(client, f"{path}/reports", {"order": "Bracket", "step": 1, "completed": 3, "at": 11})
-    post(client, f"{path}/reports", {"order": "Bracket", "step": 1, "completed": 1})
+    post(client, f"{path}/reports", {"order": "Bracket", "step": 1, "completed": 1, "at": 12})
     down = post(client, f"{path}/reports", {"machine": "Saw", "from": 12, "to": 20})
     assert (down["number"], down["from"], down["order"], down["waiting"]) == (3, 12, None, True)
     assert stored(client) == before
     key = {"Idempotency-Key": str(uuid4())}
-    replan = post(client, f"{path}/replan?wait=60", {"at": 12, "method": "fifo"}, 200, headers=key)
+    replan = post(client, f"{path}/replan?wait=60", {"method": "fifo"}, 200, headers=key)
     assert (replan["kind"], replan["based_on"], replan["result"]["makespan"]) == ("replan", first["id"], 39)
     post(client, f"{path}/reports", {"order": "Bracket", "step": 2, "completed": 1})
     assert get(client, f"{path}/reports", waiting=True)["count"] == 4
     client.put(path, json={"run_id": replan["id"]}).raise_for_status()
     assert [report["waiting"] for report in get(client, f"{path}/reports")["data"]] == [True, False, False, False]
-    assert post(client, f"{path}/replan", {"at": 12, "method": "fifo"}, 202, headers=key)["id"] == replan["id"]
+    assert post(client, f"{path}/replan", {"method": "fifo"}, 202, headers=key)["id"] == replan["id"]
     assert get(client, "/v1/runs", kind="replan", search="saw down")["data"][0]["id"] == replan["id"]
 
 
