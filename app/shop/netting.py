@@ -42,6 +42,12 @@ def netted(instance: Instance, *, now: int = 0, least: Mapping[str, int] = Mappi
     return replace(instance, added_orders=tuple(entry.order for entry in added), purchases=tuple(purchases))
 
 
+def short_items(instance: Instance) -> list[str]:
+    """Return the items of which the instance, as it stands, consumes more than it has or gets."""
+    netting = _Netting(instance, {})
+    return [item for item in netting.uses if netting.shortage(item) > 0]
+
+
 @dataclass(slots=True)
 class _Entry:
     """An order while it is netted. `rank` is the due date and then the index of its topmost order."""
@@ -82,13 +88,13 @@ class _Netting:
             self._grow(self._named[order.name], least.get(order.name, order.quantity) - order.quantity)
 
     def shortage(self, item: str) -> int:
-        """Return what the orders so far consume of an item, less all of its supply."""
+        """Return what the orders so far consume of an item, less all of its supply, or 0 if they consume none."""
         need = sum(_need(self._work[job_type], uses) for job_type, uses in self.uses[item].items())
         if max(need, self._supply[item]) > MAX_AMOUNT * _ONE:
             what = "The orders consume" if need > self._supply[item] else "The stock, receipts and orders come to"
             text = f'{what} more than {MAX_AMOUNT:,} of "{item}", the limit. Check the amounts, or use a larger unit.'
             raise InputError.at("too_much_material", "", text)
-        return need - self._supply[item]
+        return need and need - self._supply[item]
 
     def refuse_explosion(self) -> None:
         """Count the orders that are sure to be added, without making any.
@@ -99,7 +105,7 @@ class _Netting:
         sure = 0
         for item in self.made:
             users = (job_type for job_type, uses in self.uses[item].items() if sum(each for _, each in uses) >= _ONE)
-            short = max(0, sum(map(fresh.__getitem__, users)) - self._supply[item] // _ONE)
+            short = max(0, sum(map(fresh.__getitem__, users)) - max(0, self._supply[item]) // _ONE)
             fresh[self._index[item]] += short
             if (sure := sure + short) > MAX_ADDED_ORDERS:
                 raise _too_many_orders(item)
@@ -115,6 +121,7 @@ class _Netting:
             text = f"There are more than {MAX_NETTED_PAIRS:,} pairs of an order and a part that is short, the limit."
             raise InputError.at("too_many_added_orders", "", f"{text} Give the parts orders of their own.")
         needs = {entry.order.name: _need(entry.work, uses[entry.order.job_type]) for entry in users}
+        users = [entry for entry in users if needs[entry.order.name]]
         free, flexible = self._supply[item], {}
         for maker in makers:
             if (user := maker.order.for_order) in needs:
@@ -124,7 +131,7 @@ class _Netting:
                     flexible[user] = maker
         for entry in users:
             free -= needs[entry.order.name]
-            if free < 0 and needs[entry.order.name]:
+            if free < 0:
                 copies = -(free // _ONE)
                 self._grow(flexible.get(entry.order.name) or self._add(entry, item), copies)
                 free += copies * _ONE

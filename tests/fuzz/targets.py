@@ -19,6 +19,7 @@ from tests.api.asking import CONTROLLED, brackets
 from tests.doors import DOORS
 from tests.formats.reading.samples import CSV, HEADER, ROWS, WIDE, table, workbook
 from tests.fuzz.mutations import CELL, WORD, XML_VALUE, edit_document, edit_tokens
+from tests.taps import TAPS
 
 # Far below the defaults, so that an input that is merely large is refused quickly.
 LIMITS = {"max_body_bytes": 2**20, "max_machines": 100, "max_pairs": 2_000, "max_operations": 5_000}
@@ -94,7 +95,9 @@ def _flip(data, draw):
 
 
 TARGETS = {
-    "json": Target(lambda: [json.dumps(each).encode() for each in (DOORS, CONTROLLED, brackets())], edit_document),
+    "json": Target(
+        lambda: [json.dumps(each).encode() for each in (DOORS, TAPS, CONTROLLED, brackets())], edit_document
+    ),
     "tables": Target(_tables, partial(edit_tokens, CELL), _table_files),
     "workbooks": Target(lambda: [*map(_unzipped, _workbooks())], partial(edit_tokens, XML_VALUE), _zipped),
     "archives": Target(lambda: _workbooks()[1:], _flip),
