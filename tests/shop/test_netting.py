@@ -15,7 +15,7 @@ from tests.formats.reading.test_floor_documents import read, refusal
 
 
 def request(bills, orders, **more):
-    """`bills` has what each job type consumes at its first of two steps. An order is (name, job type, quantity, due)."""
+    """`bills` has what each job type consumes at step 1 of 2. An order is (name, job type, quantity, due)."""
     job_types = [
         {"name": name, "operations": [{"times": {"M": 1}, "consumes": bill}, {"times": {"M": 1}}]}
         for name, bill in bills.items()
@@ -31,7 +31,7 @@ def added(instance):
 
 
 def test_stock_goes_to_the_order_whose_topmost_order_is_due_first():
-    """Early has the 4 frames in stock and lacks 1, for which the 3 tubes in stock are enough. Late has the 1 tube left."""
+    """Early takes the 4 frames in stock, and its fifth frame 2 of the 3 tubes. Late's frames get the last."""
     bills = {"Bike": {"Frame": 1}, "Frame": {"Tube": 2}, "Tube": {}}
     instance = read(request(bills, [("Late", "Bike", 3, 90), ("Early", "Bike", 5, 10)], stock={"Frame": 4, "Tube": 3}))
     assert added(instance) == {"Early/Frame": 1, "Late/Frame": 3, "Late/Frame/Tube": 5}

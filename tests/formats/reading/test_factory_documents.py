@@ -166,20 +166,40 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
 @pytest.mark.parametrize(
     ("changes", "code", "location", "words"),
     [
-        ({f"{FIT}.operators": {"Fiter": 1}}, "unknown_role", f"{FIT}.operators.Fiter", ['"Tap", step 1', 'mean "Fitter"']),
+        (
+            {f"{FIT}.operators": {"Fiter": 1}},
+            "unknown_role",
+            f"{FIT}.operators.Fiter",
+            ['"Tap", step 1', 'mean "Fitter"'],
+        ),
         ({f"{FIT}.operators.Fitter": 1.5}, "invalid_value", f"{FIT}.operators.Fitter", ["whole crew"]),
         ({f"{FIT}.operators.Fitter": 0.0001}, "invalid_value", f"{FIT}.operators.Fitter", ["0.001"]),
         ({f"{FIT}.operators": ["Fitter"]}, "invalid_value", f"{FIT}.operators", ["map from role"]),
         ({"shop.operators": GONE}, "unknown_role", f"{ANNEAL}.setup_operators.Turner", ['no "operators"']),
-        ({"shop.machine_properties.Lathe.setup_operators": {"setter": 1}}, "unknown_role", "shop.machine_properties.Lathe.setup_operators.setter", ['"Lathe"', 'mean "Setter"']),
+        (
+            {"shop.machine_properties.Lathe.setup_operators": {"setter": 1}},
+            "unknown_role",
+            "shop.machine_properties.Lathe.setup_operators.setter",
+            ['"Lathe"', 'mean "Setter"'],
+        ),
         ({"shop.machine_properties.Owen": {}}, "unknown_machine", "shop.machine_properties.Owen", ['mean "Oven"']),
-        ({"shop.machine_properties.Oven.capacity": 0}, "invalid_value", "shop.machine_properties.Oven.capacity", ["more than 0"]),
+        (
+            {"shop.machine_properties.Oven.capacity": 0},
+            "invalid_value",
+            "shop.machine_properties.Oven.capacity",
+            ["more than 0"],
+        ),
         ({f"{TURN}.tools": ["Chuk"]}, "unknown_tool", f"{TURN}.tools[0]", ['mean "Chuck"']),
         ({f"{TURN}.tools": ["Chuck", "Chuck"]}, "duplicate_name", f"{TURN}.tools[1]", ["one of each"]),
         ({"shop.operators[1].name": "Setter 2"}, "duplicate_name", "shop.operators[1].name", ['operators "Setter"']),
         ({"shop.tools[1]": {"name": "Turner"}}, "duplicate_name", "shop.tools[1].name", ["a skill"]),
         ({"shop.operators[0].count": 0}, "invalid_value", "shop.operators[0].count", ['"Setter"', "below 1"]),
-        ({"shop.calendars[1].operators": ["Turner"]}, "unknown_operator", "shop.calendars[1].operators[0]", ['"Turner"']),
+        (
+            {"shop.calendars[1].operators": ["Turner"]},
+            "unknown_operator",
+            "shop.calendars[1].operators[0]",
+            ['"Turner"'],
+        ),
         ({"shop.calendars[1].operators": ["E1"]}, "conflicting_calendars", "shop.calendars[1].operators", ['"E1"']),
         ({"shop.calendars[1].operators": []}, "invalid_value", "shop.calendars[1].operators", ["empty"]),
         ({"downtime[0].operator": "E22"}, "unknown_operator", "downtime[0].operator", ['mean "E2"']),
@@ -187,11 +207,26 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
         ({"downtime[0].operator": GONE}, "missing_field", "downtime[0].machine", ['"operator"']),
         ({f"{ANNEAL}.size": 50.5}, "copy_too_large", f"{ANNEAL}.size", ["50.5", '"Oven"', "capacity of 50"]),
         ({f"{ANNEAL}.times.Oven": 0}, "invalid_value", f"{ANNEAL}.times.Oven", ["oven"]),
-        ({f"{TURN}.consumes.Tap": 1}, "cycle", f"{TURN}.consumes.Tap", ['"Spindle" consumes "Tap", which consumes "Spindle"']),
+        (
+            {f"{TURN}.consumes.Tap": 1},
+            "cycle",
+            f"{TURN}.consumes.Tap",
+            ['"Spindle" consumes "Tap", which consumes "Spindle"'],
+        ),
         ({f"{TURN}.consumes.Spindle": 1}, "cycle", f"{TURN}.consumes.Spindle", ['"Spindle" consumes "Spindle"']),
-        ({"orders[1].after": ["SO-2"]}, "cycle", "orders[1].after", ['"SO-1" comes after "SO-2", which comes after "SO-1"']),
+        (
+            {"orders[1].after": ["SO-2"]},
+            "cycle",
+            "orders[1].after",
+            ['"SO-1" comes after "SO-2", which comes after "SO-1"'],
+        ),
         ({"orders[1].after": ["SO-1"]}, "cycle", "orders[1].after", ['"SO-1" comes after "SO-1"']),
-        ({"orders[0].after": ["SO-1"]}, "cycle", "orders[0].after", ['"SO-1", which consumes "Spindle", which is made by order "WO-1"']),
+        (
+            {"orders[0].after": ["SO-1"]},
+            "cycle",
+            "orders[0].after",
+            ['"SO-1", which consumes "Spindle", which is made by order "WO-1"'],
+        ),
         ({"orders[2].after": ["SO-11"]}, "unknown_order", "orders[2].after[0]", ['"SO-2"', 'mean "SO-1"']),
         ({"stock.Brass": -1}, "invalid_value", "stock.Brass", ['"Brass"', "negative"]),
         ({f"{TURN}.consumes.Brass": 1e-8}, "invalid_value", f"{TURN}.consumes.Brass", ["smaller unit"]),
@@ -206,7 +241,12 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
         ({"orders[0].running[0].machine": "Oven"}, "invalid_value", "orders[0].running[0].machine", ['"WO-1"']),
         ({"orders[0].completed_at": [0, 0]}, "invalid_value", "orders[0].completed_at[1]", ["no count"]),
         ({"orders[1].firm": "yes"}, "invalid_value", "orders[1].firm", ["true or false"]),
-        ({"added_orders": [{"name": "X", "job_type": "Tap", "quantity": 1, "for_order": "SO"}]}, "unknown_order", "added_orders[0].for_order", []),
+        (
+            {"added_orders": [{"name": "X", "job_type": "Tap", "quantity": 1, "for_order": "SO"}]},
+            "unknown_order",
+            "added_orders[0].for_order",
+            [],
+        ),
         # Needs that are never met.
         ({f"{FIT}.operators.Fitter": 3}, "never_attended", FIT, ['takes 3 people for "Fitter"', "has 2"]),
         ({f"{FIT}.operators": {"Fitter": 2, "Turner": 0.1}}, "never_attended", FIT, ["takes 3 people", "has 2"]),
@@ -215,11 +255,21 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
         ({f"{FIT}.operators": {"Fitter": 0.6, "Turner": 0.6}}, "never_attended", FIT, ["at no time"]),
         ({f"{FIT}.times.Bench": 961, f"{FIT}.uninterrupted": True}, "never_attended", FIT, ["961 min", "long enough"]),
         ({f"{ANNEAL}.setup_operators.Turner": 2}, "never_attended", ANNEAL, ['"Oven" the changeover needs 2']),
-        ({"shop.calendars[2]": {"machines": ["Bench"], "shifts": [EARLY | {"days": ["sun"]}]}}, "never_attended", FIT, ["open"]),
+        (
+            {"shop.calendars[2]": {"machines": ["Bench"], "shifts": [EARLY | {"days": ["sun"]}]}},
+            "never_attended",
+            FIT,
+            ["open"],
+        ),
         ({f"{FIT}.times.Bench": 10**6}, "plan_too_long", FIT, ["attended", "70 copies"]),
-        ({f"{FIT}.times.Bench": 150_000, f"{TURN}.operators": {"Fitter": 1}, f"{TURN}.times.Lathe": 150_000}, "plan_too_long", FIT, ['work of "Fitter"']),
+        (
+            {f"{FIT}.times.Bench": 150_000, f"{TURN}.operators": {"Fitter": 1}, f"{TURN}.times.Lathe": 150_000},
+            "plan_too_long",
+            FIT,
+            ['work of "Fitter"'],
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_fault_is_refused_with_its_place_and_its_cause(changes, code, location, words):
     error = refusal(taps(changes))
     assert (error.code, error.faults[0].location) == (code, location)
@@ -235,13 +285,21 @@ def test_a_fault_is_refused_with_its_place_and_its_cause(changes, code, location
         {f"{FIT}.operators.Fitter": 2, "overtime[0]": {"operator": "E2", "from": "2027-02-01", "to": "2027-02-05"}},
         {f"{ANNEAL}.size": 60, f"{ANNEAL}.times.Bench": 5},  # too large for the oven only
         {f"{ANNEAL}.times.Oven": 2 * 10**6},  # one load, where 65 in turn would take 250 years
-        {f"{ANNEAL}.times.Oven": 2 * 10**6, f"{ANNEAL}.uninterrupted": True, "shop.job_types[0].transfer_batch": "order"},
+        {
+            f"{ANNEAL}.times.Oven": 2 * 10**6,
+            f"{ANNEAL}.uninterrupted": True,
+            "shop.job_types[0].transfer_batch": "order",
+        },
         {f"{FIT}.setup_operators": {"Fitter": 3}},  # it has no changeover
-        {f"{FIT}.setup_operators": {"Fitter": 3}, f"{FIT}.setup": 5, "set_up_for": {"Bench": {"job_type": "Tap", "step": 1}}},
+        {
+            f"{FIT}.setup_operators": {"Fitter": 3},
+            f"{FIT}.setup": 5,
+            "set_up_for": {"Bench": {"job_type": "Tap", "step": 1}},
+        },
         {"receipts[1]": {"item": "Brass", "quantity": 1, "at": "9999-12-31"}},  # it is not needed
         {"orders[0].after": ["SO-1"], "orders[0].to_stock": False},
     ],
-)  # fmt: skip
+)
 def test_what_has_a_plan_is_not_refused(changes):
     assert read(taps(changes)).operation_count
 
