@@ -24,7 +24,10 @@ def summary_document(request: Request, result: "Result", report: Report, status:
         "changes": request.changes,
         "time_unit": instance.shop.time_unit,
         "start": instance.start,
-        "multiplicities": {job_type.name: copies for job_type, copies in instance.demand},
+        "multiplicities": {
+            job_type.name: copies
+            for job_type, copies in zip(instance.shop.job_types, instance.multiplicities, strict=True)
+        },
         "order_count": len(instance.orders),
         "job_count": instance.job_count,
         "operation_count": instance.operation_count,

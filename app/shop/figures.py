@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.calendars import duty_times
 from app.shop.features import PLAIN, Feature, features_of
 from app.shop.layout import Layout
 from app.shop.model import Instance
@@ -12,18 +13,34 @@ from app.shop.objective import has_due_dates, weighted_tardiness
 from app.shop.outcome import late_orders, order_done
 from app.shop.schedule import Schedule, by_copy
 from app.shop.sequences import Sequences
+from app.shop.stock_flows import Supply, purchases_needed, supplies
 from app.shop.time_spent import TimeSpent, time_spent
 
 
 @dataclass(frozen=True)
 class MachineFigures:
-    """All in open time, of which the machine has `open` up to the makespan. `utilisation` is `busy` over that."""
+    """The machine has `open` time up to the makespan, and `utilisation` is `busy` over that. A load counts once."""
 
     name: str
     busy: int
     utilisation: float
     open: int
     changeover_time: int = 0
+
+
+@dataclass(frozen=True)
+class ResourceFigures:
+    """A person's or a tool's time on duty up to the makespan, and the sum of its assignments' shares of time."""
+
+    name: str
+    is_tool: bool
+    open: int
+    busy: float
+
+    @property
+    def utilisation(self) -> float:
+        """`busy` over `open`."""
+        return self.busy / (self.open or 1)
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,7 @@ class OrderFigures:
     done: int | None
     tardiness: int | None
     time_spent: TimeSpent | None
+    supplied_by: tuple[Supply, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,7 +78,10 @@ class WorkInProgress:
 
 @dataclass(frozen=True)
 class Figures:
-    """A schedule's figures by machine, job type and order, and in all. The last two are None with no due date."""
+    """A schedule's figures by machine, job type, order and resource, and in all.
+
+    `tardiness` and `late_orders` are None with no due date. `needed` is when each purchase first is.
+    """
 
     machines: tuple[MachineFigures, ...]
     job_types: tuple[JobTypeFigures, ...]
@@ -69,6 +90,8 @@ class Figures:
     changeovers: int
     tardiness: float | None
     late_orders: int | None
+    resources: tuple[ResourceFigures, ...] = ()
+    needed: tuple[int | None, ...] = ()
 
     @property
     def changeover_time(self) -> int:
@@ -87,6 +110,8 @@ def figures_of(instance: Instance, schedule: Schedule) -> Figures:
         changeovers=sequences.changeover_count,
         tardiness=weighted_tardiness(instance, done) if has_due_dates(instance) else None,
         late_orders=late_orders(instance, done),
+        resources=_resources(instance, schedule),
+        needed=tuple(purchases_needed(sequences.layout, schedule)),
     )
 
 
@@ -106,6 +131,16 @@ def _machines(sequences: Sequences) -> tuple[MachineFigures, ...]:
         for name, ticks, open_ticks, changeover in zip(
             names, busy.tolist(), open_time.tolist(), changing.tolist(), strict=True
         )
+    )
+
+
+def _resources(instance: Instance, schedule: Schedule) -> tuple[ResourceFigures, ...]:
+    resources, rows, end = instance.shop.resources, schedule.assignments, schedule.makespan
+    on_duty = [duty.worked(end) for duty in duty_times(instance, end + 1)]
+    busy = np.bincount(rows.resource, rows.share * (rows.end.clip(max=end) - rows.start.clip(max=end)), len(resources))
+    return tuple(
+        ResourceFigures(each.name, each.is_tool, end if each.is_tool else on_duty[index], float(busy[index]))
+        for index, each in enumerate(resources)
     )
 
 
@@ -131,8 +166,9 @@ def _orders(sequences: Sequences, done: tuple[int | None, ...]) -> tuple[OrderFi
         start = int(by_copy(instance, sequences.schedule.start, index)[:, 0].min())
         begun[cohort.order] = min(start, begun.get(cohort.order, start))
     spent = [None] * len(done) if features_of(instance) == PLAIN else time_spent(sequences)
+    drawn = supplies(sequences.layout, sequences.schedule)
     return tuple(
-        OrderFigures(begun.get(index), done[index], order.tardiness(done[index]), spent[index])
+        OrderFigures(begun.get(index), done[index], order.tardiness(done[index]), spent[index], tuple(drawn[index]))
         for index, order in enumerate(instance.orders)
     )
 

@@ -1,5 +1,6 @@
 """A schedule, as columns of integers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -46,14 +47,22 @@ class Identity(NamedTuple):
 
 def identify(instance: Instance, places: Ints) -> Identity:
     """Return the operations that stand at these places in a schedule's columns."""
+    return identifier(instance)(places)
+
+
+def identifier(instance: Instance) -> Callable[[Ints], Identity]:
+    """Return `identify` for one instance, with the work that does not depend on the places done once."""
     first = np.array(instance.first_operations, np.int64)
     rows = [(each.order, each.job_type, each.first_copy, each.first_step, each.steps) for each in instance.cohorts]
     order, job_type, first_copy, first_step, steps = np.array(rows, np.int64).reshape(-1, 5).T
-    cohort = np.searchsorted(first, places, side="right") - 1
-    copy, step = np.divmod(places - first[cohort], steps[cohort])
-    return Identity(
-        job_type=job_type[cohort], copy=copy + first_copy[cohort], step=step + first_step[cohort], order=order[cohort]
-    )
+
+    def at(places: Ints) -> Identity:
+        cohort = np.searchsorted(first, places, side="right") - 1
+        copy, step = np.divmod(places - first[cohort], steps[cohort])
+        copy, step = copy + first_copy[cohort], step + first_step[cohort]
+        return Identity(job_type=job_type[cohort], copy=copy, step=step, order=order[cohort])
+
+    return at
 
 
 def by_copy(instance: Instance, column: Ints, cohort: int) -> Ints:

@@ -207,7 +207,7 @@ class Sequences:
         late = np.flatnonzero(self.tools_came > self._last_end)
         late = late[self._tools_are_late(late, late) & ~self.is_oven[self.machine[late]]]
         late = late[(self._family_changeover[late] == 0) & ~self.set_up[late]]
-        return late[np.flatnonzero(self.layout.setups(self.stage[late], self.machine[late]))]
+        return np.asarray(late[self.layout.setups(self.stage[late], self.machine[late]) > 0])
 
     @property
     def changeover_count(self) -> int:
@@ -363,7 +363,7 @@ class Sequences:
         Lacking a tool is a fault of its own. But an operation of time zero may lack one, unless a setup is due.
         """
         came, last_end, start = self.tools_came[positions], self._last_end[at], self.start[positions]
-        return np.logical_and(np.minimum(came, start) > last_end, (came < FOR_EVER) | (self.end[positions] == start))
+        return np.asarray((np.minimum(came, start) > last_end) & ((came < FOR_EVER) | (self.end[positions] == start)))
 
     def _working_times(self, needs_of: Callable[[Step, int], Needs]) -> WorkingTimes:
         by_machine = self.hours.by_machine

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints, whole_amounts
+from app.shop.calendars import FOR_EVER
 from app.shop.layout import Layout
 from app.shop.schedule import Schedule, by_copy
 
@@ -54,6 +55,17 @@ class Flow:
         gained = np.append(0, np.cumsum(self.gain_amount))[np.searchsorted(self.gain_time, self.draw_time, "right")]
         return np.asarray(gained - np.cumsum(self.draw_amount))
 
+    @cached_property
+    def purchases_needed(self) -> dict[int, int | None]:
+        """For each gain that is a purchase, when the stock would first run out without it and the later ones."""
+        is_purchase = np.array([source.kind == "purchase" for source in self.sources], np.bool_)
+        level, needed = self.level, dict[int, int | None]()
+        for gain in reversed(np.flatnonzero(is_purchase[self.gain_source]).tolist()):
+            level = level - self.gain_amount[gain] * (self.draw_time >= self.gain_time[gain]).astype(level.dtype)
+            short = np.flatnonzero((level < 0) & (self.draw_time >= self.gain_time[gain]))
+            needed[gain] = int(self.draw_time[short[0]]) if len(short) else None
+        return needed
+
 
 class _Part(NamedTuple):
     """Draws or gains of one origin. An amount is `each` times its `copies`."""
@@ -92,13 +104,29 @@ def stock_flows(layout: Layout, schedule: Schedule) -> Iterator[Flow]:
         )
 
 
+def purchases_needed(layout: Layout, schedule: Schedule) -> list[int | None]:
+    """Return when each of the instance's purchases is first needed, or None for one that is not."""
+    needed: list[int | None] = [None] * len(layout.instance.purchases)
+    for flow in stock_flows(layout, schedule) if needed else ():
+        for gain, moment in flow.purchases_needed.items():
+            needed[flow.sources[flow.gain_source[gain]].number] = moment
+    return needed
+
+
 def supplies(layout: Layout, schedule: Schedule) -> list[list[Supply]]:
-    """Return what each order draws on, where draws take what came first. The schedule must be feasible."""
+    """Return what each order of a feasible schedule draws on, first come first served.
+
+    A purchase is used only once it is needed, however soon it could be there.
+    """
     found: list[list[Supply]] = [[] for _ in layout.instance.orders]
     for flow in stock_flows(layout, schedule):
         # On a line of all that ever comes, draws and gains are stretches. What a count writes off is a draw too.
         lost = flow.gain_amount < 0
+        usable = 2 * flow.gain_time
+        for purchase, moment in flow.purchases_needed.items():
+            usable[purchase] = FOR_EVER if moment is None else 2 * moment + 1
         gains, at = np.flatnonzero(~lost), np.searchsorted(flow.draw_time, flow.gain_time[lost])
+        gains = gains[np.argsort(usable[gains], kind="stable")]
         order = np.insert(layout.stages.order[layout.stage[flow.draw_place]], at, -1)
         needed = np.insert(flow.draw_time, at, 0)
         drawn = np.cumsum(np.insert(flow.draw_amount, at, -flow.gain_amount[lost]))

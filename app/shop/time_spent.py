@@ -8,6 +8,7 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.schedule import by_copy
 from app.shop.sequences import Sequences
+from app.shop.usage import Usage
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class TimeSpent:
     changeover: int
     closed: int
     wait: int  # the steps' own
-    idle: int
+    idle: int  # open, and neither working nor changing over: it may lack people, a tool or material
     queues: tuple[tuple[int, int], ...]  # `queue` as (machine, ticks), the longest first
 
 
@@ -37,14 +38,11 @@ def time_spent(sequences: Sequences) -> list[TimeSpent | None]:
     leaves = layout.greatest_in_batch(schedule.end)[layout.batch_step[places]]
     arrives = np.where(is_first, release, np.roll(leaves + wait, 1))
 
-    opened, closing = sequences.hours.worked(machine, arrives), sequences.hours.worked(machine, leaves)
-    needs_machine = sequences.takes_turn[places]
-    closed = (leaves - arrives - (closing - opened)) * needs_machine
-    closing = np.where(needs_machine, closing, opened)
-    taken, visits = sequences.changeover_taken, (machine, opened, closing)
-    busy = _covered(sequences, sequences.open_start, sequences.open_end, *visits)
-    changeover = _covered(sequences, sequences.open_start - taken, sequences.open_start, *visits)
-    processing = _own_work(sequences, stage, *visits)
+    needs_machine, usage = sequences.takes_turn[places], Usage(sequences)
+    closed = (leaves - arrives - sequences.hours.between(machine, arrives, leaves)) * needs_machine
+    until = np.where(needs_machine, leaves, arrives)
+    busy, changeover = (tally(machine, until) - tally(machine, arrives) for tally in (usage.busy, usage.changing_over))
+    processing = _own_work(sequences, stage, machine, arrives, until)
     queue, idle = busy - processing, leaves - arrives - closed - busy - changeover
 
     spent: list[TimeSpent | None] = [None] * len(instance.orders)
@@ -71,26 +69,14 @@ def _last_copies(sequences: Sequences) -> Ints:
     return np.array([place for _, first, steps in last.values() for place in range(first, first + steps)], np.int64)
 
 
-def _covered(sequences: Sequences, begins: Ints, ends: Ints, machine: Ints, opened: Ints, closing: Ints) -> Ints:
-    """Return how much of each visit these spans cover. There is one for each position, and all is in open ticks."""
-    covered = np.zeros(len(machine), np.int64)
-    for at in np.intersect1d(machine, np.flatnonzero(sequences.counts)):
-        lane, visits = slice(*sequences.edges[at : at + 2]), np.flatnonzero(machine == at)
-        lengths, moments = ends[lane] - begins[lane], np.array([opened[visits], closing[visits]])
-        latest = np.maximum(np.searchsorted(begins[lane], moments, side="right") - 1, 0)
-        so_far = np.cumsum(lengths)[latest] - np.clip(ends[lane][latest] - moments, 0, lengths[latest])
-        covered[visits] = so_far[1] - so_far[0]
-    return covered
-
-
-def _own_work(sequences: Sequences, stage: Ints, machine: Ints, opened: Ints, closing: Ints) -> Ints:
+def _own_work(sequences: Sequences, stage: Ints, machine: Ints, arrives: Ints, leaves: Ints) -> Ints:
     """Return how much of each visit its machine spends on the same step of the same order."""
-    stages = sequences.layout.stages
-    works, work = np.unique(stages.order * len(sequences.layout.steps) + stages.route_step, return_inverse=True)
-    visit_of_work = np.full(len(works), -1)
+    work, times = sequences.layout.work, sequences.work_times
+    visit_of_work = np.full(len(work), -1)
     visit_of_work[work[stage]] = np.arange(len(stage))
     visit = visit_of_work[work][sequences.stage]
-    own = np.flatnonzero((visit >= 0) & (sequences.machine == machine[visit]))
+    counts = sequences.leads | (np.diff(visit, prepend=-1) != 0)  # the copies in one load count once
+    own = np.flatnonzero((visit >= 0) & (sequences.machine == machine[visit]) & counts)
     visit = visit[own]
-    shared = np.minimum(sequences.open_end[own], closing[visit]) - np.maximum(sequences.open_start[own], opened[visit])
-    return np.bincount(visit, np.maximum(shared, 0), len(stage)).astype(np.int64)
+    start, end = np.maximum(sequences.start[own], arrives[visit]), np.minimum(sequences.end[own], leaves[visit])
+    return np.bincount(visit, np.maximum(times.between(times.index[own], start, end), 0), len(stage)).astype(np.int64)

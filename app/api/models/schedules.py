@@ -1,10 +1,12 @@
 """A schedule as JSON. These only describe: `app.formats.writing` writes it, in pieces."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from pydantic import Field
 
 from app.api.answers import Out
+from app.shop.load import Bucket
 from app.shop.model import TimeUnit
 from app.shop.replanning.changes import Change
 
@@ -15,6 +17,16 @@ class MachineUse(Out):
     utilisation: float = Field(description="`busy` over `open`.")
     open: float = Field(description="The machine's open time up to the makespan.")
     changeover_time: float
+
+
+class ResourceUse(Out):
+    """A person or a tool."""
+
+    name: str
+    kind: Literal["operator", "tool"]
+    open: float = Field(description="The time on duty up to the makespan.")
+    busy: float = Field(description="The sum of share times length over its assignments.")
+    utilisation: float = Field(description="`busy` over `open`.")
 
 
 class JobTypeFlow(Out):
@@ -62,7 +74,7 @@ class Lot(Out):
     step: int
     operation: str | None
     quantity: int
-    changeover: float = Field(description="The open time that the changeover takes. It ends at `start`.")
+    changeover: float = Field(description="The open and attended time that the changeover takes.")
     changeover_start: float
     start: float
     end: float
@@ -70,6 +82,46 @@ class Lot(Out):
     start_at: str | None = None
     end_at: str | None = None
     number: str | None = Field(description="The planner's own number for the step.")
+    changeover_end: float = Field(description="Before `start` where the machine closes, or a setter comes early.")
+    changeover_end_at: str | None = None
+    operators: list[str] = Field(description="Who changes over for it or works on it, in the order of their coming.")
+    tools: list[str]
+    load_number: int | None = Field(description="On an oven, its load, counting from 1 on each oven.")
+    fill: float | None = Field(description="On an oven, the share of the capacity that the whole load takes.")
+    next_machines: list[str] = Field(description="Where its order's next step is done.")
+
+
+class Assignment(Out):
+    """A stretch of time that a person or a tool gives to a machine. The dates need a `start`."""
+
+    resource: str
+    role: str
+    machine: str
+    share: float
+    start: float
+    end: float
+    start_at: str | None = None
+    end_at: str | None = None
+
+
+class Purchase(Out):
+    """What must be bought, since stock and receipts do not cover it. The dates need a `start`."""
+
+    item: str
+    quantity: float
+    needed: float | None = Field(description="When the stock would first run out without it.")
+    arrives: float = Field(description="When the plan has it come, by its lead time.")
+    needed_at: str | None = None
+    arrives_at: str | None = None
+
+
+class Supply(Out):
+    """So much of an item that an order draws from one source."""
+
+    item: str
+    kind: Literal["stock", "receipt", "purchase", "order"]
+    name: str | None = Field(description="That of the order or the receipt.")
+    quantity: float
 
 
 class QueueTime(Out):
@@ -103,6 +155,11 @@ class OrderResult(Out):
     done: float | None
     tardiness: float | None = Field(description="The time past `due`, not weighted.")
     time_spent: TimeSpent | None = Field(description="Null in a plain instance.")
+    customer: str | None
+    reference: str | None
+    firm: bool
+    for_order: str | None = Field(description="For an order that was added to supply parts, the one that lacked them.")
+    supplied_by: list[Supply] = Field(description="What it consumes, first come first served.")
     due_at: str | None = None
     done_at: str | None = None
 
@@ -139,12 +196,56 @@ class Schedule(Out):
     time_zone: str | None
     tardiness: float | None = Field(description="The sum of weight times tardiness. Null with no due date.")
     late_orders: int | None
-    changeovers: int = Field(description="Changes of family after each machine's first operation.")
+    changeovers: int = Field(description="Changes of family, and setups due again, after a machine's first operation.")
     changeover_time: float
     machines: list[MachineUse]
+    resources: list[ResourceUse]
     job_types: list[JobTypeFlow]
     work_in_progress: WorkInProgress
     orders: list[OrderResult]
+    purchases: list[Purchase]
     replan: Replanned | None
-    operations: list[Operation] = Field([], description="In order of start. Left out with `rows=lots`.")
+    assignments: list[Assignment] = Field(description="In order of start.")
+    operations: list[Operation] = Field([], description="In order of start. Only with `rows=operations`.")
     lots: list[Lot] = Field([], description="In order of start. Only with `rows=lots`.")
+
+
+class LoadBucket(Out):
+    """A day or a week. The dates are null without a `start`."""
+
+    start: float
+    end: float
+    start_at: str | None
+    end_at: str | None
+
+
+class MachineLoad(Out):
+    """Each list has a time for each bucket."""
+
+    name: str
+    open: list[float]
+    busy: list[float]
+    changeover_time: list[float]
+
+
+class WorkCentreLoad(MachineLoad):
+    """The sums over machines that share their steps."""
+
+    machines: list[str]
+
+
+class RoleLoad(MachineLoad):
+    """`open` is the time on duty of all who have the role, and the rest is what is assigned in it."""
+
+    resources: list[str]
+
+
+class PlanLoad(Out):
+    """How loaded the shop is in each bucket."""
+
+    bucket: Bucket
+    time_unit: TimeUnit
+    buckets: list[LoadBucket]
+    machines: list[MachineLoad]
+    work_centres: list[WorkCentreLoad]
+    roles: list[RoleLoad]

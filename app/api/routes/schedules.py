@@ -1,4 +1,4 @@
-"""A run's schedule, as JSON or as a file."""
+"""A run's schedule: as a file, and as its load by day or week."""
 
 import re
 from collections.abc import Awaitable, Callable
@@ -9,14 +9,17 @@ from fastapi import APIRouter, Depends, Query, Request
 from pydantic import ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator
 from starlette.responses import StreamingResponse
 
+from app.api.answers import Answer
 from app.api.dependencies import App, Id
-from app.api.models.schedules import Schedule
+from app.api.models.schedules import PlanLoad, Schedule
 from app.api.openapi import BINARY
 from app.api.problems import documented
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
+from app.formats.writing.load import load_document
+from app.shop.load import Bucket
 from app.shop.schedule import fluid_time
 
-router = APIRouter(prefix="/v1/runs/{id}/schedule", tags=["runs"])
+router = APIRouter(prefix="/v1/runs/{id}", tags=["runs"])
 
 _DATE = re.compile(r"\s*[0-9]{4}-[0-9]{2}-")
 
@@ -33,7 +36,7 @@ Moment = Annotated[
 ]
 From = Annotated[Moment, Query(alias="from", description="Only what is not over by this time or ISO date.")]
 To = Annotated[Moment, Query(alias="to", description="Only what starts before this time or ISO date.")]
-Rows = Annotated[RowKind, Query(description="Single operations, or lots: what an ERP books and an operator reads.")]
+Rows = Annotated[RowKind, Query(description="Operations, lots as an ERP books them, or who is where when.")]
 Names = Annotated[tuple[str, ...], Query(description="Only these. Give the parameter once for each name.")]
 
 Sending = Callable[[str], Awaitable[StreamingResponse]]
@@ -52,10 +55,11 @@ async def _schedule_request(
     machine: Names = (),
     job_type: Names = (),
     order: Names = (),
+    resource: Names = (),
     rows: Rows = "operations",
 ) -> Sending:
     """Return what sends a run's schedule in the way that the request asks for."""
-    selection = Selection(start, end, machine, job_type, order, rows)
+    selection = Selection(start, end, machine, job_type, order, rows, resource)
 
     async def send(id: str) -> StreamingResponse:
         file = await app.lanes.exports.run(lambda: export(report_of(id, app), format, selection))
@@ -71,7 +75,7 @@ ScheduleRequest = Annotated[Sending, Depends(_schedule_request)]
 
 
 @router.get(
-    "/file",
+    "/schedule/file",
     name="download_schedule",
     description="The same as `/schedule`, as bytes. For generated clients, which would read every format as JSON.",
     response_class=StreamingResponse,
@@ -80,10 +84,27 @@ ScheduleRequest = Annotated[Sending, Depends(_schedule_request)]
         **documented(404, 409),
     },
 )
-@router.get("", response_model=Schedule, responses={200: {"content": SCHEDULE_FILES}, **documented(404, 409)})
+@router.get("/schedule", response_model=Schedule, responses={200: {"content": SCHEDULE_FILES}, **documented(404, 409)})
 async def get_schedule(id: Id, wanted: ScheduleRequest) -> StreamingResponse:
     """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
     return await wanted(id)
+
+
+@router.get("/load", response_model=PlanLoad, responses=documented(404, 409))
+async def get_load(
+    id: Id,
+    app: App,
+    bucket: Annotated[Bucket, Query(description="Days from local midnight, or weeks from Monday.")] = "day",
+    start: From = None,
+    end: To = None,
+) -> Answer:
+    """The open, busy and changeover time of each machine, work centre and role, in each day or week of the plan."""
+
+    def answer() -> Answer:
+        report = report_of(id, app)
+        return Answer(load_document(report, bucket, Selection(start, end).within(report.instance)))
+
+    return await app.lanes.exports.run(answer)
 
 
 def report_of(run_id: str, app: App) -> Report:

@@ -8,6 +8,7 @@ import numpy as np
 from app.formats.reading.fields import inside, read_list, read_name, read_object
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown, suggestion
 from app.formats.reading.values import EXACT, PARTS, as_count, as_number
+from app.shop.assignments import Assignments
 from app.shop.clock import refine
 from app.shop.errors import InputError
 from app.shop.limits import MAX_DECIMALS, MAX_HORIZON
@@ -21,6 +22,7 @@ _EXPORTED = (
     *("makespan", "fluid_bound", "fluid_gap_percent", "lower_bound", "optimal"),
     *("time_unit", "machines", "job_types", "work_in_progress"),
     *("start", "time_zone", "tardiness", "late_orders", "changeovers", "changeover_time", "orders", "replan"),
+    *("resources", "purchases"),
 )
 # The check subtracts one time from another in 64 bits.
 _MOST_TICKS = 2**61
@@ -35,8 +37,8 @@ class GivenOperations(NamedTuple):
 
 
 def read_operations(document: object, instance: Instance) -> GivenOperations:
-    """Read `{operations}`. An operation or a machine that the instance does not have is an error, not a violation."""
-    fields = read_object(document, Place(), "a schedule", ["operations"], _EXPORTED)
+    """Read `{operations, assignments?}`. What the instance does not have is an error, not a violation."""
+    fields = read_object(document, Place(), "a schedule", ["operations"], ("assignments", *_EXPORTED))
     unit = instance.shop.time_unit
     if unit and fields.get("time_unit") not in (None, unit):
         text = f"the shop's time unit is {quoted(unit)}, and the schedule's is {shown(fields['time_unit'])}"
@@ -47,9 +49,15 @@ def read_operations(document: object, instance: Instance) -> GivenOperations:
             rows.append(reader.read(operation, Place(f"operations[{index}]", f"operation {index + 1}")))
         except InputError as error:
             findings.refuse(error)
+    assigned = []
+    for index, row in enumerate(read_list(fields, "assignments", Place()) if fields.get("assignments") else ()):
+        try:
+            assigned.append(reader.assignment(row, Place(f"assignments[{index}]", f"assignment {index + 1}")))
+        except InputError as error:
+            findings.refuse(error)
     findings.raise_faults()
 
-    times, shop = [parts for row in rows for parts in row[5:]], instance.shop
+    times, shop = [parts for row in (*rows, *assigned) for parts in row[-2:]], instance.shop
     remainders, decimals = {parts % reader.parts_per_unit for parts in times}, shop.decimals
     while any(rest % 10 ** (reader.places - decimals) for rest in remainders):
         decimals += 1
@@ -60,15 +68,21 @@ def read_operations(document: object, instance: Instance) -> GivenOperations:
         raise Place("operations").error("horizon_too_large", text)
     *which, machine = (np.fromiter((row[at] for row in rows), np.int64, len(rows)) for at in range(5))
     start, end = np.fromiter((parts // tick for parts in times), np.int64, len(times)).reshape(-1, 2).T.copy()
-    return GivenOperations(
-        refine(instance, decimals, shop.subdivision), Identity(*which), Schedule(machine, start, end)
+    resource, role, at = np.array([row[:3] for row in assigned], np.int64).reshape(-1, 3).T
+    share, count = np.array([row[3] for row in assigned], np.float64), len(rows)
+    assignments = Assignments(
+        resource=resource, role=role, machine=at, share=share, start=start[count:], end=end[count:]
     )
+    given = Schedule(machine, start[:count], end[:count], assignments=assignments)
+    return GivenOperations(refine(instance, decimals, shop.subdivision), Identity(*which), given)
 
 
 def _latest_moment(instance: Instance) -> int:
     """Return the furthest from zero of the moments that the check holds in 64 bits."""
     edges = (abs(edge.ticks) for span in instance.downtime + instance.overtime for edge in (span.begins, span.ends))
-    return max([0, *edges, *(order.earliest_start for order in instance.orders)])
+    arrivals = (each.at.ticks for each in instance.receipts + instance.purchases)
+    pins = (abs(pin.at.ticks) for pin in instance.pins if pin.at)
+    return max([0, *edges, *arrivals, *pins, *(order.earliest_start for order in instance.orders)])
 
 
 class _OperationReader:
@@ -79,6 +93,8 @@ class _OperationReader:
         self._job_types = {job_type.name: index for index, job_type in enumerate(instance.shop.job_types)}
         self._machines = {name: index for index, name in enumerate(instance.shop.machine_names)}
         self._orders = {order.name: index for index, order in enumerate(instance.orders)}
+        self._resources = {each.name: index for index, each in enumerate(self._shop.resources)}
+        self._roles = {name: index for index, name in enumerate(self._shop.roles)}
         self._orders_of: list[list[int]] = [[] for _ in self._job_types]
         for index, order in enumerate(instance.orders):
             self._orders_of[order.job_type].append(index)
@@ -101,6 +117,22 @@ class _OperationReader:
         machine = _look_up(fields, "machine", self._machines, place)
         start, end = self._moment(fields, "start", place), self._moment(fields, "end", place)
         return order.job_type, copy, step, index, machine, start, end
+
+    def assignment(self, row: object, place: Place) -> tuple[int, int, int, float, int, int]:
+        """Return the resource, role and machine, each from 0, the share, and the start and end in parts."""
+        required = ("resource", "role", "machine", "start", "end")
+        fields = read_object(row, place, "an assignment", required, ("share", "start_at", "end_at"))
+        resource, role = (
+            _look_up(fields, "resource", self._resources, place),
+            _look_up(fields, "role", self._roles, place),
+        )
+        try:
+            if not 0 < (share := 1 if fields.get("share") is None else as_number(fields["share"])) <= 1:
+                raise BadValueError(f"must be above 0 and at most 1, and is {shown(share)}")
+        except BadValueError as cause:
+            raise inside(place, "share").refusal("the share", cause) from None
+        machine, start = _look_up(fields, "machine", self._machines, place), self._moment(fields, "start", place)
+        return resource, role, machine, float(share), start, self._moment(fields, "end", place)
 
     def _given_order(self, fields: dict[str, Any], place: Place) -> int:
         index = _look_up(fields, "order", self._orders, place)

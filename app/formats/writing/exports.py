@@ -55,9 +55,10 @@ class Export:
 def export(report: Report, export_format: ExportFormat, selection: Selection | None = None) -> Export:
     """Return the file. A selection that does not fit the instance raises an InputError now, before anything is sent."""
     kept = (selection or Selection()).within(report.instance)
-    ending = f"{'lots' if kept.rows == 'lots' else 'schedule'}.{export_format}"
-    machine = report.shop.machine_names[kept.machines[0]] if kept.rows == "lots" and len(kept.machines) == 1 else ""
-    names = [_stem(name, LONGEST_STEM // (1 + bool(machine))) for name in (report.name or "", machine)]
+    ending, shop = f"{'schedule' if kept.rows == 'operations' else kept.rows}.{export_format}", report.shop
+    owners = [shop.resources[at].name for at in kept.resources] or [shop.machine_names[at] for at in kept.machines]
+    owner = owners[0] if kept.rows != "operations" and len(owners) == 1 else ""
+    names = [_stem(name, LONGEST_STEM // (1 + bool(owner))) for name in (report.name or "", owner)]
     file_name = "-".join(filter(None, [*names, ending]))
     return Export(MEDIA_TYPES[export_format], file_name, _WRITERS[export_format](report, kept))
 

@@ -1,16 +1,18 @@
 """A schedule's figures as a document, in the shop's own unit."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from app.formats.writing.dates import date_texts
-from app.formats.writing.numbers import exact_time
+from app.formats.writing.numbers import exact_amount, exact_time, shared_time
 from app.formats.writing.report import Report
 from app.shop.figures import JobTypeFigures
-from app.shop.model import Shop
+from app.shop.model import Instance, Shop
 from app.shop.replanning.changes import OrderChange, order_changes
+from app.shop.stock_flows import Supply
 from app.shop.time_spent import TimeSpent
 
 MOST_QUEUES = 5
@@ -40,9 +42,20 @@ def figures_document(report: Report) -> dict[str, Any]:
             }
             for machine in figures.machines
         ],
+        "resources": [
+            {
+                "name": resource.name,
+                "kind": "tool" if resource.is_tool else "operator",
+                "open": exact_time(shop, resource.open),
+                "busy": shared_time(shop, resource.busy),
+                "utilisation": resource.utilisation,
+            }
+            for resource in figures.resources
+        ],
         "job_types": [job_type_document(shop, job_type) for job_type in figures.job_types],
         "work_in_progress": {"peak": figures.work_in_progress.peak, "mean": figures.work_in_progress.mean},
         "orders": order_documents(report),
+        "purchases": _purchases(report),
         "replan": _replan(report),
     }
 
@@ -72,15 +85,15 @@ def order_documents(report: Report) -> list[dict[str, Any]]:
             "done": _time(shop, each.done),
             "tardiness": _time(shop, each.tardiness),
             "time_spent": each.time_spent and _time_spent(shop, each.time_spent),
+            "customer": order.customer,
+            "reference": order.reference,
+            "firm": order.firm,
+            "for_order": order.for_order,
+            "supplied_by": [_supply(report.instance, supply) for supply in each.supplied_by],
         }
         for order, due, each in zip(orders, dues, figures, strict=True)
     ]
-    if report.clock:
-        for key, moments in (("due_at", dues), ("done_at", [each.done for each in figures])):
-            texts = date_texts(report.clock, np.array([moment or 0 for moment in moments], np.int64))
-            for document, moment, text in zip(documents, moments, texts, strict=True):
-                document[key] = None if moment is None else text
-    return documents
+    return _dated(report, documents, due_at=dues, done_at=[each.done for each in figures])
 
 
 def changes_of(report: Report) -> list[OrderChange]:
@@ -88,6 +101,37 @@ def changes_of(report: Report) -> list[OrderChange]:
     if (moved := report.moved) is None:
         return []
     return order_changes(report.instance, [each.done for each in report.figures.orders], report.lots.order[moved])
+
+
+def _dated(report: Report, documents: list[dict[str, Any]], **dates: Sequence[int | None]) -> list[dict[str, Any]]:
+    """Add these moments to the documents as dates, where the instance has a start."""
+    if report.clock:
+        for key, moments in dates.items():
+            texts = date_texts(report.clock, np.array([moment or 0 for moment in moments], np.int64))
+            for document, moment, text in zip(documents, moments, texts, strict=True):
+                document[key] = None if moment is None else text
+    return documents
+
+
+def _purchases(report: Report) -> list[dict[str, Any]]:
+    shop, purchases, needed = report.shop, report.instance.purchases, report.figures.needed
+    documents = [
+        {
+            "item": each.item,
+            "quantity": exact_amount(each.quantity),
+            "needed": _time(shop, moment),
+            "arrives": exact_time(shop, each.at.ticks),
+        }
+        for each, moment in zip(purchases, needed, strict=True)
+    ]
+    return _dated(report, documents, needed_at=needed, arrives_at=[each.at.ticks for each in purchases])
+
+
+def _supply(instance: Instance, supply: Supply) -> dict[str, object]:
+    kind, number = supply.source
+    name = instance.orders[number].name if kind == "order" else None
+    name = instance.receipts[number].name if kind == "receipt" else name
+    return {"item": supply.item, "kind": kind, "name": name, "quantity": exact_amount(supply.quantity)}
 
 
 def _time(shop: Shop, ticks: int | None) -> int | float | Decimal | None:

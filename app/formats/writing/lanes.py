@@ -72,7 +72,7 @@ class Slices(NamedTuple):
 def changeover_shares(report: Report, lots: Ints, slices: Slices) -> Floats:
     """Return the share of each slice that goes to the changeovers of one machine's lots."""
     lots = lots[report.lots.changeover[lots] > 0]
-    _, piece_slice, share = slices.cut(report.lots.changeover_start[lots], report.lots.start[lots])
+    _, piece_slice, share = slices.cut(report.lots.changeover_start[lots], report.lots.changeover_end[lots])
     return np.bincount(piece_slice, share, slices.number).astype(np.float64)
 
 

@@ -29,6 +29,12 @@ def exact_amount(amount: Decimal) -> int | float | Decimal:
     return float(amount) if Decimal(repr(float(amount))) == amount else amount
 
 
+def shared_time(shop: Shop, ticks: float) -> int | float | Decimal:
+    """Return a sum of shares of ticks in the shop's unit: exact where it is whole ticks, and else to six places."""
+    whole = round(ticks)
+    return exact_time(shop, whole) if abs(ticks - whole) < 1e-6 else round(ticks / shop.ticks_per_unit, 6)
+
+
 def whole_texts(numbers: Ints) -> list[str]:
     return _listed(numbers).split(",")[:-1]
 

@@ -13,13 +13,14 @@ import numpy as np
 from app.shop.arrays import Flags, Ints
 from app.shop.clock import Clock
 from app.shop.errors import Notice
-from app.shop.features import PLAIN, features_of
+from app.shop.features import PLAIN, SHOP_FLOOR, Feature, features_of
 from app.shop.figures import Figures, figures_of
 from app.shop.layout import Layout
 from app.shop.lots import Lots, lots_of, moved
 from app.shop.model import Instance, Shop
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.shop.sequences import Sequences
+from app.shop.tasks import Tasks, tasks_of
 
 T = TypeVar("T")
 
@@ -59,6 +60,21 @@ class Report:
         instance = self.instance
         return instance.given_orders is None and instance.start is None and features_of(instance) == PLAIN
 
+    @cached_property
+    def is_factory(self) -> bool:
+        """Whether the instance has people, tools, ovens, materials or orders that follow others."""
+        return bool(self.shop.resources) or not features_of(self.instance).within(SHOP_FLOOR | Feature.PINS)
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        """The instance's warnings and the run's, each once."""
+        return list(dict.fromkeys((*self.instance.warnings, *self.warnings)))
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The warnings of something that was left unread, and may change the plan. On paper they come first."""
+        return list(dict.fromkeys(each.message for each in self.notices if each.code == "may_change_plan"))
+
     @property
     def fluid_gap_percent(self) -> float:
         return fluid_gap_percent(self.shop.to_time(self.schedule.makespan), self.fluid_bound)
@@ -74,6 +90,11 @@ class Report:
 
         # A plain plan can have millions, and its chart does without them.
         return compute() if self.is_plain else self._remembered("lots", compute)
+
+    @property
+    def tasks(self) -> Tasks:
+        """What the assignments do for each of the lots."""
+        return self._remembered("tasks", lambda: tasks_of(self.shop, self.lots, self.schedule.assignments))
 
     @property
     def moved(self) -> Flags | None:

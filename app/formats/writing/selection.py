@@ -1,4 +1,4 @@
-"""The filters on a schedule's operations and lots."""
+"""The filters on a schedule's operations, lots and assignments."""
 
 import math
 import re
@@ -12,7 +12,8 @@ from typing import Literal
 import numpy as np
 
 from app.formats.writing.report import Report
-from app.shop.arrays import Flags, Ints
+from app.shop.arrays import Flags, Ints, groups
+from app.shop.calendars import OpenTime
 from app.shop.clock import Clock
 from app.shop.errors import InputError
 from app.shop.limits import MAX_DECIMALS, MAX_HORIZON
@@ -20,7 +21,7 @@ from app.shop.model import Instance, Shop
 
 # A number in the shop's unit, or text: such a number, or an ISO date.
 Time = Decimal | float | int | str
-RowKind = Literal["operations", "lots"]
+RowKind = Literal["operations", "lots", "assignments"]
 
 # Later than any operation, in ticks.
 NEVER = 2 * MAX_HORIZON
@@ -40,6 +41,7 @@ class Selection:
     job_types: Sequence[str] = ()
     orders: Sequence[str] = ()
     rows: RowKind = "operations"
+    resources: Sequence[str] = ()
 
     def within(self, instance: Instance) -> "Filter":
         """Return the selection in this instance's own terms, or raise an InputError."""
@@ -53,12 +55,19 @@ class Selection:
             _indices(self.job_types, [job_type.name for job_type in shop.job_types], "job_type"),
             _indices(self.orders, [order.name for order in instance.orders], "order"),
             self.rows,
+            self._resources(shop),
         )
+
+    def _resources(self, shop: Shop) -> list[int]:
+        """The name of an entry, such as "Setter", stands for all of its people or tools."""
+        names = list(dict.fromkeys(name for each in shop.resources for name in (each.name, each.pool)))
+        asked = {names[index] for index in _indices(self.resources, names, "resource")}
+        return [index for index, each in enumerate(shop.resources) if each.name in asked or each.pool in asked]
 
 
 @dataclass(frozen=True)
 class Filter:
-    """Keeps what overlaps [start, end), in ticks. No indices mean every machine, job type or order."""
+    """Keeps what overlaps [start, end), in ticks. No indices mean every machine, job type, order or resource."""
 
     start: Decimal
     end: Decimal
@@ -66,6 +75,7 @@ class Filter:
     job_types: Sequence[int] = ()
     orders: Sequence[int] = ()
     rows: RowKind = "operations"
+    resources: Sequence[int] = ()
 
     def places(self, report: Report) -> Ints:
         """Return where the operations that are kept stand in the schedule's columns."""
@@ -74,6 +84,8 @@ class Filter:
         if self.job_types or self.orders:
             by_cohort = self.kept_orders(instance)[[cohort.order for cohort in instance.cohorts]]
             kept &= np.repeat(by_cohort, np.diff(instance.first_operations))
+        if self.resources:
+            kept &= self._with_resources(report)
         return np.flatnonzero(kept)
 
     def lots(self, report: Report) -> Ints:
@@ -83,12 +95,39 @@ class Filter:
         kept |= self._on_machines(report, lots.machine, lots.start, lots.end)
         if self.job_types or self.orders:
             kept &= self.kept_orders(report.instance)[lots.order]
+        if self.resources:
+            kept &= np.isin(np.arange(len(lots)), report.tasks.lot[np.isin(report.tasks.resource, self.resources)])
         return np.flatnonzero(kept)
+
+    def assignments(self, report: Report) -> Ints:
+        """Return the indices of the assignments that are kept. One is an order's if it has a task for it."""
+        rows = report.schedule.assignments
+        kept = self._on_machines(report, rows.machine, rows.start, rows.end)
+        kept &= _flags(self.resources, len(report.shop.resources))[rows.resource]
+        if len(rows) and (self.job_types or self.orders):
+            kept &= np.isin(np.arange(len(rows)), report.tasks.row[self.tasks(report)])
+        return np.flatnonzero(kept)
+
+    def tasks(self, report: Report) -> Ints:
+        """Return the indices of the tasks that are kept."""
+        tasks, lots = report.tasks, report.lots
+        kept = self._on_machines(report, lots.machine[tasks.lot], tasks.start, tasks.end)
+        kept &= _flags(self.resources, len(report.shop.resources))[tasks.resource]
+        return np.flatnonzero(kept & self.kept_orders(report.instance)[lots.order[tasks.lot]])
 
     def kept_orders(self, instance: Instance) -> Flags:
         """Tell for each order whether the filters by order and by job type keep it."""
         by_type = _flags(self.job_types, len(instance.shop.job_types))[[order.job_type for order in instance.orders]]
         return _flags(self.orders, len(instance.orders)) & by_type
+
+    def _with_resources(self, report: Report) -> Flags:
+        """Tell for each operation whether one of the resources works on it."""
+        schedule, tasks = report.schedule, report.tasks
+        tasks, found = tasks[np.isin(tasks.resource, self.resources) & ~tasks.is_changeover], schedule.end < 0
+        for machine, own in groups(report.lots.machine[tasks.lot]):
+            there, places = OpenTime.of(tasks.start[own], tasks.end[own]), np.flatnonzero(schedule.machine == machine)
+            found[places] = there.worked(schedule.end[places]) > there.worked(schedule.start[places])
+        return found
 
     def _on_machines(self, report: Report, machine: Ints, start: Ints, end: Ints) -> Flags:
         # What takes no time overlaps nothing, so it counts where it starts.

@@ -64,6 +64,7 @@ def describe_filter(report: Report, kept: Filter) -> str:
         _names("machine", [shop.machine_names[index] for index in kept.machines]),
         _names("job type", [shop.job_types[index].name for index in kept.job_types]),
         _names("order", [report.instance.orders[index].name for index in kept.orders]),
+        _names("resource", [shop.resources[index].name for index in kept.resources]),
         f"the time{start}{end}" if start or end else "",
     ]
     return "; ".join(filter(None, parts))

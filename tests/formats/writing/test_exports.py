@@ -44,6 +44,9 @@ def test_json_has_the_figures_and_the_operations_in_order_of_start():
     ]
     assert document == {
         **dict.fromkeys(("start", "time_zone", "tardiness", "late_orders", "replan")),
+        "resources": [],
+        "purchases": [],
+        "assignments": [],
         "changeovers": 1,
         "changeover_time": 0,
         "makespan": 19,
@@ -179,9 +182,16 @@ def test_lots_have_local_dates_across_a_change_of_the_clocks():
         "start_at": "2027-03-26T13:00:00+01:00",
         "end_at": "2027-03-29T07:20:00+02:00",
         "number": "0010",
+        "changeover_end": 1,
+        "changeover_end_at": "2027-03-26T13:00:00+01:00",
+        "operators": [],
+        "tools": [],
+        "load_number": None,
+        "fill": None,
+        "next_machines": ["Booth"],
     }
     assert [(lot["order"], lot["step"]) for lot in others] == [("SO-1", 2), ("SO-2", 1), ("SO-2", 2), ("SO-1", 2)]
-    assert dict(zip(header, row, strict=True)) == {key: str(value) for key, value in first.items()}
+    assert dict(zip(header, row, strict=True)) == {key: str(first[key]) for key in list(first)[:14]}
 
 
 def test_a_floors_operations_keep_the_plain_columns_in_front():

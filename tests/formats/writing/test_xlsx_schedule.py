@@ -74,7 +74,7 @@ def test_each_machine_has_its_lots_by_the_clock():
     book = workbook(doors(), rows="lots")
     title, _, header, first, second = book["Mill"].values
 
-    assert book.sheetnames == ["Summary", "Orders", "Mill", "Booth", "Lots"]
+    assert book.sheetnames == ["Summary", "Orders", "Mill", "Booth", "Lots", "Load"]
     assert title[0] == "Mill"
     assert dict(zip(header, first, strict=True)) == {
         "Change over at": datetime(2027, 3, 26, 12),
@@ -87,6 +87,7 @@ def test_each_machine_has_its_lots_by_the_clock():
         "Operation": "Mill",
         "Quantity": 2,
         "Order due": datetime(2027, 3, 29, 8, 20),
+        "Next": "2 Paint: Booth",
         "Made": None,
     }
     assert second[:3] == (None, None, datetime(2027, 3, 29, 7, 20))
@@ -125,7 +126,7 @@ def test_too_many_lots_are_not_listed_by_machine_and_the_summary_says_so(monkeyp
     monkeypatch.setattr(xlsx_lists, "MOST_LISTED_LOTS", 3)
     book = workbook(doors(), rows="lots")
 
-    assert book.sheetnames == ["Summary", "Orders", "Lots"]
+    assert book.sheetnames == ["Summary", "Orders", "Lots", "Load"]
     assert "No lists by machine" in [row[0] for row in book["Summary"].values]
 
 

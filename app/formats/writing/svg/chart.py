@@ -14,6 +14,7 @@ from app.formats.writing.svg.axis import axis
 from app.formats.writing.svg.floor import CHANGEOVER, Floor, lateness_in_words
 from app.formats.writing.svg.marks import (
     CHARACTER,
+    CLOSED,
     FAINT,
     INK,
     MARGIN,
@@ -27,14 +28,17 @@ from app.formats.writing.svg.marks import (
     safe_text,
     shortened,
 )
+from app.formats.writing.svg.resources import busy_slices, off_duty, task_bars
 from app.formats.writing.words import counted, describe_filter, moment_in_words, number, ticks_in_words
 from app.shop.arrays import Ints
+from app.shop.calendars import duty_times
+from app.shop.figures import MachineFigures, ResourceFigures
 from app.shop.schedule import identify
 
 MOST_ROWS = 200
 MOST_MARKS, MOST_LOTS = 12_000, 4_000
 MOST_TOOLTIPS = 1_000
-MOST_IN_LEGEND = 24
+MOST_IN_LEGEND, MOST_DOUBTS = 24, 5
 # The chart reaches past the makespan for due dates, up to this many times as far.
 FURTHEST_DUE = 1.5
 
@@ -52,9 +56,13 @@ class _Chart:
     def __init__(self, report: Report, kept: Filter) -> None:
         self.report, self.shop, self.kept = report, report.shop, kept
         self.places = kept.places(report)
-        self.asked = kept.machines or range(len(self.shop.machines))
-        figures = report.figures.machines
-        self.machines = sorted(sorted(self.asked, key=lambda machine: -figures[machine].busy)[:MOST_ROWS])
+        # A row is a machine or, for assignments, a person or a tool.
+        self.by_resource = kept.rows == "assignments"
+        self.figures: Sequence[MachineFigures | ResourceFigures] = (
+            report.figures.resources if self.by_resource else report.figures.machines
+        )
+        self.asked = (kept.resources if self.by_resource else kept.machines) or range(len(self.figures))
+        self.machines = sorted(sorted(self.asked, key=lambda row: -self.figures[row].busy)[:MOST_ROWS])
         self.frame = self._frame()
         self.floor = Floor(report, self.frame)
         self.summarised = False
@@ -68,14 +76,15 @@ class _Chart:
         start, end = float(self.kept.start), min(float(self.kept.end), latest)
         if end - start < 1e-3:
             end = start + max(self.shop.ticks_per_unit, start / 1e3)
-        widest = max(
-            (columns_of(shortened(self.shop.machine_names[machine], 28)) for machine in self.machines), default=0
-        )
+        widest = max((columns_of(shortened(self.figures[machine].name, 28)) for machine in self.machines), default=0)
         left, rows = MARGIN + 12 + CHARACTER * widest, len(self.machines)
         return Frame(start, end, left, TOP + DUE_DATES * bool(dues), 32 if rows <= 25 else 18, rows)
 
     def elements(self) -> Iterator[str]:
-        rows, job_types = list(self._rows()), self._job_types_in(self.places)
+        rows, job_types = (
+            list(self._resource_rows() if self.by_resource else self._rows()),
+            self._job_types_in(self.places),
+        )
         legend = [(self.shop.job_types[index].name, colour(index)) for index in job_types[:MOST_IN_LEGEND]]
         notes, legend_top = list(self._notes(len(job_types))), self.frame.bottom + 62
         keys_top = legend_top + LINE * math.ceil(len(legend) / LEGEND_COLUMNS)
@@ -133,11 +142,7 @@ class _Chart:
         by_lot = by_lot and self._fit(lots, MOST_LOTS)
         self.summarised = not by_lot and not self._fit(lanes, MOST_MARKS)
         for row, (machine, places, own_lots) in enumerate(zip(self.machines, lanes, lots, strict=True)):
-            figures, top = report.figures.machines[machine], frame.top + frame.pitch * row
-            baseline = top + frame.pitch // 2 + 4
-            yield f'<text x="{frame.left - 8}" y="{baseline}" text-anchor="end">{safe_text(figures.name, 28)}</text>'
-            yield f'<text x="{WIDTH - MARGIN}" y="{baseline}" text-anchor="end">{figures.utilisation:.1%}</text>'
-            yield f'<g transform="translate(0 {top + (frame.pitch - frame.bar) // 2})">'
+            yield from self._open_row(row)
             if by_lot:
                 yield from floor.lots(own_lots)
             elif len(self.places) <= MOST_TOOLTIPS and not self.summarised:
@@ -151,6 +156,34 @@ class _Chart:
             if by_lot:
                 yield from floor.labels(own_lots, with_tooltips=sum(map(len, lots)) <= MOST_TOOLTIPS)
             yield "</g>"
+
+    def _resource_rows(self) -> Iterator[str]:
+        report, frame, tasks = self.report, self.frame, self.kept.tasks(self.report)
+        lanes, marks = (
+            [tasks[report.tasks.resource[tasks] == at] for at in self.machines],
+            MOST_LOTS // max(1, frame.rows),
+        )
+        self.summarised, duties = not self._fit(lanes, MOST_LOTS), duty_times(report.instance, math.ceil(frame.end) + 1)
+        if not self.summarised and report.tasks.is_changeover[tasks].any():
+            self.floor.keys["Changeover"] = CHANGEOVER
+        for row, (resource, own) in enumerate(zip(self.machines, lanes, strict=True)):
+            yield from self._open_row(row)
+            if resource < len(duties) and not duties[resource].always:
+                self.floor.keys["Off duty"] = CLOSED
+                yield from off_duty(frame, duties[resource], min(marks, frame.pixels // 3))
+            if self.summarised:
+                yield from busy_slices(report, frame, own, marks)
+            else:
+                yield from task_bars(report, frame, own, with_tooltips=len(tasks) <= MOST_TOOLTIPS)
+            yield "</g>"
+
+    def _open_row(self, row: int) -> Iterator[str]:
+        frame, figures = self.frame, self.figures[self.machines[row]]
+        top = frame.top + frame.pitch * row
+        baseline = top + frame.pitch // 2 + 4
+        yield f'<text x="{frame.left - 8}" y="{baseline}" text-anchor="end">{safe_text(figures.name, 28)}</text>'
+        yield f'<text x="{WIDTH - MARGIN}" y="{baseline}" text-anchor="end">{figures.utilisation:.1%}</text>'
+        yield f'<g transform="translate(0 {top + (frame.pitch - frame.bar) // 2})">'
 
     def _fit(self, lanes: list[Ints], most: int) -> bool:
         return sum(map(len, lanes)) <= most and all(len(lane) <= self.frame.pixels / THINNEST_BAR for lane in lanes)
@@ -215,17 +248,23 @@ class _Chart:
             yield f'<text x="{x + 18}" y="{y}">{safe_text(name, 24)}</text>'
 
     def _notes(self, job_types: int) -> Iterator[str]:
+        yield from (f"Warning: {message}" for message in self.report.doubts[:MOST_DOUBTS])
         if job_types > MOST_IN_LEGEND:
             yield f"Job types not in the legend: {job_types - MOST_IN_LEGEND:,}. Colours repeat."
         if len(self.asked) > MOST_ROWS:
-            yield f"The {MOST_ROWS} busiest of {len(self.asked):,} machines. Filter by machine for the others."
+            noun = "resource" if self.by_resource else "machine"
+            yield f"The {MOST_ROWS} busiest of {len(self.asked):,} {noun}s. Filter by {noun} for the others."
         if filters := describe_filter(self.report, self.kept):
             yield f"Limited to {filters}."
         if replan := self.report.instance.replan:
             yield f"Replanned at {moment_in_words(self.report, replan.at)}. The past is pale."
         if self.floor.has_gaps:
             yield "A lot that waits for its copies is solid only as high as it is busy."
-        if self.summarised:
+        if self.floor.has_loads:
+            yield "An oven's load is as high as it is full."
+        if self.by_resource:
+            yield "A bar is as high as its share of the person." if self.figures else "The shop has no people or tools."
+        elif self.summarised:
             yield "In dense rows, height is a job type's share of the time. Grey is the lesser types together."
         if not len(self.places):
             yield "There are no operations to show."

@@ -12,8 +12,9 @@ from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
 from app.formats.writing.svg.marks import CLOSED, FAINT, INK, LATE, Frame, box, columns_of, paths, safe_text
 from app.formats.writing.words import counted, duration_in_words, moment_in_words
-from app.shop.arrays import Ints
+from app.shop.arrays import Floats, Ints
 from app.shop.hours import Hours
+from app.shop.lots import Lots
 
 CHANGEOVER, DOWNTIME = "url(#changeover)", "url(#downtime)"
 # Over all rows.
@@ -27,7 +28,7 @@ class Floor:
 
     def __init__(self, report: Report, frame: Frame) -> None:
         self.report, self.frame, self.keys = report, frame, dict[str, str]()
-        self.has_gaps = False
+        self.has_gaps = self.has_loads = False
         self.hours = Hours(report.instance, max(math.ceil(frame.end), report.schedule.makespan)).by_machine
         self._most = min(frame.pixels // 3, MOST_SPANS // max(1, frame.rows))
         self._downtime = downtime_spans(report.instance, frame.start, frame.end, self._most)
@@ -44,11 +45,16 @@ class Floor:
     def lots(self, chosen: Ints) -> Iterator[str]:
         """A lot that waits for its copies is solid only as high as it is busy."""
         frame, lots, outlines, pale = self.frame, self.report.lots[chosen], defaultdict(list), defaultdict(list)
+        tops, heights = _in_loads(lots)
         for index, share in enumerate(self._busy_shares(chosen)):
             x, width = frame.extent(lots.start[index], lots.end[index])
             fill, solid = colour(int(lots.job_type[index])), max(1, round(frame.bar * share))
             if lots.start[index] >= frame.end:
                 continue  # only its changeover is in view
+            if lots.load_number[index]:
+                self.has_loads = True
+                outlines[fill].append(box(x, frame.bar * tops[index], width, max(1, frame.bar * heights[index])))
+                continue
             if solid < frame.bar:
                 self.has_gaps = True
                 pale[fill].append(box(x, 0, width, frame.bar - solid))
@@ -60,7 +66,9 @@ class Floor:
 
     def changeovers(self, chosen: Ints) -> Iterator[str]:
         lots = self.report.lots[chosen[self.report.lots.changeover[chosen] > 0]]
-        yield from self._spans((lots.changeover_start, lots.start), "Changeover", CHANGEOVER, 0, self.frame.bar)
+        yield from self._spans(
+            (lots.changeover_start, lots.changeover_end), "Changeover", CHANGEOVER, 0, self.frame.bar
+        )
 
     def closed(self, machine: int) -> Iterator[str]:
         """Bars run across closed time, since an operation may pause. They show faintly through it."""
@@ -77,9 +85,11 @@ class Floor:
     def labels(self, chosen: Ints, *, with_tooltips: bool) -> Iterator[str]:
         """A label has its lot's colour behind it, so that it can be read across closed time."""
         frame, lots = self.frame, self.report.lots[chosen]
-        for index in range(len(lots)):
+        for index in np.flatnonzero(np.diff(lots.load_number, append=-1) | (lots.load_number == 0)):
             x, width = frame.extent(lots.start[index], lots.end[index])
             name, quantity = self.report.instance.orders[lots.order[index]].name, f"× {lots.quantity[index]:,}"
+            if (load := lots.load_number[index]) and (others := np.count_nonzero(lots.load_number == load) - 1):
+                name, quantity = f"{name} and {others:,} more", f"({lots.fill[index]:.0%} full)"
             fitting = (text for text in (f"{name} {quantity}", name, quantity) if _width(text) + 6 <= width)
             if label := next(fitting, None):
                 job_type, middle = int(lots.job_type[index]), frame.bar // 2
@@ -166,6 +176,14 @@ def lateness_in_words(report: Report) -> str | None:
     if (late := report.figures.late_orders) is None:
         return None
     return f"{late:,} of {counted(len(report.figures.orders), 'order')} late" if late else "No order is late"
+
+
+def _in_loads(lots: Lots) -> tuple[Floats, Floats]:
+    """Return the top and the height of each of an oven's lots, as shares of the row, which a full load fills."""
+    copies = np.bincount(lots.load_number, lots.quantity)
+    heights = lots.fill * lots.quantity / copies[lots.load_number]
+    so_far = np.cumsum(heights)
+    return 1 - so_far + (so_far - heights)[np.searchsorted(lots.load_number, lots.load_number)], heights
 
 
 def _width(label: str) -> float:

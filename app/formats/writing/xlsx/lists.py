@@ -1,60 +1,64 @@
-"""A workbook's lists of operations and lots: which sheets there are, their columns, and their rows as XML."""
+"""Which lists a workbook has: those to print for each machine and person, and all rows together."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from xml.sax.saxutils import escape
 
 import numpy as np
 
-from app.formats.writing.dates import date_serials, due_serials
 from app.formats.writing.lanes import lots_by_machine
-from app.formats.writing.numbers import float_texts, whole_texts
 from app.formats.writing.report import Report
-from app.formats.writing.selection import Filter, RowKind
-from app.formats.writing.work_list import NAMES, TIMES, WorkList, fill, in_order_of_start
-from app.formats.writing.xlsx.sheets import CELL_CHARACTERS, TITLE_ROWS, CellKind, Column, sheet_names, width_of
+from app.formats.writing.selection import Filter
+from app.formats.writing.work_list import WorkList, in_order_of_start
+from app.formats.writing.xlsx.cells import SPELLING, ListSheet, columns_for
+from app.formats.writing.xlsx.printed import PrintedLists
+from app.formats.writing.xlsx.sheets import sheet_names
 from app.shop.arrays import Ints
-from app.shop.clock import Clock
 
 # A sheet has 2^20 rows, and the first is the header.
 SHEET_ROWS = 2**20 - 1
-# Past these, a list for each machine would be thousands of pages.
+# Past these, a list for each machine, or for each person, would be thousands of pages.
 MOST_MACHINE_LISTS, MOST_LISTED_LOTS = 300, 100_000
-# More than a row's tags and numbers can take.
-_ROW_BYTES = 1_000
 
-_TITLES = {"start_at": "Start date", "end_at": "End date", "changeover_start_at": "Changeover date"}
-# What XML cannot hold is spelt _xHHHH_, and so is the underscore of any text that already looks like that.
-_UNSPEAKABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-
-
-@dataclass(frozen=True)
-class ListSheet:
-    """A sheet of these operations or lots. With a `machine` it is that machine's list, which is made to be printed."""
-
-    name: str
-    rows: RowKind
-    columns: Sequence[Column]
-    chosen: Ints
-    machine: int | None = None
-
-    @property
-    def header_rows(self) -> int:
-        return 1 if self.machine is None else TITLE_ROWS + 1
+_NAMES = {"operations": "Work list", "lots": "Lots", "assignments": "Assignments"}
 
 
 class Lists:
+    """`by_machine` and `by_resource` hold the lots or tasks of each list to print, or None where that is too much."""
+
     def __init__(self, report: Report, kept: Filter) -> None:
         self.report, self.kept = report, kept
-        self._work_lists: dict[RowKind, WorkList] = {}
         self.chosen = in_order_of_start(report, kept)
+        self.by_machine, self.by_resource = self._by_machine(), self._by_resource()
 
     @cached_property
-    def by_machine(self) -> list[ListSheet] | None:
-        """A sheet for each machine that has work, or None where that would be too much."""
+    def printed(self) -> list[ListSheet]:
+        """The machines' lists, and then the people's."""
+        machines, resources, shop = self.by_machine or {}, self.by_resource or {}, self.report.shop
+        if not machines and not resources:
+            return []
+        owners = [*(shop.machine_names[at] for at in machines), *(shop.resources[at].name for at in resources)]
+        lists, names = PrintedLists(self.report), iter(sheet_names(owners))
+        return [
+            *(lists.of_machine(next(names), machine, lots) for machine, lots in machines.items()),
+            *(lists.of_resource(next(names), resource, tasks) for resource, tasks in resources.items()),
+        ]
+
+    @cached_property
+    def whole(self) -> list[ListSheet]:
+        """All rows in order of start, with the CSV's columns. One machine's or person's lots need only its own list."""
+        kept, name = self.kept, _NAMES[self.kept.rows]
+        if kept.rows == "lots" and len(kept.resources or kept.machines) == 1 and self.printed:
+            return []
+        work_list = WorkList(self.report, kept.rows, SPELLING)
+        columns = list(map(columns_for(self.report), work_list.columns))
+        return [
+            ListSheet(name + f" {number}" * (number > 1), columns, self.chosen[first : first + SHEET_ROWS], work_list)
+            for number, first in enumerate(range(0, len(self.chosen) or 1, SHEET_ROWS), 1)
+        ]
+
+    def _by_machine(self) -> dict[int, Ints] | None:
         report, kept = self.report, self.kept
+        if kept.resources or kept.rows == "assignments":
+            return {}
         # A plain plan can have millions of lots, about one for each changeover, and is spared the search for them.
         is_huge = min(len(self.chosen), report.figures.changeovers) > MOST_LISTED_LOTS
         if report.is_plain and kept.rows == "operations" and is_huge:
@@ -63,132 +67,17 @@ class Lists:
         machines = kept.machines or np.unique(report.lots.machine[lots]).tolist()
         if len(machines) > MOST_MACHINE_LISTS or len(lots) > MOST_LISTED_LOTS:
             return None
-        names = sheet_names(report.shop.machine_names[machine] for machine in machines)
-        return [
-            ListSheet(name, "lots", self._printed_columns(own), own, machine)
-            for name, machine, own in zip(names, machines, lots_by_machine(report, lots, machines), strict=True)
-        ]
+        return dict(zip(machines, lots_by_machine(report, lots, machines), strict=True))
 
-    @cached_property
-    def whole(self) -> list[ListSheet]:
-        """All rows in order of start, with the columns of the CSV. One machine's lots need only its own list."""
-        rows = self.kept.rows
-        if rows == "lots" and len(self.kept.machines) == 1 and self.by_machine:
-            return []
-        name, columns = (
-            "Lots" if rows == "lots" else "Work list",
-            list(map(self._column, self._work_list(rows).columns)),
-        )
-        return [
-            ListSheet(
-                name if number == 1 else f"{name} {number}", rows, columns, self.chosen[first : first + SHEET_ROWS]
-            )
-            for number, first in enumerate(range(0, len(self.chosen) or 1, SHEET_ROWS), 1)
-        ]
-
-    def most_bytes(self, sheet: ListSheet) -> int:
-        return len(sheet.chosen) * (_ROW_BYTES + 4 * self._work_list(sheet.rows).widest)
-
-    def xml(self, sheet: ListSheet, styles: Sequence[str]) -> Iterator[str]:
-        """Yield a sheet's rows, a piece at a time. `styles` has the number of each column's cell format."""
-        cells = (
-            f'<c r="{chr(ord("A") + index)}$row" s="{style}"'
-            + (f"><v>${key}</v></c>" if kind != "text" and sheet.machine is None else f"${key}")
-            for index, ((key, _, kind, _), style) in enumerate(zip(sheet.columns, styles, strict=True))
-        )
-        height = "" if sheet.machine is None else ' ht="20" customHeight="1"'
-        template, work_list = f'<row r="$row"{height}>{"".join(cells)}</row>', self._work_list(sheet.rows)
-        row = sheet.header_rows + 1
-        for chosen, texts in zip(work_list.split(sheet.chosen), work_list.pieces(sheet.chosen), strict=True):
-            filled = texts if sheet.machine is None else self._printed_cells(sheet, chosen, texts)
-            yield fill(template, filled | {"row": whole_texts(row + np.arange(len(chosen)))})
-            row += len(chosen)
-
-    def _work_list(self, rows: RowKind) -> WorkList:
-        if rows not in self._work_lists:
-            self._work_lists[rows] = WorkList(self.report, rows, _text_cell, _serial_texts)
-        return self._work_lists[rows]
-
-    def _column(self, key: str) -> Column:
-        title, unit = _TITLES.get(key) or key.replace("_", " ").capitalize(), self.report.shop.time_unit
-        if key in NAMES:
-            return Column(key, title, "text", self._widths[key])
-        if key in TIMES:
-            title = f"{title} ({unit})" if unit else title
-            return Column(key, title, "time", max(16, len(title) + 5))
-        return Column(key, title, "date", 23) if key.endswith("_at") else Column(key, title, "whole", 12)
-
-    @cached_property
-    def _widths(self) -> dict[str, int]:
-        shop = self.report.shop
-        steps = [step for job_type in shop.job_types for step in job_type.steps]
-        return {
-            "machine": width_of(shop.machine_names),
-            "order": width_of(order.name for order in self.report.instance.orders),
-            "job_type": width_of(job_type.name for job_type in shop.job_types),
-            "operation": width_of(step.name for step in steps),
-            "number": width_of((step.number for step in steps), 11),
-        }
-
-    def _printed_columns(self, chosen: Ints) -> list[Column]:
-        """Return what an operator needs, by the clock where there is one, and a box to write in."""
-        report, lots = self.report, self.report.lots[chosen]
-        orders, unit = report.instance.orders, f" ({report.shop.time_unit})" if report.shop.time_unit else ""
-
-        def moment(key: str, title: str) -> Column:
-            kind: CellKind = "date" if report.clock else "time"
-            return Column(f"{key}_at", title, kind, 23) if report.clock else Column(key, f"{title}{unit}", kind, 16)
-
-        changeover = [
-            moment("changeover_start", "Change over at"),
-            Column("changeover", f"Changeover{unit}", "time", 15),
-        ]
-        work = set(zip(lots.job_type.tolist(), lots.step.tolist(), strict=True))
-        is_named = any(report.shop.job_types[job_type].steps[step].name for job_type, step in work)
-        return [
-            *changeover * bool(lots.changeover.any()),
-            moment("start", "Start"),
-            moment("end", "End"),
-            *[self._column("order")] * (report.instance.given_orders is not None),
-            self._column("job_type"),
-            Column("number", "Step", "whole", self._widths["number"]),
-            *[self._column("operation")] * is_named,
-            self._column("quantity"),
-            *[moment("due", "Order due")] * any(orders[order].due for order in set(lots.order.tolist())),
-            Column("blank", "Made", "text", 12),
-        ]
-
-    def _printed_cells(self, sheet: ListSheet, chosen: Ints, texts: dict[str, list[str]]) -> dict[str, list[str]]:
-        """Return all of each cell that follows its format, since here a number's cell may be empty too."""
-        report, lots = self.report, self.report.lots[chosen]
-        dues = [report.instance.orders[order].due for order in lots.order.tolist()]
-        ticks = np.array([due.ticks if due else 0 for due in dues], np.int64)
-        due_texts = float_texts(
-            due_serials(report.clock, ticks) if report.clock else ticks / report.shop.ticks_per_unit
-        )
-        texts = texts | {"due": due_texts, "due_at": due_texts, "blank": ["/>"] * len(lots)}
-        given = {"changeover": lots.changeover.tolist(), "due": dues}
-        cells = {}
-        for key, _, kind, _ in sheet.columns:
-            if key == "number":  # the planner's own where there is one
-                pairs = zip(texts["number"], texts["step"], strict=True)
-                cells[key] = [f"><v>{step}</v></c>" if number == "/>" else number for number, step in pairs]
-            elif kind == "text":
-                cells[key] = texts[key]
-            else:
-                shown = zip(texts[key], given.get(key.partition("_")[0], [True] * len(lots)), strict=True)
-                cells[key] = [f"><v>{text}</v></c>" if is_given else "/>" for text, is_given in shown]
-        return cells
-
-
-def _serial_texts(clock: Clock, ticks: Ints) -> list[str]:
-    return float_texts(date_serials(clock, ticks))
-
-
-def _text_cell(name: str | None) -> str:
-    """Return all of a cell that follows its format. A cell of this type is never read as a formula or a number."""
-    if not name:
-        return "/>"
-    text = escape(_UNSPEAKABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", name[:CELL_CHARACTERS]))
-    spacing = ' xml:space="preserve"' if name != name.strip() else ""
-    return f' t="inlineStr"><is><t{spacing}>{text}</t></is></c>'
+    def _by_resource(self) -> dict[int, Ints] | None:
+        """Each person who has work has a list, unless only machines are asked for. A tool has one if it is."""
+        report, kept = self.report, self.kept
+        if not report.shop.resources or (kept.machines and not kept.resources and kept.rows != "assignments"):
+            return {}
+        tasks = kept.tasks(report)
+        owner = report.tasks.resource[tasks]
+        people = owner[owner < len(report.shop.people)]
+        resources = kept.resources or np.unique(people).tolist()
+        if len(resources) > MOST_MACHINE_LISTS or len(owner if kept.resources else people) > MOST_LISTED_LOTS:
+            return None
+        return {at: tasks[np.searchsorted(owner, at) : np.searchsorted(owner, at, "right")] for at in resources}

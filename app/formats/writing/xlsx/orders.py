@@ -52,6 +52,9 @@ def _columns(book: Book) -> Iterator[Filled]:
         return Column(title, title, "date", 23), dates
 
     yield texts("order", "Order", [order.name for order in orders])
+    yield texts("customer", "Customer", [order.customer for order in orders])
+    yield texts("reference", "Reference", [order.reference for order in orders])
+    yield texts("for_order", "For order", [order.for_order for order in orders])
     if report.instance.given_orders is not None:
         yield texts("job_type", "Job type", [shop.job_types[order.job_type].name for order in orders])
     yield Column("quantity", "Quantity", "whole", 12), [order.quantity for order in orders]

@@ -6,7 +6,7 @@ from datetime import UTC
 from typing import Any, Literal, NamedTuple
 
 from app.formats.writing.report import Report
-from app.formats.writing.words import date_in_words
+from app.formats.writing.words import counted, date_in_words
 
 CELL_CHARACTERS = 32_767
 WIDEST_COLUMN = 50
@@ -14,9 +14,11 @@ LONGEST_NAME = 31
 # The title and the line under it, which stand above a printed table's header.
 TITLE_ROWS = 2
 
-CellKind = Literal["text", "whole", "time", "date", "percent", "mean"]
+CellKind = Literal["text", "note", "amount", "whole", "time", "date", "percent", "mean"]
 _NUMBER_FORMATS: dict[CellKind, str] = {
     "text": "General",
+    "note": "General",  # text that is wrapped
+    "amount": "General",
     "whole": "#,##0",
     "date": "ddd yyyy-mm-dd hh:mm",
     "percent": "0.00%",
@@ -25,7 +27,7 @@ _NUMBER_FORMATS: dict[CellKind, str] = {
 _A4 = 9
 # What a sheet's name cannot hold, or would be read as an escape.
 _UNNAMEABLE = re.compile(r"[\[\]:*?/\\'\x00-\x1f\x7f-\x9f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_RESERVED = re.compile(r"summary|orders|history|(work list|lots)( \d+)?")
+_RESERVED = re.compile(r"summary|orders|history|purchases|load|(work list|lots|assignments)( \d+)?")
 
 
 class Column(NamedTuple):
@@ -47,7 +49,8 @@ class Book:
     def format(self, kind: CellKind = "text", **more: object) -> Any:
         """Text stands to the left and all else to the right, in a header as in the cells under it."""
         if (key := (kind, *more.items())) not in self._formats:
-            side = {"align": "left", "indent": 1} if kind == "text" else {"align": "right"}
+            side: dict[str, object] = {"align": "left", "indent": 1} if kind in ("text", "note") else {"align": "right"}
+            side |= {"text_wrap": True} if kind == "note" else {}
             properties = {"valign": "vcenter", "num_format": self._number_formats[kind], **side, **more}
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
@@ -102,7 +105,8 @@ class Book:
         """Return what tells a printed page from the same page of another plan."""
         report, planned = self.report, planned_in_words(self.report)
         run = report.run_name or (report.run_id and f"Run {report.run_id[:8]}")
-        return " · ".join(filter(None, [report.name, run, planned and f"Planned {planned}", *more]))
+        doubts = report.doubts and f"{counted(len(report.doubts), 'warning')} may change this plan: see Summary"
+        return " · ".join(filter(None, [doubts or None, report.name, run, planned and f"Planned {planned}", *more]))
 
 
 def planned_in_words(report: Report) -> str | None:

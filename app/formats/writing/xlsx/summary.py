@@ -19,9 +19,10 @@ Fact = tuple[str, object, CellKind]
 def add_summary(book: Book, about_lists: Sequence[Fact]) -> None:
     """`about_lists` says what the workbook's lists leave out."""
     report, shop, unit, page = book.report, book.report.shop, book.unit, _Page(book)
+    page.warnings("Warnings that may change the plan", report.doubts)
     page.facts(_results(book))
     page.facts([*_run(book), *about_lists])
-    page.warnings(list(dict.fromkeys(each.message for each in (*report.instance.warnings, *report.warnings))))
+    page.warnings("Warnings", list({each.message: None for each in report.notices if each.code != "may_change_plan"}))
     columns: list[tuple[str, CellKind]] = [("Machine", "text"), (f"Busy{unit}", "time"), ("Utilisation", "percent")]
     columns += [] if report.is_plain else [(f"Changeovers{unit}", "time"), (f"Open{unit}", "time")]
     page.table(
@@ -36,6 +37,14 @@ def add_summary(book: Book, about_lists: Sequence[Fact]) -> None:
             for each in report.figures.machines
         ),
     )
+    if resources := report.figures.resources:
+        page.table(
+            [("Person or tool", "text"), *columns[1:3], (f"On duty{unit}", "time")],
+            (
+                (each.name, each.busy / shop.ticks_per_unit, each.utilisation, shop.to_time(each.open))
+                for each in resources
+            ),
+        )
     times: list[tuple[str, CellKind]] = [(f"First done{unit}", "time"), (f"Last done{unit}", "time")]
     page.table(
         [("Job type", "text"), ("Copies", "whole"), *times, (f"Mean flow time{unit}", "mean")],
@@ -46,6 +55,7 @@ def add_summary(book: Book, about_lists: Sequence[Fact]) -> None:
 def _results(book: Book) -> list[Fact]:
     report, shop, figures, unit = book.report, book.report.shop, book.report.figures, book.unit
     replan, tardiness = report.instance.replan, figures.tardiness
+    last = max((each.done or 0 for each in figures.orders), default=0)  # a wait may follow the last operation
 
     def date(ticks: int) -> float | None:
         return float(date_serials(report.clock, np.array([ticks]))[0]) if report.clock else None
@@ -58,9 +68,12 @@ def _results(book: Book) -> list[Fact]:
     return [
         ("Plan starts", date(0), "date"),
         ("Plan ends", date(report.schedule.makespan), "date"),
+        ("Last order done", date(last) if last > report.schedule.makespan else None, "date"),
         ("Time zone", report.clock and report.clock.zone.key, "time"),
         *replanned,
         ("Orders", None if report.is_plain else len(figures.orders), "whole"),
+        ("Orders added for parts", len(report.instance.added_orders) or None, "whole"),
+        ("Purchases", len(report.instance.purchases) or None, "whole"),
         ("Late orders", figures.late_orders, "whole"),
         (f"Weighted tardiness{unit}", tardiness and tardiness / shop.ticks_per_unit, "time"),
         (f"Makespan{unit}", shop.to_time(report.schedule.makespan), "time"),
@@ -103,10 +116,10 @@ class _Page:
                 self.book.write(self.sheet, self.row, 1, value, self.book.format(kind))
                 self.row += 1
 
-    def warnings(self, messages: Sequence[str]) -> None:
+    def warnings(self, heading: str, messages: Sequence[str]) -> None:
         if not messages:
             return
-        self.table([(title, "text") for title in ("Warnings", "", "", "", "")], [])
+        self.table([(title, "text") for title in (heading, "", "", "", "")], [])
         more = [f"And {len(messages) - MOST_WARNINGS:,} more."] * (len(messages) > MOST_WARNINGS)
         style = self.book.ruled("text", text_wrap=True)
         for message in (*messages[:MOST_WARNINGS], *more):

@@ -1,4 +1,4 @@
-"""A workbook: a summary, the orders, a list of lots for each machine, and all rows on as many sheets as they need.
+"""A workbook: a summary, the orders, a list for each machine and person, all rows, the purchases and the load.
 
 XlsxWriter makes the workbook with its lists empty, and the rows are put in while the archive is being sent.
 The library could write them too, but a cell at a time, and nothing could be sent until the last.
@@ -15,10 +15,12 @@ from xlsxwriter import Workbook
 from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
 from app.formats.writing.words import describe_filter
-from app.formats.writing.xlsx.lists import Lists, ListSheet
+from app.formats.writing.xlsx.cells import ListSheet
+from app.formats.writing.xlsx.lists import Lists
 from app.formats.writing.xlsx.orders import add_orders
 from app.formats.writing.xlsx.sheets import Book
 from app.formats.writing.xlsx.summary import Fact, add_summary
+from app.formats.writing.xlsx.supply import add_load, add_purchases
 
 
 class _Outlet(io.RawIOBase):
@@ -46,8 +48,8 @@ def write_xlsx(report: Report, kept: Filter) -> Iterator[bytes]:
                 archive.writestr(name, empty.read(name))
                 continue
             # Not every spreadsheet opens ZIP64, so only a sheet that may need it gets it.
-            with archive.open(name, "w", force_zip64=lists.most_bytes(sheet) > zipfile.ZIP64_LIMIT) as member:
-                for xml in _filled(empty.read(name).decode(), lists, sheet):
+            with archive.open(name, "w", force_zip64=sheet.most_bytes > zipfile.ZIP64_LIMIT) as member:
+                for xml in _filled(empty.read(name).decode(), sheet):
                     member.write(xml.encode())
                     if piece := outlet.take():
                         yield piece
@@ -70,9 +72,12 @@ def _empty_workbook(lists: Lists) -> tuple[io.BytesIO, dict[str, ListSheet]]:
         add_summary(book, _about_lists(lists))
         add(first)
         add_orders(book, kept)
-        add([*(lists.by_machine or []), *([] if first else lists.whole)])
+        add([*lists.printed, *([] if first else lists.whole)])
         if not lists.whole:
-            workbook.worksheets()[-1].activate()  # the one machine's list, which is then what a spreadsheet prints
+            workbook.worksheets()[-1].activate()  # the one list, which is then what a spreadsheet prints
+        else:
+            add_purchases(book)
+            add_load(book, kept)
     return file, to_fill
 
 
@@ -83,24 +88,30 @@ def _about_lists(lists: Lists) -> list[Fact]:
         ("Work list limited to", filters or None, "text"),
         (f"{rows.capitalize()} in the work list", len(lists.chosen) if filters else None, "whole"),
         ("No lists by machine", too_many if lists.by_machine is None else None, "text"),
+        (
+            "No lists by person",
+            "Too many. Ask for one, or a shorter time." if lists.by_resource is None else None,
+            "text",
+        ),
     ]
 
 
 def _add_list(book: Book, kept: Filter, sheet: ListSheet) -> None:
     """Add the sheet with one empty row, from which `_filled` learns the numbers of its cell formats."""
     heading = None
-    if sheet.machine is not None:
-        filters = describe_filter(book.report, replace(kept, machines=()))
-        heading = book.report.shop.machine_names[sheet.machine], book.byline(filters and f"Limited to {filters}")
+    if sheet.title is not None:
+        by_person = any(column.key == "task" for column in sheet.columns)
+        filters = describe_filter(book.report, replace(kept, resources=(), machines=kept.machines if by_person else ()))
+        heading = sheet.title, book.byline(filters and f"Limited to {filters}")
     added = book.add_table(sheet.name, sheet.columns, len(sheet.chosen), heading)
     for index, column in enumerate(sheet.columns):
         added.write_blank(sheet.header_rows, index, None, (book.ruled if heading else book.format)(column.kind))
 
 
-def _filled(empty: str, lists: Lists, sheet: ListSheet) -> Iterator[str]:
+def _filled(empty: str, sheet: ListSheet) -> Iterator[str]:
     rows, closing, tail = empty.partition("</sheetData>")
     head, _, model = rows.rpartition("<row ")
     last_cell = f"{chr(ord('A') + len(sheet.columns) - 1)}{sheet.header_rows + len(sheet.chosen)}"
     yield re.sub('<dimension ref="[^"]*"', f'<dimension ref="A1:{last_cell}"', head)
-    yield from lists.xml(sheet, re.findall(r' s="(\d+)"', model))
+    yield from sheet.xml(re.findall(r' s="(\d+)"', model))
     yield closing + tail
