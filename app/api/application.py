@@ -28,6 +28,7 @@ from app.api.routes import (
     methods,
     page,
     plans,
+    questions,
     replanning,
     runs,
     schedules,
@@ -84,7 +85,20 @@ def create_app(
     )
     app.state.context = context
     app.include_router(health.router)
-    for resource in (runs, replanning, schedules, plans, chart, shops, instances, imports, mappings, methods, zones):
+    for resource in (
+        runs,
+        replanning,
+        schedules,
+        questions,
+        plans,
+        chart,
+        shops,
+        instances,
+        imports,
+        mappings,
+        methods,
+        zones,
+    ):
         app.include_router(
             resource.router, dependencies=[Depends(refuse_unknown_parameters)], responses=documented(401, 422, 503)
         )

@@ -48,6 +48,7 @@ REPLAN = {
     "orders": [{"name": "Rush", "job_type": "Flange", "quantity": 20, "due": 480}],
 }
 WHAT_IF = {"name": "With a third mill", "machines": [{"like": "Mill 2", "name": "Mill 3"}]}
+PROMISE = {"job_type": "Flange", "quantity": 40, "order": "Quote 17"}
 
 # For a plan that has such a run published.
 REPORT = {"order": "Bracket", "step": 1, "completed": 40, "at": 200}

@@ -3,14 +3,18 @@
 import json
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from time import thread_time
 from typing import Any
 
 from app.runs.messages import SECONDS_PER_OPERATION
+from app.runs.questions import Answered
+from app.shop.features import features_of
 from app.solvers.kernels.pauses import solving_clock
 from app.solvers.solving import Progress, Result
+from app.store.packed_instances import pack_instance
 from app.store.packing import pack_schedule
-from app.store.records import FloorFigures, Found, Mark
+from app.store.records import FloorFigures, Found, Mark, RevisedInstance
 
 # Between two saves, the search has this many times as long as one takes, and never less than LEAST_SECONDS.
 REST = 20
@@ -86,6 +90,14 @@ class Saver:
             del progress
             self._cost = min(thread_time() - began, solving_clock() - began_solving)  # the second leaves out compiling
             self._due = self._after(max(LEAST_SECONDS, REST * self._cost))
+
+
+def found_answer(answered: Answered) -> Found:
+    """Return what is stored of a run that answers a question. It has no schedule on the way, only this one."""
+    result, fields, instance = answered
+    packed = pack_instance(instance) if instance else None
+    revised = RevisedInstance(packed, features_of(instance).names) if instance and packed else None
+    return replace(_found(result, []), answer=fields, instance=revised)
 
 
 def _mark(schedule: Progress | Result, seconds: float) -> Mark:

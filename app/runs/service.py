@@ -1,10 +1,10 @@
 """All that Fluidshop does for a client, as plain calls. Each may block, and any thread may make them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.runs.analysis import Analysis
 from app.runs.attempt import CANCEL_SECONDS, handing_in_seconds
@@ -143,6 +143,7 @@ class Service:
         objective: Objective | None = None,
         start_from: Schedule | None = None,
         baseline: bytes | None = None,
+        question: Mapping[str, Any] | None = None,
         label: Label = NO_LABEL,
         shop_id: str | None = None,
         idempotency: Idempotency | None = None,
@@ -153,7 +154,9 @@ class Service:
         options = with_threads(options or method.options(), self._most_threads)
         whole = self.load_instance(instance) if isinstance(instance, str) else instance
         seconds = self._time_limit(method.time_limit_for(whole), time_limit)
-        parameters = Parameters(seconds, seed, options.model_dump(mode="json"), objective_of(whole, objective))
+        parameters = Parameters(
+            seconds, seed, options.model_dump(mode="json"), objective_of(whole, objective), question
+        )
         admit(whole, method, options, self._limits)
         subject = instance if isinstance(instance, str) else self._new_instance(instance, shop_id)
         start = None if start_from is None else pack_schedule(start_from)

@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 
 from app.runs.messages import Cold, Cores, Done, Paused, Ready, Resumed, Stop, WarmUp
 from app.runs.parent import Parent
-from app.runs.saving import Saver
+from app.runs.questions import Searcher, answer
+from app.runs.saving import Saver, found_answer
 from app.shop.errors import InputError
 from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.method import NoScheduleError
@@ -84,10 +85,16 @@ class Solver:
             return Done(failure=_failure(error, claim), trace=traceback.format_exc())
 
     def _solve(self, claim: Claim) -> Done:
-        method, (time_limit, seed, given, objective) = METHODS[claim.method], claim.parameters
+        method, (time_limit, seed, given, objective, question) = METHODS[claim.method], claim.parameters
         instance = unpack_instance(claim.instance)
         options = method.options.model_validate_json(json.dumps(given))
         self._parent.send(Ready())
+        start_from = unpack_schedule(claim.start_from) if claim.start_from else None
+        if question:
+            searcher = Searcher(
+                method, options, time_limit, seed, objective, lambda: self._stopped_lease == claim.lease
+            )
+            return Done(found_answer(answer(question, instance, start_from, searcher)))
         saver = Saver(self._parent.send, claim.operation_count, time_limit)
         try:
             result = solve(
@@ -97,7 +104,7 @@ class Solver:
                 time_limit=time_limit,
                 seed=seed,
                 objective=objective,
-                start_from=unpack_schedule(claim.start_from) if claim.start_from else None,
+                start_from=start_from,
                 cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
                 on_progress=saver.offer,
                 cores=lambda: self._cores,

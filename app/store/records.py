@@ -17,7 +17,7 @@ from app.store.packing import Packed
 Record = TypeVar("Record")
 # A Decimal only where a float could lose a digit.
 Time = int | float | Decimal
-RunKind = Literal["plan", "replan", "what_if"]
+RunKind = Literal["plan", "replan", "what_if", "remedies"]
 
 
 class Status(StrEnum):
@@ -94,6 +94,11 @@ class ResultRecord:
     moved_lots: int | None
     solve_seconds: float
     details: Mapping[str, Any]
+    # These are the answer of a run that had a question.
+    promised: Time | None = None
+    promised_at: str | None = None
+    limited_by: Sequence[Mapping[str, Any]] | None = None
+    remedies: Sequence[Mapping[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -188,6 +193,7 @@ class Parameters(NamedTuple):
     seed: int
     options: Mapping[str, Any]
     objective: Objective = "makespan"
+    question: Mapping[str, Any] | None = None  # see `app.runs.questions`
 
 
 class TakenReports(NamedTuple):
@@ -258,6 +264,13 @@ def score_of(figures: Mapping[str, Any]) -> Score:
     return Score(figures["makespan"], figures.get("tardiness") or 0, changeovers, figures.get("moved_lots") or 0)
 
 
+class RevisedInstance(NamedTuple):
+    """What replaces parts of a run's own instance once its answer is known, as a promise's due date does."""
+
+    packed: Packed
+    features: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Found:
     """A schedule that has passed the check, and the better and better ones that led to it since the last one."""
@@ -269,11 +282,13 @@ class Found:
     objective: Objective = "makespan"
     floor: FloorFigures = NO_FIGURES
     warnings: tuple[Notice, ...] = ()
+    answer: Mapping[str, Any] | None = None  # further fields of its result
+    instance: RevisedInstance | None = None
 
     @property
     def figures(self) -> dict[str, Any]:
         """What the run's column `figures` holds for this schedule."""
-        return {**self.mark._asdict(), **self.floor._asdict(), "details": self.details}
+        return {**self.mark._asdict(), **self.floor._asdict(), "details": self.details, "answer": self.answer}
 
     def beats(self, other: "Found") -> bool:
         return score_of(self.figures).beats(score_of(other.figures), self.objective)

@@ -235,6 +235,7 @@ def _result(figures: Values, summary: Summary, parameters: Parameters) -> Result
         changeover_time=summary.optional_time(figures.get("changeover_time")),
         moved_lots=None if summary["replanned_at"] is None else figures["moved_lots"],
         details=figures["details"],
+        **(figures.get("answer") or {}),
     )
 
 

@@ -11,9 +11,9 @@ from app.store.catalogue import Values
 from app.store.columns import now
 from app.store.outbox import Outbox
 from app.store.packing import pack_notices
-from app.store.records import Failure, Found, Mark, Status, score_of
+from app.store.records import Failure, Found, Mark, RevisedInstance, Status, score_of
 from app.store.statistics import count_solve_time
-from app.store.tables import events, runs, schedules
+from app.store.tables import events, instances, runs, schedules
 
 MOST_ATTEMPTS = 3
 
@@ -65,6 +65,8 @@ class LockedRun:
                 self._connection.execute(_DROP_SCHEDULE, {"run": self.values["id"]})
             self._connection.execute(schedules.insert(), {"run_id": self.values["id"], **found.schedule._asdict()})
             self.values["warnings"] = pack_notices(found.warnings) or None
+            if found.instance:
+                self._revise(found.instance)
         proved = [
             each["tardiness_bound"] for each in (stored or {}, figures) if each.get("tardiness_bound") is not None
         ]
@@ -104,6 +106,12 @@ class LockedRun:
             self.end(Failure(failure.code, f"{failure.message} That was the last of {MOST_ATTEMPTS} attempts."))
         else:
             self._queue_again()
+
+    def _revise(self, revised: RevisedInstance) -> None:
+        is_own = instances.c.id == self.values["instance_id"]
+        summary = self._connection.execute(select(instances.c.summary).where(is_own)).scalar_one()
+        values = {**revised.packed._asdict(), "summary": summary | {"features": list(revised.features)}}
+        self._connection.execute(update(instances).where(is_own), values)
 
     def _queue_again(self) -> None:
         self.values.update(lease=None, lease_ends=None, started_at=None)

@@ -113,7 +113,7 @@ def test_a_database_of_the_first_release_opens(tmp_path):
         assert (instance.shop.machine_names, instance.multiplicities) == (("Säge", "Mill"), (2,))
         assert unpack_schedule(schedule).start.tolist() == [0, 40, 40, 115]
         assert check_schedule(instance, unpack_schedule(schedule)) == []
-        assert store.claim().parameters == (5.0, 7, {"max_iterations": 10}, "makespan")
+        assert store.claim().parameters == (5.0, 7, {"max_iterations": 10}, "makespan", None)
         assert (done.name, done.kind, done.objective, done.order_count) == (None, "plan", "makespan", 1)
         assert (done.result.tardiness, done.result.changeovers, done.result.moved_lots) == (None, None, None)
         assert store.runs.page(limit=10, search=done.instance_name.upper()).count == 2

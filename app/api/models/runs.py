@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, WithJsonSchema
 
 from app.api.answers import Exact, Out
+from app.api.models.questions import Remedy
 from app.api.models.shops import Notice
 from app.formats.reading.messages import suggestion
 from app.shop.limits import Limits
@@ -42,6 +43,9 @@ class Result(Out):
     moved_lots: int | None = Field(description="In a replan, the lots whose machine or start has changed.")
     solve_seconds: float = Field(description="The worker's time for the LP, the method and the check.")
     details: dict[str, Any] = Field(description="The method's own notes. They may change in any release.")
+    promised: Exact | None = Field(description="In a promise, when the new order is done. That is now its `due`.")
+    promised_at: datetime | None = Field(description="The local date of that.")
+    remedies: list[Remedy] | None = Field(description="In a run of that kind, those that help, the best value first.")
 
 
 class Failure(Out):

@@ -8,6 +8,7 @@ from app.api.schemas.checks import check_schemas
 from app.api.schemas.documents import add_document_fields, document_schemas
 from app.api.schemas.parts import Schema, reference
 from app.api.schemas.plans import plan_schemas
+from app.api.schemas.questions import question_schemas
 from app.api.schemas.runs import run_schemas
 from app.shop.limits import Limits
 
@@ -21,4 +22,4 @@ def json_body(name: str, **examples: object) -> Schema:
 
 def request_schemas(limits: Limits) -> dict[str, Schema]:
     schemas = document_schemas(limits) | check_schemas() | run_schemas(limits)
-    return schemas | plan_schemas(schemas)
+    return schemas | plan_schemas(schemas) | question_schemas(schemas)
