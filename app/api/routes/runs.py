@@ -145,7 +145,7 @@ async def stream_events(id: Id, app: App, after: LastEventId = 0) -> Response:
     return EventSourceResponse(_sent(app.watcher.events(id, min(after, run.revision))), ping=PING_SECONDS, sep="\n")
 
 
-@router.delete("/{id}", status_code=204, responses=documented(403, 404))
+@router.delete("/{id}", status_code=204, responses=documented(403, 404, 409))
 def delete_run(id: Id, app: App, cascade: Cascade = False) -> None:
     """Delete a run and its schedule. One that has not ended is stopped. The runs that came from it stay whole."""
     app.service.delete_run(id)
