@@ -1,3 +1,5 @@
+from dataclasses import asdict, replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,7 +7,17 @@ from hypothesis import strategies as st
 
 from app.shop.schedule import Schedule
 from app.store.errors import UnknownFormatError
-from app.store.packing import BLOCK, pack_schedule, pack_shop, unpack_schedule, unpack_shop
+from app.store.packed_instances import PackedInstance, pack_instance, unpack_instance
+from app.store.packing import (
+    BLOCK,
+    pack_document,
+    pack_schedule,
+    pack_shop,
+    unpack_document,
+    unpack_schedule,
+    unpack_shop,
+)
+from tests.factories import RULES, factory_plan, random_factory
 from tests.shops import random_instance
 
 TICKS = st.integers(0, 2**53)
@@ -26,6 +38,25 @@ def test_any_schedule_comes_back_the_same(rows):
 def test_blocks_join_up(size):
     machine, start, time = np.random.default_rng(0).integers(0, [[300], [2**40], [99]], (3, size))
     assert_same_after_packing(Schedule(machine, start, start + time))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_factory_and_its_assignments_come_back_the_same(seed):
+    instance = random_factory(seed, rules=RULES)
+    packed = PackedInstance(pack_shop(instance.shop), instance.multiplicities, pack_instance(instance))
+    assert unpack_instance(packed) == instance
+    schedule = factory_plan(instance, seed)
+    rows = replace(schedule.assignments, share=schedule.assignments.share / 3)
+    unpacked = unpack_schedule(pack_schedule(replace(schedule, assignments=rows)))
+    assert len(rows)
+    np.testing.assert_equal(asdict(unpacked.assignments), asdict(rows))
+    np.testing.assert_array_equal(unpacked.end, schedule.end)
+
+
+def test_arrays_of_any_type_and_length_come_back_the_same():
+    arrays = [np.zeros(0, np.int64), np.zeros(3, np.int32), np.array([-1.5, 1e300]), np.array([True, False])]
+    for before, after in zip(arrays, unpack_document(pack_document({"arrays": arrays}))[0]["arrays"], strict=True):
+        np.testing.assert_array_equal(after, before, strict=True)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
 
+from app.formats.reading.definitions.shops import STEP_DURATIONS
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, shown
 from app.formats.reading.values import EXACT, PARTS, as_time
 from app.shop.limits import MAX_DECIMALS, Limits
@@ -86,10 +87,13 @@ class Draft:
         )
 
     def _job_type(self, name: str, tick: int) -> JobType:
+        def in_ticks(pairs: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+            return tuple(sorted([(machine, parts // tick) for machine, parts in pairs]))
+
         steps = []
         for index, (label, times) in enumerate(self.routes[name]):
-            if rules := self.step_rules.get((name, index)):
-                steps.append(Step(tuple(sorted(times.items())), label, **rules).rescaled(1, tick))
-            else:
-                steps.append(Step(tuple(sorted([(at, parts // tick) for at, parts in times.items()])), label))
+            rules = self.step_rules.get((name, index), {})
+            ticks = {key: rules[key] // tick for key in STEP_DURATIONS if key in rules}
+            ticks["setups"] = in_ticks(rules["setups"]) if "setups" in rules else ()
+            steps.append(Step(in_ticks(times.items()), label, **rules | ticks))
         return JobType(name, tuple(steps), self.transfer_batches.get(name, 1))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from app.formats.reading.definitions.records import Scope
+from app.formats.reading.definitions.shops import STEP_DURATIONS
 from app.formats.reading.fields import indices, inside
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown
 from app.formats.reading.values import PARTS, as_number, as_time, to_parts
@@ -174,7 +175,7 @@ def _durations_in(fields: dict[str, Any]) -> Iterator[Fraction]:
     of_routes = (
         time
         for step in routes
-        for given in map(step.get, ("times", "setup", "wait"))
+        for given in map(step.get, ("times", "setup", *STEP_DURATIONS))
         for time in (given.values() if isinstance(given, dict) else [given])
     )
     for value in (fields.get("freeze"), *of_steps, *of_routes, *(each.get("remaining") for each in running)):

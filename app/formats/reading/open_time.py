@@ -74,10 +74,13 @@ class _Admission:
             findings.raise_faults()
 
     def _routes_too_long(self) -> Iterator[InputError]:
+        @lru_cache(None)
+        def alone(job_type: int, first_step: int, copies: int) -> int:
+            steps = self._shop.job_types[job_type].steps[first_step:]
+            return sum(self._least_time(step, copies) + step.wait for step in steps)
+
         for cohort in self._instance.cohorts:
-            steps = self._shop.job_types[cohort.job_type].steps[cohort.first_step :]
-            alone = sum(self._least_time(step, cohort.batch_size) + step.wait for step in steps)
-            if cohort.ready + alone > self._limit:
+            if cohort.ready + alone(cohort.job_type, cohort.first_step, cohort.batch_size) > self._limit:
                 cause = "it is released" if cohort.ready > self._limit else "even alone in the shop it would end"
                 text = f"{cause} more than 50 years after the start, which is as far as a plan may go"
                 yield order_place(self._place, self._instance, cohort.order).error("plan_too_long", text)

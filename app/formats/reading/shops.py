@@ -130,7 +130,7 @@ class _RouteReader:
                 self.draft.routes[name].append((rules.pop("name", None), times))
                 if (setup := fields.get("setup")) is not None:
                     setups = self._setups(setup, fields["times"], inside(at, "setup"))
-                    rules["setups"] = tuple(sorted(pair for pair in setups.items() if pair[1]))
+                    rules["setups"] = [pair for pair in setups.items() if pair[1]]
                 if rules:
                     self.draft.step_rules[name, index] = rules
             except InputError as error:

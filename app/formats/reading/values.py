@@ -68,9 +68,9 @@ def as_amount(value: object) -> tuple[Decimal, bool]:
         raise BadValueError(f"is negative: {shown(number)}")
     if number > MAX_AMOUNT:
         raise BadValueError(f"is {shown(number)}, and may be {MAX_AMOUNT:,} at most")
-    clean = Decimal(number).quantize(_ONE_PART**2, context=EXACT)
+    clean = Decimal(number).quantize(_ONE_PART / 1000, context=EXACT)
     kept = clean.quantize(_ONE_PART, ROUND_DOWN, EXACT)
-    if clean and not kept:
+    if not kept and number >= _ONE_PART**2:
         text = f"is {shown(number)}, which would round to zero at {MAX_DECIMALS} decimal places"
         raise BadValueError(f"{text}. Use a smaller unit")
     return Decimal(int(kept)) if kept == int(kept) else kept.normalize(EXACT), kept != clean
