@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from pydantic import Field
 
-from app.shop.features import SHOP_FLOOR
+from app.shop.features import WHOLE_FACTORY
 from app.shop.flat import flatten
 from app.shop.model import Instance
 from app.solvers.auto import AUTO
@@ -121,5 +121,5 @@ CP_SAT = Method(
     can_hold=_can_hold,
     warm_up=_warm_up,
     solve_floor=solve_floor,
-    sound_for=SHOP_FLOOR,
+    sound_for=WHOLE_FACTORY & AUTO.sound_for,
 )

@@ -128,7 +128,7 @@ def _parts_first(instance: Instance, ordered: Mapping[int, object]) -> list[int]
 
 def _given(instance: Instance) -> dict[str, tuple[Ints, Floats]]:
     lots = defaultdict(list)
-    for item, quantity in instance.stock:
+    for item, quantity in instance.opening_stock.items():
         lots[item].append((0, float(quantity)))
     for receipt in (*instance.receipts, *instance.purchases):
         lots[receipt.item].append((receipt.at.ticks, float(receipt.quantity)))

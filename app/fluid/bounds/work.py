@@ -147,7 +147,7 @@ class FloorWork:
 def _usable(shop: Shop, key: StepKey) -> list[tuple[int, int]]:
     """Return a step's (machine, time) pairs, but for the ovens that are too small for it."""
     step = shop.job_types[key[0]].steps[key[1]]
-    return [(at, time) for at, time in step.times if step.size <= (shop.machines[at].capacity or step.size)]
+    return [(at, time) for at, time in step.times if shop.copies_at_once(step, at)]
 
 
 def _batches(instance: Instance) -> dict[StepKey, Counter[int]]:

@@ -67,7 +67,7 @@ def test_the_hint_is_whole_and_feasible():
         score = outcome_of(instance, start).score
         shop = BatchShop(instance, score.makespan + 1)
         model = FloorModel(FloorScope(shop, "makespan", 0, score.makespan, score.tardiness), shop.timetable_of(start))
-        assert model.build(lambda: False)
+        list(model.parts())
         assert len(model.cp.proto.solution_hint.vars) == len(model.cp.proto.variables), seed
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1

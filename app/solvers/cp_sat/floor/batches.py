@@ -1,6 +1,7 @@
 """The work as the model sees it: each transfer batch at each step, and how to time a sequence of those."""
 
 from collections import defaultdict
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ import numpy as np
 from app.shop.calendars import open_times
 from app.shop.changeovers import Changeovers
 from app.shop.layout import Layout
-from app.shop.model import Family, Instance
+from app.shop.model import Family, Instance, Step
+from app.shop.orders import Pin
 from app.shop.schedule import Schedule
 from app.shop.sequences import Sequences
 
@@ -33,6 +35,8 @@ class BatchStep(NamedTuple):
     times: dict[int, int]  # of one copy, by machine
     takes_turn: frozenset[int]  # the machines that it occupies
     twin: int  # a like batch that may be taken to start this step no later, or NONE
+    given: Step
+    pin: Pin | None
 
 
 class Placed(NamedTuple):
@@ -62,8 +66,9 @@ class BatchShop:
         self.hours = [shared[time] for time in self.open_times]
         state = instance.resumption
         self.free = state.machine_free if state else (0,) * len(self.hours)
-        self._begun = {(at, family): ticks for at, family, ticks in (state.changeovers_begun if state else ())}
+        self.begun = {(at, family): ticks for at, family, ticks in (state.changeovers_begun if state else ())}
         self._known: dict[tuple[int, Family | None, int, int], int] = {}
+        self._pins = {(pin.order, pin.step): pin for pin in instance.pins}
         self.steps: list[BatchStep] = []
         for index in range(len(instance.cohorts)):
             self._add_cohort(index)
@@ -71,13 +76,27 @@ class BatchShop:
         for index, step in enumerate(self.steps):
             self.line.append(index if step.twin == NONE else self.line[step.twin])
 
+    def capacity(self, machine: int) -> Decimal:
+        """Return an oven's capacity, or 0 for any other machine."""
+        return self.instance.shop.machines[machine].capacity or Decimal(0)
+
+    def least_time(self, step: BatchStep) -> int:
+        """Return the time of a batch step on its fastest machine."""
+        shop = self.instance.shop
+        return min(-(-step.size // shop.copies_at_once(step.given, at)) * time for at, time in step.times.items())
+
+    def may_change_over(self, machine: int, index: int) -> bool:
+        """Tell whether a batch step has a setup on a machine, or the machine has any rule with a time."""
+        step, changeovers = self.steps[index], self.changeovers
+        return changeovers.setup(machine, step.job_type, step.step) > 0 or any(changeovers.rules_on(machine).values())
+
     def changeover(self, machine: int, before: int, after: int) -> int:
         """Return the open time that must pass between two batch steps. With NONE, `after` is the machine's first."""
         step = self.steps[after]
         family = self.changeovers.first_family(machine) if before == NONE else self.steps[before].family
         if (key := (machine, family, step.job_type, step.step)) not in self._known:
             self._known[key] = self.changeovers.time(*key)
-        return max(0, self._known[key] - (self._begun.get((machine, step.family), 0) if before == NONE else 0))
+        return max(0, self._known[key] - (self.begun.get((machine, step.family), 0) if before == NONE else 0))
 
     def place(self, index: int, machine: int, ready: int, free: int, changeover: int) -> Placed:
         """Return a batch step as early as it can go, on a machine that must first change over from `free` on."""
@@ -141,15 +160,26 @@ class BatchShop:
         """Like batches are taken to start in order, as far as the first step at which one could overtake another."""
         shop, cohort = self.instance.shop, self.instance.cohorts[index]
         route = list(enumerate(shop.job_types[cohort.job_type].steps))[cohort.first_step :]
+        pins = [self._pins.get((self.instance.orders[cohort.order].name, position)) for position, _ in route]
+        times = [
+            {
+                at: time
+                for at, time in step.times
+                if shop.copies_at_once(step, at) and (not pin or pin.machine in (None, at))
+            }
+            for (_, step), pin in zip(route, pins, strict=True)
+        ]
         turns = [
-            frozenset(at for at, _ in step.times if self.changeovers.takes_turn(at, cohort.job_type, position))
-            for position, step in route
+            frozenset(at for at in own if self.changeovers.takes_turn(at, cohort.job_type, position))
+            for (position, _), own in zip(route, times, strict=True)
         ]
         for batch, first_copy in enumerate(range(0, cohort.copies, cohort.batch_size)):
             size = min(cohort.batch_size, cohort.copies - first_copy)
             first = self.instance.first_operations[index] + first_copy * cohort.steps
             in_order = batch > 0 and size == cohort.batch_size
             for depth, (position, step) in enumerate(route):
+                on_oven = any(map(self.capacity, times[depth]))
+                in_order = in_order and not (on_oven and len(times[depth]) > 1)  # the later may be loaded sooner
                 batch_step = BatchStep(
                     order=cohort.order,
                     job_type=cohort.job_type,
@@ -162,12 +192,14 @@ class BatchShop:
                     arrival=cohort.arrivals[batch] if cohort.arrivals else cohort.ready,
                     wait=step.wait,
                     uninterrupted=step.uninterrupted,
-                    times=dict(step.times),
+                    times=times[depth],
                     takes_turn=turns[depth],
                     twin=len(self.steps) - cohort.steps if in_order else NONE,
+                    given=step,
+                    pin=pins[depth],
                 )
                 self.steps.append(batch_step)
-                in_order = in_order and len(step.times) == 1
+                in_order = in_order and len(times[depth]) == 1 and not on_oven
 
     def _twins_in_order(self, timetable: Timetable) -> Timetable:
         """Relabel like batches, moving nothing: at each step the k-th start goes to the batch that was ready k-th."""

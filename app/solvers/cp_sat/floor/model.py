@@ -1,17 +1,20 @@
 """The model under the shop floor's rules: its variables, its constraints and its objective."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LiteralT
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
 from app.shop.arrays import Ints
+from app.shop.schedule import Schedule
 from app.solvers.cp_sat.floor.batches import NONE, Timetable
+from app.solvers.cp_sat.floor.goals import add_goals
 from app.solvers.cp_sat.floor.positions import Builder, Position, Spans
 from app.solvers.cp_sat.floor.scope import FloorScope
+from app.solvers.cp_sat.floor.sequencing import add_circuit
 
 
 class Variables(NamedTuple):
@@ -35,12 +38,8 @@ class FloorModel:
         self._arcs: dict[int, Ints] = {}  # by machine: rows of a batch step or NONE, its successor, and their literal
         self._changes: list[IntVar] = []  # the arcs between two families
 
-    def build(self, should_stop: Callable[[], bool]) -> bool:
-        """Build the model, and return whether it was finished. A large one takes seconds."""
-        return not any(should_stop() for _ in self._add_everything()) and not should_stop()
-
-    def timetable(self, values: Ints) -> Timetable:
-        """Return the semi-active timetable with the machines and sequences of a solution."""
+    def schedule(self, values: Ints) -> Schedule:
+        """Return the semi-active schedule with the machines and sequences of a solution."""
         machines = [next(at for at, on in own.chosen.items() if values[on.index]) for own in self.variables]
         starts = [int(values[own.start.index]) for own in self.variables]
         sequences = {}
@@ -50,9 +49,9 @@ class FloorModel:
                 successor, index = dict(arcs[values[arcs[:, 2]] == 1, :2].tolist()), NONE
                 lane = [index := successor[index] for _ in lane]
             sequences[machine] = lane
-        return self.shop.timetable(machines, sequences, starts)
+        return self.shop.schedule_of(self.shop.timetable(machines, sequences, starts))
 
-    def _add_everything(self) -> Iterator[None]:
+    def parts(self) -> Iterator[None]:
         """Add one part after another, and pause often."""
         for index in range(len(self.shop.steps)):
             self._add_batch_step(index)
@@ -133,74 +132,23 @@ class FloorModel:
         """Give each batch step on the machine a direct successor. Only the changeover to that one counts."""
         cp, steps, variables = self.cp, self.shop.steps, self.variables
         taken = set(pairwise([NONE, *self.known.sequences.get(machine, ()), NONE]))
-        node = {index: number for number, index in enumerate([NONE, *able])}
-        arcs: list[tuple[int, int, LiteralT]] = [(node[at], node[at], ~variables[at].chosen[machine]) for at in able]
-        rows = []
-        for before in node:
-            for after in node:
-                if not self._may_follow(machine, before, after):
-                    continue
-                literal = self._build.literal((before, after) in taken)
-                arcs.append((node[before], node[after], literal))
-                rows.append((before, after, literal.index))
-                if before == after == NONE:
-                    cp.add_bool_and([~variables[at].chosen[machine] for at in able]).only_enforce_if(literal)
-                elif before == NONE:
-                    self._follow_first_changeover(machine, after, literal)
-                elif after != NONE:
-                    earlier, later = variables[before], variables[after]
-                    gap = self.shop.changeover(machine, before, after) // self.unit
-                    cp.add(later.positions[machine].start >= earlier.positions[machine].end + gap).only_enforce_if(
-                        literal
-                    )
-                    if not steps[before].times[machine] or not steps[after].times[machine]:
-                        cp.add(later.start >= earlier.end).only_enforce_if(literal)  # both may be on the same edge
-                    if steps[before].family != steps[after].family:
-                        self._changes.append(literal)
+        rows, chosen = [], {index: variables[index].chosen[machine] for index in able}
+        for before, after, literal in add_circuit(self._build, self.scope, machine, chosen, taken):
+            rows.append((before, after, literal.index))
+            if before == NONE:
+                self._follow_first_changeover(machine, after, literal)
+                continue
+            earlier, later = variables[before], variables[after]
+            gap = self.shop.changeover(machine, before, after) // self.unit
+            cp.add(later.positions[machine].start >= earlier.positions[machine].end + gap).only_enforce_if(literal)
+            if not steps[before].times[machine] or not steps[after].times[machine]:
+                cp.add(later.start >= earlier.end).only_enforce_if(literal)  # both may be on the same edge
+            if steps[before].family != steps[after].family:
+                self._changes.append(literal)
             yield
-        cp.add_circuit(arcs)
-        self._arcs[machine] = np.array(rows, np.int64)
-
-    def _may_follow(self, machine: int, before: int, after: int) -> bool:
-        """Rule out what the windows forbid, and any jump within a line of twins that have only this machine."""
-        if NONE in (before, after):
-            return True
-        first, second = self.shop.steps[before], self.shop.steps[after]
-        busy = first.size * first.times[machine] + second.size * second.times[machine]
-        if before == after or self.scope.windows[before][0] + busy > self.scope.windows[after][1]:
-            return False
-        same_line = self.shop.line[before] == self.shop.line[after]
-        return not (same_line and busy and len(first.times) == 1) or second.twin == before
+        self._arcs[machine] = np.array(rows, np.int64).reshape(-1, 3)
 
     def _add_objective(self) -> None:
-        scope, cp, state = self.scope, self.cp, self.shop.instance.resumption
-        lasts = [index for index, step in enumerate(self.shop.steps) if step.is_last]
-        known = max(scope.earliest, state.makespan if state else 0, *(self.known.placed[index].end for index in lasts))
-        makespan = self._build.time(scope.earliest, max(scope.latest, known), known)
-        for index in lasts:
-            cp.add(makespan >= self.variables[index].end)
-        tardiness, known_tardiness = self._weighted_tardiness(lasts)
-        if scope.most_tardiness is not None and scope.goal != "tardiness":
-            cp.add(tardiness <= known_tardiness)
-        goals = {"tardiness": tardiness, "makespan": makespan, "changeovers": LinearExpr.sum(self._changes)}
-        cp.minimize(goals[scope.goal])
-
-    def _weighted_tardiness(self, lasts: list[int]) -> tuple[LinearExpr, int]:
-        """Return the sum over the orders that have work in the model, and its value in the known schedule."""
-        instance, steps = self.shop.instance, self.shop.steps
-        by_order = defaultdict(list)
-        for index in lasts:
-            by_order[steps[index].order].append(index)
-        terms, weights, total = [], [], 0
-        for order, own in by_order.items():
-            if (weight := self.scope.weights[order]) and (due := instance.orders[order].due):
-                least = max(0, (instance.resumption.order_done[order] if instance.resumption else 0) - due.ticks)
-                beyond = steps[own[0]].wait - due.ticks
-                known = max(least, *(self.known.placed[index].end + beyond for index in own))
-                late = self._build.time(least, max(known, self.scope.windows[own[0]][1] + beyond), known)
-                for index in own:
-                    self.cp.add(late >= self.variables[index].end + beyond // self.unit)
-                terms.append(late)
-                weights.append(weight)
-                total += weight * (known // self.unit)
-        return LinearExpr.weighted_sum(terms, weights), total
+        lasts = {index: own.end for index, own in enumerate(self.variables) if self.shop.steps[index].is_last}
+        goals = add_goals(self._build, self.scope, lasts, {index: self.known.placed[index].end for index in lasts})
+        self.cp.minimize({**goals, "changeovers": LinearExpr.sum(self._changes)}[self.scope.goal])

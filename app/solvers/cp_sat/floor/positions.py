@@ -16,21 +16,24 @@ from app.solvers.cp_sat.floor.batches import Placed
 
 @dataclass
 class Builder:
-    """Makes variables, each with its value in a known schedule. Ticks go in, and the variables count in `unit`s."""
+    """Makes variables, with `hints` of their known values. Ticks go in, and the variables count in `unit`s."""
 
     unit: int
+    hints: bool = True
     cp: CpModel = field(default_factory=CpModel)
 
-    def time(self, low: int, high: int, known: int) -> IntVar:
+    def time(self, low: int, high: int, known: int = 0) -> IntVar:
         """Return a variable for a time."""
         variable = self.cp.new_int_var(low // self.unit, high // self.unit, "")
-        self.cp.add_hint(variable, known // self.unit)
+        if self.hints:
+            self.cp.add_hint(variable, known // self.unit)
         return variable
 
-    def literal(self, known: bool) -> IntVar:
+    def literal(self, known: bool = False) -> IntVar:
         """Return a Boolean variable."""
         variable = self.cp.new_bool_var("")
-        self.cp.add_hint(variable, known)
+        if self.hints:
+            self.cp.add_hint(variable, known)
         return variable
 
 

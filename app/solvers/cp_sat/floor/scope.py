@@ -20,7 +20,7 @@ MAX_LITERALS = 150_000
 # Weights are made whole by a factor of at most this, and rounded down if they need a larger one.
 MAX_WEIGHT_FACTOR = 10**6
 
-Goal = Literal["tardiness", "makespan", "changeovers"]
+Goal = Literal["misses", "tardiness", "makespan", "changeovers"]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class FloorScope:
     def windows(self) -> list[tuple[int, int]]:
         """By batch step: the earliest start and the latest end that its route leaves it, in ticks."""
         steps, done_by = self.shop.steps, deadlines(self.shop, self.most_tardiness)
-        least = [step.size * min(step.times.values()) for step in steps]
+        least = list(map(self.shop.least_time, steps))
         heads, ends = [0] * len(steps), [0] * len(steps)
         for index, step in enumerate(steps):
             heads[index] = (
