@@ -23,6 +23,8 @@ from app.shop.resources import Machine, Needs, Pool, Resource, resources_of
 TimeUnit = Literal["ms", "s", "min", "h", "d"]
 # A family's name or, for a step that is a family of its own, its (job type, step), both from 0.
 Family = str | tuple[int, int]
+# The attributes of a step that are one length of time, and so change with the tick.
+STEP_DURATIONS = ("wait",)
 # A line of a machine's work list, known by its (order, step), both from 0.
 Line = tuple[int, int]
 
@@ -71,7 +73,8 @@ class Step:
         times, setups = (
             tuple([(at, ticks * factor // divisor) for at, ticks in pairs]) for pairs in (self.times, self.setups)
         )
-        return replace(self, times=times, setups=setups, wait=self.wait * factor // divisor)
+        durations = {name: getattr(self, name) * factor // divisor for name in STEP_DURATIONS}
+        return replace(self, times=times, setups=setups, **durations)
 
 
 @dataclass(frozen=True, slots=True)

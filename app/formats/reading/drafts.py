@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
 
-from app.formats.reading.definitions.shops import STEP_DURATIONS
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, shown
 from app.formats.reading.values import EXACT, PARTS, as_time
 from app.shop.limits import MAX_DECIMALS, Limits
-from app.shop.model import ChangeoverRule, JobType, Shop, Step, TimeUnit
+from app.shop.model import STEP_DURATIONS, ChangeoverRule, JobType, Shop, Step, TimeUnit
 from app.shop.resources import machines_named
 
 # A step's name, and its time in PARTS by machine index.

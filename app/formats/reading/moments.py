@@ -8,13 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from app.formats.reading.definitions.records import Scope
-from app.formats.reading.definitions.shops import STEP_DURATIONS
 from app.formats.reading.fields import indices, inside
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, quoted, shown
 from app.formats.reading.values import PARTS, as_number, as_time, to_parts
 from app.shop.clock import MAX_PLAN_SECONDS, SECONDS, refine_shop, seconds_between, shift_times, tick_for, zone_of
 from app.shop.limits import MAX_HORIZON, MAX_ORDERS, MAX_SPANS, MAX_TIME, Limits
-from app.shop.model import Shop
+from app.shop.model import STEP_DURATIONS, Shop
 from app.shop.orders import Moment
 
 # The fields in which a date alone means the end of that day.

@@ -74,7 +74,6 @@ STEP = Record(
     Field("size", kinds.POSITIVE_AMOUNT, "The room that one copy takes in an oven."),
     Field("consumes", _CONSUMES, "By item, what each operation takes from stock at its start."),
 )
-STEP_DURATIONS = tuple(name for name, field in STEP.fields.items() if field.kind is TIME)
 
 _BATCH_SIZE = {"type": "integer", "minimum": 1, "maximum": attrgetter("max_copies")}
 _BATCH = Kind({"oneOf": [_BATCH_SIZE, {"const": "order"}]}, _transfer_batch)
