@@ -198,6 +198,22 @@ def _solve(reading: flags.Reading, solving: flags.Solving, writing: flags.Writin
 
 
 @cli.command()
+def load(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    bucket: Annotated[str, typer.Option(metavar="PERIOD", help="day or week.")] = "day",
+    start: Annotated[str | None, typer.Option("--from", metavar="MOMENT", help="An ISO date, or a number.")] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="MOMENT", help="An ISO date, or a number.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the times, of each machine too, as JSON.")] = False,
+) -> None:
+    """Show how loaded PLAN's work centres and roles are, by day or by week."""
+    from app.cli.load import show_load
+    from app.formats.writing.selection import Selection
+
+    show_load(file, plan, bucket, Selection(start, end), as_json=as_json)
+
+
+@cli.command()
 def template(file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="A new .xlsx file.")]) -> None:
     """Write a workbook to fill in, with every sheet and column that `solve` reads."""
     from datetime import date

@@ -37,7 +37,8 @@ Output = Annotated[
     ),
 ]
 Rows = Annotated[
-    str, typer.Option(metavar="KIND", help="What the outputs list: operations, or lots as an operator reads them.")
+    str,
+    typer.Option(metavar="KIND", help="What the outputs list: operations, lots, or assignments of people and tools."),
 ]
 SavePlan = Annotated[
     Path | None,

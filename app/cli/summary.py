@@ -1,6 +1,6 @@
 """What a command that solves prints for people: a few lines, which lead with the orders that are late."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
@@ -9,6 +9,7 @@ from app.formats.reading.messages import counted, printable, shortened
 from app.formats.writing.exports import Report
 from app.shop.clock import refine
 from app.shop.features import Feature, features_of
+from app.shop.figures import MachineFigures, ResourceFigures
 from app.shop.model import Instance
 from app.shop.outcome import order_done, outcome_of
 
@@ -27,21 +28,27 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
     )
     if instance.given_orders is not None:
         sizes = f"{counted(len(instance.orders), 'order')}, {sizes}"
-    busiest = sorted(report.figures.machines, key=lambda machine: -machine.utilisation)[:BUSIEST_SHOWN]
     changeovers = (
         f"{time_text(shop, result.changeover_time)} in all, {counted(result.score.changeovers, 'change')} of family"
+        f"{' or tool' * bool(shop.tools)}"
     )
     features, fluid = (
         features_of(instance),
         f"{rounded_text(shop, result.fluid_bound)} (gap {result.fluid_gap_percent:.3f}%)",
     )
     ending = "" if status == "succeeded" else ", stopped early"
+    last = max((each.done or 0 for each in report.figures.orders), default=0)
     sections = {
         "Late orders": list(_late_orders(instance, result)),
         "Makespan": [_makespan(instance, result)],
+        "All done": [f"{moment_text(instance, last)}, after the last wait"] if last > result.makespan else [],
         "Fluid bound": [] if features else [fluid],  # under the rules it says far less than the makespan's own bound
         "Changeovers": [changeovers] if Feature.CHANGEOVERS in features else [],
-        "Busiest": [", ".join(f"{each.name} {each.utilisation:.1%}" for each in busiest if each.busy)],
+        "Busiest": [_busiest(report.figures.machines)],
+        "People": [_busiest(each for each in report.figures.resources if not each.is_tool)],
+        "Tools": [_busiest(each for each in report.figures.resources if each.is_tool)],
+        "Parts": [f"{counted(len(instance.added_orders), 'order')} added"] if instance.added_orders else [],
+        "To buy": list(_purchases(report)),
         "Changes": request.changes,
         "Before": [_before(request.before)] if request.before else [],
         "Since then": list(_shifts(request.before, instance, result)) if request.before else [],
@@ -54,6 +61,21 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
         if text
     ]
     return "\n".join(map(printable, [f"{report.name}: {sizes}" if report.name else sizes, *lines]))
+
+
+def _busiest(figures: Iterable[MachineFigures | ResourceFigures]) -> str:
+    busiest = sorted(figures, key=lambda each: -each.utilisation)[:BUSIEST_SHOWN]
+    return ", ".join(f"{each.name} {each.utilisation:.1%}" for each in busiest if each.busy)
+
+
+def _purchases(report: Report) -> Iterator[str]:
+    """Yield what must be bought, what is needed soonest first."""
+    pairs = zip(report.figures.needed, report.instance.purchases, strict=True)
+    needed = sorted((at, each.item, each.quantity) for at, each in pairs if at is not None)
+    for at, item, quantity in needed[:ORDERS_SHOWN]:
+        yield f"{quantity.normalize():,f} of {shortened(item)}, by {moment_text(report.instance, at)}"
+    if len(needed) > ORDERS_SHOWN:
+        yield f"and {len(needed) - ORDERS_SHOWN:,} more"
 
 
 def _late_orders(instance: Instance, result: "Result") -> Iterator[str]:

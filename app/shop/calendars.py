@@ -213,13 +213,17 @@ def _amended(usual: OpenTime, extra: tuple[tuple[int, int], ...], lost: tuple[tu
 def _shifts(calendar: Calendar, clock: Clock, until: int) -> OpenTime:
     start = seconds_between(_EPOCH, clock.start)
     first_day = math.floor(start / _DAY) - 2  # a night shift may have begun, and in a zone far from UTC
-    days = np.arange(first_day, first_day + math.ceil(until / clock.ticks_per_second / _DAY) + 5)
-    changes, offsets = clock_changes(clock.zone, first_day, 1 << len(days).bit_length())
+    days = math.ceil(until / clock.ticks_per_second / _DAY) + 5
+    changes, offsets = clock_changes(clock.zone, first_day, 1 << days.bit_length())
     # By the wall clock. A time that it skips, or shows twice, takes the offset from before the change.
     changes = changes + np.maximum(offsets[1:], offsets[:-1])
-    days = days[~np.isin(days, [(day - date(1970, 1, 1)).days for day in calendar.closed])]
-    week = _weekly_spans(calendar)
-    wall = np.concatenate([days[(days + 3) % 7 == day] * _DAY + np.array([[a], [b]]) for day, a, b in week], axis=1)
+    weekday, begins, ends = np.array(_weekly_spans(calendar)).T
+    # A row for each week and a column for each shift, so that they come in order of time.
+    day = np.arange(first_day - (first_day + 3) % 7, first_day + days, 7)[:, None] + weekday
+    worked = (day >= first_day) & (day < first_day + days)
+    if calendar.closed:
+        worked &= ~np.isin(day, [(each - date(1970, 1, 1)).days for each in calendar.closed])
+    wall = np.array([(day * _DAY + begins)[worked], (day * _DAY + ends)[worked]])
     opens, closes = _to_ticks(wall - offsets[np.searchsorted(changes, wall, side="right")], start, clock)
     return OpenTime.of(opens, closes)
 

@@ -2,10 +2,32 @@
 
 from collections import defaultdict
 
-from app.shop.model import Family, Instance
+from app.shop.model import ChangeoverRule, Family, Instance
 
 # The names of the family before and after, where None matches any.
 Change = tuple[str | None, str | None]
+
+
+class _RuleTables:
+    """Changeover rules by change. Machines that the same rules name are a *group*, and share one table."""
+
+    def __init__(self, rules: tuple[ChangeoverRule, ...]) -> None:
+        self.rules, by_scope = rules, defaultdict[tuple[int, ...] | None, dict[Change, int]](dict)
+        for rule in rules:
+            by_scope[rule.machines][rule.from_family, rule.to_family] = rule.time
+        self.general, scopes = by_scope.pop(None, {}), defaultdict[int, list[int]](list)
+        for number, machines in enumerate(by_scope):
+            for machine in machines or ():
+                scopes[machine].append(number)
+        groups: dict[tuple[int, ...], int] = {(): 0}
+        self.group = {machine: groups.setdefault(tuple(own), len(groups)) for machine, own in scopes.items()}
+        tables = list(by_scope.values())
+        self.own = [{change: time for at in own for change, time in tables[at].items()} for own in groups]
+        self.named = {name for table in (self.general, *tables) for change in table for name in change}
+
+
+# A full matrix has tens of thousands of rules, and one run asks for its changeovers dozens of times.
+_latest = [_RuleTables(())]
 
 
 class Changeovers:
@@ -13,11 +35,9 @@ class Changeovers:
 
     def __init__(self, instance: Instance) -> None:
         self._shop = shop = instance.shop
-        self._general: dict[Change, int] = {}
-        self._own: dict[int, dict[Change, int]] = defaultdict(dict)
-        for rule in shop.changeovers:
-            for rules in [self._general] if rule.machines is None else [self._own[at] for at in rule.machines]:
-                rules[rule.from_family, rule.to_family] = rule.time
+        if (tables := _latest[0]).rules is not shop.changeovers:
+            tables = _latest[0] = _RuleTables(shop.changeovers)
+        self._tables, self._general = tables, tables.general
         self._set_up_for = {
             machine: family if isinstance(family, str) else shop.family_of(*family)
             for machine, family in instance.set_up_for
@@ -28,9 +48,19 @@ class Changeovers:
         """Return what the machine is set up for at the start, if anything."""
         return self._set_up_for.get(machine)
 
+    @property
+    def named_families(self) -> set[str | None]:
+        """The families that some rule names. The rules treat all others alike."""
+        return self._tables.named
+
+    def rule_group(self, machine: int) -> int:
+        """Return a number that machines share if the same rules name them. It is 0 for those that none names."""
+        return self._tables.group.get(machine, 0)
+
     def rules_on(self, machine: int) -> dict[Change, int]:
         """Return the rules that hold on a machine. One that names it replaces the same rule for all machines."""
-        return self._general | self._own[machine] if machine in self._own else self._general
+        own = self._tables.own[self.rule_group(machine)]
+        return self._general | own if own and self._general else own or self._general
 
     def time(self, machine: int, before: Family | None, job_type: int, step: int) -> int:
         """Return the changeover before a step, on a machine that is set up for `before` or, with None, for nothing."""
@@ -46,7 +76,7 @@ class Changeovers:
     def rule_time(self, machine: int, before: Family | None, after: Family) -> int:
         """Return the time of the best rule that matches a change: by both families, `to`, `from`, or neither."""
         source, target = (family if isinstance(family, str) else None for family in (before, after))
-        own = self._own.get(machine, {})
+        own = self._tables.own[self._tables.group.get(machine, 0)]
         into = ((source, target), (None, target)) if target else ()
         for change in (*into, (source, None), (None, None)):
             if (time := own.get(change, self._general.get(change))) is not None:
@@ -61,6 +91,6 @@ class Changeovers:
         given = self._shop.job_types[job_type].steps[step]
         if any(ticks for at, ticks in (*given.times, *given.setups) if at == machine):
             return True
-        if machine not in self._costly_targets:
-            self._costly_targets[machine] = {target for (_, target), time in self.rules_on(machine).items() if time}
-        return not self._costly_targets[machine].isdisjoint((None, given.family))
+        if (group := self.rule_group(machine)) not in self._costly_targets:
+            self._costly_targets[group] = {target for (_, target), time in self.rules_on(machine).items() if time}
+        return not self._costly_targets[group].isdisjoint((None, given.family))

@@ -449,7 +449,7 @@ class Sequences:
         rules, families = self.instance.shop.changeovers, list(self.layout.families)
         if not rules:
             return np.zeros(len(positions), np.int64)
-        named = {name for rule in rules for name in (rule.from_family, rule.to_family)}
+        named = self._changeovers.named_families
         other = next((number for number, family in enumerate(families) if family not in named), 0)
         stand_in = np.array([number if family in named else other for number, family in enumerate(families)], np.int64)
         shape = (self._width, len(families), len(families))

@@ -12,6 +12,7 @@ from app.shop.model import Instance
 from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
 from app.shop.outcome import outcome_of
 from app.shop.replanning.remainder import previous_plan
+from app.shop.purchases import purchase_warnings
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.approaches import Proved, approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
@@ -164,5 +165,5 @@ class _Run:
             tardiness_bound=None if outcome.late_orders is None else proved.tardiness,
             late_orders=outcome.late_orders,
             changeover_time=outcome.changeover_time,
-            warnings=(*self._warnings, *warnings),
+            warnings=(*self._warnings, *warnings, *purchase_warnings(self._instance)),
         )

@@ -10,13 +10,13 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.calendars import OpenTime, calendar_of, open_times
 from app.shop.changeovers import Changeovers
-from app.shop.model import Family, Instance, MachineSpan
+from app.shop.model import Calendar, Family, Instance, MachineSpan
 from app.shop.resources import Needs, machines_named
 from app.shop.staffing import Staffing
 
 # Nearly all work fits in a small share of the 50 years, which is much quicker to lay out. So these are tried in turn.
 SHARES = (256, 16, 1)
-_KEPT_CALENDARS = 64
+_KEPT_SPANS = 2_000_000  # 32 MB: two months of 40,000 calendars, or 50 years of 150
 _MOST_FAMILIES_COMPARED = 50  # on a machine with more, the quickest change into a family is taken as 0
 
 Key = tuple[int, int]  # a job type and its step
@@ -29,8 +29,8 @@ class Room:
         self._instance, self._shop, self._steps, self._limit = instance, instance.shop, steps, limit
         self._calendars, self.staffing = calendar_of(instance), Staffing(instance)
         self._overtime, self._downtime = _by_machine(instance.overtime), _by_machine(instance.downtime)
-        self._open = lru_cache(_KEPT_CALENDARS)(self._lay_out)
-        self._attended = lru_cache(_KEPT_CALENDARS)(self._attend)
+        self._kept: dict[tuple[int, int | None, int, Needs], OpenTime] = {}
+        self._kept_spans = 0
         self.can_change_over = lru_cache(None)(self._can_change_over)
 
     def holds(self, key: Key, ready: int, copies: int, *, attended: bool, only: int | None = None) -> bool:
@@ -54,7 +54,7 @@ class Room:
     def lengths(self, machine: int, ready: int, until: int, needs: Needs = ()) -> Ints:
         """Return the lengths of the spans between two moments in which a machine is open and these needs can be met."""
         own = machine if machine in self._overtime or machine in self._downtime else None
-        time = self._attended(id(self._calendars[machine]), own, until, needs)
+        time = self._attended(self._calendars[machine], own, until, needs)
         return np.asarray(np.maximum(np.minimum(time.closes, until) - np.maximum(time.opens, ready), 0))
 
     def _can_change_over(self, machine: int, family: Family) -> bool:
@@ -93,14 +93,20 @@ class Room:
         running = {each.machine for order in self._instance.orders for each in order.running or ()}
         return running | {machine for machine, *_ in begun}
 
-    def _attend(self, calendar_id: int, machine: int | None, until: int, needs: Needs) -> OpenTime:
-        time = self._open(calendar_id, machine, until)
-        return time & self.staffing.attended(needs, until) if needs else time
+    def _attended(self, calendar: Calendar | None, machine: int | None, until: int, needs: Needs) -> OpenTime:
+        if (time := self._kept.get(key := (id(calendar), machine, until, needs))) is None:
+            if needs:
+                time = self._attended(calendar, machine, until, ()) & self.staffing.attended(needs, until)
+            else:
+                time = self._lay_out(calendar, machine, until)
+            if self._kept_spans > _KEPT_SPANS:
+                self._kept, self._kept_spans = {}, 0
+            self._kept[key], self._kept_spans = time, self._kept_spans + len(time.opens)
+        return time
 
-    def _lay_out(self, calendar_id: int, machine: int | None, until: int) -> OpenTime:
+    def _lay_out(self, calendar: Calendar | None, machine: int | None, until: int) -> OpenTime:
         """Lay out one machine by itself: 50 years of all machines at once could fill the memory."""
-        followed = (each for each in self._shop.calendars if id(each) == calendar_id)
-        calendars = tuple(replace(each, machines=None, operators=None) for each in followed)
+        calendars = (replace(calendar, machines=None, operators=None),) if calendar else ()
         shop = replace(self._shop, machines=machines_named([""]), job_types=(), changeovers=(), calendars=calendars)
         overtime, downtime = (tuple(spans.get(machine, ())) for spans in (self._overtime, self._downtime))
         return open_times(Instance(shop, (), start=self._instance.start, overtime=overtime, downtime=downtime), until)[
