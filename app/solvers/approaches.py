@@ -17,6 +17,7 @@ from app.shop.replanning.remainder import remainder_of
 from app.shop.schedule import Schedule
 from app.solvers.control import AnySolution, Control, FloorSolution, Solution
 from app.solvers.floor_problem import FloorProblem
+from app.solvers.lots.plan.feasible_order import in_feasible_order
 from app.solvers.lots.plan.from_schedule import plan_by_batches
 from app.solvers.lots.planning import Planning
 from app.solvers.method import AnyMethod, Options
@@ -143,7 +144,7 @@ class UnderTheRules:
 
         def retime(solution: AnySolution) -> None:
             tables = paper.batch_tables(plain.schedule(solution))
-            planning.begin(lambda shop: plan_by_batches(shop, tables)[0])
+            planning.begin(lambda shop: in_feasible_order(shop, plan_by_batches(shop, tables)[0]))
 
         def retime_first(solution: AnySolution) -> None:
             if control.best is None:

@@ -13,6 +13,7 @@ from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER, open_times
 from app.shop.features import PLAIN, features_of
 from app.shop.model import Instance, JobType, Shop, Step
+from app.shop.resources import machines_named
 from app.shop.schedule import Schedule, by_copy
 
 # A job type, the first of its steps that remains, and the copies in a batch.
@@ -68,7 +69,7 @@ class PaperShop:
             for index, first, size in self._variants
         )
         counts = tuple(sum(count for _, count in self._members.get(variant, ())) for variant in self._variants)
-        plain = Shop(shop.machines, job_types, shop.decimals, time_unit=shop.time_unit)
+        plain = Shop(machines_named(shop.machine_names), job_types, shop.decimals, time_unit=shop.time_unit)
         return Instance(replace(plain, subdivision=shop.subdivision), counts)
 
     def _longest_spans(self) -> list[int]:

@@ -1,6 +1,6 @@
 """`auto`: Fluidshop's own method, and its default. `docs/methods.md` explains it."""
 
-from app.shop.features import SHOP_FLOOR
+from app.shop.features import WHOLE_FACTORY
 from app.solvers.auto import by_lots
 from app.solvers.auto.options import AutoOptions
 from app.solvers.auto.search import solve, warm_up
@@ -15,6 +15,6 @@ AUTO = Method(
     default_time_limit=2,
     warm_up=warm_up,
     solve_floor=by_lots.solve,
-    sound_for=SHOP_FLOOR,
+    sound_for=WHOLE_FACTORY,
     extra_time=extra_time,
 )

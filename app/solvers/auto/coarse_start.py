@@ -34,7 +34,13 @@ def try_plain_search(search: Search) -> None:
     """Offer the search a plan for each coarseness, if its objective is the makespan and its changeovers allow."""
     problem, shop, control = search.problem, search.planning.shop, search.control
     batches, steps = shop.cohorts["batches"], shop.cohorts["steps"]
-    if search.by_tardiness or not problem.bounds or search.is_over() or batches @ steps > MOST_BATCH_STEPS:
+    if (
+        shop.factory
+        or search.by_tardiness
+        or not problem.bounds
+        or search.is_over()
+        or batches @ steps > MOST_BATCH_STEPS
+    ):
         return
     rounds = economic_rounds(shop, option_shares(problem.instance, shop, problem.bounds.shares))
     typical, least = np.average(batches, weights=steps), batches @ steps / MOST_OPERATIONS

@@ -13,12 +13,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 NEVER = 1 << 60
 
 
+_UNCOUNTED: dict[str, Any] = {"_nrt": False}
+_PRIVATE: dict[str, Any] = {**_UNCOUNTED, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and keep the result on disk. It runs without the interpreter's lock.
 
     It may call kernels, and read constants and named tuples, of any module: a change in one compiles it again.
     """
-    compiled: object = numba.njit(nogil=True, error_model="numpy")(function)
+    return _cached(function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def shared_kernel(function: Function) -> Function:
+    """A `kernel` that other kernels call in their loops. It may not make or return arrays, and counts no references."""
+    return _cached(function, numba.njit(nogil=True, error_model="numpy", **_UNCOUNTED)(function))
+
+
+def _cached(function: Function, compiled: object) -> Function:
     # Numba names machine code after the function, so closures that were compiled apart could be taken for each other.
     if compiled is not function and not function.__closure__:
         KernelCache(compiled).install()
@@ -30,5 +42,9 @@ def inlined(function: Function) -> Function:
 
     It does no reference counting, which would otherwise touch every array of a named tuple at each call.
     """
-    private: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast("Function", numba.njit(forceinline=True, error_model="numpy", **private)(function))
+    return cast("Function", numba.njit(forceinline=True, error_model="numpy", **_PRIVATE)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """As `inlined`, for a long function with several callers, each of which would compile its own copy."""
+    return cast("Function", numba.njit(error_model="numpy", **_PRIVATE)(function))

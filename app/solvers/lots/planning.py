@@ -1,6 +1,5 @@
 """What every method that plans by lots shares: the tables, exact timing, and the best plan so far."""
 
-import math
 import threading
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,19 +8,15 @@ from typing import Any
 import numpy as np
 
 from app.shop.calendars import FOR_EVER
-from app.shop.clock import Clock
 from app.shop.objective import Score
 from app.shop.schedule import Schedule
 from app.solvers.control import Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem, too_long
+from app.solvers.lots.graph.factory_layout import most_pieces_of
 from app.solvers.lots.plan.from_schedule import PreviousStarts
 from app.solvers.lots.plan.just_in_time import just_in_time_starts
-from app.solvers.lots.plan.tables import LotShop, tabulate, with_horizon
+from app.solvers.lots.plan.tables import LotShop, horizons, tabulate, with_horizon
 from app.solvers.lots.plan.timing import Plan, Timed, schedule_of, time_plan
-
-# Calendars are first laid out for so many days and so many times the lower bound, and then further by this factor
-# until they reach twice as far as the first plan.
-FIRST_DAYS, HORIZON_GROWTH = 60, 4
 
 
 class Planning:
@@ -32,10 +27,8 @@ class Planning:
 
     def __init__(self, problem: FloorProblem, control: Control, margin: int | None = None) -> None:
         self.problem, self.control, self._margin = problem, control, margin
-        instance, clock = problem.instance, Clock.of(problem.instance)
-        self._limit = clock.limit if clock else FOR_EVER
-        horizon = math.ceil(FIRST_DAYS * 86_400 * clock.ticks_per_second) if clock else FOR_EVER
-        self.shop = tabulate(instance, min(self._limit, horizon + HORIZON_GROWTH * problem.lower_bound))
+        first, *self._horizons = horizons(problem.instance, problem.lower_bound)
+        self.shop, self._limit = tabulate(problem.instance, first), max([first, *self._horizons])
         self._lock, self._best = threading.Lock(), list[tuple[LotShop, Plan, Timed]]()
 
     @property
@@ -49,24 +42,34 @@ class Planning:
         return self._best[0][2].score
 
     def begin(self, build: Callable[[LotShop], Plan]) -> None:
-        """Take the first plan, which is built again on longer calendars if it outruns them."""
+        """Take the first plan, which is built again on longer calendars until they reach twice as far."""
         while True:
             plan = build(self.shop)
-            timed, horizon = time_plan(self.problem.instance, self.shop, plan), self.shop.horizon
-            if 2 * timed.score.makespan <= horizon or horizon >= self._limit:
+            timed = self._time(plan)
+            if 2 * timed.score.makespan <= self.shop.horizon or not self._horizons:
                 break
-            self.shop = with_horizon(self.shop, self.problem.instance, min(self._limit, HORIZON_GROWTH * horizon))
-        if timed.score.makespan > self._limit:
+            self.shop = with_horizon(self.shop, self.problem.instance, self._horizons.pop(0))
+        if timed.is_broken or timed.score.makespan > self._limit:
             raise too_long()
         self._keep(plan, timed)
 
     def offer(self, plan: Plan) -> Score | None:
-        """Time a plan exactly, and keep it if it is the best. Return its score, or None if it outruns the calendars."""
-        timed = time_plan(self.problem.instance, self.shop, plan)
-        if timed.score.makespan > min(self.shop.horizon, self._limit):
+        """Time a plan exactly, and keep it if it is the best. Return its score, or None if it cannot be followed."""
+        timed = self._time(plan)
+        if timed.is_broken or timed.score.makespan > min(self.shop.horizon, self._limit):
             return None
         self._keep(plan, timed)
         return timed.score
+
+    def _time(self, plan: Plan) -> Timed:
+        """In a factory, moving batches on one by one is not always better than several at a time, as a search does."""
+        instance, shop = self.problem.instance, self.shop
+        timed = time_plan(instance, shop, plan)
+        if shop.factory and plan.batches.max(initial=0) > (most := most_pieces_of(shop)):
+            coarse = time_plan(instance, shop, plan, most_pieces=most)
+            if not coarse.is_broken and (timed.is_broken or coarse.score.beats(timed.score, self.problem.objective)):
+                return coarse
+        return timed
 
     def solution(self, details: Mapping[str, Any] | None = None) -> FloorSolution:
         """Return the best plan so far. Its schedule is made only when it is asked for."""
@@ -81,7 +84,7 @@ class Planning:
 
     def _schedule(self, shop: LotShop, plan: Plan, timed: Timed) -> Schedule:
         instance, previous = self.problem.instance, self.problem.previous
-        if self._margin is not None:
+        if self._margin is not None and not shop.factory:
             preferred_starts = np.full(len(plan.sublot), FOR_EVER)
             if previous is not None and instance.resumption:
                 preferred_starts = PreviousStarts(instance, shop, previous).preferred_starts(shop, plan, timed.starts)
@@ -89,4 +92,4 @@ class Planning:
             # An operation of no time can stand on either edge of a break, and the backward pass may mistake which.
             if shop.options["time"].all() or time_plan(instance, shop, plan, earliest_starts).score == timed.score:
                 return schedule_of(instance, shop, plan, earliest_starts)
-        return schedule_of(instance, shop, plan)
+        return schedule_of(instance, shop, plan, most_pieces=timed.most_pieces)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.shop.objective import Score
-from app.solvers.lots.baselines import dispatch_whole_orders
 from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.construction.whole_orders import dispatch_whole_orders
 from app.solvers.lots.plan.tables import tabulate
 from app.solvers.lots.search.phases import PhasePlanner
 from app.solvers.lots.search.tuning import FOR_SEQUENCING, FOR_TARDINESS, TIDYING_TARDINESS

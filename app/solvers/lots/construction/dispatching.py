@@ -1,12 +1,11 @@
 """Build a plan by a priority rule: whenever a machine falls free, it takes the most urgent sublot that waits for it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from app.shop.arrays import Flags, Floats, Ints
+from app.shop.arrays import Flags, Ints
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.heaps import new_heaps, pop_min, push
+from app.solvers.lots.construction.queues import MOST_CANDIDATES, Queues, Rule, choices, join, leave, new_queues
 from app.solvers.lots.graph.layout import active_nodes, append, try_last
 from app.solvers.lots.graph.nodes import Graph, begin_move
 from app.solvers.lots.graph.streaming import machine_ready
@@ -14,47 +13,11 @@ from app.solvers.lots.plan.open_time import span_ending, to_clock
 from app.solvers.lots.plan.records import NONE
 from app.solvers.lots.plan.tables import LotShop
 
-# A machine looks at no more than this many of the sublots that wait for it, those that came first, so that a decision
-# takes bounded time. Sublots that come together stand in order of priority.
-MOST_CANDIDATES = 2_000
-
-
-class Rule(NamedTuple):
-    """A node's priority is `base`, less `slack_rate` for each tick until its `latest_start`, less `setup_rate` for each
-    tick of changeover. With logarithms that is ATCS, and with both rates zero it is any fixed ranking.
-
-    The chosen sublot goes to the machine that ends it first or, with `fixed_machines`, to that of its node's option.
-    """
-
-    base: Floats  # this and the next by node
-    latest_start: Floats
-    slack_rate: float = 0.0
-    setup_rate: float = 0.0
-    fixed_machines: bool = False
-
-
-class Queues(NamedTuple):
-    """A linked list of waiting nodes for each machine. An entry is one of a node's options."""
-
-    head: Ints  # this and the next by machine
-    tail: Ints
-    following: Ints  # these three by entry
-    node: Ints
-    option: Ints
-
 
 def dispatch(shop: LotShop, graph: Graph, rule: Rule) -> None:
     """Schedule the sublots that `set_sublots` has put in the graph."""
     nodes = active_nodes(graph)
-    steps = shop.options["step"][graph.nodes["option"][nodes]]
-    entries, machines = int(shop.steps["options"][steps].sum()), len(shop.machines)
-    queues = Queues(
-        head=np.full(machines, NONE),
-        tail=np.full(machines, NONE),
-        following=np.empty(entries, np.int64),
-        node=np.empty(entries, np.int64),
-        option=np.empty(entries, np.int64),
-    )
+    queues = new_queues(shop, graph.nodes["option"][nodes])
     firsts = nodes[graph.nodes["job_predecessor"][nodes] == NONE]
     urgency = rule.base[firsts] - rule.slack_rate * rule.latest_start[firsts]
     _dispatch(shop, graph, rule, queues, firsts[np.argsort(-urgency, kind="stable")])
@@ -75,10 +38,10 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
         now, item = np.floor(events.key[0]), events.item[0]
         pop_min(events, 0)
         if item >= 0:
-            low, high = _choices(shop, nodes[item].option, rule.fixed_machines)
+            low, high = choices(shop, nodes[item].option, rule.fixed_machines)
             for option in range(low, high):
                 machine = int(np.int64(shop.options[option].machine))
-                _join(queues, machine, entries, item, option)
+                join(queues, machine, entries, item, option)
                 entries += 1
                 if not looking[machine]:
                     looking[machine] = True
@@ -91,7 +54,7 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
                 looking[machine] = False
                 continue
             node, placed[chosen] = nodes[chosen], True
-            low, high = _choices(shop, node.option, rule.fixed_machines)
+            low, high = choices(shop, node.option, rule.fixed_machines)
             best, best_end = low, 1 << 62
             for option in range(low, high + (high - low > 1)):  # the last round is on the best of the others
                 try_last(shop, graph, node, option if option < high else best)
@@ -106,30 +69,12 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
 
 
 @inlined
-def _choices(shop: LotShop, option: int, fixed: bool) -> tuple[int, int]:
-    """Return the range of options that a node with this one may take."""
-    step = shop.steps[shop.options[option].step]
-    low = np.int64(option if fixed else step.first_option)
-    return int(low), int(low + (1 if fixed else step.options))
-
-
-@inlined
 def _least_time(shop: LotShop, graph: Graph, index: int) -> float:
     """Return about how long a node's batches but the last take. Started sooner before that, it would starve."""
     node = graph.nodes[index]
     sublot, option = graph.sublots[node.sublot], shop.options[node.option]
     clock_per_open_tick = graph.machines[option.machine].clock_per_open_tick if graph.tally[0].by_curves else 1.0
     return float((sublot.batches - (sublot.rest == 0)) * sublot.size * option.time * clock_per_open_tick)
-
-
-@inlined
-def _join(queues: Queues, machine: int, entry: int, node: int, option: int) -> None:
-    queues.node[entry], queues.option[entry], queues.following[entry] = node, option, NONE
-    if queues.head[machine] == NONE:
-        queues.head[machine] = entry
-    else:
-        queues.following[queues.tail[machine]] = entry
-    queues.tail[machine] = entry
 
 
 @inlined
@@ -152,11 +97,6 @@ def _most_urgent(
                 best, highest = node, priority
             before, seen = entry, seen + 1
         else:
-            if before == NONE:
-                queues.head[machine] = following
-            else:
-                queues.following[before] = following
-            if following == NONE:
-                queues.tail[machine] = before
+            leave(queues, machine, before, following)
         entry = following
     return best

@@ -11,7 +11,8 @@ import numpy as np
 from app.fluid.bounds.fluid import Shares
 from app.shop.arrays import Floats, Ints
 from app.shop.model import Instance
-from app.solvers.lots.construction.dispatching import Rule, dispatch
+from app.solvers.lots.construction.dispatching import dispatch
+from app.solvers.lots.construction.queues import Rule
 from app.solvers.lots.construction.rules import Estimates, typical_changeovers
 from app.solvers.lots.graph.layout import active_nodes, ranks_within, set_sublots
 from app.solvers.lots.graph.nodes import Graph

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from app.fluid.bounds.fluid import Shares
 from app.shop.model import Instance
 from app.shop.schedule import Schedule
-from app.solvers.lots.baselines import atcs_rule, dispatch_whole_orders
 from app.solvers.lots.construction.rounds import Rounds, dispatch_rounds, economic_rounds, option_shares
-from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.construction.rules import apparent_tardiness_cost, earliest_due_date, most_work_remaining
+from app.solvers.lots.construction.whole_orders import RuleMaker, WholeOrders, dispatch_whole_orders
 from app.solvers.lots.graph.layout import new_graph, plan_of, snapshot_of
+from app.solvers.lots.plan.feasible_order import in_feasible_order
 from app.solvers.lots.plan.from_schedule import batch_tables, joined, plan_by_batches
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
@@ -22,24 +24,27 @@ ATCS_SETTINGS = ((2, 1, 0), (1, 1, 1), (4, 1, 1), (2, 3, 1), (8, 0.5, 0.3), (4, 
 MOST_VISITS = 2_500
 
 
+def _atcs(look_ahead: float, setup_scale: float, foresight: float) -> RuleMaker:
+    return partial(apparent_tardiness_cost, look_ahead=look_ahead, setup_scale=setup_scale, foresight=foresight)
+
+
 def first_plan(shop: LotShop) -> Plan:
     """Return a fair plan at once, whatever the objective."""
-    return dispatch_whole_orders(atcs_rule(*ATCS_SETTINGS[0]), shop)
+    return dispatch_whole_orders(_atcs(*ATCS_SETTINGS[0]), shop)
 
 
 def dispatched(shop: LotShop) -> Iterator[Plan]:
     """Yield the plans of the other priority rules."""
-    for settings in ATCS_SETTINGS[1:]:
-        yield dispatch_whole_orders(atcs_rule(*settings), shop)
-    yield dispatch_whole_orders(earliest_due_date, shop)
+    rules: list[RuleMaker] = [*(_atcs(*settings) for settings in ATCS_SETTINGS[1:]), earliest_due_date]
+    yield from map(WholeOrders(shop).plan, [*rules, most_work_remaining] if shop.factory else rules)
 
 
 def continued(instance: Instance, shop: LotShop, earlier: Schedule) -> Iterator[Plan]:
     """Yield an earlier schedule's machines and sequences as a plan, with any new work first, and then with it last."""
     tables = batch_tables(instance, earlier)
-    yield joined(shop, plan_by_batches(shop, tables)[0])
+    yield in_feasible_order(shop, joined(shop, plan_by_batches(shop, tables)[0]))
     if earlier.machine.min() < 0:
-        yield joined(shop, plan_by_batches(shop, tables, float(earlier.makespan))[0])
+        yield in_feasible_order(shop, joined(shop, plan_by_batches(shop, tables, float(earlier.makespan))[0]))
 
 
 def in_rounds(instance: Instance, shop: LotShop, shares: Shares, rng: np.random.Generator) -> Iterator[Plan | None]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Flags, Floats, Ints
 from app.shop.calendars import FOR_EVER
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.lots.graph.nodes import (
@@ -30,8 +30,9 @@ LEAST_OPEN_SHARE = 0.02
 class Snapshot(NamedTuple):
     """As much of a graph as makes a plan."""
 
-    option: Ints  # this and the next by node
+    option: Ints  # these three by node
     key: Floats
+    eager: Flags
     batches: Ints  # this and the next by sublot
     rest: Ints
 
@@ -57,7 +58,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     cohort_of = np.repeat(by_order, slots)
     stages = shop.cohorts["stages"][cohort_of].astype(np.int64)
     sublots, nodes = _with_log(SUBLOT, len(cohort_of)), _with_log(NODE, int(stages.sum()))
-    by_curves, own_segments = needs_curves(shop), 0
+    by_curves, own_segments = bool(shop.factory) or needs_curves(shop), 0
 
     sublot = sublots[: len(cohort_of)]
     sublot["cohort"], sublot["stages"], sublot["first_node"] = cohort_of, stages, np.cumsum(stages) - stages
@@ -71,7 +72,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     planned = np.flatnonzero(shop.steps["instant_on"] == NONE)
     step = planned[np.searchsorted(planned, shop.cohorts["first_step"][cohort_of])[node["sublot"]] + stage]
     node["option"] = shop.steps["first_option"][step]
-    if by_curves:
+    if by_curves and not shop.factory:
         node["curve"], own_segments = 2 * MOST_SEGMENTS * node["index"], 2 * MOST_SEGMENTS * len(node)
 
     arrivals, first_segment = _arrival_curves(shop, by_curves)
@@ -82,7 +83,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     orders, machines = _with_log(ORDER_STATE, len(shop.orders)), _with_log(MACHINE_STATE, len(shop.machines))
     orders["first_sublot"] = np.searchsorted(sublot["order"], orders["index"])
     orders["end_sublot"] = np.searchsorted(sublot["order"], orders["index"], side="right")
-    machines["clock_per_open_tick"][: len(shop.machines)] = _clock_per_open_tick(shop)
+    machines["clock_per_open_tick"][: len(shop.machines)] = clock_per_open_tick(shop, shop.machines)
     tally = np.zeros(1, TALLY)
     usual = np.argmax(np.bincount(shop.machines["first_span"][shop.options["machine"]], minlength=1))
     tally["usual_machine"] = usual_machine = np.argmax(shop.machines["first_span"] == usual)
@@ -136,8 +137,9 @@ def _open_time(shop: LotShop, machine: Record, moments: Ints) -> Ints:
     return np.asarray(span["before"] + np.maximum(0, moments - span["opens"]) + np.minimum(0, moments))
 
 
-def _clock_per_open_tick(shop: LotShop) -> Floats:
-    last = shop.spans[shop.machines["last_span"]]
+def clock_per_open_tick(shop: LotShop, hours: Records) -> Floats:
+    """Return, for machines or attendances, how much time passes on average for each tick that they are open."""
+    last = shop.spans[hours["last_span"]]
     has_calendar = (last["opens"] > shop.horizon) & (shop.horizon < FOR_EVER)
     return np.where(has_calendar, 1 / np.maximum(last["before"] / shop.horizon, LEAST_OPEN_SHARE), 1.0)
 
@@ -226,6 +228,7 @@ def snapshot_of(graph: Graph) -> Snapshot:
     return Snapshot(
         option=nodes["option"].copy(),
         key=nodes["key"].copy(),
+        eager=nodes["eager"].copy(),
         batches=sublots["batches"].copy(),
         rest=sublots["rest"].copy(),
     )
@@ -239,6 +242,7 @@ def copy_into(snapshot: Snapshot, graph: Graph) -> None:
         snapshot.batches[index], snapshot.rest[index] = sublot.batches, sublot.rest
         for node in range(sublot.first_node, sublot.first_node + sublot.stages * (sublot.batches > 0)):
             snapshot.option[node], snapshot.key[node] = graph.nodes[node].option, graph.nodes[node].key
+            snapshot.eager[node] = graph.nodes[node].eager
 
 
 def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
@@ -261,4 +265,5 @@ def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
         has_rest=snapshot.rest[slot] > 0,
         sublot=np.repeat(np.arange(len(slot)), stages)[by_key],
         option=snapshot.option[nodes[by_key]].astype(np.int64),
+        eager=snapshot.eager[nodes[by_key]],
     )

@@ -22,7 +22,7 @@ NODE = record_type(
     times="first last end leaves_first leaves_last checksum stamp timed",
     indices="index sublot option machine job_predecessor job_successor machine_predecessor machine_successor "
     "curve segments span",
-    flags="queued moved lifted waits_for_machine starved changes_family",
+    flags="queued moved lifted waits_for_machine starved changes_family eager",
 )
 # A slot for a sublot, which is empty while it has no `batches`. Its nodes are consecutive. Its siblings, the slots of
 # its cohort, are too. `offset` counts the batches in the slots before it.

@@ -11,7 +11,7 @@ from app.solvers.kernels.compiling import kernel
 from app.solvers.lots.plan.open_time import span_at, span_ending, to_clock, to_open
 from app.solvers.lots.plan.records import NONE
 from app.solvers.lots.plan.tables import LotShop, changeover
-from app.solvers.lots.plan.timing import Plan, Timed, batch_of
+from app.solvers.lots.plan.timing import Plan, Timed
 
 
 def just_in_time_starts(shop: LotShop, plan: Plan, timed: Timed, margin: int, preferred_starts: Ints) -> Ints:
@@ -21,7 +21,7 @@ def just_in_time_starts(shop: LotShop, plan: Plan, timed: Timed, margin: int, pr
     `preferred_starts`, where the others have FOR_EVER, starts just then if that delays no order. No preferred start may
     be before the visit's own start.
     """
-    latest = _latest_starts(shop, plan, timed.score.makespan, timed.done, preferred_starts)
+    latest = _latest_starts(shop.without_factory(), plan, timed.score.makespan, timed.done, preferred_starts)
     is_first = shop.options["step"][plan.option] == shop.cohorts["first_step"][plan.cohort[plan.sublot]]
     return np.where(latest == preferred_starts, preferred_starts, np.where(is_first, np.maximum(0, latest - margin), 0))
 
@@ -42,7 +42,9 @@ def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, preferr
         if is_last:  # the waits before the route's last step, if that is an instant one
             trailing = option.lag - shop.steps[cohort.entry + cohort.steps - 1].wait
         for rank in range(plan.batches[sublot] + plan.has_rest[sublot] - 1, -1, -1):
-            batch, copies = batch_of(plan, cohort, sublot, rank)
+            is_full = rank < plan.batches[sublot]
+            batch = plan.first_batch[sublot] + rank if is_full else cohort.batches
+            copies = cohort.size if is_full else cohort.rest
             if is_last:
                 deadline = min(done[cohort.order] - option.lag, makespan - trailing)
             else:

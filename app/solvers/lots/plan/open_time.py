@@ -12,9 +12,32 @@ from app.solvers.lots.plan.records import Record, Records, record_type
 
 # A span lasts from `opens` to `closes` by the clock, and from `before` to `after` in open time.
 SPAN = record_type(times="opens closes before after")
+# When a machine can work: in the spans from `first_span` to `last_span`, which those that are open alike share. It is
+# free from `free` in open time, which is `free_at` by the clock. Work that needs people has so many `seats` to fill.
+HOURS = record_type(times="free free_at", indices="first_span last_span first_seat seats")
 
 
-def spans_of(time: OpenTime, horizon: int) -> Records:
+class SpanTable:
+    """The spans of several open times, end to end."""
+
+    def __init__(self, horizon: int) -> None:
+        self.horizon = horizon
+        self._blocks, self._size, self._known = list[Records](), 0, dict[OpenTime, dict[str, int]]()
+
+    def add(self, time: OpenTime) -> dict[str, int]:
+        """Return the `first_span` and the `last_span` of an open time, which is added unless it is there."""
+        if time not in self._known:
+            self._blocks.append(_spans_of(time, self.horizon))
+            first, self._size = self._size, self._size + len(self._blocks[-1])
+            self._known[time] = {"first_span": first, "last_span": self._size - 1}
+        return self._known[time]
+
+    def records(self) -> Records:
+        """Return all the spans."""
+        return np.concatenate(self._blocks)
+
+
+def _spans_of(time: OpenTime, horizon: int) -> Records:
     """Return a machine's spans. Past the horizon it counts as open for ever, so that every look-up has an answer."""
     opens, closes = time.opens, time.closes
     if not len(closes) or closes[-1] < FOR_EVER:
@@ -76,3 +99,11 @@ def fit_unbroken(spans: Records, span: int, begin: int, time: int) -> tuple[int,
     while max(begin, spans[span].before) + time > spans[span].after:
         span += 1
     return span, max(begin, spans[span].before)
+
+
+@inlined
+def moment_before(spans: Records, machine: Record, near: int, moment: int, ticks: int) -> int:
+    """Return the last moment from which the machine is open for so many ticks until this one."""
+    span = span_at(spans, machine, near, moment)
+    open_ticks = max(0, to_open(spans[span], moment) - ticks)
+    return to_clock(spans[span_ending(spans, machine, span, open_ticks + 1)], open_ticks)

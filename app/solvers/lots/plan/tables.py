@@ -1,5 +1,6 @@
 """An instance under the shop floor's rules, as the tables that the kernels read."""
 
+import math
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -8,10 +9,15 @@ import numpy as np
 from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER, open_times
 from app.shop.changeovers import Change, Changeovers
+from app.shop.clock import Clock
 from app.shop.model import Family, Instance
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.plan.open_time import spans_of
+from app.solvers.lots.plan.factory import Factory, has_factory_rules, tabulate_factory, with_calendars
+from app.solvers.lots.plan.open_time import HOURS, SPAN, SpanTable
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type, records_of
+
+# Calendars are first laid out for so many days and so many times the work's least end, and then further by this factor.
+FIRST_DAYS, HORIZON_GROWTH = 60, 4
 
 # One position on a route. A step that some machine does without taking a turn is `instant_on` that machine, and is
 # never planned: `next_step` passes over it, and `lag` is the waits from this step's end until the next planned one.
@@ -20,8 +26,6 @@ STEP = record_type(times="wait lag", indices="position first_option options inst
 OPTION = record_type(
     times="time setup first_changeover lag row column", indices="step machine family", flags="uninterrupted"
 )
-# `free` is in open time and `free_at` by the clock. Machines with the same `first_span` are open alike.
-MACHINE = record_type(times="free free_at", indices="first_span last_span")
 # `batches` counts the full batches of `size` copies, and `rest` the copies of a smaller last one. `entry` is the
 # first step that remains, and `lead` the waits of instant steps between it and `first_step`, the first planned one.
 COHORT = record_type(
@@ -29,11 +33,15 @@ COHORT = record_type(
     indices="order entry first_step stages steps",
 )
 # `settled` is when the work that is not to be planned is done, or NONE. An order with no due date has no `weight`.
-ORDER = record_type(floats="weight", times="due settled")
+ORDER = record_type(floats="weight", times="due settled", flags="firm")
 
 
 class LotShop(NamedTuple):
-    """The work of an instance. Times are in ticks, and a plan is true only if it ends by `horizon`."""
+    """The work of an instance. Times are in ticks, and a plan is true only if it ends by `horizon`.
+
+    `factory` is None where machines are all that work needs. Kernels take it as an argument of its own, beside
+    `without_factory`, so that Numba compiles none of its rules for a shop that has none.
+    """
 
     steps: Records
     options: Records
@@ -44,6 +52,11 @@ class LotShop(NamedTuple):
     rule_times: Ints
     arrivals: Ints  # by batch from a cohort's `first_arrival`, unless that is NONE
     horizon: int
+    factory: Factory | None = None
+
+    def without_factory(self) -> "LotShop":
+        """Return the tables that every shop has."""
+        return self._replace(factory=None)
 
 
 @inlined
@@ -52,36 +65,64 @@ def changeover(shop: LotShop, before: Record, after: Record) -> int:
     return 0 if before.family == after.family else int(after.setup + shop.rule_times[before.row + after.column])
 
 
-def tabulate(instance: Instance, horizon: int) -> LotShop:
-    """Return the instance's tables, with its calendars laid out as far as the tick `horizon`."""
-    changeovers = Changeovers(instance)
-    first_steps, steps, options, families = _routes(instance, changeovers)
+def horizons(instance: Instance, latest: int) -> list[int]:
+    """Return ever longer horizons for work that ends at `latest` or later. The last is as far as a plan may go."""
+    if not (clock := Clock.of(instance)):
+        return [FOR_EVER]
+    found = [min(clock.limit, math.ceil(FIRST_DAYS * 86_400 * clock.ticks_per_second) + HORIZON_GROWTH * latest)]
+    while found[-1] < clock.limit:
+        found.append(min(clock.limit, HORIZON_GROWTH * found[-1]))
+    return found
+
+
+def tabulate(instance: Instance, horizon: int, *, plan_every_step: bool = False) -> LotShop:
+    """Return the instance's tables, with its calendars laid out as far as the tick `horizon`.
+
+    In a factory every step is planned, since one of no time may still wait for parts or be pinned.
+    """
+    changeovers, is_factory = Changeovers(instance), has_factory_rules(instance)
+    first_steps, steps, options, families = _routes(instance, changeovers, is_factory or plan_every_step)
     rule_times = _rule_times(changeovers, options, families)
     cohorts, arrivals = _cohorts(instance, first_steps, steps)
-    machines, spans, horizon = _machines(instance, horizon)
-    return LotShop(
+    shop = LotShop(
         steps=records_of(STEP, steps),
         options=records_of(OPTION, options),
-        machines=machines,
+        machines=records_of(HOURS, []),
         cohorts=records_of(COHORT, cohorts),
         orders=records_of(ORDER, _orders(instance, cohorts)),
-        spans=spans,
+        spans=records_of(SPAN, []),
         rule_times=rule_times,
         arrivals=np.array(arrivals, np.int64),
         horizon=horizon,
     )
+    if is_factory:
+        keys = [
+            (job_type, at) for job_type in first_steps for at in range(len(instance.shop.job_types[job_type].steps))
+        ]
+        work = [(*keys[option["step"]], option["machine"]) for option in options]
+        shop = shop._replace(factory=tabulate_factory(instance, changeovers, work))
+    return with_horizon(shop, instance, horizon)
 
 
 def with_horizon(shop: LotShop, instance: Instance, horizon: int) -> LotShop:
     """Return the same tables, with the calendars laid out to another horizon."""
-    machines, spans, horizon = _machines(instance, horizon)
-    return shop._replace(machines=machines, spans=spans, horizon=horizon)
+    times, spans = open_times(instance, horizon), SpanTable(horizon)
+    free = instance.resumption.machine_free if instance.resumption else [0] * len(times)
+    rows = [
+        {"free": int(time.worked(min(free_at, horizon))) if free_at else 0, "free_at": free_at, **spans.add(time)}
+        for time, free_at in zip(times, free, strict=True)
+    ]
+    factory = shop.factory and with_calendars(shop.factory, instance, times, spans)
+    reach = horizon if instance.shop.calendars else FOR_EVER
+    return shop._replace(machines=records_of(HOURS, rows), spans=spans.records(), horizon=reach, factory=factory)
 
 
 Rows = list[dict[str, Any]]
 
 
-def _routes(instance: Instance, changeovers: Changeovers) -> tuple[dict[int, int], Rows, Rows, list[Family]]:
+def _routes(
+    instance: Instance, changeovers: Changeovers, plan_every_step: bool
+) -> tuple[dict[int, int], Rows, Rows, list[Family]]:
     """Return the first step of each job type that has work, the steps, their options, and the families by number."""
     shop, first_steps, numbers = instance.shop, {}, dict[Family, int]()
     begun = instance.resumption.changeovers_begun if instance.resumption else ()
@@ -92,7 +133,8 @@ def _routes(instance: Instance, changeovers: Changeovers) -> tuple[dict[int, int
         first_steps[job_type], route = len(steps), shop.job_types[job_type].steps
         for position, step in enumerate(route):
             idle = (at for at, ticks in step.times if not ticks and not changeovers.takes_turn(at, job_type, position))
-            instant_on, family, setups = next(idle, NONE), shop.family_of(job_type, position), dict(step.setups)
+            instant_on = NONE if plan_every_step else next(idle, NONE)
+            family, setups = shop.family_of(job_type, position), dict(step.setups)
             times = step.times if instant_on == NONE else ()
             steps.append(
                 {
@@ -191,6 +233,7 @@ def _cohorts(instance: Instance, first_steps: dict[int, int], steps: Rows) -> tu
 def _orders(instance: Instance, cohorts: Rows) -> Rows:
     rows = [
         {"weight": order.weight if order.due else 0, "due": order.due.ticks if order.due else 0, "settled": NONE}
+        | {"firm": bool(order.firm and order.due)}
         for order in instance.orders
     ]
     for row, done in zip(rows, instance.resumption.order_done if instance.resumption else (), strict=False):
@@ -200,18 +243,3 @@ def _orders(instance: Instance, cohorts: Rows) -> Rows:
             row = rows[cohort.order]
             row["settled"] = max(row["settled"], max(cohort.arrivals, default=cohort.ready) + planned["lead"])
     return rows
-
-
-def _machines(instance: Instance, horizon: int) -> tuple[Records, Records, int]:
-    """Return the machines, their spans, and the horizon, which is endless where no machine follows a calendar."""
-    times = open_times(instance, horizon)
-    free = instance.resumption.machine_free if instance.resumption else [0] * len(times)
-    rows, blocks, size, known = [], [], 0, dict[int, tuple[int, int]]()
-    for time, free_at in zip(times, free, strict=True):
-        if id(time) not in known:
-            blocks.append(spans_of(time, horizon))
-            known[id(time)], size = (size, size + len(blocks[-1]) - 1), size + len(blocks[-1])
-        first, last = known[id(time)]
-        open_ticks = int(time.worked(min(free_at, horizon))) if free_at else 0
-        rows.append({"free": open_ticks, "free_at": free_at, "first_span": first, "last_span": last})
-    return records_of(MACHINE, rows), np.concatenate(blocks), horizon if instance.shop.calendars else FOR_EVER

@@ -1,17 +1,28 @@
-"""A plan of sublots, and its exact timing, copy by copy. Every schedule under the rules is made here."""
+"""A plan of sublots, and what the exact timing makes of it: a score, or a schedule."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
+from app.shop.assignments import NO_ASSIGNMENTS, Assignments
 from app.shop.model import Instance
 from app.shop.objective import Score, weighted_tardiness
-from app.shop.schedule import Schedule
-from app.solvers.kernels.compiling import inlined, kernel
-from app.solvers.lots.plan.open_time import fit_unbroken, span_at, span_ending, to_clock, to_open
-from app.solvers.lots.plan.records import NONE, Record
-from app.solvers.lots.plan.tables import LotShop, changeover
+from app.shop.outcome import deadline_misses
+from app.shop.schedule import Schedule, by_copy
+from app.solvers.lots.plan.factory import WHOLE_PERSON
+from app.solvers.lots.plan.records import NONE, Records
+from app.solvers.lots.plan.state import new_state
+from app.solvers.lots.plan.stints import Output, new_output
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.visit_records import VISIT
+from app.solvers.lots.plan.visits import time_visits
+
+# Visits are timed so many at a time, so that ten million of them need no gigabyte.
+CHUNK = 100_000
+# More than any sublot has, so that each batch is a piece of its own.
+EVERY_BATCH = 2**40
+NO_EARLIEST_STARTS, NONE_EAGER = np.zeros(0, np.int64), np.zeros(0, np.bool_)
 
 
 class Plan(NamedTuple):
@@ -19,7 +30,8 @@ class Plan(NamedTuple):
 
     A sublot is some full batches of one cohort, from `first_batch` on, and perhaps that cohort's smaller last one. They
     take the same machines, and run back to back on each. A visit is a sublot at one step. It is listed after the
-    sublot's visit before it, and after the machine's. All are int64 but `has_rest`.
+    sublot's visit before it, and after the machine's. `eager` is a choice that matters only
+    with people or ovens, which `VISIT` explains.
     """
 
     # By sublot.
@@ -30,17 +42,7 @@ class Plan(NamedTuple):
     # By visit.
     sublot: Ints
     option: Ints
-
-
-class Columns(NamedTuple):
-    """Where a schedule is written. They are empty where only the score is wanted."""
-
-    machine: Ints
-    start: Ints
-    end: Ints
-
-
-NO_EARLIEST_STARTS = np.zeros(0, np.int64)
+    eager: Flags = NONE_EAGER
 
 
 class Timed(NamedTuple):
@@ -49,104 +51,110 @@ class Timed(NamedTuple):
     score: Score
     done: Ints  # by order, or NONE for one with no work
     starts: Ints  # by visit
+    visits: Records  # with all that the timing found, unless there are more than a CHUNK
+    most_pieces: int
+    is_broken: bool  # the plan cannot be followed, and the rest means nothing
 
 
-def time_plan(instance: Instance, shop: LotShop, plan: Plan, earliest_starts: Ints = NO_EARLIEST_STARTS) -> Timed:
-    """Time a plan without writing its schedule. A visit does not start before its moment in `earliest_starts`."""
-    makespan, changeovers, done, starts = _time_plan(shop, plan, earliest_starts, _columns(0))
-    makespan = max(makespan, instance.resumption.makespan if instance.resumption else 0)
-    tardiness = weighted_tardiness(instance, [None if moment == NONE else moment for moment in done.tolist()])
-    return Timed(Score(makespan, tardiness, changeovers), done=done, starts=starts)
+def time_plan(
+    instance: Instance,
+    shop: LotShop,
+    plan: Plan,
+    earliest_starts: Ints = NO_EARLIEST_STARTS,
+    most_pieces: int = EVERY_BATCH,
+    output: Output | None = None,
+) -> Timed:
+    """Time a plan. A visit does not start before its moment in `earliest_starts`.
+
+    A sublot with more batches than `most_pieces` moves on several at a time, which is quicker to time.
+    """
+    stride = -(-np.maximum(1, plan.batches) // most_pieces)
+    pieces = -(-plan.batches // stride) + plan.has_rest
+    by_sublot = {
+        "cohort": plan.cohort,
+        "first_batch": plan.first_batch,
+        "batches": plan.batches,
+        "has_rest": plan.has_rest,
+        "stride": stride,
+        "pieces": pieces,
+        "first_piece": np.cumsum(pieces) - pieces,
+    }
+    state, output = new_state(shop, plan.cohort, pieces)[0], output or new_output()
+    starts, visits = np.empty(len(plan.sublot), np.int64), new_visits(0)
+    for first in range(0, len(starts), CHUNK):
+        chunk = slice(first, first + CHUNK)
+        visits = new_visits(len(starts[chunk]), first)
+        for name, column in by_sublot.items():
+            visits[name] = column[plan.sublot[chunk]]
+        for name, column in (("option", plan.option), ("eager", plan.eager), ("earliest", earliest_starts)):
+            visits[name] = column[chunk] if len(column) else 0
+        time_visits(shop.without_factory(), shop.factory, state, output, visits, np.arange(len(visits)), 0, len(visits))
+        starts[chunk] = visits["start"]
+    totals, done = state.totals[0], state.orders["done"].copy()
+    moments = tuple(None if moment == NONE else moment for moment in done.tolist())
+    score = Score(
+        makespan=max(int(totals["makespan"]), _settled_makespan(instance, shop)),
+        tardiness=weighted_tardiness(instance, moments),
+        changeovers=int(totals["changeovers"]),
+        misses=int(totals["pin_misses"])
+        + (sum(deadline_misses(instance, moments)) if shop.orders["firm"].any() else 0),
+    )
+    is_broken = bool(totals["broken"] or totals["owed"])
+    return Timed(score, done=done, starts=starts, visits=visits, most_pieces=most_pieces, is_broken=is_broken)
 
 
-def schedule_of(instance: Instance, shop: LotShop, plan: Plan, earliest_starts: Ints = NO_EARLIEST_STARTS) -> Schedule:
-    """Return the plan's schedule. A visit does not start before its moment in `earliest_starts`."""
-    columns = _columns(instance.operation_count)
-    _time_plan(shop, plan, earliest_starts, columns)
-    return Schedule(machine=columns.machine, start=columns.start, end=columns.end)
+def new_visits(count: int, first: int = 0) -> Records:
+    """Return so many visits, numbered from `first`, that have not begun and go at their usual pace."""
+    visits = np.zeros(count, VISIT)
+    visits["index"], visits["pace"], visits["remaining"] = np.arange(first, first + count), 1.0, NONE
+    return visits
 
 
-def _columns(size: int) -> Columns:
-    return Columns(machine=np.empty(size, np.int32), start=np.empty(size, np.int64), end=np.empty(size, np.int64))
+def _settled_makespan(instance: Instance, shop: LotShop) -> int:
+    """Return the last end of what no visit comes to: a replan's settled work, and routes of instant steps alone."""
+    latest = instance.resumption.makespan if instance.resumption else 0
+    for index in np.flatnonzero(shop.cohorts["stages"] == 0).tolist():
+        cohort, row = instance.cohorts[index], shop.cohorts[index]
+        last_wait = shop.steps["wait"][row["entry"] + row["steps"] - 1]
+        latest = max(latest, int(max(cohort.arrivals, default=cohort.ready) + row["lead"] - last_wait))
+    return latest
 
 
-@inlined
-def batch_of(plan: Plan, cohort: Record, sublot: int, rank: int) -> tuple[int, int]:
-    """Return the number in its cohort of a sublot's batch, and its copies."""
-    if rank < plan.batches[sublot]:
-        return plan.first_batch[sublot] + rank, cohort.size
-    return cohort.batches, cohort.rest
+def schedule_of(
+    instance: Instance,
+    shop: LotShop,
+    plan: Plan,
+    earliest_starts: Ints = NO_EARLIEST_STARTS,
+    most_pieces: int = EVERY_BATCH,
+) -> Schedule:
+    """Return the plan's schedule, as `time_plan` times it."""
+    rows = 0
+    if shop.factory:
+        time_plan(instance, shop, plan, earliest_starts, most_pieces, counted := new_output())
+        rows = int(counted.stint["rows"][0])
+    output = new_output(instance.operation_count, rows)
+    time_plan(instance, shop, plan, earliest_starts, most_pieces, output)
+    _add_instant_steps(instance, shop, output)
+    return Schedule(machine=output.machine, start=output.start, end=output.end, assignments=assignments_of(output))
 
 
-@kernel
-def _time_plan(shop: LotShop, plan: Plan, earliest_starts: Ints, columns: Columns) -> tuple[int, int, Ints, Ints]:
-    """Start every operation as early as the plan allows. Return the makespan, the changeovers, `done` and `starts`."""
-    spans, last_cohort = shop.spans, shop.cohorts[-1]
-    ready = np.empty(last_cohort.first_batch + last_cohort.batches + 1, np.int64)  # by batch, for its next step
-    done = np.empty(len(shop.orders), np.int64)
-    for order in range(len(done)):
-        done[order] = shop.orders[order].settled
-    makespan, changeovers = 0, 0
-    for cohort in shop.cohorts:
-        for batch in range(cohort.batches + (cohort.rest > 0)):
-            moment = cohort.ready if cohort.first_arrival == NONE else shop.arrivals[cohort.first_arrival + batch]
-            moment, last_end = _pass_instant_steps(shop, columns, cohort, batch, cohort.entry, moment)
-            ready[cohort.first_batch + batch], makespan = moment, max(makespan, last_end)
-            done[cohort.order] = max(done[cohort.order], moment)
-
-    machines, previous = shop.machines.copy(), np.full(len(shop.machines), NONE)
-    last_span, starts = np.zeros(len(machines), np.int64), np.full(len(plan.sublot), NONE)
-    for visit in range(len(plan.sublot)):
-        sublot, option = plan.sublot[visit], shop.options[plan.option[visit]]
-        cohort, step, machine = shop.cohorts[plan.cohort[sublot]], shop.steps[option.step], machines[option.machine]
-        free, free_at, span = machine.free, machine.free_at, last_span[option.machine]
-        if previous[option.machine] == NONE:
-            free += option.first_changeover
-        else:
-            free += changeover(shop, shop.options[previous[option.machine]], option)
-            changeovers += shop.options[previous[option.machine]].family != option.family
-        for rank in range(plan.batches[sublot] + plan.has_rest[sublot]):
-            batch, copies = batch_of(plan, cohort, sublot, rank)
-            arrival = max(ready[cohort.first_batch + batch], earliest_starts[visit] if len(earliest_starts) else 0)
-            if arrival > free_at:
-                span = span_at(spans, machine, span, arrival)
-                free = max(free, to_open(spans[span], arrival))
-            place = cohort.first_place + batch * cohort.size * cohort.steps + option.step - cohort.entry
-            for _ in range(copies):
-                span = span_ending(spans, machine, span, free + (option.time > 0))
-                if option.uninterrupted:
-                    span, free = fit_unbroken(spans, span, free, option.time)
-                start = to_clock(spans[span], free)
-                if start < max(arrival, free_at):  # an operation of no time, which just missed the span's close
-                    start = spans[span + 1].opens
-                free, starts[visit] = free + option.time, start if starts[visit] == NONE else starts[visit]
-                span = span_ending(spans, machine, span, free)
-                free_at = max(start, to_clock(spans[span], free))
-                if len(columns.start):
-                    columns.machine[place], columns.start[place], columns.end[place] = option.machine, start, free_at
-                place += cohort.steps
-            moment = free_at + step.wait
-            if not step.is_last:
-                moment, last_end = _pass_instant_steps(shop, columns, cohort, batch, option.step + 1, moment)
-                makespan = max(makespan, last_end)
-            ready[cohort.first_batch + batch], done[cohort.order] = moment, max(done[cohort.order], moment)
-        machine.free, machine.free_at, makespan = free, free_at, max(makespan, free_at)
-        previous[option.machine], last_span[option.machine] = plan.option[visit], span
-    return makespan, changeovers, done, starts
+def assignments_of(output: Output) -> Assignments:
+    """Return the rows that the timing has written. Those that touch are joined."""
+    rows = output.rows[: output.stint["rows"][0]]
+    columns = {name: rows[name].astype(np.int64) for name in ("resource", "role", "machine", "start", "end")}
+    return NO_ASSIGNMENTS + Assignments(share=rows["share"] / WHOLE_PERSON, **columns)
 
 
-@inlined
-def _pass_instant_steps(
-    shop: LotShop, columns: Columns, cohort: Record, batch: int, step: int, moment: int
-) -> tuple[int, int]:
-    """Take a batch through the instant steps from this one on. Return when it moves on, and when the last was done."""
-    last_end = 0
-    while step < cohort.entry + cohort.steps and shop.steps[step].instant_on != NONE:
-        if len(columns.start):
-            first = batch * cohort.size
-            for copy in range(first, first + (cohort.size if batch < cohort.batches else cohort.rest)):
-                place = cohort.first_place + copy * cohort.steps + step - cohort.entry
-                columns.machine[place] = shop.steps[step].instant_on
-                columns.start[place] = columns.end[place] = moment
-        last_end, moment, step = moment, moment + shop.steps[step].wait, step + 1
-    return moment, last_end
+def _add_instant_steps(instance: Instance, shop: LotShop, output: Output) -> None:
+    """A step that takes no turn on a machine is done as soon as its transfer batch is there."""
+    for index in np.flatnonzero(shop.cohorts["stages"] < shop.cohorts["steps"]).tolist():
+        cohort, steps = instance.cohorts[index], shop.steps[shop.cohorts["entry"][index] :]
+        machine, start, end = (by_copy(instance, each, index) for each in (output.machine, output.start, output.end))
+        batch = np.arange(cohort.copies) // cohort.batch_size
+        last_of_batch = np.minimum((batch + 1) * cohort.batch_size, cohort.copies) - 1
+        for at in np.flatnonzero(steps["instant_on"][: cohort.steps] != NONE).tolist():
+            machine[:, at] = steps["instant_on"][at]
+            if at:
+                start[:, at] = end[:, at] = end[last_of_batch, at - 1] + steps["wait"][at - 1]
+            else:
+                start[:, at] = end[:, at] = np.array(cohort.arrivals)[batch] if cohort.arrivals else cohort.ready

@@ -10,9 +10,9 @@ import numpy as np
 from app.shop.objective import TARDINESS_TOLERANCE, Score
 from app.solvers.control import Budget, Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
-from app.solvers.lots.baselines import dispatch_whole_orders
 from app.solvers.lots.construction import flow_line, starts
 from app.solvers.lots.construction.rules import earliest_due_date
+from app.solvers.lots.construction.whole_orders import dispatch_whole_orders
 from app.solvers.lots.plan.timing import Plan
 from app.solvers.lots.planning import Planning
 from app.solvers.lots.search import tuning
@@ -74,7 +74,7 @@ class Search:
         if not self.control.cancelled() and not problem.proves_optimal(self.planning.score):
             share = BOUNDS_SHARE * self.control.remaining()
             problem.tighten_bounds(share if budget.max_iterations is None else self.control.remaining())
-        if not self.by_tardiness and problem.bounds and not self.is_over():
+        if not self.by_tardiness and problem.bounds and not shop.factory and not self.is_over():
             if line := flow_line.line_of(shop, self._rng):
                 self._sequence_line(line)
                 warm_plan = self._best[1]
@@ -125,7 +125,7 @@ class Search:
 
     def anneal(self, threads: int = 1, until: float = 1.0) -> None:
         """Anneal until this share of the budget is spent, and the phase in hand has ended."""
-        if not len(self._best[1].sublot) or self.budget.over():
+        if not len(self._best[1].sublot) or self.budget.over() or self._shop.factory:
             return
         began, first = self.control.elapsed(), self._annealer()
         with ThreadPoolExecutor(threads, "lots") as pool:

@@ -1,0 +1,43 @@
+"""Plans with one sublot for each cohort, by a priority rule."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from app.solvers.lots.construction.dispatching import dispatch
+from app.solvers.lots.construction.factory_dispatching import FactoryDispatcher
+from app.solvers.lots.construction.queues import Rule
+from app.solvers.lots.construction.rules import Estimates, cut_evenly
+from app.solvers.lots.graph.layout import new_graph, plan_of, snapshot_of
+from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.timing import Plan
+
+RuleMaker = Callable[[Estimates], Rule]
+
+
+class WholeOrders:
+    """Follows one rule after another on the same tables."""
+
+    def __init__(self, shop: LotShop) -> None:
+        self._shop, self._graph = shop, new_graph(shop, np.ones(len(shop.cohorts), np.int64))
+        cut_evenly(shop, self._graph, 1)
+        self.estimates = Estimates(shop, self._graph) if len(self._graph.lifted) else None
+        self.dispatcher = None
+        if shop.factory and self.estimates:
+            self.dispatcher = FactoryDispatcher(shop, self._graph, self.estimates.pegging)
+
+    def plan(self, make_rule: RuleMaker) -> Plan:
+        """Return the plan that a rule makes."""
+        shop, graph = self._shop, self._graph
+        if self.estimates and self.dispatcher:
+            self.dispatcher.dispatch(make_rule(self.estimates))
+            return self.dispatcher.plan()
+        if self.estimates:
+            cut_evenly(shop, graph, 1)
+            dispatch(shop, graph, make_rule(self.estimates))
+        return plan_of(shop, graph, snapshot_of(graph))
+
+
+def dispatch_whole_orders(make_rule: RuleMaker, shop: LotShop) -> Plan:
+    """Return the plan that one rule makes."""
+    return WholeOrders(shop).plan(make_rule)
