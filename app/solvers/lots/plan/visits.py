@@ -211,7 +211,8 @@ def _take_turn(shop: LotShop, factory: Factory, state: FloorState, output: Outpu
             since = loading if visit.remaining == NONE else since
         elif not setting.seats:
             since = max(since, moment_before(shop.spans, setting, stint.span, loading, ticks))
-        hold_tools(factory, state, output, mode, visit, wanted, since, visit.changeover < option.setup)
+        saves_setup = ticks < mode.first_rule + (0 if mode.capacity else option.setup)
+        hold_tools(factory, state, output, mode, visit, wanted, since, saves_setup)
 
 
 @inlined
