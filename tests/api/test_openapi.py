@@ -19,6 +19,7 @@ from tests.api.asking import get, post, solve
 from tests.api.conftest import KEYS
 from tests.doors import DOORS
 from tests.services import missing
+from tests.taps import TAPS
 
 DOCUMENT = create_app(Settings()).openapi()
 OPERATIONS = [(method.upper(), path) for path, methods in DOCUMENT["paths"].items() for method in methods]
@@ -104,8 +105,8 @@ def test_the_document_names_every_field_of_an_answer(client):
     schedule, cycle = get(client, f"/v1/runs/{run['id']}/schedule"), get(client, f"{instance}/cycle")
     lots = get(client, f"/v1/runs/{run['id']}/schedule", rows="lots")
     answers = {
-        "Shop": post(client, "/v1/shops", DOORS["shop"]),
-        "Instance": post(client, "/v1/instances", DOORS),
+        "Shop": post(client, "/v1/shops", DOORS["shop"]) | post(client, "/v1/shops", TAPS["shop"]),
+        "Instance": post(client, "/v1/instances", DOORS) | post(client, "/v1/instances", TAPS),
         "Schedule": schedule | lots,
         "Lot": lots["lots"][0],
         "OrderResult": schedule["orders"][0],
