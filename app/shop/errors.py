@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+# The code of a warning about input that was not read although it may matter. Such warnings come before all others.
+MAY_CHANGE_PLAN = "may_change_plan"
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -33,6 +33,7 @@ class SheetReading(Out):
     row_count: int
     columns: list[ColumnReading]
     rows: list[list[str]] = Field(description=f"The first {report.MOST_ROWS} under the header.")
+    notes: list[str] = Field(description="How its statuses, efficiencies and scrap changed rows, times and quantities.")
 
 
 class Choice(Out):

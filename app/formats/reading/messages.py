@@ -2,19 +2,25 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
-from app.shop.errors import Fault, InputError, Notice
+from app.shop.errors import MAY_CHANGE_PLAN, Fault, InputError, Notice
 
 MOST_SHOWN_CHARACTERS = 80
 MOST_LISTED = 8
 MOST_COMPARED = 5_000
 MOST_FAULTS = 20
 MOST_WARNINGS_OF_A_KIND = 20
+MOST_DOUBTS = 100
+MOST_UNFOLDED = 2
 
+_QUOTED = re.compile(r'"[^"]*"')
+_PARTICULARS = re.compile(r'"[^"]*"(?:(?:,| and| or) (?:"[^"]*"|[\d,]+ more))*|\b[A-Z]*\d[\d.,:]*')
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -55,8 +61,8 @@ class Findings:
 
     def __init__(self) -> None:
         self._errors: list[InputError] = []
-        self._warnings: dict[str, list[Notice]] = {}
-        self._left_out: dict[str, int] = {}
+        self._warnings: dict[str, dict[str, list[tuple[Place, str]]]] = {}  # by code, and by the shape of the text
+        self._counts = Counter[str | tuple[str, str]]()
 
     def refuse(self, error: InputError) -> None:
         self._errors.append(error)
@@ -69,11 +75,14 @@ class Findings:
             raise InputError(self._errors[0].code, list(dict.fromkeys(faults))[:MOST_FAULTS]) from None
 
     def warn(self, place: Place, code: str, text: str) -> None:
-        kept = self._warnings.setdefault(code, [])
-        if len(kept) < MOST_WARNINGS_OF_A_KIND:
-            kept.append(place.notice(code, text))
-        else:
-            self._left_out[code] = self._left_out.get(code, 0) + 1
+        """Note a warning. Those that differ only in their names and numbers are alike, and are folded into one."""
+        doubt, kinds = code == MAY_CHANGE_PLAN, self._warnings.setdefault(code, {})
+        shape = place.location + text if doubt and '"columns"' in text else _PARTICULARS.sub("", text)
+        self._counts[code] += 1
+        if shape in kinds or len(kinds) < (MOST_DOUBTS if doubt else MOST_WARNINGS_OF_A_KIND):
+            self._counts[code, shape] += 1
+            if len(alike := kinds.setdefault(shape, [])) <= MOST_LISTED:
+                alike.append((place, text))
 
     def add_warnings(self, other: "Findings") -> None:
         for notice in other.warnings:
@@ -81,16 +90,31 @@ class Findings:
 
     def has_enough(self, code: str) -> bool:
         """Tell whether a further warning of this kind would only be counted, so that its text is not worth making."""
-        return len(self._warnings.get(code, ())) >= MOST_WARNINGS_OF_A_KIND
+        return self._counts[code] >= MOST_WARNINGS_OF_A_KIND
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         notices = []
-        for code, kept in self._warnings.items():
-            notices += kept
-            if more := self._left_out.get(code):
+        for code in sorted(self._warnings, key=lambda code: code != MAY_CHANGE_PLAN):
+            for shape, alike in self._warnings[code].items():
+                notices += _folded(code, alike, self._counts[code, shape])
+            if more := self._counts[code] - sum(self._counts[code, shape] for shape in self._warnings[code]):
                 notices.append(Notice(code, "", f"The same holds in {counted(more, 'more place')}."))
         return tuple(notices)
+
+
+def _folded(code: str, alike: list[tuple[Place, str]], count: int) -> list[Notice]:
+    """Return a few like warnings as they are, and more as the first, with what the others are about or where."""
+    notices = [place.notice(code, text) for place, text in alike]
+    if count <= MOST_UNFOLDED:
+        return notices
+    names = [found[0] for _, text in alike if (found := _QUOTED.search(text))]
+    others = names if len(set(names)) == len(alike) else [place.words or place.location for place, _ in alike]
+    examples = "; ".join(filter(None, others[1:]))
+    rest = f"The same holds in {counted(count - 1, 'more place')}" + f": {examples}" * bool(examples)
+    return [
+        replace(notices[0], message=f"{notices[0].message} {rest}{'…' if examples and count > len(alike) else '.'}")
+    ]
 
 
 def printable(text: str) -> str:

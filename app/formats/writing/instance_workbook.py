@@ -1,17 +1,19 @@
-"""An instance as a workbook that imports to the same instance, and the template to fill in."""
+"""An instance as a workbook that imports to the same instance. The sheets and their titles are those of `SHEETS`."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from io import BytesIO
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from app.formats.reading.tables.cells.name_lists import names_text, needs_text
+from app.formats.reading.tables.columns.roles import SHEETS, Kind, Role
 from app.formats.writing.instances import instance_document
 from app.shop.errors import InputError
 from app.shop.model import Instance
@@ -25,6 +27,21 @@ _DATE_FORMATS = {10: "yyyy-mm-dd", 16: "yyyy-mm-dd hh:mm"}
 _PLAIN_DATE = re.compile(r"(?:19[1-9]|[2-8]\d\d)\d-\d\d-\d\d(?:T(?:[01]\d|2[0-3]):\d\d)?", re.ASCII)
 
 Fields = Mapping[str, Any]
+Cells = Mapping[Role, object]
+
+_TIMES: tuple[Role, ...] = ("time", "setup", "wait", "lead_time", "remaining")
+_OF_NAMED_ORDERS: tuple[Role, ...] = ("order", "release", "due", "weight", "completed")
+_ALWAYS: dict[Kind, tuple[Role, ...]] = {
+    "routing": ("operation", "setup", "family", "wait", "transfer_batch"),
+    "orders": ("job_type", "quantity"),
+    "machines": ("calendar", "set_up_for"),
+    "changeovers": ("machine", "from", "to"),
+    "shifts": ("days", "from", "to"),
+    "downtime": ("machine",),
+    "overtime": ("machine",),
+    "operators": ("count", "skills", "calendar"),
+    "tools": ("count",),
+}
 
 
 class When(NamedTuple):
@@ -34,12 +51,18 @@ class When(NamedTuple):
 
 
 class Page(NamedTuple):
-    """A sheet. Of its `titles`, those in `optional` are left out unless a row has them."""
-
     name: str
     titles: Sequence[str]
-    rows: Sequence[Fields]
-    optional: Sequence[str] = ()
+    rows: Sequence[Sequence[object]]
+
+
+def page_of(kind: Kind, records: Sequence[Cells], unit: str | None, always: Container[Role] = ()) -> Page:
+    """Return a sheet with the columns that some record fills, and those that it `always` has."""
+    sheet = SHEETS[kind]
+    filled = {role for record in records for role, value in record.items() if value not in (None, "", When(None))}
+    roles = [role for role in sheet.titles if role in filled or role in always or role in sheet.required]
+    titles = [sheet.titles[role] + f" ({unit})" * bool(unit and role in _TIMES) for role in roles]
+    return Page(sheet.name, titles, [[record.get(role) for role in roles] for record in records])
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -47,47 +70,94 @@ def instance_workbook(instance: Instance) -> bytes:
     document = instance_document(instance)
     shop = document["shop"]
     calendars = dict(zip(_calendar_names(shop.get("calendars", [])), shop.get("calendars", []), strict=True))
-    unit = f" ({shop['time_unit']})" if "time_unit" in shop else ""
-    further = [
-        Page("Changeovers", ["Machines", "From", "To", f"Time{unit}"], [*_changeovers(shop, unit)]),
-        Page("Shifts", ["Calendar", "Days", "From", "To"], [*_shifts(calendars)]),
-        Page("Holidays", ["Date", "Calendar"], [*_holidays(calendars)]),
-        *(
-            Page(key.title(), ["Machine", "From", "To"], [*map(_span, document.get(key, []))])
-            for key in ("downtime", "overtime")
+    steps = _step_cells(shop)
+    of_order = {order.name: steps[instance.shop.job_types[order.job_type].name] for order in instance.orders}
+    orders = document.get("orders", [])
+    records: dict[Kind, Iterable[Cells]] = {
+        "routing": _routing(shop, steps),
+        "orders": _orders(document),
+        "machines": _machines(document, calendars),
+        "changeovers": _changeovers(shop),
+        "shifts": _shifts(shop, calendars),
+        "holidays": (
+            {"date": When(day), "calendar": name} for name, each in calendars.items() for day in each.get("closed", ())
         ),
-    ]
-    pages = [_routing(shop, unit), _orders(document), _machines(document, calendars)]
-    return write_pages([*pages, *(page for page in further if page.rows), _settings(document)])
+        "downtime": map(_span, document.get("downtime", ())),
+        "overtime": map(_span, document.get("overtime", ())),
+        "operators": _operators(shop, calendars),
+        "tools": ({"tool": tool["name"], "count": tool.get("count")} for tool in shop.get("tools", ())),
+        "bom": _bom(shop, steps),
+        "items": ({"item": item, "lead_time": time} for item, time in shop.get("lead_times", {}).items()),
+        "stock": ({"item": item, "quantity": amount} for item, amount in document.get("stock", {}).items()),
+        "receipts": (
+            {"receipt": each.get("name"), "item": each["item"], "quantity": each["quantity"], "date": When(each["at"])}
+            for each in document.get("receipts", ())
+        ),
+        "progress": (
+            {"order": order["name"], "step": step, "completed": count, "completed_at": When(moment)}
+            for order in orders
+            if "completed_at" in order
+            for step, count, moment in zip(
+                steps[order["job_type"]], order["completed"], chain(order["completed_at"], repeat(None)), strict=False
+            )
+        ),
+        "running": (
+            {**each, "order": order["name"], "step": steps[order["job_type"]][each["step"] - 1]}
+            for order in orders
+            for each in order.get("running", ())
+        ),
+        "pins": (
+            {**pin, "step": of_order[pin["order"]][pin["step"] - 1], "date": When(pin.get("at"))}
+            for pin in document.get("pins", ())
+        ),
+        "settings": _settings(document),
+    }
+    pages = []
+    for kind, rows in ((kind, list(each)) for kind, each in records.items()):
+        if rows or kind == "orders":
+            named = _OF_NAMED_ORDERS if kind == "orders" and "orders" in document else ()
+            pages.append(page_of(kind, rows, shop.get("time_unit"), (*_ALWAYS.get(kind, ()), *named)))
+    return write_pages(pages)
 
 
-def _routing(shop: Fields, unit: str) -> Page:
-    """The planner's numbers stand under "Step" if they put the steps in order. Otherwise they have their own column."""
-    numbers_order = all(
-        _are_in_order([step.get("number") for step in each["operations"]]) for each in shop["job_types"]
-    )
-    rows = []
+def _step_cells(shop: Fields) -> dict[str, list[int | str]]:
+    """Return what stands under "Step": the planner's numbers if they put the steps in order, and else positions."""
+    numbers = {each["name"]: [step.get("number") for step in each["operations"]] for each in shop["job_types"]}
+    in_order = all(map(_are_in_order, numbers.values()))
+    return {
+        name: [_as_number(number) if number and in_order else position for position, number in enumerate(own, 1)]
+        for name, own in numbers.items()
+    }
+
+
+def _routing(shop: Fields, steps: Mapping[str, list[int | str]]) -> Iterator[Cells]:
+    apart = not all(_are_in_order([step.get("number") for step in each["operations"]]) for each in shop["job_types"])
     for job_type in shop["job_types"]:
-        for position, step in enumerate(job_type["operations"], 1):
-            number, setup = step.get("number"), step.get("setup")
+        for cell, step in zip(steps[job_type["name"]], job_type["operations"], strict=True):
+            setup = step.get("setup")
             for machine, time in step["times"].items():
-                own_setup = setup.get(machine, 0) if isinstance(setup, dict) else setup
-                rows.append(
-                    {
-                        "Product": job_type["name"],
-                        "Step": _as_number(number) if number and numbers_order else position,
-                        "Display number": None if numbers_order else number,
-                        "Operation": step.get("name"),
-                        "Machine": machine,
-                        f"Time{unit}": time,
-                        f"Setup{unit}": own_setup,
-                        "Setup family": step.get("family"),
-                        f"Wait{unit}": step.get("wait"),
-                        "Uninterrupted": "yes" if step.get("uninterrupted") else None,
-                        "Transfer batch": job_type.get("transfer_batch"),
-                    }
-                )
-    return Page("Routing", list(rows[0]), rows, ["Display number", "Uninterrupted"])
+                yield {
+                    "job_type": job_type["name"],
+                    "step": cell,
+                    "step_number": step.get("number") if apart else None,
+                    "operation": step.get("name"),
+                    "machine": machine,
+                    "time": time,
+                    "setup": setup.get(machine, 0) if isinstance(setup, dict) else setup,
+                    "transfer_batch": job_type.get("transfer_batch"),
+                    **_cells(step, "family", "wait", "uninterrupted", "operators", "setup_operators", "tools", "size"),
+                }
+
+
+def _cells(fields: Fields, *roles: Role) -> Cells:
+    """Return the cells of the fields that have their roles' names."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return needs_text(value) if isinstance(value, dict) else names_text(value) if isinstance(value, list) else value
+
+    return {role: cell(fields.get(role)) for role in roles}
 
 
 def _are_in_order(numbers: list[str | None]) -> bool:
@@ -101,43 +171,68 @@ def _as_number(digits: str) -> int | str:
     return int(digits) if str(int(digits)) == digits else digits
 
 
-def _orders(document: Fields) -> Page:
-    if "orders" not in document:
-        rows = [{"Product": name, "Quantity": copies} for name, copies in document["multiplicities"].items()]
-        return Page("Orders", ["Product", "Quantity"], rows)
-    rows = [
-        {
-            "Order": order["name"],
-            "Product": order["job_type"],
-            "Quantity": order["quantity"],
-            "Release": When(order.get("release")),
-            "Due": When(order.get("due")),
-            "Weight": order.get("weight"),
-            "Completed": "".join(f"{count}; " for count in order.get("completed", ())).strip(),
+def _orders(document: Fields) -> Iterator[Cells]:
+    for name, copies in document.get("multiplicities", {}).items():
+        yield {"job_type": name, "quantity": copies}
+    for order in document.get("orders", ()):
+        counts = () if "completed_at" in order else order.get("completed", ())  # with dates, they have their own sheet
+        yield {
+            "order": order["name"],
+            "release": When(order.get("release")),
+            "due": When(order.get("due")),
+            "completed": "".join(f"{count}; " for count in counts).strip(),
+            **_cells(
+                order, "job_type", "quantity", "weight", "after", "firm", "split", "to_stock", "customer", "reference"
+            ),
         }
-        for order in document["orders"]
-    ]
-    return Page("Orders", ["Order", "Product", "Quantity", "Release", "Due", "Weight", "Completed"], rows)
 
 
-def _machines(document: Fields, calendars: Mapping[str, Fields]) -> Page:
+def _machines(document: Fields, calendars: Mapping[str, Fields]) -> Iterator[Cells]:
     followed = {machine: name for name, calendar in calendars.items() for machine in calendar.get("machines", ())}
-    rows, by_step = [], ["Set up for product", "Set up for step"]
     for machine in document["shop"]["machines"]:
         state = document.get("set_up_for", {}).get(machine)
-        set_up = dict(zip(by_step, state.values(), strict=True)) if isinstance(state, dict) else {"Set up for": state}
-        rows.append({"Machine": machine, "Calendar": followed.get(machine)} | set_up)
-    return Page("Machines", ["Machine", "Calendar", "Set up for", *by_step], rows, by_step)
+        properties = document["shop"].get("machine_properties", {}).get(machine, {})
+        yield {
+            "machine": machine,
+            "calendar": followed.get(machine),
+            **(_cells(state, "job_type", "step") if isinstance(state, dict) else {"set_up_for": state}),
+            **_cells(properties, "operators", "setup_operators", "capacity"),
+        }
 
 
-def _changeovers(shop: Fields, unit: str) -> Iterator[Fields]:
+def _changeovers(shop: Fields) -> Iterator[Cells]:
     # Semicolons part the names, unless some name has one of its own or has spaces at its ends.
     plain = not any(";" in name or name != name.strip() for name in shop["machines"])
     for rule in shop.get("changeovers", ()):
         names = rule.get("machines", [])
         text = "; ".join(names) if plain or len(names) < 2 else json.dumps(names, ensure_ascii=False)
         for machines in [text] if len(text) <= _MOST_CELL_CHARACTERS else names:
-            yield {"Machines": machines, "From": rule.get("from"), "To": rule.get("to"), f"Time{unit}": rule["time"]}
+            yield {"machine": machines, **_cells(rule, "from", "to", "time")}
+
+
+def _operators(shop: Fields, calendars: Mapping[str, Fields]) -> Iterator[Cells]:
+    followed = {
+        person: name
+        for name, each in calendars.items()
+        if _names_entries(shop, each)
+        for person in each.get("operators", ())
+    }
+    for entry in shop.get("operators", ()):
+        yield {"operator": entry["name"], "calendar": followed.get(entry["name"]), **_cells(entry, "count", "skills")}
+
+
+def _names_entries(shop: Fields, calendar: Fields) -> bool:
+    """Whether a calendar's people can be told from their rows. One of several like people has no row."""
+    people: list[str] = calendar.get("operators", [])
+    wanted = set(people)
+    return people == [entry["name"] for entry in shop.get("operators", ()) if entry["name"] in wanted]
+
+
+def _bom(shop: Fields, steps: Mapping[str, list[int | str]]) -> Iterator[Cells]:
+    for job_type in shop["job_types"]:
+        for cell, step in zip(steps[job_type["name"]], job_type["operations"], strict=True):
+            for item, amount in step.get("consumes", {}).items():
+                yield {"job_type": job_type["name"], "step": cell, "component": item, "quantity": amount}
 
 
 def _calendar_names(calendars: Sequence[Fields]) -> list[str]:
@@ -150,24 +245,22 @@ def _calendar_names(calendars: Sequence[Fields]) -> list[str]:
     ]
 
 
-def _shifts(calendars: Mapping[str, Fields]) -> Iterator[Fields]:
+def _shifts(shop: Fields, calendars: Mapping[str, Fields]) -> Iterator[Cells]:
     for name, calendar in calendars.items():
+        people = None if _names_entries(shop, calendar) else names_text(calendar["operators"])
         if not calendar["shifts"]:
-            yield {"Calendar": name}
+            yield {"calendar": name, "operator": people}
         for shift in calendar["shifts"]:
             days = ", ".join(day.title() for day in shift["days"])
-            yield {"Calendar": name, "Days": days, "From": shift["from"], "To": shift["to"]}
+            yield {"calendar": name, "days": days, "operator": people, **_cells(shift, "from", "to")}
 
 
-def _holidays(calendars: Mapping[str, Fields]) -> Iterator[Fields]:
-    return ({"Date": When(day), "Calendar": name} for name, each in calendars.items() for day in each.get("closed", ()))
+def _span(span: Fields) -> Cells:
+    operator = names_text([span["operator"]]) if "operator" in span else None
+    return {"machine": span.get("machine"), "operator": operator, "from": When(span["from"]), "to": When(span["to"])}
 
 
-def _span(span: Fields) -> Fields:
-    return {"Machine": span["machine"], "From": When(span["from"]), "To": When(span["to"])}
-
-
-def _settings(document: Fields) -> Page:
+def _settings(document: Fields) -> Iterator[Cells]:
     shop = document["shop"]
     values = {
         "Name": document.get("name"),
@@ -177,7 +270,7 @@ def _settings(document: Fields) -> Page:
         "Time unit": shop.get("time_unit"),
         "Names": "exact",
     }
-    return Page("Settings", ["Setting", "Value"], [{"Setting": key, "Value": value} for key, value in values.items()])
+    return ({"setting": key, "value": value} for key, value in values.items())
 
 
 def write_pages(pages: Sequence[Page]) -> bytes:
@@ -192,12 +285,9 @@ def write_pages(pages: Sequence[Page]) -> bytes:
                 raise InputError.at("too_many_values", "", f'The sheet "{page.name}" would have too many rows.')
             sheet = book.add_worksheet(page.name)
             sheet.freeze_panes(1, 0)
-            shown = [
-                title for title in page.titles if title not in page.optional or any(row.get(title) for row in page.rows)
-            ]
-            for column, title in enumerate(shown):
+            for column, title in enumerate(page.titles):
                 sheet.write_string(0, column, title, heading)
-                widths = [_write(sheet, index, column, row.get(title), dates) for index, row in enumerate(page.rows, 1)]
+                widths = [_write(sheet, index, column, row[column], dates) for index, row in enumerate(page.rows, 1)]
                 widest = max([len(title), 10, *widths])
                 sheet.set_column(column, column, 2 + (widest if page.name == "Help" else min(widest, _WIDEST_COLUMN)))
     return saved.getvalue()

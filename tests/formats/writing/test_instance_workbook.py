@@ -91,7 +91,7 @@ def test_the_template_imports_as_it_is_with_every_rule_and_no_warning():
     document = instance_document(instance)
     assert instance.warnings == ()
     assert document["start"] == "2027-01-04T06:00:00+00:00"
-    assert document["shop"]["machines"] == ["Mill 1", "Mill 2", "Booth", "Bench 1", "Bench 2"]
+    assert document["shop"]["machines"] == ["Mill 1", "Mill 2", "Booth", "Bench 1", "Bench 2", "Kiln"]
     assert document["shop"]["job_types"][1]["operations"][0]["times"] == {"Mill 1": 4, "Mill 2": 4}
     assert document["orders"][0] == {
         "name": "SO-1", "job_type": "Door", "quantity": 120, "due": "2027-01-05", "weight": 2, "completed": [40, 20]
@@ -102,7 +102,10 @@ def test_the_template_imports_as_it_is_with_every_rule_and_no_warning():
     ]
     assert document["set_up_for"] == {"Booth": "black"}
     assert [len(each) for each in (document["downtime"], document["overtime"], document["shop"]["changeovers"])] == [
-        1,
+        2,
         1,
         2,
     ]
+    assert document["shop"]["machine_properties"]["Mill 1"] == {"operators": {"Miller": 0.5}}
+    assert document["shop"]["job_types"][0]["operations"][2]["consumes"] == {"Handle": 1, "Hinge": 2}
+    assert (document["stock"], document["shop"]["lead_times"]) == ({"Handle": 20, "Hinge": 200}, {"Hinge": 7200})

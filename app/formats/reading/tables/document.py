@@ -39,6 +39,15 @@ class Document:
         """Return the part that one field of the shop or the instance is."""
         return Part(words, lambda: (self.shop.pop(key, None), self.instance.pop(key, None)))
 
+    def append(self, path: str, fields: dict[str, Any], place: Place, ignored: str | None = None) -> None:
+        """Add an entry, without its fields that are None, to a list such as "pins" or "shop.tools"."""
+        key = path.removeprefix("shop.")
+        entries = (self.instance if key == path else self.shop).setdefault(key, [])
+        part = self.part(ignored, key) if ignored else None
+        self.note(f"{path}[{len(entries)}]", place, part)
+        self._origins.setdefault(path, (place, part))
+        entries.append({name: value for name, value in fields.items() if value is not None})
+
     def read(self) -> Instance:
         removed = set[str]()
         while True:

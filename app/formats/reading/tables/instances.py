@@ -1,32 +1,41 @@
 """An import's sheets to an instance: find the tables, give their columns roles, read them, and check the whole."""
 
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
+from app.formats.reading.tables.columns.assignment import assign_columns, of_kind
 from app.formats.reading.tables.columns.date_columns import Dates
+from app.formats.reading.tables.columns.doubts import report_what_is_unread
 from app.formats.reading.tables.columns.further_sheets import assign_further_columns
 from app.formats.reading.tables.columns.layout import (
     apply_settings,
-    ask_about_an_unread_file,
     find_all_tables,
     refuse_shifted_cells,
     the_routing,
-    warn_of_what_is_unread,
 )
-from app.formats.reading.tables.columns.order_columns import assign_order_columns
 from app.formats.reading.tables.columns.roles import Kind
-from app.formats.reading.tables.columns.routing_columns import assign_routing_columns
+from app.formats.reading.tables.columns.statuses import report_states
 from app.formats.reading.tables.columns.table import Import, Table
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.calendars import Calendars
-from app.formats.reading.tables.entities.changeovers import assign_family, is_about, write_changeovers
+from app.formats.reading.tables.entities.changeovers import write_changeovers
+from app.formats.reading.tables.entities.families import write_families
 from app.formats.reading.tables.entities.job_types import JobTypes
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
+from app.formats.reading.tables.entities.machine_properties import MachineProperties
+from app.formats.reading.tables.entities.materials import Materials, components_named, items_by_name, write_sizes
+from app.formats.reading.tables.entities.order_book import OrderBook
+from app.formats.reading.tables.entities.order_links import write_order_links
 from app.formats.reading.tables.entities.order_terms import OrderTerms, need_a_unit
-from app.formats.reading.tables.entities.orders import Demands
+from app.formats.reading.tables.entities.orders import Demand, Demands
+from app.formats.reading.tables.entities.people import People
+from app.formats.reading.tables.entities.progress import write_pins, write_progress, write_running
+from app.formats.reading.tables.entities.records import Records
 from app.formats.reading.tables.entities.routings import Routing
+from app.formats.reading.tables.entities.scrap import Scrap
 from app.formats.reading.tables.entities.settings import Settings
-from app.formats.reading.tables.entities.spans import write_spans
+from app.formats.reading.tables.entities.spans import Owners, write_spans
 from app.formats.reading.tables.entities.versions import Block
 from app.formats.reading.tables.files.sheets import Sheet
 from app.formats.reading.tables.report import Reading, TableError, sheet_reading
@@ -59,94 +68,107 @@ def read_sheets(sheets: list[Sheet], context: Import) -> Contents:
 
 class _Reader:
     def __init__(self, tables: list[Table], context: Import) -> None:
-        self._tables, self._context = tables, context
+        self._tables, self._context, self._document = tables, context, Document(context)
 
     def _of(self, *kinds: Kind) -> list[Table]:
-        return [table for table in self._tables if table.kind in kinds]
+        return of_kind(self._tables, *kinds)
 
     def read(self) -> tuple[Instance, bool]:
-        context, findings = self._context, self._context.findings
+        context, findings, document = self._context, self._context.findings, self._document
         apply_settings(self._tables, context)
         table = the_routing(self._tables)
         for each in self._tables:
             refuse_shifted_cells(each)
         settings = self._settings()
-        self._assign_columns(table)
-        routing, document = Routing(table), Document(context)
+        assign_columns(table, self._tables)
+        routing = Routing(table)
         routing.read()
-        gathered = Demands(routing)
-        for each in self._of("orders"):
-            gathered.add_table(each)
-        for each in self._of("orders") if not (gathered.given or context.exact_names or context.copies) else ():
-            if not each.rows:
-                each.warn(None, "unused_sheet", "there are no orders under this header, so one of each product is made")
-        demands = gathered.all(1 if context.copies is None else context.copies)
+        gathered, components = Demands(routing), components_named(self._of("routing", "bom"))
+        demands = self._demands(gathered, components)
         quantities = Counter[Block]()
         for demand in demands if gathered.given else ():
             quantities[demand.block] += demand.quantity or 0
 
-        job_types, groups = (
-            JobTypes(routing, quantities, settings.time_unit),
-            MachineGroups(routing, self._of("machines")),
-        )
-        dates, unit = Dates(context, self._tables), job_types.scale.unit
-        if unit:
-            document.shop["time_unit"] = unit
+        job_types = JobTypes(routing, quantities, settings.time_unit)
+        groups = MachineGroups(routing, self._of("machines"))
+        properties, dates = MachineProperties(routing, groups), Dates(context, self._tables)
+        read = cache(lambda each: Records(each, gathered.notation(each), dates, job_types.scale))
+        if job_types.scale.unit:
+            document.shop["time_unit"] = job_types.scale.unit
         groups.write(document)
-        names = job_types.write(document, groups)
-        named = any(each.find("order") is not None for each in self._of("routing", "orders"))
-        OrderTerms(routing, dates, unit).write(document, demands, names, as_orders=named)
+        needed = {each.block for each in demands if each.quantity} | {
+            each for each in routing.routes if each.job_type in components
+        }
+        names = job_types.write(document, groups, properties, needed)
+        for demand in demands:
+            demand.job_type = names[demand.block]
+        properties.write(document)
         write_changeovers(document, self._of("changeovers"), groups, job_types.scale, settings.time_unit is not None)
-        self._write_working_time(document, table, groups, dates)
+        items, written = items_by_name(self._of("items"), read), job_types.written
+        write_families(document, written, demands, items, read)
+        write_sizes(document, table, written, items, read)
+        people = People(document, self._of("operators"), self._of("tools"), read)
+        people.write(table, written, properties)
+
+        book, scrap = OrderBook(document, gathered, demands, written), Scrap(table, written, items, read)
+        OrderTerms(routing, dates, job_types.scale.unit, read).write(book)
+        write_order_links(book, table, self._of("orders"), read)
+        write_progress(book, self._of("progress"), groups, read)
+        write_running(book, self._of("running"), groups, read)
+        write_pins(book, self._of("pins"), groups, read)
+        if gathered.given or context.copies:
+            scrap.raise_quantities(book)
+        book.write(as_orders=any(each.find("order") is not None for each in self._of("routing", "orders")))
+        materials = Materials(document, written, scrap.good, read)
+        materials.write_consumption(table, self._of("bom"))
+        materials.write_supply(items, self._of("stock"), self._of("receipts"))
+
+        if self._has_a_clock(table):
+            owners = Owners(groups, people.operators)
+            calendars = Calendars(document, owners, dates)
+            calendars.write(self._of("shifts"), self._of("holidays"), properties, settings.day_begins(context, dates))
+            for each in self._of("downtime", "overtime", "holidays"):
+                write_spans(document, each, owners, dates, job_types.scale.unit)
         settings.write(document, dates)
         job_types.scale.warn_of_rounding(findings)
         for each in self._tables:
-            warn_of_what_is_unread(each)
+            report_states(each)
+        report_what_is_unread(self._tables)
         findings.raise_faults()
         return document.read(), gathered.given or context.exact_names
 
     def _settings(self) -> Settings:
         """A workbook with settings of ours was made for us, so whatever is wrong in it is refused."""
-        table = next(iter(self._of("settings")), None)
+        table, context = next(iter(self._of("settings")), None), self._context
         if table:
             assign_further_columns(table, ())
         settings = Settings.of(table)
-        self._context.exact_names = settings.text("names") == "exact"
-        self._context.strict |= self._context.exact_names or settings.time_unit is not None
+        context.exact_names = settings.text("names") == "exact"
+        context.is_ours = context.exact_names or settings.time_unit is not None
+        context.strict |= context.is_ours
         return settings
 
-    def _assign_columns(self, routing: Table) -> None:
-        apart = any(table.free("quantity", "lot_size") or table.find_all("quantity") for table in self._of("orders"))
-        assign_routing_columns(routing, orders_apart=apart, has_changeovers=bool(self._of("changeovers")))
-        job_types, orders = (set(routing.values(routing.find(role))) for role in ("job_type", "order"))
+    def _demands(self, gathered: Demands, components: set[str]) -> list[Demand]:
+        context = self._context
         for table in self._of("orders"):
-            assign_order_columns(table, job_types, orders)
-        machines = {
-            cell for column in routing.find_all("machine", "alternative_machine") for cell in routing.values(column)
-        }
-        machines |= {routing.title(column).bare for column in routing.find_all("machine_time")}
-        for table in self._of("machines", "changeovers", "shifts", "holidays", "downtime", "overtime"):
-            assign_further_columns(table, machines)
-        for table in self._of("changeovers"):
-            if not table.is_strict() and not is_about(routing, table):
-                table.kind, table.columns = None, {}
-        assign_family(routing, self._of("changeovers"))
-        for table in self._tables:
-            ask_about_an_unread_file(table)
-        self._context.findings.raise_faults()
+            gathered.add_table(table)
+        for table in self._of("orders") if not (gathered.given or context.exact_names or context.copies) else ():
+            if not table.rows:
+                table.warn(
+                    None, "unused_sheet", "there are no orders under this header, so one of each product is made"
+                )
+        return gathered.all(1 if context.copies is None else context.copies, components)
 
-    def _write_working_time(self, document: Document, routing: Table, groups: MachineGroups, dates: Dates) -> None:
-        unit = document.shop.get("time_unit")
-        timed = [table for table in self._of("shifts", "holidays", "downtime", "overtime") if table.rows]
-        for table in timed:
-            dated = table.kind in ("shifts", "holidays") or any(
+    def _has_a_clock(self, routing: Table) -> bool:
+        """Tell whether working time can be placed. Shifts and dates need the steps' times to have a unit."""
+        for table in () if "time_unit" in self._document.shop else self._tables:
+            own_hours = table.kind in ("machines", "operators") and table.find_all("from", "weekday", "hours_per_day")
+            dated = table.kind in ("downtime", "overtime") and any(
                 not cell.lstrip("-").replace(".", "").isdigit()
                 for at in table.find_all("from", "date")
                 for cell in table.values(at)
             )
-            if unit is None and dated:
-                need_a_unit(routing, table, None, f"the {table.kind}")
-                return
-        Calendars(groups, dates).write(document, self._of("shifts"), self._of("holidays"))
-        for table in self._of("downtime", "overtime", "holidays"):
-            write_spans(document, table, groups, dates, unit)
+            if table.rows and (own_hours or dated or table.kind in ("shifts", "holidays")):
+                need_a_unit(routing, table, None, "the working hours" if own_hours else f"the {table.kind}")
+                return False
+        return True

@@ -34,6 +34,7 @@ class SheetReading:
     row_count: int
     columns: list[ColumnReading]
     rows: list[list[str]]
+    notes: list[str] = field(default_factory=list, kw_only=True)
     table: str | None = field(default=None, kw_only=True)  # an uploaded table's name in a mapping
     queried: bool = field(default=False, kw_only=True)  # a query reads it
     query: str | None = field(default=None, kw_only=True)  # the kind whose query this is the result of
@@ -62,19 +63,27 @@ def sheet_reading(table: Table) -> SheetReading:
     rows = [[_shown(row.cell(column)) for column in columns] for row in table.rows[:MOST_ROWS]]
     name = table.sheet.name and printable(table.sheet.name)
     return SheetReading(
-        name, table.kind, table.header.number, len(table.rows), [_column(table, at) for at in columns], rows
+        name,
+        table.kind,
+        table.header.number,
+        len(table.rows),
+        [_column(table, at) for at in columns],
+        rows,
+        notes=table.notes,
     )
 
 
 def _column(table: Table, column: int) -> ColumnReading:
     key, title, found = table.keys[column], table.header.cell(column), table.columns.get(column)
     if found is None or (found.setting.role == "ignore" and found.source != "given"):
-        return ColumnReading(key, _shown(title), "ignore", None, "ignore", "none")
+        return ColumnReading(key, _shown(title), "ignore", None, "ignore", "none", column in table.doubted)
     setting, unit = found.setting, None
     if ROLES[setting.role].argument == "unit":
         unit = setting.unit or (machine_titled(title)[1].unit if setting.role == "machine_time" else table.unit(column))
         setting = Setting(setting.role, unit)
-    return ColumnReading(key, _shown(title), setting.role, unit, printable(str(setting)), found.source)
+    return ColumnReading(
+        key, _shown(title), setting.role, unit, printable(str(setting)), found.source, column in table.doubted
+    )
 
 
 def _shown(cell: str) -> str:

@@ -71,7 +71,7 @@ def test_a_table_as_people_save_it_gives_the_clean_result(kind):
 WARNED = {
     "an extra column": (table([[*HEADER, "Drawing"], *([*row, 5] for row in ROWS)]), "unused_column"),
     "costs in a wide table": (table([[*WIDE[0], "Cost (€)"], *([*row, 5] for row in WIDE[1:])]), "unused_column"),
-    "words in a wide table": (table([[*WIDE[0], "Foreman"], *([*row, "ask"] for row in WIDE[1:])]), "unused_column"),
+    "words in a wide table": (table([[*WIDE[0], "Foreman"], *([*row, "ask"] for row in WIDE[1:])]), "may_change_plan"),
     "a total": (CSV + "Total,200,,26.25,4080\n", "unused_row"),
     "a total in a wide table": (table([*WIDE, ["Total", 2760, 160, 4.25, 11, 10.5, 0.5]]), "unused_row"),
     "a footer": (CSV + "\nPrinted on 3 May\n", "unused_row"),

@@ -340,7 +340,6 @@ def test_a_workbooks_dates_and_times_of_day():
         ("Parameters", "Name,Value\nSpeed,5"),
         ("Stock", "Part,Location,Lead time,Price\nDoor,A1,5,9"),
         ("Prices", "Part,Price,Cost\nDoor,5,4"),
-        ("BOM", "BOM,Material,Qty per\nDoor,Steel,2"),
         ("Staff", "Name,Mon,Tue,Wed,Thu\nAnna,8,8,8,4"),
         ("Absence", "Name,Days,From,To\nAnna,3,2027-01-05,2027-01-07"),
         ("Plan", "Job,Machine,Start,End\nDoor,Booth,1,2"),

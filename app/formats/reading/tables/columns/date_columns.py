@@ -64,7 +64,7 @@ class Dates:
         self._context = context
         shown: dict[str, set[DateOrder]] = {}
         for table in tables:
-            for column in table.find_all("due", "release", "from", "to", "date"):
+            for column in table.find_all("due", "release", "from", "to", "date", "completed_at"):
                 for cell in table.values(column):
                     found = _NUMERIC.fullmatch(_without_clock(cell)[0])
                     if found and len(found[1]) < 3 and (int(found[1]) > 12) != (int(found[3]) > 12):

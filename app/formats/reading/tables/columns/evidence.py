@@ -5,17 +5,17 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 
+from app.formats.reading.tables.cells.date_forms import like_a_date
 from app.formats.reading.tables.cells.numerals import readings
 from app.formats.reading.tables.cells.words import tick
 from app.formats.reading.tables.columns.table import Table
-from app.formats.reading.tables.files.sheets import Date, Unusable
+from app.formats.reading.tables.files.sheets import Unusable
 
 _LIKE_A_TIME = re.compile(r"[-+−']?[.,]?\d|PT\d")
-_LIKE_A_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b")
 
 
 def like_a_time(cell: str) -> bool:
-    if _LIKE_A_DATE.match(cell) or isinstance(cell, Date):
+    if like_a_date(cell):
         return False
     return isinstance(cell, Unusable) or _LIKE_A_TIME.match(cell) is not None
 
@@ -23,6 +23,11 @@ def like_a_time(cell: str) -> bool:
 def holds_times(table: Table, column: int) -> bool:
     values = table.values(column)
     return bool(values) and 2 * sum(map(like_a_time, values)) >= len(values)
+
+
+def holds_dates(table: Table, column: int) -> bool:
+    values = table.values(column)[:1000]
+    return bool(values) and 2 * sum(map(like_a_date, values)) >= len(values)
 
 
 def holds_ticks(table: Table, column: int) -> bool:

@@ -4,10 +4,20 @@ import re
 from collections.abc import Collection
 from itertools import islice
 
+from app.formats.reading.tables.cells.date_forms import like_a_date
 from app.formats.reading.tables.cells.weekdays import weekday_named
-from app.formats.reading.tables.cells.words import title_words
+from app.formats.reading.tables.cells.words import tick, title_words
 from app.formats.reading.tables.columns import lexicon
-from app.formats.reading.tables.columns.evidence import above_one, holds_counts, holds_times, like_a_time, numbers_in
+from app.formats.reading.tables.columns.evidence import (
+    above_one,
+    holds_counts,
+    holds_dates,
+    holds_ticks,
+    holds_times,
+    like_a_time,
+    numbers_in,
+)
+from app.formats.reading.tables.columns.factory_columns import TITLES
 from app.formats.reading.tables.columns.roles import ROLES, Kind, Role
 from app.formats.reading.tables.columns.table import Import, Table
 from app.formats.reading.tables.columns.vocabulary import TIMES, interpret
@@ -66,7 +76,9 @@ _SETTINGS_HEADER = re.compile(
 )
 _HOURS = re.compile(r"\d[\d:.h ]*(?:[ap]m)? ?[-–] ?\d\d?[:.h]", re.IGNORECASE)
 _REASON = re.compile(r"\b(?:reason|cause|grund|motif|raison|motivo|causa)\b")
-_CAPACITY = re.compile(r"capacity|kapazitat|capacite|capacidad|capacita")
+_ABSENT = re.compile(r"absen[ct]|vacation|\bleaves?\b|time off|sick|urlaub|abwesen|conges|ausencia|assenz")
+_CAPACITY = re.compile(r"(?:[a-z]+ )?(?:capacity|kapazitat|capacite|capacidad|capacita)")
+_BREAK = re.compile(r"\b(?:break|lunch|pause|pausa|descanso|dejeuner|almuerzo|comida|pranzo)\b|pause$")
 _IDENTIFIER = re.compile(r"(?:display )?name|nom|nombre|nome|no|nr|id|code|codigo|codice|bezeichnung")
 
 
@@ -75,8 +87,11 @@ def kind_named(name: str) -> Kind | None:
     return next((kind for kind, pattern in _NAMES.items() if re.search(pattern, words)), None)
 
 
-def further_table(sheet: Sheet, context: Import) -> Table | None:
-    """Return the sheet as a table of machines, changeovers, working time or settings, if it is one."""
+def further_table(sheet: Sheet, context: Import, *, people: bool) -> Table | None:
+    """Return the sheet as a table of machines, changeovers, working time or settings, if it is one.
+
+    `people` says that the import has a table of operators. Without one, their absences are of no use.
+    """
     given = context.options.kind_for(sheet)
     if given in ("routing", "orders", "ignore"):
         return None
@@ -85,7 +100,9 @@ def further_table(sheet: Sheet, context: Import) -> Table | None:
     for index, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]):
         roles = [_role(sheet, context, column, cell) for column, cell in enumerate(row.cells)]
         below = sheet.rows[index + 1 :]
-        if (kind := _kind(named, row, roles, below)) and given in (None, kind):
+        if not people and "operator" in roles and not {"machine", "days", "weekday"} & set(roles) and not given:
+            return None
+        if (kind := _kind(named, title_words((sheet.name or "")[:100]), row, roles, below)) and given in (None, kind):
             return Table(context, sheet, row, kind, rows=[each for each in below if each.cells != row.cells])
     if given:
         header = max(sheet.rows[:MOST_TITLE_ROWS], key=lambda row: sum(map(bool, row.cells)))
@@ -99,6 +116,8 @@ def _role(sheet: Sheet, context: Import, column: int, cell: str) -> Role | None:
     words, title = title_words(cell[:100]), interpret(cell)
     if weekday_named(words) is not None and len(words) > 1:
         return "weekday"
+    if re.fullmatch(TITLES["operator"], words):
+        return "operator"
     if title.meaning in ("machine_count", "time_unit"):
         return "machine_count" if title.meaning == "machine_count" else "time_unit"
     if role := next((role for role, pattern in _TITLES if re.search(pattern, words)), None):
@@ -108,7 +127,7 @@ def _role(sheet: Sheet, context: Import, column: int, cell: str) -> Role | None:
     return "time" if title.meaning in (*TIMES, "setup") else None
 
 
-def _kind(named: Kind | None, header: Row, roles: list[Role | None], below: list[Row]) -> Kind | None:
+def _kind(named: Kind | None, name: str, header: Row, roles: list[Role | None], below: list[Row]) -> Kind | None:
     """Return the kind of table that has this header. `named` is what the sheet's name says."""
     found, titles = set(roles), [title_words(cell[:100]) for cell in header.cells if cell]
     meanings, spans = {interpret(cell).meaning for cell in header.cells}, {"from", "to"} <= set(roles)
@@ -117,12 +136,26 @@ def _kind(named: Kind | None, header: Row, roles: list[Role | None], below: list
     says_holidays = any(kind_named(title) == "holidays" for title in titles) and not heading
     if named == "settings":
         return named if len(titles) > 1 and _SETTINGS_HEADER.fullmatch(" ".join(titles[:2])) else None
-    if any(map(lexicon.PEOPLE_OR_TOOLS.fullmatch, titles)) and not found & {"machine", "days", "weekday"}:
-        return None  # about people, and not about the shop
+    if any(map(lexicon.PEOPLE_OR_TOOLS.fullmatch, titles)) and not found & {"machine", "days", "weekday", "operator"}:
+        return None  # about tools, and not about the shop
+    if (
+        "operator" in found
+        and found & {"date", "from"}
+        and named in (None, "holidays")
+        and any(map(_ABSENT.search, [*titles, name]))
+    ):
+        return "downtime"
     if named in ("downtime", "overtime"):
         return named if spans or ("machine" in found and found & {"date", "from"}) else None
     if named == "holidays":
         return named if found & {"date", "from", "days"} or says_holidays else None
+    if (
+        named == "machines"
+        and "machine" in found
+        and found & {"days", "from", "weekday"}
+        and not _repeats(roles, below)
+    ):
+        return named  # each machine has its hours on its own row
     if roles.count("weekday") > 2 and not meanings & {"job_type", "job", "order"}:
         return "shifts"
     hours = any(_HOURS.match(cell) for row in below[:5] for cell in row.cells)
@@ -142,6 +175,13 @@ def _kind(named: Kind | None, header: Row, roles: list[Role | None], below: list
         return None if len(titles) == 1 and below and sum(map(bool, below[0].cells)) > 1 else named
     about_machines = found & {"group", "machine_count", "calendar", "set_up_for"} or roles.count("machine") > 1
     return "machines" if "machine" in found and about_machines and not meanings & {"job_type", "job", "order"} else None
+
+
+def _repeats(roles: list[Role | None], below: list[Row]) -> bool:
+    """Whether the rows are spans or changeovers, or name a machine twice, so that they are no list of machines."""
+    names = [row.cell(roles.index("machine")) for row in below]
+    dated = "from" in roles and any(like_a_date(row.cell(roles.index("from"))) for row in below[:5])
+    return dated or "time" in roles or len(set(names)) < len(names)
 
 
 def label_column(header: Row, below: list[Row], named: bool) -> int | None:
@@ -170,6 +210,10 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
         return
     if kind == "machines":
         _assign_machine_sheet(table, roles, machines)
+    if kind in ("machines", "operators", "shifts"):
+        _settle_hours(table, roles)
+    if kind == "operators":
+        roles = {column: role for column, role in roles.items() if role != "operator"}
     matrix = kind == "changeovers" and not ("to" in roles.values() and "time" in roles.values())
     if matrix and (labels := label_column(table.header, table.rows, named=True)) is not None:
         roles = {column: role for column, role in roles.items() if column < labels and role == "machine"} | {
@@ -192,10 +236,82 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
             and _holds_hours(table, column)
         ):
             role = "from"
-        if role and role != "ignore" and kind in ROLES[role].kinds and column not in table.columns:
-            several = role in ("weekday", "to_family") or (role in ("from", "to") and kind in ("downtime", "overtime"))
+        if (
+            role not in (None, "ignore", "operator")
+            and role
+            and kind in ROLES[role].kinds
+            and column not in table.columns
+        ):
+            several = role in ("weekday", "to_family", "break") or (
+                role in ("from", "to") and kind in ("downtime", "overtime")
+            )
             if several or table.find(role) is None:
                 table.claim(column, role)
+
+
+def _settle_hours(table: Table, roles: dict[int, Role | None]) -> None:
+    """Tell working hours from other dates and numbers, such as when a calendar is valid or a person was hired."""
+    free = [column for column in roles if column not in table.columns]
+    weekly = not {"days", "weekday"}.isdisjoint(roles.values())
+    for column in free:
+        role, days_only = roles[column], holds_dates(table, column) and ":" not in "".join(table.values(column)[:20])
+        if table.kind != "shifts":
+            if role in ("from", "to") and (holds_dates(table, column) or not holds_times(table, column)):
+                roles[column] = None
+        elif role in ("from", "days") and days_only and (role == "days" or not weekly):
+            roles[column] = "date"
+        elif (role in ("from", "to") and days_only) or (role == "date" and not _is_the_shifts_date(table, column)):
+            roles[column] = None
+        elif role in (None, "ignore") and _marks_breaks(table, column):
+            roles[column] = "break"
+    if table.kind != "shifts" and not {"from", "to"} <= {*roles.values()} and not table.find_all("from", "to"):
+        for column in free:
+            one_cell = roles[column] == "weekday" and _holds_hours(table, column)
+            lasts = roles[column] in ("days", "weekday") and table.find("hours_per_day") is not None
+            if roles[column] in ("from", "to", "days", "weekday", "break_from", "break_to") and not (one_cell or lasts):
+                roles[column] = None
+
+
+def _is_the_shifts_date(table: Table, column: int) -> bool:
+    return (
+        re.fullmatch(
+            r"(?:shift |work |calendar )?(?:date|datum|fecha|data)", title_words(table.header.cells[column][:100])
+        )
+        is not None
+    )
+
+
+def is_break(cell: str) -> bool:
+    """Whether a cell such as "Lunch" says that its row is a break. "Before lunch" and "No break" do not."""
+    words = title_words(cell[:100])
+    return bool(_BREAK.search(words)) and not re.search(
+        r"\b(?:before|after|no|with\w*|incl\w*|vor|nach|ohne|mit)\b", words
+    )
+
+
+def _marks_breaks(table: Table, column: int) -> bool:
+    if re.fullmatch(r"(?:is )?(?:break|pause)", title_words(table.header.cells[column][:100])):
+        return holds_ticks(table, column) and not all(tick(row.cell(column)) for row in table.rows)
+    marks = set(map(is_break, (row.cell(column) for row in table.rows)))
+    return len(marks) == 2 and not any(len(cell.split()) > 3 for cell in table.values(column))
+
+
+def assign_calendar_names(tables: list[Table]) -> None:
+    """People and machines may name their "Shift". The shifts' column that has such names is then the calendar."""
+    shifts = [table for table in tables if table.kind == "shifts"]
+    for table in (table for table in tables if table.kind in ("machines", "operators")):
+        for column in table.find_all("calendar") or [at for at in table.free(None) if _is_shift(table, at)]:
+            names = set(table.values(column))
+            for each in shifts:
+                own = each.find_all("calendar") or [at for at in range(each.width) if at not in each.columns]
+                if (found := next((at for at in own if not names.isdisjoint(each.values(at))), None)) is not None:
+                    for owner, at in ((table, column), (each, found)):
+                        if at not in owner.columns:
+                            owner.claim(at, "calendar")
+
+
+def _is_shift(table: Table, column: int) -> bool:
+    return kind_named(table.header.cells[column]) == "shifts"
 
 
 def _holds_hours(table: Table, column: int) -> bool:
@@ -251,6 +367,11 @@ def _assign_machine_sheet(table: Table, roles: dict[int, Role | None], machines:
 
 
 def _doubt_capacity(table: Table, column: int) -> None:
-    if holds_counts(table, column, MOST_LIKE_MACHINES) and above_one(table, column):
-        answers = {"machine_count": "it is the number of like machines", "ignore": "it is something else"}
+    daily = re.match(r"daily|weekly|hourly", title_words(table.header.cells[column]))
+    if not daily and holds_counts(table, column, MOST_LIKE_MACHINES) and above_one(table, column):
+        answers = {
+            "machine_count": "it is the number of like machines",
+            "capacity": "it is the pieces in one load, which start and end together",
+            "ignore": "it is something else",
+        }
         table.context.findings.refuse(table.ask(column, "a capacity could count machines, pieces or hours", answers))

@@ -81,6 +81,8 @@ def _assign_job_type(table: Table) -> None:
     jobs = {
         column: _JOB + min(rank, 1) for column, rank in table.free("job").items() if not _is_sequence(table, column)
     }
+    if ranks and table.find("component") is not None:  # a "Material" beside its components is the product
+        jobs = {}
     if table.free("order"):  # beside Odoo's "Manufacturing Order", a "Work Order" is an operation
         jobs = {}
     # An order comes before a "Material", which may be steel, unless setups make it matter which orders are alike.

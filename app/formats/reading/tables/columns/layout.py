@@ -2,66 +2,73 @@
 
 from collections import Counter
 
-from app.formats.reading.messages import Place, counted, listed, printable, quoted, shortened, suggestion
-from app.formats.reading.tables.cells.words import title_words
-from app.formats.reading.tables.columns.further_sheets import further_table
-from app.formats.reading.tables.columns.headers import find_tables, missing_header, unread_table
+from app.formats.reading.messages import Place, listed, printable, quoted, suggestion
+from app.formats.reading.tables.cells.date_forms import like_a_date
+from app.formats.reading.tables.columns.further_sheets import further_table, kind_named
+from app.formats.reading.tables.columns.headers import find_tables, missing_header, orders_by_name, unread_table
 from app.formats.reading.tables.columns.options import folded
-from app.formats.reading.tables.columns.roles import KINDS, ROLES, Role
+from app.formats.reading.tables.columns.record_sheets import record_table
+from app.formats.reading.tables.columns.roles import KINDS, REPEATABLE, ROLES, SHEETS, Kind
 from app.formats.reading.tables.columns.table import Choice, Column, Import, Table
 from app.formats.reading.tables.columns.vocabulary import LONGEST_TITLE
 from app.formats.reading.tables.files.sheets import Sheet
-
-# The roles that several columns of one table may have.
-_REPEATABLE: frozenset[Role] = frozenset(
-    {
-        "ignore",
-        "only",
-        "version",
-        "machine",
-        "alternative_machine",
-        "machine_time",
-        "time",
-        "rate",
-        "setup",
-        "wait",
-        "from",
-        "to",
-        "to_family",
-        "weekday",
-    }
-)
 
 
 def find_all_tables(sheets: list[Sheet], context: Import) -> list[Table]:
     """Return every table. A sheet that holds none that we know comes as one with no kind."""
     sheets = [sheet for sheet in sheets if sheet.rows]
-    found = [_tables(sheet, context, alone=len(sheets) == 1) for sheet in sheets]
-    for index, sheet in enumerate(sheets):
+    records = [record_table(sheet, context) if len(sheets) > 1 else None for sheet in sheets]
+    people = any(table and table.kind == "operators" for table in records)
+    found = [_tables(*each, context, len(sheets) == 1, people) for each in zip(sheets, records, strict=True)]
+    for index in sorted(range(len(sheets)), key=lambda at: records[at] is not None):
         if any(table.kind == "routing" for tables in found for table in tables):
             break
-        if all(table.kind == "orders" for table in found[index]) and context.options.kind_for(sheet) in (
-            None,
-            "routing",
-        ):
-            found[index] = find_tables(sheet, context, lenient=True) or found[index]
+        unsure = all(table.kind == "orders" or table is records[index] for table in found[index])
+        if unsure and context.options.kind_for(sheets[index]) is None:
+            lenient = find_tables(sheets[index], context, lenient=True)
+            found[index] = lenient if any(table.kind == "routing" for table in lenient) else found[index]
     tables = [
         table for sheet, own in zip(sheets, found, strict=True) for table in own or [unread_table(sheet, context)]
     ]
+    _take_customers_orders(tables)
     _name_columns(tables)
     return tables
 
 
-def _tables(sheet: Sheet, context: Import, alone: bool) -> list[Table]:
+def _tables(sheet: Sheet, record: Table | None, context: Import, alone: bool, people: bool) -> list[Table]:
     given = context.options.kind_for(sheet)
     if given == "ignore":
         return []
+    if given and record:
+        return [record]
     tables = find_tables(sheet, context, lenient=given == "routing")
-    if given == "orders":
+    if given == "orders" or (given == "routing" and not any(table.kind == given for table in tables)):
         tables = tables[:1] or [unread_table(sheet, context)]
-        tables[0].kind = "orders"
-    further = None if alone else further_table(sheet, context)
-    return [further] if further and (given or not tables or _outranks(further, tables[0])) else tables
+        tables[0].kind = given
+    further = None if alone else further_table(sheet, context, people=people)
+    if further and record and not kind_named(sheet.name or ""):
+        further = None
+    if further and (given or not tables or _outranks(further, tables[0])):
+        return [further]
+    if record and (not tables or _is_rather(record, tables[0])):
+        return [record]
+    return tables if tables or alone else orders_by_name(sheet, context)
+
+
+def _is_rather(record: Table, other: Table) -> bool:
+    """Stock passes for orders, and progress for a wide routing. Items with quantities are what is to be made."""
+    if other.kind == "routing":
+        return other.layout != "long"
+    return record.kind != "items" or not other.free("quantity", "lot_size", "due")
+
+
+def _take_customers_orders(tables: list[Table]) -> None:
+    """Where nothing else says what to make, and nothing is consumed, "Purchase orders" are those of customers."""
+    kinds = {table.kind for table in tables}
+    routed = any(table.free("quantity", "lot_size") for table in tables if table.kind == "routing")
+    for table in tables if kinds.isdisjoint({"orders", "bom"}) and not routed else ():
+        if table.kind == "receipts" and table.context.options.kind_for(table.sheet) is None:
+            table.kind = "orders"
 
 
 def _outranks(further: Table, other: Table) -> bool:
@@ -102,7 +109,7 @@ def apply_settings(tables: list[Table], context: Import) -> None:
                 else:
                     unfit[key] = table
         for role, count in Counter(column.setting.role for column in table.columns.values()).items():
-            if count > 1 and role not in _REPEATABLE:
+            if count > 1 and role not in REPEATABLE:
                 keys = listed([table.keys[column] for column in table.find_all(role)])
                 raise Place("columns").error("invalid_parameter", f"only one of {keys} can be the {quoted(role)}")
     for key in (key for key in options.columns if key not in applied):
@@ -116,7 +123,11 @@ def apply_settings(tables: list[Table], context: Import) -> None:
 def the_routing(tables: list[Table]) -> Table:
     routings = [table for table in tables if table.kind == "routing"]
     if not routings:
-        raise missing_header([table for table in tables if table.kind is None] or tables)
+        unknown = [table for table in tables if table.kind is None] or tables
+        error = missing_header(unknown)
+        names = [name for table in unknown if (name := table.sheet.name)]
+        choices = [Choice(f"{quoted(name)} is the routing", {"sheets": {printable(name): "routing"}}) for name in names]
+        raise unknown[0].context.ask(error, unknown[0].sheet, None, choices) if choices else error
     if len(routings) > 1:
         first, second = routings[:2]
         text = f"this is a second routing table, after {first.place(first.header).words}. Keep only one"
@@ -135,11 +146,21 @@ def ask_about_an_unread_file(table: Table) -> None:
     """A workbook may have sheets for other purposes. A file that was added to an import is meant to be read."""
     sheet, context = table.sheet, table.context
     if table.kind is None and sheet.separator and sheet.name and context.options.kind_for(sheet) is None:
-        kinds = (*(kind for kind in KINDS if kind != "routing"), "ignore")
-        choices = [Choice(kind.capitalize(), {"sheets": {printable(sheet.name): kind}}) for kind in kinds]
-        text = f'this table is not known. In "sheets", set {quoted(sheet.name)} to {listed(kinds[:-2], "or")}'
+        text = f'this table is not known. In "sheets", set {quoted(sheet.name)} to its kind, or to "ignore"'
         error = table.place(table.header).error("ambiguous_table", text)
-        context.findings.refuse(context.ask(error, sheet, None, choices))
+        context.findings.refuse(context.ask(error, sheet, None, kind_choices(table)))
+
+
+def kind_choices(table: Table) -> list[Choice]:
+    """Return the answers to what a sheet holds: "routing", and the other kinds that its cells allow."""
+    cells = [cell for row in table.rows[:100] for cell in row.cells if cell]
+    lacking: set[Kind] = {"settings"} if table.width != 2 else set()
+    if not any(map(like_a_date, cells)):
+        lacking |= {"holidays", "receipts"}
+    if not any(cell[0].isdigit() for cell in cells):
+        lacking |= {"changeovers", "shifts", "downtime", "overtime", "stock"}
+    labels = {kind: SHEETS[kind].name for kind in KINDS if kind not in lacking} | {"ignore": "Leave it out"}
+    return [Choice(label, {"sheets": {printable(table.sheet.name or ""): kind}}) for kind, label in labels.items()]
 
 
 def refuse_shifted_cells(table: Table) -> None:
@@ -157,32 +178,3 @@ def refuse_shifted_cells(table: Table) -> None:
                 f"A cell with {quoted(separator)} in it needs double quotes around it"
             )
             raise table.place(row).error("invalid_file", text)
-
-
-def warn_of_what_is_unread(table: Table) -> None:
-    sheet, findings = table.sheet, table.context.findings
-    if table.kind is None:
-        if table.context.options.kind_for(sheet) != "ignore" and not _is_our_help(table):
-            text = f'the sheet {quoted(sheet.name or "")} was not used. "sheets" can say what it holds'
-            findings.warn(Place(shortened(sheet.name or "")), "unused_sheet", text)
-        return
-    read = {row.number for row in table.rows} if sheet.hidden_rows else set()
-    if hidden := [number for number in sheet.hidden_rows if number in read]:
-        text = f"{counted(len(hidden), 'row')} that the sheet hides or filters out, from this one on, were read too"
-        findings.warn(sheet.place(hidden[0]), "hidden_rows", text)
-    for column in range(table.width):
-        title, meaning = table.header.cell(column), table.title(column).meaning
-        if (
-            column in table.columns
-            or not (table.is_filled(column) or (title and meaning is None))
-            or table.kind == "settings"
-        ):
-            continue
-        text = f"the column {quoted(title)} was not used" if title else "this column has no title, and was not used"
-        if meaning == "priority":
-            text += '. A priority is usually a rank. If a larger number matters more, set it to "weight" in "columns"'
-        table.warn(column, "unused_column", text)
-
-
-def _is_our_help(table: Table) -> bool:
-    return title_words(table.sheet.name or "") == "help" and table.sheet.rows[0].cells[0].startswith("Fluidshop")

@@ -72,7 +72,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
     ),
     "machine": (
         "machine mach mc maschine maschinen maquina macchina macchine maskin maszyna stroj machinecenter machinecentre "
-        "eligiblemachine allowedmachine possiblemachine capablemachine centromaquina",
+        "eligiblemachine allowedmachine possiblemachine capablemachine centromaquina machinetool",
         "resource ressource equipment workstation station anlage recurso risorsa arbeitsstation estacion "
         "estaciontrabajo postazione stazione postazionelavoro stazionelavoro",
         "workcenter workcentre workctr wc workplace arbeitsplatz poste postecharge postetravail centrotrabajo "

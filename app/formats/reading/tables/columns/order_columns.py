@@ -1,12 +1,22 @@
 """Which columns describe orders, in a table of orders or in the routing itself."""
 
+import re
 from collections.abc import Collection
 
-from app.formats.reading.tables.cells.words import plain_words
+from app.formats.reading.tables.cells.words import plain_words, title_words
+from app.formats.reading.tables.columns import lexicon
+from app.formats.reading.tables.columns.evidence import above_one, holds_counts, holds_dates
+from app.formats.reading.tables.columns.factory_columns import assign_labels
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.table import Table
-from app.formats.reading.tables.columns.vocabulary import GUESSED
+from app.formats.reading.tables.columns.vocabulary import GUESSED, is_extra
 
+HEAVIEST_WEIGHT = 10
+
+_WANTED = re.compile(
+    r"\b(?:request\w*|required|want\w*|need\w*|promis\w+|commit\w*|target|due|deliver\w*)\b|wunsch|souhait"
+)
+_MASS = re.compile(r"kg|kgs|g|lbs?", re.IGNORECASE)
 _PRODUCTS: dict[Meaning, int] = {"job_type": 0, "job": 4, "route": 8, "type": 10, "family": 10, "order": 12, "name": 20}
 
 
@@ -14,15 +24,46 @@ def assign_order_terms(table: Table) -> None:
     """Assign an order's dates, weight and progress."""
     for role in ("due", "release", "completed"):
         table.choose(role, {at: rank for at, rank in table.free(role).items() if table.values(at)}, any_will_do=True)
-    # A weight is in kilograms, unless it stands by itself beside a due date.
+    wanted = [at for at in table.free(None, "extra") if _WANTED.search(title_words(table.header.cells[at][:100]))]
+    table.choose("due", {at: GUESSED for at in wanted if holds_dates(table, at)}, any_will_do=True)
     weights = {
-        column: GUESSED if rank and table.kind == "routing" and not table.context.strict else rank
+        column: GUESSED if rank and not table.context.is_ours else rank
         for column, rank in table.free("weight").items()
-        if table.values(column)
-        and (not rank or plain_words(table.header.cells[column]) == "weight")
-        and (not rank or table.find("due") is not None or table.context.exact_names)
+        if table.values(column) and (not rank or _is_weight_of_lateness(table, column))
     }
     table.choose("weight", weights, any_will_do=True)
+
+
+def _is_weight_of_lateness(table: Table, column: int) -> bool:
+    """A "Weight" is in kilograms, unless it is a small whole number beside a due date that is not the product's own."""
+    if plain_words(table.header.cells[column]) != "weight":
+        return False
+    if table.context.is_ours:
+        return True
+    product, order = table.find("job_type"), table.find("order")
+    repeats = product is not None and order is not None and not table.determines(product, order)
+    of_the_product = repeats and table.determines(product or 0, column) and above_one(table, column)
+    of_mass = any(_MASS.fullmatch(cell) for at in range(table.width) for cell in table.values(at)[:1])
+    small = holds_counts(table, column, HEAVIEST_WEIGHT)
+    return table.find("due") is not None and small and not of_the_product and not of_mass
+
+
+def settle_missing_quantity(table: Table) -> None:
+    """Orders with no known title for their quantity are not for one piece each, if some column could say how many."""
+    counts = [
+        column
+        for column in table.free(None, "extra", "timed")
+        if holds_counts(table, column, 10**9) and above_one(table, column) and not is_extra(table.header.cells[column])
+    ]
+    words = {column: title_words(table.header.cells[column][:100]) for column in counts}
+    counts = [
+        at for at in counts if not (lexicon.MONEY.search(words[at]) or lexicon.SELDOM_A_MACHINE.search(words[at]))
+    ]
+    if len(likely := [at for at in counts if lexicon.LIKE_A_QUANTITY.search(words[at])]) == 1:
+        table.claim(likely[0], "quantity", guess="the quantity to make")
+    elif large := likely or [at for at in counts if table.find("due") is None or not holds_counts(table, at, 5)]:
+        answers = {"quantity": "it is the quantity to make", "ignore": "it is something else"}
+        raise table.ask(large[0], "the orders have no quantity, and this could be it", answers)
 
 
 def assign_order_columns(table: Table, job_types: Collection[str], orders: Collection[str]) -> None:
@@ -63,3 +104,4 @@ def assign_order_columns(table: Table, job_types: Collection[str], orders: Colle
     )
     table.choose("quantity", table.free("quantity") | {at: 5 + rank for at, rank in table.free("lot_size").items()})
     assign_order_terms(table)
+    assign_labels(table)

@@ -340,6 +340,15 @@ ROLES = {
 }
 
 
+# The roles that several columns of one table may have.
+REPEATABLE: frozenset[Role] = frozenset(
+    (
+        *("ignore", "only", "except", "status", "version", "machine", "alternative_machine", "machine_time", "time"),
+        *("rate", "setup", "wait", "family", "tools", "skills", "from", "to", "to_family", "weekday", "break"),
+    )
+)
+
+
 class Setting(NamedTuple):
     """A role with its argument, written as "time:h"."""
 

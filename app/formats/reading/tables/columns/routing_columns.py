@@ -1,6 +1,7 @@
 """The role of every column of a routing table, and the questions that its doubtful columns raise."""
 
 import re
+from collections.abc import Collection
 
 from app.formats.reading.messages import quoted
 from app.formats.reading.tables.cells.units import PIECE, measure_named
@@ -17,10 +18,11 @@ from app.formats.reading.tables.columns.evidence import (
     numbers_in,
     rough_number,
 )
+from app.formats.reading.tables.columns.factory_columns import assign_factory_columns, assign_labels
 from app.formats.reading.tables.columns.key_columns import assign_keys
 from app.formats.reading.tables.columns.order_columns import assign_order_terms
 from app.formats.reading.tables.columns.quantity_columns import COUNTS, assign_quantities
-from app.formats.reading.tables.columns.roles import Role
+from app.formats.reading.tables.columns.roles import Kind, Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.time_columns import unit_in
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, is_extra
@@ -34,8 +36,10 @@ _UNIT_ROLES: dict[Role, tuple[Role, ...]] = {
 }
 
 
-def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers: bool) -> None:
-    """Fill `table.columns`. The flags say what else the import holds."""
+def assign_routing_columns(
+    table: Table, kinds: Collection[Kind | None], *, orders_apart: bool, has_ovens: bool
+) -> None:
+    """Fill `table.columns`. The other arguments say what else the import holds."""
     units = [
         column for column in range(len(table.titles)) if column not in table.columns and _holds_units(table, column)
     ]
@@ -43,6 +47,8 @@ def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers:
         table.claim(column, "ignore")  # until it is known whose unit it is
     if table.layout == "wide" and _has_machines_by_name(table):
         table.layout = "long"
+    if table.layout == "long":  # in a wide table, such a title may be a machine's
+        assign_factory_columns(table, kinds, has_ovens=has_ovens)
     assign_keys(table)
     if table.layout == "long":
         assign_machines_and_times(table)
@@ -50,11 +56,13 @@ def assign_routing_columns(table: Table, *, orders_apart: bool, has_changeovers:
         table.choose("machine_count", counts, any_will_do=True)
     else:
         assign_machine_columns(table)
+        assign_factory_columns(table, kinds, has_ovens=has_ovens)
     assign_quantities(table, orders_apart)
     for column in table.free("version"):
         table.claim(column, "version")
-    _assign_rules(table, has_changeovers)
+    _assign_rules(table, "changeovers" in kinds or has_ovens)
     assign_order_terms(table)
+    assign_labels(table)
     for column in units:
         del table.columns[column]
     _assign_units(table, units)
@@ -96,7 +104,7 @@ def _has_a_row_for_each_product(table: Table) -> bool:
     return numbered and len(set(jobs_of(table))) == len(table.rows)
 
 
-def _assign_rules(table: Table, has_changeovers: bool) -> None:
+def _assign_rules(table: Table, has_families: bool) -> None:
     """Assign the columns of the shop floor's rules. None of them is needed, so no tie among them is asked about."""
 
     def filled(*meanings: lexicon.Meaning, group: str = "") -> dict[int, int]:
@@ -127,7 +135,7 @@ def _assign_rules(table: Table, has_changeovers: bool) -> None:
     if table.find("wait") is None:
         add("wait", filled("wait"))
         add("wait", filled("move"))
-    needed = has_changeovers or table.find("setup") is not None
+    needed = has_families or table.find("setup") is not None
     table.choose("family", {at: rank for at, rank in filled("family").items() if needed or rank < 2}, any_will_do=True)
     table.choose("uninterrupted", filled("uninterrupted"), any_will_do=True)
     table.choose("transfer_batch", filled("transfer_batch"), any_will_do=True)

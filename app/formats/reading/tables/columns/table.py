@@ -1,5 +1,6 @@
 """A header with the rows under it, the role that each column has been given, and the means to ask about one."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,6 +8,7 @@ from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from app.formats.reading.messages import BadValueError, Findings, Place, listed, quoted
+from app.formats.reading.tables.cells.date_forms import like_a_date
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.options import DateOrder, TableOptions
@@ -14,11 +16,12 @@ from app.formats.reading.tables.columns.roles import Kind, Role, Setting
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, resembling
 from app.formats.reading.tables.files.sheets import Row, Sheet, Untidy, Unusable, admit_cells
 from app.formats.reading.values import as_name
-from app.shop.errors import InputError
+from app.shop.errors import MAY_CHANGE_PLAN, InputError
 from app.shop.limits import Limits
 from app.shop.model import TimeUnit
 
 MOST_COLUMNS_FOR_A_ROLE = 20
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 GIVEN = -100  # the rank of a title whose role the user gave
 
 # A routing has a row for each step and machine, a row for each step, or a row for each product.
@@ -54,6 +57,7 @@ class Import:
     copies: int | None = None
     strict: bool = False
     exact_names: bool = False
+    is_ours: bool = False  # it was made from the template or from a download
     questions: list[Question] = field(default_factory=list)
     date_orders: set[DateOrder] = field(default_factory=set)  # those that some date shows, as 13/01/2027 does
 
@@ -61,6 +65,12 @@ class Import:
         """Note that an error is a question, and return it."""
         self.questions.append(Question(sheet.name, column, error.faults[0].message, tuple(choices)))
         return error
+
+    def doubt(self, place: Place, text: str, sheet: Sheet, column: str | None, choices: Iterable[Choice]) -> None:
+        if self.options.strict:
+            self.findings.refuse(self.ask(place.error(MAY_CHANGE_PLAN, text), sheet, column, choices))
+        else:
+            self.findings.warn(place, MAY_CHANGE_PLAN, text)
 
 
 class Column(NamedTuple):
@@ -81,6 +91,8 @@ class Table:
     columns: dict[int, Column] = field(default_factory=dict)
     keys: list[str] = field(default_factory=list)
     unit_columns: dict[int, int] = field(default_factory=dict)  # by the column whose unit each row gives
+    doubted: set[int] = field(default_factory=set)  # the columns that may change the plan, and are not settled
+    notes: list[str] = field(default_factory=list)  # how its columns changed times, quantities or rows
 
     @cached_property
     def titles(self) -> list[Title]:
@@ -202,6 +214,23 @@ class Table:
     def warn(self, column: int | None, code: str, text: str) -> None:
         self.context.findings.warn(self.place(self.header, column), code, text)
 
+    def note(self, column: int | None, code: str, text: str) -> None:
+        """Say how a column changed the plan: in the reading and, unless the user asked for that, as a warning."""
+        self.notes.append(self.place(self.header, column).notice(code, text).message)
+        if not (self.is_given(column) or self.context.is_ours):
+            self.warn(column, code, text)
+
+    def doubt(self, column: int, text: str, answers: Mapping[str, str], row: Row | None = None) -> None:
+        """Warn of a column that may change the plan or, with `strict`, ask about it. `answers` are as for `ask`."""
+        self.doubted.add(column)
+        key, place = self.keys[column], self.place(row or self.header, column)
+        if self.is_unread(column) or column in self.find_all("status"):
+            answers = {**answers, "ignore": "it does not matter"}
+        settings = listed(list(answers), "or") if len(answers) < 4 else 'its role, or to "ignore"'
+        text = f'{text}. In "columns", set {quoted(key)} to {settings}'
+        choices = [Choice(_capital(meaning), {"columns": {key: setting}}) for setting, meaning in answers.items()]
+        self.context.doubt(place, text, self.sheet, key, choices)
+
     def ask(
         self, column: int, text: str, answers: Mapping[str, str], row: Row | None = None, code: str = "ambiguous_column"
     ) -> InputError:
@@ -210,17 +239,27 @@ class Table:
         ways = [f"{quoted(setting)} if {meaning}" for setting, meaning in answers.items()]
         advice = f'In "columns", set {quoted(key)} to {", or to ".join(ways)}'
         choices = (Choice(_capital(meaning), {"columns": {key: setting}}) for setting, meaning in answers.items())
-        error = self.place(row or self.header, column).error(code, f"{text}. {advice}")
+        error = self.place(row or self.header, column).error(code, f"{text}{'.' * (not text.endswith('?'))} {advice}")
         return self.context.ask(error, self.sheet, key, choices)
 
     def ask_which(
         self, at: int | None, text: str, role: Role, columns: list[int], code: str = "ambiguous_column"
     ) -> InputError:
         """Return the refusal that asks which of some columns has a role."""
+        columns = [column for column in columns if self._could_be(column, role)]
         noun, keys = role.replace("_", " "), [self.keys[column] for column in columns[:MOST_COLUMNS_FOR_A_ROLE]]
         choices = (Choice(f"{quoted(key)} is the {noun}", {"columns": {key: role}}) for key in keys)
         error = self.place(self.header, at).error(code, f'{text}. In "columns", set the right one to "{role}"')
         return self.context.ask(error, self.sheet, None if at is None else self.keys[at], choices)
+
+    def _could_be(self, column: int, role: Role) -> bool:
+        """Only a date can be a date, and neither that nor a fraction is a name."""
+        cells = self.values(column)[:100]
+        if role == "date":
+            return any(map(like_a_date, cells))
+        if role in ("job_type", "machine", "order", "item", "component", "operator", "tool"):
+            return not any(like_a_date(cell) for cell in cells) and not all(map(_FRACTION.fullmatch, cells))
+        return not any(map(like_a_date, cells)) and (role == "step" or any(cell[:1].isdigit() for cell in cells))
 
     def leave_out(self, error: InputError, ignored: str, column: int | None = None) -> None:
         """Deal with a shop-floor value that cannot be read. `ignored` says what the plan then lacks."""
@@ -232,7 +271,10 @@ class Table:
                 self.context.findings.warn(Place(fault.location), "left_out", text)
 
     def is_strict(self, column: int | None = None) -> bool:
-        return self.context.strict or self.is_given(column) or self.context.options.kind_for(self.sheet) is not None
+        options = self.context.options
+        return (
+            self.context.strict or options.strict or self.is_given(column) or options.kind_for(self.sheet) is not None
+        )
 
 
 def titles_of(cells: list[str], sheet: Sheet, options: TableOptions, *, by_position: bool = True) -> list[Title]:
@@ -243,6 +285,8 @@ def titles_of(cells: list[str], sheet: Sheet, options: TableOptions, *, by_posit
             role = options.columns[key].role
             paired = title.meaning == role and sum(other.group == title.group for other in titles) > 1
             titles[column] = title._replace(meaning=role, rank=GIVEN, group=title.group * paired)
+    if len(cells) > 2 and titles[0] == Title() and all(cells[1:]) and all(map(_may_be_a_machine, titles[1:])):
+        titles[0] = Title("job_type", GUESSED)  # the empty corner of a matrix
     meanings = {title.meaning for title in titles}
     if meanings & TIMES:  # a table with a column of times is long, so it has a machine and a product somewhere
         lacking: list[Meaning] = ["machine"] * ("machine" not in meanings)
@@ -254,6 +298,11 @@ def titles_of(cells: list[str], sheet: Sheet, options: TableOptions, *, by_posit
             if len(like) == 1:
                 titles[like[0]] = resembling(cells[like[0]])
     return titles
+
+
+def _may_be_a_machine(title: Title) -> bool:
+    named = not title.bare[:1].isdigit()
+    return (named and title.meaning in (None, "timed", "place")) or (title.meaning == "machine" and bool(title.group))
 
 
 def _capital(text: str) -> str:

@@ -112,7 +112,8 @@ def interpret(text: str) -> Title:
 @lru_cache(2**15)
 def _interpret(text: str) -> Title:
     text = text.translate(_WIDE_BRACKETS).rstrip("*: ")
-    if (prefix := _REPORT_FIELD.match(text)) and (field := _interpret(text[prefix.end() :])).meaning:
+    rest = text[prefix.end() :] if (prefix := _REPORT_FIELD.match(text)) else ""
+    if rest and not measure_named(rest) and (field := _interpret(rest)).meaning:  # "SetupTime_Min" ends in its unit
         return field._replace(bare=text)
     bare, unit, clock = _split_unit(text)
     title = _nested(text) or _flat(text, bare, unit, clock)

@@ -10,7 +10,14 @@ from app.formats.reading.drafts import admit_machines, admit_pairs
 from app.formats.reading.messages import listed, quoted
 from app.formats.reading.tables.cells.words import is_blank, plain_words, stem, title_words
 from app.formats.reading.tables.columns import lexicon
-from app.formats.reading.tables.columns.evidence import holds_counts, holds_times, jobs_of, like_a_time, rough_number
+from app.formats.reading.tables.columns.evidence import (
+    holds_counts,
+    holds_dates,
+    holds_times,
+    jobs_of,
+    like_a_time,
+    rough_number,
+)
 from app.formats.reading.tables.columns.headers import machine_columns
 from app.formats.reading.tables.columns.table import MOST_COLUMNS_FOR_A_ROLE, Table
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, is_extra, machine_titled
@@ -183,7 +190,8 @@ def _refuse_a_long_table(table: Table, with_times: list[int], words: list[int], 
         if not words and with_times:
             text += ', which would each need the role "machine_time"'
         unread = [at for at in range(len(table.titles)) if at not in table.columns and table.values(at)]
-        raise table.ask_which(None, text, "machine", words or unread, "missing_column")
+        names = [column for column in words if not holds_dates(table, column)]
+        raise table.ask_which(None, text, "machine", names or unread, "missing_column")
 
 
 def _doubt_full_columns(table: Table, filled: Counter[int]) -> None:

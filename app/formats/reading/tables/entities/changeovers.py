@@ -8,39 +8,17 @@ from app.formats.reading.tables.cells.numerals import Notation
 from app.formats.reading.tables.cells.times import Scale
 from app.formats.reading.tables.cells.units import split_measure
 from app.formats.reading.tables.cells.words import plain_words, title_words
-from app.formats.reading.tables.columns.further_sheets import kind_named
 from app.formats.reading.tables.columns.roles import Setting
+from app.formats.reading.tables.columns.statuses import kept_rows
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.time_columns import RuleTimes
 from app.formats.reading.tables.columns.trimmings import says_total
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
-from app.formats.reading.tables.entities.orders import kept_rows
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.errors import InputError
 
 _ANY = frozenset({"", "any", "all", "other", "others", "default", "alle", "beliebig", "tous", "todos", "tutti"})
-
-
-def families_named(table: Table) -> set[str]:
-    titles = {table.header.cell(column) for column in table.find_all("to_family")}
-    return titles | {cell for column in table.find_all("from", "to") for cell in table.values(column)}
-
-
-def is_about(routing: Table, table: Table) -> bool:
-    """A table of distances looks like one of changeovers, but names nothing that the routing has."""
-    families = families_named(table)
-    known = any(not families.isdisjoint(routing.values(column)) for column in range(routing.width))
-    return known or not families or kind_named(table.sheet.name or "") == "changeovers"
-
-
-def assign_family(routing: Table, tables: list[Table]) -> None:
-    """Where the routing has no column of families, take the one that holds the changeovers' names, such as "Colour"."""
-    families = {family for table in tables for family in families_named(table)}
-    free = [column for column in range(len(routing.header.cells)) if column not in routing.columns]
-    matches = {column: len(families.intersection(routing.values(column))) for column in free}
-    if routing.find("family") is None and any(matches.values()):
-        routing.claim(max(matches, key=matches.__getitem__), "family", guess="the family that the changeovers name")
 
 
 def write_changeovers(
@@ -54,8 +32,6 @@ def write_changeovers(
             rules.append(rule)
     if rules:
         document.shop["changeovers"] = rules
-        if not document.context.exact_names:
-            _name_families_after_products(document.shop["job_types"], rules)
 
 
 def _rules(table: Table, groups: MachineGroups, scale: Scale, quiet: bool) -> Iterator[tuple[dict[str, Any], Row, int]]:
@@ -122,18 +98,3 @@ def _family(table: Table, row: Row, column: int | None) -> str | None:
     if column is None or not cell or (plain_words(cell[:20]) in _ANY and not table.context.exact_names):
         return None
     return table.name(row, column, "the family")
-
-
-def _name_families_after_products(job_types: list[dict[str, Any]], rules: list[dict[str, Any]]) -> None:
-    """Changeovers may be between products. A step on a machine that they cover then has its product as its family."""
-    steps = [step for job_type in job_types for step in job_type["operations"]]
-    covered: dict[str | None, set[str | None]] = {}
-    for rule in rules:
-        for key in ("from", "to"):
-            covered.setdefault(rule.get(key), set()).update(rule.get("machines") or [None])
-    taken = {step.get("family") for step in steps}
-    for job_type in job_types:
-        machines = set() if job_type["name"] in taken else covered.get(job_type["name"], set())
-        for step in job_type["operations"] if machines else ():
-            if None in machines or not machines.isdisjoint(step["times"]):
-                step.setdefault("family", job_type["name"])

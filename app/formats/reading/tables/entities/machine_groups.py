@@ -11,9 +11,10 @@ from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import BadValueError, Place, listed, quoted, suggestion
 from app.formats.reading.tables.cells.words import is_blank, plain_words
 from app.formats.reading.tables.columns.machine_lists import machine_lists
+from app.formats.reading.tables.columns.statuses import wanted_rows
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document
-from app.formats.reading.tables.entities.orders import count_in, kept_rows
+from app.formats.reading.tables.entities.records import count_in
 from app.formats.reading.tables.entities.routings import Routing
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.errors import InputError
@@ -92,7 +93,7 @@ class MachineGroups:
             return
         lists, group = machine_lists(table, names), ""
         as_a_report = groups is not None and groups < names
-        for row in kept_rows(table):
+        for row in wanted_rows(table):
             group = row.cell(groups) or (group if as_a_report else "")
             if not row.cell(names) and (counts is None or not row.cell(counts)):
                 continue

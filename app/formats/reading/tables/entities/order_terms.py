@@ -1,4 +1,4 @@
-"""An order's due date, release, weight and progress, and the document's field `orders` or `multiplicities`."""
+"""An order's due date, release, weight and progress, from its own rows."""
 
 import re
 from functools import partial
@@ -9,11 +9,12 @@ from app.formats.reading.messages import BadValueError, quoted
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.roles import Role
+from app.formats.reading.tables.columns.statuses import row_states
 from app.formats.reading.tables.columns.table import Table
-from app.formats.reading.tables.document import Document, Part
-from app.formats.reading.tables.entities.orders import Demand, count_in, order_names
+from app.formats.reading.tables.entities.order_book import OrderBook, Reader
+from app.formats.reading.tables.entities.orders import Demand
+from app.formats.reading.tables.entities.records import count_in
 from app.formats.reading.tables.entities.routings import Routing
-from app.formats.reading.tables.entities.versions import Block
 from app.formats.reading.tables.files.sheets import Row, is_text
 from app.shop.model import TimeUnit
 
@@ -28,29 +29,17 @@ _Found = tuple[Any, Table, Row, int]
 
 
 class OrderTerms:
-    def __init__(self, routing: Routing, dates: Dates, unit: TimeUnit | None) -> None:
-        self._routing, self._dates, self._unit = routing, dates, unit
+    def __init__(self, routing: Routing, dates: Dates, unit: TimeUnit | None, read: Reader) -> None:
+        self._routing, self._dates, self._unit, self._read = routing, dates, unit, read
         self._warned = set[tuple[Table, int]]()
+        self._states = row_states(routing.table)
 
-    def write(self, document: Document, demands: list[Demand], job_types: dict[Block, str], as_orders: bool) -> None:
-        """Write orders if `as_orders`, or if any demand has more to it than a quantity."""
-        terms = [{role: found for role in _TERMS if (found := self._term(demand, role))} for demand in demands]
-        names = order_names(demands, job_types)
-        if not (as_orders or any(terms) or names != [job_types[demand.block] for demand in demands]):
-            document.instance["multiplicities"] = {
-                name: each.quantity for name, each in zip(names, demands, strict=True)
-            }
-            return
-        orders: list[dict[str, Any]] = []
-        document.instance["orders"] = orders
-        parts = {role: Part(words, partial(_remove, orders, role)) for role, (_, words) in _TERMS.items()}
-        for index, (demand, name, own) in enumerate(zip(demands, names, terms, strict=True)):
-            orders.append({"name": name, "job_type": job_types[demand.block], "quantity": demand.quantity})
-            document.note(f"orders[{index}]", demand.place)
-            for role, (value, table, row, column) in own.items():
-                orders[-1][role] = value
-                part = None if table.is_strict(column) else parts[role]
-                document.note(f"orders[{index}].{role}", table.place(row, column), part)
+    def write(self, book: OrderBook) -> None:
+        for order in book.orders:
+            for role, (_, words) in _TERMS.items():
+                if found := self._term(order.demand, role):
+                    value, table, row, column = found
+                    book.set(order, role, value, table.place(row, column), None if table.is_strict(column) else words)
 
     def _term(self, demand: Demand, role: Role) -> _Found | None:
         """A table of orders has the last word. In the routing, an order's term may stand on any of its rows."""
@@ -58,10 +47,11 @@ class OrderTerms:
             if (column := table.find(role)) is not None and (found := self._cell(demand, table, row, column, role)):
                 return found
         table = self._routing.table
-        if (column := table.find(role)) is None:
-            return None
-        if role == "completed":
+        column = table.find(role)
+        if role == "completed" and (column is not None or self._states):
             return self._progress(demand, column)
+        if column is None:
+            return None
         rows = {row.cell(column): row for row in reversed(demand.block.rows_with(column))}
         values = [found for row in rows.values() if (found := self._cell(demand, table, row, column, role))]
         if len({found[0] for found in values}) < 2:
@@ -91,7 +81,7 @@ class OrderTerms:
         return None if value is None else (value, table, row, column)
 
     def _value(self, demand: Demand, table: Table, row: Row, column: int, role: Role) -> object:
-        notation = self._routing.notation
+        notation = self._read(table).notation
         if role == "weight":
             return notation.number(row.cell(column), partial(table.place, row, column))
         if role != "completed":
@@ -103,26 +93,31 @@ class OrderTerms:
             return counts * len(self._routing.routes[demand.block]) if counts[0] else None
         return counts
 
-    def _progress(self, demand: Demand, column: int) -> _Found | None:
-        """In the routing, each step has the count that has finished it."""
-        table, counts, last = self._routing.table, [], None
+    def _progress(self, demand: Demand, column: int | None) -> _Found | None:
+        """In the routing, each step has the count that has finished it, or a status that says that all have."""
+        table, counts, last = self._routing.table, list[int | None](), None
+        cards = table.find("job_card")
         for step in self._routing.routes[demand.block]:
-            rows = list(
-                {entry.row.number: entry.row for entry in step.entries if not is_blank(entry.row.cell(column))}.values()
-            )
+            rows = [row for row in step.rows if not is_blank(row.cell(column))]
+            done = [row for row in step.rows if self._states.get(row.number) == "done"]
             try:
-                counts.append(
-                    max(count_in(table, row, column, self._routing.notation) for row in rows) if rows else None
-                )
+                by_card = dict[str, int]()
+                for row in rows if column is not None else ():
+                    count = count_in(table, row, column or 0, self._routing.notation)
+                    by_card[row.cell(cards)] = max(count, by_card.get(row.cell(cards), 0))
             except BadValueError as cause:
-                self._leave_out(table, rows[0], column, "completed", cause)
+                self._leave_out(table, rows[0], column or 0, "completed", cause)
                 return None
-            last = rows[0] if rows else last
+            # One finished job card of several does not finish its step.
+            finished = done and (cards is None or len(done) == len(step.rows))
+            counts.append(demand.quantity if finished else sum(by_card.values()) if rows else None)
+            last = next(iter(rows or done), last)
         if last is None or not any(counts):
             return None
         # A step that nobody reports on is as far as the next one that is.
         later = list(accumulate(reversed([count or 0 for count in counts]), max))[::-1]
-        return [later[at] if count is None else count for at, count in enumerate(counts)], table, last, column
+        reached = [count or later[at] for at, count in enumerate(counts)]
+        return reached, table, last, table.find_all("status")[0] if column is None else column
 
     def _leave_out(self, table: Table, row: Row, column: int, role: Role, cause: BadValueError) -> None:
         noun = _TERMS[role][0]
@@ -147,8 +142,3 @@ def need_a_unit(routing: Table, table: Table, column: int | None, ignored: str) 
         advice = f'End their title in "(min)", or set {quoted(routing.keys[times[0]])} to "{role}:min" in "columns"'
         place = table.place(table.header, column)
         table.leave_out(place.error("missing_time_unit", f"{text}. {advice}"), ignored, column)
-
-
-def _remove(orders: list[dict[str, Any]], key: str) -> None:
-    for order in orders:
-        order.pop(key, None)

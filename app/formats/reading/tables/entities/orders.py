@@ -1,22 +1,19 @@
 """What to make: quantities, or orders with their dates, from the routing's own columns or from a table of orders."""
 
-import re
 from collections import Counter, defaultdict
+from collections.abc import Container
 from dataclasses import dataclass, field
-from functools import partial
 
 from app.formats.reading.messages import BadValueError, Place, quoted, suggestion
 from app.formats.reading.tables.cells.numerals import Notation
-from app.formats.reading.tables.cells.units import PIECE, counted_in
+from app.formats.reading.tables.columns.statuses import kept_rows
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.trimmings import is_note, is_total
+from app.formats.reading.tables.entities.records import count_in, notation_of
 from app.formats.reading.tables.entities.routings import Routing
-from app.formats.reading.tables.entities.versions import Block, is_value
-from app.formats.reading.tables.files.sheets import Row, is_text
-from app.formats.reading.values import EXACT, as_count
+from app.formats.reading.tables.entities.versions import Block
+from app.formats.reading.tables.files.sheets import Row
 from app.shop.errors import InputError
-
-_PIECES = re.compile(rf" ?(?:{PIECE}|stück|x)\.?$", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -28,24 +25,7 @@ class Demand:
     place: Place
     quantity: int | None = None
     rows: list[tuple[Table, Row]] = field(default_factory=list)
-
-
-def count_in(table: Table, row: Row, column: int, notation: Notation, text: str | None = None) -> int:
-    """Return a number of pieces, or raise a BadValueError."""
-    cell = row.cell(column) if text is None else text
-    if is_text(cell) and not cell.isdigit():
-        cell = _PIECES.sub("", cell) or cell
-    multiple = counted_in(table.header.cell(column))
-    number = notation.number(cell, partial(table.place, row, column), whole=multiple == 1)
-    if multiple > 1 and 0 < number < 10**15:
-        number = EXACT.multiply(number, multiple)
-    return as_count(number, table.context.limits.max_copies, code="too_many_copies")
-
-
-def kept_rows(table: Table) -> list[Row]:
-    """Return the rows that the role "only" leaves."""
-    wanted = [(column, table.argument(column) or "") for column in table.find_all("only")]
-    return [row for row in table.rows if all(is_value(row.cell(column), value) for column, value in wanted)]
+    job_type: str = ""  # its name in the document
 
 
 class Demands:
@@ -59,11 +39,19 @@ class Demands:
         self._by_type: dict[str, list[Block]] = defaultdict(list)
         self._by_order: dict[str | None, list[Block]] = defaultdict(list)
         self._first_rows: dict[tuple[Table, Block], Row] = {}
+        self._closed_blocks = set[Block]()
+        self._notations: dict[Table, Notation] = {}
         self.given = False
+        self.closed = set(routing.closed_orders)  # the names of orders that are done, cancelled or filtered out
         for block in routing.routes:
             self._by_type[block.job_type].append(block)
             self._by_order[block.order].append(block)
         self._read_own_quantities()
+
+    def notation(self, table: Table) -> Notation:
+        if table not in self._notations:
+            self._notations[table] = notation_of(table, self._routing.table, self._routing.notation)
+        return self._notations[table]
 
     def _read_own_quantities(self) -> None:
         table, column = self._routing.table, self._routing.table.find("quantity")
@@ -97,7 +85,7 @@ class Demands:
             return
         noun = f"order {quoted(demand.name)}" if demand.name else f"job type {quoted(demand.block.job_type)}"
         try:
-            count = count_in(table, row, column, self._routing.notation)
+            count = count_in(table, row, column, self.notation(table))
         except BadValueError as cause:
             raise table.place(row, column).refusal(f"the quantity of {quoted(demand.block.job_type)}", cause) from None
         if demand.quantity is None:
@@ -108,10 +96,20 @@ class Demands:
 
     def add_table(self, table: Table) -> None:
         types, names, counts = (table.find(role) for role in ("job_type", "order", "quantity"))
-        for row in kept_rows(table):
+        kept = {row.number for row in kept_rows(table)}
+        self.given |= counts is not None and len(kept) < len(table.rows)
+        for row in table.rows:
+            if row.number not in kept or row.cell(names) in self._routing.closed_orders:
+                self._close(row.cell(names), row.cell(types))
+                continue
             known = row.cell(types) in self._by_type or row.cell(names) in self._by_order or table.context.exact_names
             if not known and (is_total(row, types) or is_note(row, counts, table.find("due"))):
                 self._findings.warn(table.place(row), "unused_row", "this row is a total or a note, and was not used")
+                continue
+            if not known and table.argument(types) == "routed_only":
+                self.closed.add(row.cell(names))
+                text = f"{quoted(row.cell(types))} has no routing, so this line was skipped"
+                self._findings.warn(table.place(row, types), "unused_row", text)
                 continue
             try:
                 name = table.name(row, names, "the order") if names is not None and row.cell(names) else None
@@ -123,6 +121,12 @@ class Demands:
                     table.leave_out(error, "this row")
                 else:
                     self._findings.refuse(error)
+
+    def _close(self, name: str, product: str) -> None:
+        """An order that is left out takes its own rows of the routing with it, unless another line is open."""
+        self.closed.add(name or product)
+        own = [block for block in self._by_order.get(name, ()) if product in ("", block.job_type)]
+        self._closed_blocks.update(own or (block for block in self._by_type.get(product, ()) if block.order is None))
 
     def _demand(self, table: Table, row: Row, name: str | None) -> Demand:
         """Return the demand that a row speaks of: the routing's own, or a new one."""
@@ -139,7 +143,10 @@ class Demands:
             raise table.place(row, table.find("order")).error("unknown_job_type", text)
         if job_type not in self._by_type:
             text = f"the job type {quoted(job_type)} has no routing. {suggestion(job_type, self._by_type)}"
-            raise table.place(row, types).error("unknown_job_type", text)
+            if types is None or table.context.exact_names:
+                raise table.place(row, types).error("unknown_job_type", text)
+            answers = {"job_type:routed_only": "lines with no routing, such as freight, are to be skipped"}
+            raise table.ask(types, text.rstrip("."), answers, row, "unknown_job_type")
         block = self._by_type[job_type][0]
         if name is None and (counts is None or not table.find_all("order", "due", "release")):
             if (first := self._first_rows.setdefault((table, block), row)) is not row:
@@ -156,9 +163,18 @@ class Demands:
         self._in_order_of_rows.append(demand)
         return demand
 
-    def all(self, copies: int) -> list[Demand]:
-        """Return every demand with its quantity. `copies` is for tables that have no quantity at all."""
-        own = [demand for block, demand in self._own.items() if block not in self._listed]
+    def all(self, copies: int, components: Container[str]) -> list[Demand]:
+        """Return every demand with its quantity. `copies` is for tables that have no quantity at all.
+
+        `components` are made as they are needed, and so want no quantity of their own.
+        """
+        own = [
+            demand
+            for block, demand in self._own.items()
+            if block not in self._listed
+            and (demand.rows or block not in self._closed_blocks)
+            and (demand.rows or demand.name or demand.quantity is not None or block.job_type not in components)
+        ]
         for block, listed in self._listed.items():
             total, there = sum(demand.quantity or 0 for demand in listed), self._own[block]
             if there.quantity is not None and len(listed) == 1 and listed[0].quantity is None:
@@ -180,9 +196,9 @@ class Demands:
         return [demand for demand in demands if demand.quantity is not None]
 
 
-def order_names(demands: list[Demand], job_types: dict[Block, str]) -> list[str]:
+def order_names(demands: list[Demand]) -> list[str]:
     """Return a name for each, all different. An order of several products has the product after its name."""
-    names = [demand.name or job_types[demand.block] for demand in demands]
+    names = [demand.name or demand.job_type for demand in demands]
     products: dict[str, set[str]] = defaultdict(set)
     for name, demand in zip(names, demands, strict=True):
         products[name].add(demand.block.job_type)

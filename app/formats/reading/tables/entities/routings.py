@@ -10,6 +10,7 @@ from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.trimmings import is_note, is_total, says_total
 from app.formats.reading.tables.entities.machines import Entry, Line, LongColumns, WideColumns
+from app.formats.reading.tables.entities.misspellings import join_misspelt
 from app.formats.reading.tables.entities.steps import RouteStep, StepColumns
 from app.formats.reading.tables.entities.versions import Block, keep_one_route
 from app.formats.reading.tables.files.sheets import Row
@@ -24,6 +25,7 @@ _NUMERIC: tuple[Role, ...] = (
     "base_quantity",
     "setup",
     "wait",
+    "load_time",
 )
 
 
@@ -45,9 +47,13 @@ class Routing:
         self.routes: dict[Block, list[RouteStep]] = {}
         self.stepless: list[Block] = []
         self.machines: list[str] = []
+        self.closed_orders = set[str]()  # those of which no row is in use
 
     def read(self) -> None:
-        lines = {block: self._lines(block) for block in keep_one_route(self.table, self._blocks())}
+        blocks = self._blocks() if self._context.exact_names else join_misspelt(self.table, self._blocks())
+        lines = {block: self._lines(block) for block in keep_one_route(self.table, blocks)}
+        in_use = {block.order or block.job_type for block in lines}
+        self.closed_orders = {block.order or block.job_type for block in blocks} - in_use
         self._findings.raise_faults()
         for block, own in lines.items():
             try:
@@ -113,7 +119,9 @@ class Routing:
             return False
         if sum(map(bool, row.cells)) == 1 and row.cells[0]:
             return row.cells[0].startswith(("#", "//")) or (self._job_type > 0 and " " in row.cells[0])
-        if says_total(row.cell(self._job_type)) and not self._machines.names_a_machine(row):
+        if any(
+            map(says_total, (row.cell(self._job_type), next(filter(None, row.cells), "")))
+        ) and not self._machines.names_a_machine(row):
             # A spreadsheet sums the step numbers too, which gives a number that no step has.
             return not step or self._step_uses[step] == 1
         if step[:1].isdigit() or (step and row.cell(self._job_type)) or self._machines.names_a_machine(row):

@@ -10,7 +10,7 @@ from app.formats.reading.messages import BadValueError, Place, quoted
 from app.formats.reading.tables.cells.units import measure_named
 from app.formats.reading.tables.cells.words import plain_words
 from app.formats.reading.tables.columns.date_columns import Dates
-from app.formats.reading.tables.columns.table import Table
+from app.formats.reading.tables.columns.table import Import, Table
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.model import TimeUnit
@@ -98,6 +98,11 @@ class Settings:
             document.instance["start"] = start
             document.note("start", Place("start") if options.start else self.place("start"))
 
+    def day_begins(self, context: Import, dates: Dates) -> int:
+        """Return the minute after midnight at which the plan starts, or 08:00 where it has no start."""
+        found = re.search(r"[T ](\d\d?):(\d\d)", start := context.options.start or self._start(dates) or "")
+        return (60 * int(found[1]) + int(found[2])) % 1440 if found else 0 if start else 8 * 60
+
     def _start(self, dates: Dates) -> str | None:
         if self.table is None or "start" not in self.rows:
             return None
@@ -109,6 +114,11 @@ class Settings:
 
 
 def _has_dates(document: Document) -> bool:
-    lists = (document.instance.get(key, ()) for key in ("orders", "downtime", "overtime"))
-    moments = (each.get(key) for entries in lists for each in entries for key in ("due", "release", "from", "to"))
+    lists = (document.instance.get(key, ()) for key in ("orders", "downtime", "overtime", "receipts", "pins"))
+    moments = (
+        moment
+        for entries in lists
+        for each in entries
+        for moment in (*map(each.get, ("due", "release", "from", "to", "at")), *each.get("completed_at", ()))
+    )
     return "calendars" in document.shop or any(isinstance(moment, str) for moment in moments)

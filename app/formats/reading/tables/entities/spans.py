@@ -1,51 +1,99 @@
-"""Downtime and overtime: a row for each stretch of time on a machine."""
+"""Downtime and overtime: a row for each stretch of time of a machine or a person."""
 
+import re
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Literal, NamedTuple
 
-from app.formats.reading.messages import BadValueError
+from app.formats.reading.messages import BadValueError, Place, quoted, suggestion
 from app.formats.reading.tables.cells.clock_times import clock_text, time_of_day
+from app.formats.reading.tables.cells.name_lists import names_in
 from app.formats.reading.tables.cells.numerals import Notation, readings
 from app.formats.reading.tables.cells.times import Number, converted
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.roles import Role
+from app.formats.reading.tables.columns.statuses import kept_rows
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.time_columns import TimeColumn
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.machine_groups import MachineGroups
-from app.formats.reading.tables.entities.orders import kept_rows
+from app.formats.reading.tables.entities.people import Pools
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.clock import MAX_PLAN_SECONDS
 from app.shop.errors import InputError
 from app.shop.limits import MAX_SPANS
 from app.shop.model import TimeUnit
 
+_MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0+)?)?")
 
-def write_spans(document: Document, table: Table, groups: MachineGroups, dates: Dates, unit: TimeUnit | None) -> None:
-    """Add a table's rows to the document's `downtime` or `overtime`. Of holidays, take those that name machines."""
+
+class Owner(NamedTuple):
+    """One who has working time. `key` is its field in a span."""
+
+    key: Literal["machine", "operator"]
+    name: str
+
+
+class Owners:
+    """The machines and the people. `rows` has their own rows, and whom each stands for."""
+
+    def __init__(self, groups: MachineGroups, operators: Pools) -> None:
+        self._groups, self._people, self._gone = groups, operators.members, operators.gone
+        self.machines = [Owner("machine", name) for name in groups.machines]
+        self.everyone = self.machines + [
+            Owner("operator", each) for name in operators.entries for each in self._people[name]
+        ]
+        self.rows = [(table, row, [Owner("machine", name) for name in names]) for table, row, names in groups.rows]
+        self.rows += [
+            (each.table, each.row, [Owner("operator", name)])
+            for name, each in operators.records
+            if name in operators.entries
+        ]
+        named = {name for table, row, names in groups.rows if row.cell(table.find("calendar")) for name in names}
+        self.some_have_no_calendar = 0 < len(named) < len(self.machines)
+
+    def members(self, owner: Owner) -> list[Owner]:
+        return [owner] if owner.key == "machine" else [Owner("operator", name) for name in self._people[owner.name]]
+
+    def named(self, table: Table, row: Row) -> list[Owner] | None:
+        """Return whom a row names, or None if nobody. Beside a machine, a person may be only who reported it."""
+        machines, column = self._groups.named(table, row, table.find("machine")), table.find("operator")
+        if machines is not None or column is None or not row.cell(column):
+            return None if machines is None else [Owner("machine", name) for name in machines]
+        names = names_in(table.name(row, column, "the operator"), self._people.keys() | self._gone)
+        if unknown := [name for name in names if name not in self._people and name not in self._gone]:
+            text = f"there is no operator {quoted(unknown[0])}. {suggestion(unknown[0], self._people)}"
+            raise table.place(row, column).error("unknown_operator", text)
+        return [Owner("operator", name) for name in names if name in self._people]
+
+
+def write_spans(document: Document, table: Table, owners: Owners, dates: Dates, unit: TimeUnit | None) -> None:
+    """Add a table's rows to the document's `downtime` or `overtime`. Of holidays, take those that name somebody."""
     key = "overtime" if table.kind == "overtime" else "downtime"
-    part = None if table.is_strict() else document.part(f"the {key}", key)
     cells = (cell for column in table.find_all("from", "to") for cell in table.values(column) if readings(cell))
-    notation, machine = Notation(cells, table.sheet.separator, table.context.findings), table.find("machine")
-    spans: list[dict[str, Any]] = document.instance.get(key, [])
+    notation = Notation(cells, table.sheet.separator, table.context.findings)
     for row in kept_rows(table):
-        if table.kind == "holidays" and not row.cell(machine):
+        if table.kind == "holidays" and not any(map(row.cell, table.find_all("machine", "operator"))):
             continue
         try:
-            machines = groups.named(table, row, machine) or list(groups.machines)
+            named = owners.named(table, row)
             begins, ends = _span(table, row, dates, notation, unit)
         except InputError as error:
             if error.code == "ambiguous_date":
                 raise
             table.leave_out(error, f"this {key}")
             continue
-        for name in machines if len(spans) <= MAX_SPANS else ():
-            document.note(f"{key}[{len(spans)}]", table.place(row), part)
-            spans.append({"machine": name, "from": begins, "to": ends})
-    if spans:
-        document.instance[key] = spans
-        document.note(key, table.place(table.header), part)
+        everyone = owners.everyone if key == "overtime" else owners.machines  # nobody works overtime unattended
+        span = {"from": begins, "to": ends}
+        add_span(document, key, everyone if named is None else named, span, table.place(row), strict=table.is_strict())
+
+
+def add_span(
+    document: Document, key: str, owners: list[Owner], span: Mapping[str, object], place: Place, *, strict: bool
+) -> None:
+    for owner in owners if len(document.instance.get(key, ())) <= MAX_SPANS else ():
+        document.append(key, {owner.key: owner.name, **span}, place, None if strict else f"the {key}")
 
 
 def _span(table: Table, row: Row, dates: Dates, notation: Notation, unit: TimeUnit | None) -> tuple[object, object]:
@@ -78,7 +126,10 @@ def _span(table: Table, row: Row, dates: Dates, notation: Notation, unit: TimeUn
         ends = str(min(date.fromisoformat(begins[:10]), date(9999, 1, 1)) + timedelta(overnight))
     if begins is None or ends is None:
         raise table.place(row).error("missing_column", 'the row needs a "From" and a "To", each with its date')
-    return _with_clock(begins, first_clock), _with_clock(ends, last_clock)
+    first, last = _with_clock(begins, first_clock), _with_clock(ends, last_clock)
+    if first == last and isinstance(first, str) and _MIDNIGHT.fullmatch(first[10:]):
+        return first[:10], first[:10]  # a day that was typed twice, into cells that show a time
+    return first, last
 
 
 def _after(begins: str, table: Table, row: Row, column: int, notation: Notation) -> str:

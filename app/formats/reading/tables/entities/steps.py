@@ -1,7 +1,7 @@
 """Putting the rows of one job type in the order of its route."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 from itertools import combinations, groupby, pairwise
@@ -14,7 +14,7 @@ from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import interpret
 from app.formats.reading.tables.entities.machines import Entry, Line
 from app.formats.reading.tables.entities.second_resources import SecondResources
-from app.formats.reading.tables.files.sheets import Number
+from app.formats.reading.tables.files.sheets import Number, Row
 
 # Words that tell one way to do a thing from another.
 _METHOD = re.compile(
@@ -34,6 +34,12 @@ class RouteStep:
     name: str | None
     number: str | None
     entries: list[Entry]
+    repeats: list[Row] = field(default_factory=list)  # rows that say it again, for another component or job card
+    key: str = ""  # its cell in the column of steps, by which other tables name it
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*{entry.row.number: entry.row for entry in self.entries}.values(), *self.repeats]
 
 
 class StepColumns:
@@ -46,11 +52,15 @@ class StepColumns:
             self.key, self.label = self.label, None
         self._shown = table.find("step_number")
         self._choice = table.argument(self.key)
-        self._across = table.argument(table.find("job_type"))
+        self._across = None if (across := table.argument(table.find("job_type"))) == "routed_only" else across
+        self._one_machine_a_row = table.layout == "long" and len(table.find_all("machine")) == 1
+        self._may_repeat = bool(table.find_all("component", "job_card"))
         self._second_resources = SecondResources(table, self.key)
 
     def route(self, job_type: str, lines: list[Line]) -> list[RouteStep]:
         if self.key is None:
+            if self._one_machine_a_row and self._across == "alternatives":
+                return [self._step(job_type, lines, None)]
             if self._across or self._table.layout == "matrix":
                 return self._along_the_row(job_type, lines)
             return [self._step(job_type, step, None) for step in self._by_row(job_type, lines)]
@@ -58,7 +68,7 @@ class StepColumns:
         numbers = [self._number(line) for line in lines]
         if all(number is None for number in numbers):
             return [
-                RouteStep(self._table.name(step[0].row, self.key, "the step"), None, self._entries(job_type, step))
+                RouteStep(self._table.name(step[0].row, self.key, "the step"), None, *self._entries(job_type, step))
                 for step in self._by_name(job_type, lines)
             ]
         numbered = self._by_number(lines, numbers)
@@ -78,7 +88,7 @@ class StepColumns:
         if self._shown is not None:
             row = lines[0].row
             number = self._table.name(row, self._shown, "the step's number") if row.cell(self._shown) else None
-        return RouteStep(name, number, self._entries(job_type, lines))
+        return RouteStep(name, number, *self._entries(job_type, lines), key=lines[0].step)
 
     def _fill_down(self, lines: list[Line], key: int) -> None:
         """Merged cells leave a step's number on its first row only. A row that names other work is not such a row."""
@@ -197,9 +207,26 @@ class StepColumns:
                 text = f"{quoted(label)} could be the next step, or another machine for this one"
                 answers = {"step": "rows with the same name are alternatives", "ignore": "each row is the next step"}
                 raise self._table.ask(self.label or 0, text, answers, line.row, "ambiguous_step")
+        self._doubt_alternatives(job_type, lines)
         text = f'there is no column "step", so each row of {quoted(job_type)} was read as its next step'
         self._findings.warn(self._table.place(lines[0].row), "order_assumed", text)
         return [[line] for line in lines]
+
+    def _doubt_alternatives(self, job_type: str, lines: list[Line]) -> None:
+        """Rows with no step, on machines with like names, may say which machines can make a product."""
+        table, machines = self._table, [entry.machine for line in lines for entry in line.entries]
+        product, column = table.find("job_type") or 0, table.find("machine") or 0
+        alike = len(set(map(stem, machines))) == 1 and len(set(machines)) == len(machines) > 1
+        if self.label is not None or not self._one_machine_a_row or not alike or product in table.doubted:
+            return
+        text = f"with no column of steps, {listed(machines)} could be the route of {quoted(job_type)}, or alternatives"
+        answers = {
+            "job_type:sequence": "each row is the next step",
+            "job_type:alternatives": "a product needs only one of its rows",
+        }
+        if column < product:  # it is laid out as a list of what each machine can do
+            raise table.ask(product, text, answers, lines[1].row, "ambiguous_step")
+        table.doubt(product, f"{text}. They were read as its route", answers, lines[1].row)
 
     def _along_the_row(self, job_type: str, lines: list[Line]) -> list[RouteStep]:
         """Return the route of a product whose row has all its machines."""
@@ -214,21 +241,24 @@ class StepColumns:
             return entry.row.number, stem(entry.machine) if self._across == "grouped" else None
 
         steps = groupby((entry for line in lines for entry in line.entries), key=step_of)
-        return [RouteStep(None, None, self._entries(job_type, [Line(lines[0].row, list(each))])) for _, each in steps]
+        return [RouteStep(None, None, *self._entries(job_type, [Line(lines[0].row, list(each))])) for _, each in steps]
 
-    def _entries(self, job_type: str, step: list[Line]) -> list[Entry]:
+    def _entries(self, job_type: str, step: list[Line]) -> tuple[list[Entry], list[Row]]:
         by_machine: dict[str, Entry] = {}
+        repeats: dict[int, Row] = {}
         for line in step:
             for entry in line.entries:
                 first = by_machine.setdefault(entry.machine, entry)
-                if first is not entry:
+                if first is not entry and self._may_repeat and entry.cell == first.cell:
+                    repeats[entry.row.number] = entry.row
+                elif first is not entry:
                     text = (
                         f"job type {quoted(job_type)}, step {quoted(line.step)} is given twice on machine "
                         f"{quoted(entry.machine)}: as {quoted(entry.cell)} here, and as {quoted(first.cell)} in "
                         f"{self._table.place(first.row).words}"
                     )
                     raise self._table.place(entry.row, entry.column).error("duplicate_name", text)
-        return list(by_machine.values())
+        return list(by_machine.values()), list(repeats.values())
 
 
 def _number_shown(cell: str) -> str:

@@ -7,6 +7,7 @@ from itertools import groupby
 from app.formats.reading.messages import MOST_LISTED, Place, listed, quoted
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick, title_words
 from app.formats.reading.tables.columns import lexicon
+from app.formats.reading.tables.columns.statuses import is_value, passes, states_in
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import TIMES
 from app.formats.reading.tables.files.sheets import Row
@@ -31,19 +32,16 @@ class Block:
         self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
 
 
-def is_value(cell: str, wanted: str) -> bool:
-    """Whether a cell is the value of a setting such as "only:Released", or one of several that "|" parts."""
-    return cell.casefold() in (wanted.casefold(), *wanted.casefold().split("|"))
-
-
 def keep_one_route(table: Table, blocks: list[Block]) -> list[Block]:
-    """Apply the roles "only" and "version", and ask where a product is left with several routes."""
-    for column in table.find_all("only"):
-        wanted = table.argument(column) or ""
+    """Leave out unused rows and other versions, and ask where a product is left with several routes."""
+    for column in table.find_all("only", "except", "status"):
+        states = states_in(table, column) if column in table.find_all("status") else None
         for block in blocks:
-            block.keep([is_value(cell, wanted) for cell in _cells(table, block, column)])
+            cells = _cells(table, block, column)
+            block.keep([states[cell] != "cancelled" if states else passes(table, column, cell) for cell in cells])
         if not (blocks := [block for block in blocks if block.rows]):
-            text = f"no row has {quoted(wanted)} here. The column has {listed(table.values(column))}"
+            setting = quoted(str(table.columns[column].setting))
+            text = f"no row is left in use by {setting}. The column has {listed(table.values(column))}"
             raise table.place(table.header, column).error("invalid_value", text)
     titled = [*table.find_all("version"), *table.free("version", "route", "revision")]
     unread = [at for at in range(len(table.header.cells)) if at not in table.columns and len(table.values(at)) > 1]
@@ -179,4 +177,8 @@ def _answers(table: Table, column: int, versions: list[str]) -> Iterator[tuple[s
     yield "version:last", "each product's last one is"
     if table.find("order") is None:
         yield "order", "each is an order to make"
+    if table.find("component") is None and table.layout == "long":
+        yield "component", "each is a component, for which its step is repeated"
+    if table.find("completed") is not None and table.find("job_card") is None:
+        yield "job_card", "each is a job card, whose completed pieces add up"
     yield "ignore", "rows with the same step are alternatives"
