@@ -11,8 +11,8 @@ from app.shop.errors import Notice
 from app.shop.model import Instance
 from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
 from app.shop.outcome import outcome_of
-from app.shop.replanning.remainder import previous_plan
 from app.shop.purchases import purchase_warnings
+from app.shop.replanning.remainder import previous_plan
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.approaches import Proved, approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
