@@ -22,6 +22,10 @@ def likeness(instance):
         shop.time_zone,
         start,
         codes,
+        len(instance.added_orders),
+        len(instance.purchases),
+        frozenset(need for each in shop.job_types for step in each.steps for need in step.operators or ()),
+        frozenset(machine.capacity for machine in shop.machines),
         *(len(str(size)) // 4 for size in sizes),
     )
 
@@ -49,6 +53,7 @@ def take_journey(server, files):
     if run.get("result"):
         for format in ("json", "csv", "svg", "xlsx"):
             ask("GET", f"runs/{run['id']}/schedule?format={format}")
+            ask("GET", f"runs/{run['id']}/schedule?format={format}&rows=assignments")
         ask(
             "POST", f"runs/{run['id']}/replan?wait=60", json={"at": int(run["result"]["makespan"] / 2), "method": "edd"}
         )

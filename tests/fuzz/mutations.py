@@ -48,6 +48,8 @@ AWKWARD_TEXTS = [
 AWKWARD_VALUES = [*AWKWARD_NUMBERS, *AWKWARD_TEXTS, None, True, False, [], {}, [[]], [None], {"": 1}]
 
 CELL = re.compile(r"[^,;\t\n\f]+")
+OWN_NAME = re.compile(r'"[A-Z][^"]*"')
+NUMBER = re.compile(r"(?<=[ \[])[0-9.]+(?=[,}\]])")
 WORD = re.compile(r"\S+")
 XML_VALUE = re.compile(r'(?<=>)[^<\x00]+(?=<)|(?<==")(?!http|urn)[^"]*(?=")')
 
@@ -72,6 +74,17 @@ def edit_document(data, draw):
         case _:
             holder[key] = draw.choice(AWKWARD_TEXTS if isinstance(holder[key], str) else AWKWARD_NUMBERS)
     return json.dumps(document).encode()
+
+
+def edit_factory(data, draw):
+    """Edit a document so that it mostly still reads: one name or number for another of its own, as a key too."""
+    if draw.random() < 0.3:
+        return edit_document(data, draw)
+    text = data.decode()
+    tokens = list(draw.choice([OWN_NAME, NUMBER]).finditer(text))
+    token, other = draw.choice(tokens), draw.choice(tokens)[0]
+    new = other if other.startswith('"') or draw.random() < 0.5 else str(draw.choice(AWKWARD_NUMBERS))
+    return (text[: token.start()] + new + text[token.end() :]).encode()
 
 
 def edit_tokens(pattern, data, draw):

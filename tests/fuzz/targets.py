@@ -18,7 +18,7 @@ from app.shop.limits import Limits
 from tests.api.asking import CONTROLLED, brackets
 from tests.doors import DOORS
 from tests.formats.reading.samples import CSV, HEADER, ROWS, WIDE, table, workbook
-from tests.fuzz.mutations import CELL, WORD, XML_VALUE, edit_document, edit_tokens
+from tests.fuzz.mutations import CELL, WORD, XML_VALUE, edit_document, edit_factory, edit_tokens
 from tests.taps import TAPS
 
 # Far below the defaults, so that an input that is merely large is refused quickly.
@@ -95,9 +95,8 @@ def _flip(data, draw):
 
 
 TARGETS = {
-    "json": Target(
-        lambda: [json.dumps(each).encode() for each in (DOORS, TAPS, CONTROLLED, brackets())], edit_document
-    ),
+    "json": Target(lambda: [json.dumps(each).encode() for each in (DOORS, CONTROLLED, brackets())], edit_document),
+    "factories": Target(lambda: [json.dumps(TAPS).encode()], edit_factory),
     "tables": Target(_tables, partial(edit_tokens, CELL), _table_files),
     "workbooks": Target(lambda: [*map(_unzipped, _workbooks())], partial(edit_tokens, XML_VALUE), _zipped),
     "archives": Target(lambda: _workbooks()[1:], _flip),

@@ -73,4 +73,6 @@ def add_document_fields(named: dict[str, Schema]) -> None:
             names = [name for name in record.fields if name not in answer["properties"]]
             answer["properties"] |= schemas.properties(record, *names)
             answer["required"] += [name for name in names if name in (*record.required, "machines")]
+    if clashes := named.keys() & schemas.named.keys():
+        raise ValueError(f"A model has the name of a definition's schema: {sorted(clashes)}")
     named |= schemas.named
