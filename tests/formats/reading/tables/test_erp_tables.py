@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from app.formats.reading.tables.mapping.document import read_mapping
 from app.formats.reading.tables.report import TableError
 from tests.formats.reading.samples import codes
 from tests.formats.reading.tables.outlines import imported, outline
@@ -38,6 +39,8 @@ def test_a_table_is_read_rightly_or_asked_about(name):
     remembered = {column.key: column.setting for column in reading.sheets[0].columns}
     if "left_out" not in marked["!"]:
         assert [outline(imported(table, copies=copies, columns=remembered)[0])] == marked["="]
+        mapping = read_mapping(reading.mapping)
+        assert [outline(imported(table, copies=copies, mapping=mapping, strict=False)[0])] == marked["="]
 
 
 @pytest.mark.parametrize(

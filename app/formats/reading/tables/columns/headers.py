@@ -7,10 +7,10 @@ from typing import Literal
 
 from app.formats.reading.messages import Place, listed
 from app.formats.reading.tables.cells.units import measure_named
-from app.formats.reading.tables.cells.words import plain_words, title_words
+from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.options import TableOptions
-from app.formats.reading.tables.columns.table import GIVEN, Import, Layout, Table, titles_of
+from app.formats.reading.tables.columns.table import Import, Layout, Table, titles_of
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, is_extra
 from app.formats.reading.tables.files.sheets import Row, Sheet
 from app.shop.errors import InputError
@@ -58,7 +58,7 @@ def shape_of(cells: Sequence[str], titles: Sequence[Title], *, lenient: bool = F
     # Beside columns that may be machines and no time, a "Machine group" is only a remark.
     groups_only = all(each.rank in range(6, GUESSED) for each in titles if each.meaning == "machine" and not each.group)
     remark = groups_only and "time" not in found and len(candidates) > 1
-    has_machine = ("machine" in found and not remark) or _has_capacity_number(cells, titles)
+    has_machine = "machine" in found and not remark
     timed = "time" in found or sum(title.meaning == "timed" and title.unit is not None for title in titles) == 1
     if ("time" in found and has_machine) or (
         timed and not has_machine and "place" in meanings and len(candidates) < 2 and (has_steps or lenient)
@@ -72,19 +72,6 @@ def shape_of(cells: Sequence[str], titles: Sequence[Title], *, lenient: bool = F
     if lenient and len(machine_columns(cells, titles)) > 1:
         return "matrix"
     return "orders" if "quantity" in found or "due" in meanings else None
-
-
-def _has_capacity_number(cells: Sequence[str], titles: Sequence[Title]) -> bool:
-    return capacity_number(cells, titles) is not None and {"time", "step"} <= {title.meaning for title in titles}
-
-
-def capacity_number(cells: Sequence[str], titles: Sequence[Title]) -> int | None:
-    """Business Central names the work centre or machine in a column "No.", which follows a column "Type"."""
-    for column in range(1, len(titles)):
-        after_type = titles[column - 1].meaning in ("type", "ignore", "only") and titles[column].rank != GIVEN
-        if after_type and plain_words(cells[column][:10]) in ("no", "nr", "n"):
-            return column
-    return None
 
 
 def machine_columns(cells: Sequence[str], titles: Sequence[Title]) -> list[int]:

@@ -56,8 +56,6 @@ def _assign_step(table: Table) -> None:
     if not steps and not operations and not table.free("operation") and table.layout == "long":
         like = [at for at in table.free(None) if resembling(table.header.cells[at]).meaning in ("step", "operation")]
         table.choose("step", {at: GUESSED for at in like[:1] if numbers_in(table, at)})
-    if not steps and not operations and _is_from_frepple(table):
-        table.choose("step", {at: GUESSED for at in table.free("priority") if numbers_in(table, at)}, any_will_do=True)
     if table.context.exact_names and steps:
         operations = {}
     numbered = {column: rank for column, rank in steps.items() if is_numbered(table, column)}
@@ -67,11 +65,6 @@ def _assign_step(table: Table) -> None:
         and (best := table.best("step", varied or numbered or steps or operations)) is not None
     ):
         table.claim(best, "step")
-
-
-def _is_from_frepple(table: Table) -> bool:
-    """In frePPLe, the "priority" of a routing's operations is their order."""
-    return any(plain_words(cell[:30]).startswith("duration per") for cell in table.header.cells)
 
 
 def _assign_job_type(table: Table) -> None:

@@ -34,21 +34,21 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "part product item article sku pn artikel teil teile produkt sach erzeugnis produit producto prodotto articulo "
         "articolo pieza piece produto",
         "component workpiece werkstuck bauteil productionitem itemtomanufacture finishedgood finishedproduct fgitem "
-        "producttemplate producttmpl productvariant parentitem parentpart produktvorlage fertigprodukt modeleproduit "
+        "producttemplate productvariant parentitem parentpart produktvorlage fertigprodukt modeleproduit "
         "modelearticle plantillaproducto pezzo particolare",
-        "material model matnr plnbez materiale materiel modell modele modelo modello style",
+        "material model materiale materiel modell modele modelo modello style",
     ),
     "job": ("order workorder auftrag job", "lot reference"),
     "order": (
-        "productionorder prodorder manufacturingorder shoporder mo wo aufnr fertigungsauftrag produktionsauftrag "
+        "productionorder prodorder manufacturingorder shoporder mo wo fertigungsauftrag produktionsauftrag "
         "betriebsauftrag fa auftrags fertigungsauftrags ordrefabrication ordreproduction of ordenfabricacion "
         "ordenproduccion ordineproduzione odp",
         "ordre orden ordine commessa arbeitsauftrag ordretravail ordentrabajo ordinelavoro",
         "batchno batchnumber batchid chargennummer losnummer nolot numerolote numerolotto "
-        "salesorder customerorder so vbeln kundenauftrag commande commandeclient pedido pedidoventa ordinecliente",
+        "salesorder customerorder so kundenauftrag commande commandeclient pedido pedidoventa ordinecliente",
     ),
     "route": (
-        "routing route bom billmaterial billmaterials plnnr tasklist tasklistgroup routinggroup arbeitsplan stuckliste "
+        "routing route bom billmaterial billmaterials tasklist tasklistgroup routinggroup arbeitsplan stuckliste "
         "plangruppe gamme nomenclature ruta hojaruta listamateriales ciclolavorazione distintabase",
         "parent owner nrciclo ciclono codiceciclo",
     ),
@@ -56,8 +56,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
     "name": ("name nom nombre nome displayname",),
     "step": (
         "seq sequence opseq oprseq operseq operationseq operationsequence stepseq stepsequence steporder oporder "
-        "operationorder routingstep routestep reihenfolge folge secuencia sequenza sequenz vornr "
-        "manufacturingorderoperation",
+        "operationorder routingstep routestep reihenfolge folge secuencia sequenza sequenz",
         "step processstep schritt arbeitsschritt etape paso passo stap",
         "stage phase fase position pos",
     ),
@@ -68,7 +67,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
     ),
     "description": (
         "description desc bezeichnung beschreibung kurztext designation descripcion descrizione",
-        "ltxa1 shorttext operationshorttext oprshorttext kurztextvorgang vorgangskurztext libelle",
+        "shorttext operationshorttext oprshorttext kurztextvorgang vorgangskurztext libelle",
     ),
     "machine": (
         "machine mach mc maschine maschinen maquina macchina macchine maskin maszyna stroj machinecenter machinecentre "
@@ -76,7 +75,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "resource ressource equipment workstation station anlage recurso risorsa arbeitsstation estacion "
         "estaciontrabajo postazione stazione postazionelavoro stazionelavoro",
         "workcenter workcentre workctr wc workplace arbeitsplatz poste postecharge postetravail centrotrabajo "
-        "workcntr wrkctr wkctr arbpl arbplatz puestotrabajo ptotbjo centrolavoro cdl centrecharge centroproduccion",
+        "workcntr wrkctr wkctr arbplatz puestotrabajo ptotbjo centrolavoro cdl centrecharge centroproduccion",
         "resourcegroup resourcegrp resgrp machinegroup workstationtype machinetype maschinengruppe arbeitsplatzgruppe "
         "ressourcengruppe areaproduzione",
     ),
@@ -99,17 +98,17 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "machiningtime unittime piecetime standardtime stdtime productiontime steptime zeit dauer bearbeitungszeit "
         "stuckzeit zykluszeit taktzeit laufzeit vorgabezeit temps duree tiempo duracion tempo durata tijd",
         "run cycle processing te ct pt times durations",
-        "timecyclemanual manualduration defaultduration timecycle durationper prodstandard productionstandard vgw02 "
+        "defaultduration prodstandard productionstandard "
         "usagerateoramount resourceusage "
-        "standardworkquantity2 vorgabewert standardvalue stdvalue valeurstandard valorprefijado "
-        "manuelledauer standarddauer maschinenzeit einzelzeit betriebszeit dureemanuelle dureedefaut tempsexecution "
-        "tempsmachine tempscycle tempsoperation tempsfabrication tempsusinage tempsoperatoire duracionmanual "
-        "duracionpredeterminada tiempoejecucion tiempomaquina tiempociclo tiempooperacion tiempoproceso duratamanuale "
+        "vorgabewert standardvalue stdvalue valeurstandard valorprefijado "
+        "standarddauer maschinenzeit einzelzeit betriebszeit dureedefaut tempsexecution "
+        "tempsmachine tempscycle tempsoperation tempsfabrication tempsusinage tempsoperatoire "
+        "duracionpredeterminada tiempoejecucion tiempomaquina tiempociclo tiempooperacion tiempoproceso "
         "duratapredefinita tempolavorazione tempomacchina tempociclo tempooperazione tempoesecuzione",
     ),
     "order_time": ("ordertime orderduration auftragszeit belegungszeit expectedcapacityneed",),
     "total_time": (
-        "expectedduration durationexpected erwartetedauer voraussichtlichedauer dureeprevue dureeattendue "
+        "expectedduration erwartetedauer voraussichtlichedauer dureeprevue dureeattendue "
         "duracionesperada duracionprevista durataprevista durataattesa",
         "totaltime totalduration totalruntime totalprocessingtime totalmachinetime totaloperationtime gesamtzeit "
         "gesamtdauer tempstotal dureetotale tiempototal duraciontotal tempototale duratatotale",
@@ -119,7 +118,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "cadencia velocidad cadenza velocita",
     ),
     "base_quantity": (
-        "basequantity baseqty bmsch operationreferencequantity "
+        "basequantity baseqty "
         "perqty perquantity per timeperqty timebasis timebase processquantity processqty "
         "referencequantity cavities cavity cav cavs piecespercycle partspercycle pcspercycle unitspercycle "
         "qtypercycle basismenge bezugsmenge mengenbasis kavitaten stuckprozyklus teileprozyklus quantitebase qtebase "
@@ -137,27 +136,27 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "quantityordered requiredqty qtyrequired requiredquantity plannedqty plannedquantity totalqty totalquantity "
         "menge anzahl stuckzahl auftragsmenge bedarf quantite qte cantidad quantita quantidade aantal",
         "count amount pieces pcs units volume ordered stuck stk",
-        "qtytomanufacture quantitytomanufacture quantitytoproduce qtytoproduce productqty qtyproduction prodqty "
-        "productionquantity productionqty inputquantity targetquantity targetqty forquantity totalorderquantity gamng "
+        "qtytomanufacture quantitytomanufacture quantitytoproduce qtytoproduce productqty prodqty "
+        "productionquantity productionqty inputquantity targetquantity targetqty forquantity totalorderquantity "
         "sollmenge gesamtmenge fertigungsmenge bestellmenge zuproduzierendemenge quantiteproduire quantitefabriquer "
         "quantitecommandee cantidadproducir cantidadfabricar cantidadpedida ctd cant demanda demande domanda qta "
         "quantitaprodurre quantitaordinata piezas unidades pezzi tomake toproduce",
-        "operationquantity operationqty mgvrg vorgangsmenge",
+        "operationquantity operationqty vorgangsmenge",
     ),
     "time_unit": (
-        "timeunit timeunits zeiteinheit unitetemps unidadtiempo unitatempo stdformat standardformat vge02",
+        "timeunit timeunits zeiteinheit unitetemps unidadtiempo unitatempo stdformat standardformat",
         "unit uom einheit unite unidad unita unitmeasure um me",
     ),
     "version": (
         "version routingversion routeversion bomversion productionversion prodversion activeversion groupcounter grc "
-        "plnal verid alternativerouting alternaterouting altrouting alternativeroute alternateroute altroute "
+        "alternativerouting alternaterouting altrouting alternativeroute alternateroute altroute "
         "routingalternative routealternative altmethod alternativebom routingvariant routingrevision "
         "fertigungsversion plangruppenzahler arbeitsplanversion versions versiongamme versionfabrication "
         "compteurgroupes versionruta versionfabricacion contadorgrupos versione versioneciclo versioneproduzione",
     ),
     "revision": ("rev revision revisione variant variante",),
     "setup": (
-        "setup setuptime setupduration changeover changeovertime estset set settime su rustzeit rusten rust tr vgw01 "
+        "setup setuptime setupduration changeover changeovertime estset set settime su rustzeit rusten rust tr "
         "einrichtzeit einrichtungszeit umrustzeit reglage tempsreglage tempspreparation tempschangement "
         "tiempopreparacion tiempocambio attrezzaggio tempoattrezzaggio temposetup tempopreparazione",
     ),
@@ -190,7 +189,7 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
         "falligam frist termin echeance dateecheance datelimite vencimiento fechavencimiento fechalimite scadenza "
         "datascadenza",
         "deliverydate expecteddeliverydate requesteddeliverydate promiseddate promisedate requireddate daterequired "
-        "requiredby needby needbydate needdate shipdate shipby shipmentdate basicfinishdate basicfinish gltrp "
+        "requiredby needby needbydate needdate shipdate shipby shipmentdate basicfinishdate basicfinish "
         "liefertermin lieferdatum endtermin eckendtermin eckende wunschtermin datelivraison delai fechaentrega entrega "
         "dataconsegna consegna",
     ),
@@ -208,13 +207,11 @@ TITLES: dict[Meaning, tuple[str, ...]] = {
     "completed": (
         "completed completedqty completedquantity qtycompleted quantitycompleted qtycomplete done qtydone doneqty "
         "finishedqty finishedquantity producedqty qtyproduced quantityproduced manufacturedqty confirmedyield "
-        "confirmedqty confirmedquantity lmnga gutmenge ruckgemeldet ruckgemeldetemenge fertigmenge erledigt "
+        "confirmedqty confirmedquantity gutmenge ruckgemeldet ruckgemeldetemenge fertigmenge erledigt "
         "quantiterealisee quantiteproduite qterealisee cantidadproducida cantidadcompletada cantidadterminada "
         "quantitaprodotta quantitacompletata",
     ),
 }
-# Odoo keeps these in minutes, and does not say so in the title.
-IN_MINUTES = "timecyclemanual durationexpected manualduration manuelledauer dureemanuelle duracionmanual duratamanuale"
 
 NUMBER_WORDS = ("no", "nr", "num", "number", "nummer", "id", "code", "index", "idx", "ref")
 LEADING_NUMBER_WORDS = (*NUMBER_WORDS, "n", "numero", "cod", "codigo", "codice", "reference", "referencia")
@@ -246,9 +243,9 @@ PIECES_AT_ONCE = re.compile(
 FLOW = re.compile(r"\b(?:k?g|t|lbs?|l|ml|[mck]?m[23]?|ft|gal|ton\w*|lit\w+|met[er]\w+) (?:per|pro|par|por) \w+$")
 ALTERNATIVES = re.compile(r"alternates|alternatives|alternativen|alternativas|(?:can )?also (?:runs? )?on")
 TIME_WORD = re.compile(r"\b(?:time|duration|temps|duree|tiempo|duracion|tempo|durata)\b|zeit\b|dauer\b")
-UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis|vge ?\d+)\b|einheit")
+UNIT_WORD = re.compile(r"\b(?:units?|uom|u o m|meas|um|me|unite|unidad|unita|format|basis)\b|einheit")
 SETUP_WORD = re.compile(
-    r"set ?up|change ?over|\brue?st(?:zeit|en|dauer|aufwand|$)|umrue?st|einricht|reglage|attrezzaggio|\bvg[we] ?01"
+    r"set ?up|change ?over|\brue?st(?:zeit|en|dauer|aufwand|$)|umrue?st|einricht|reglage|attrezzaggio"
 )
 WAIT_WORD = re.compile(r"\bwait|liegezeit|wartezeit|attente|espera\b|attesa")
 MOVE_WORD = re.compile(r"\bmove|transport|transfert|movimiento|spostamento")
@@ -310,7 +307,7 @@ ORDER_OR_ROUTE = re.compile(
 # A row with such a status, or with a tick under such a title, is no longer part of its route.
 RETIRED = re.compile(
     r"obsolet[eoa]?|inactive?|inaktiv|inactiv[oa]|inattiv[oa]|disabled|archived|superseded|expired|cancell?ed|deleted|"
-    r"deletion(?: flag| indicator)?|loekz|geloscht|losch(?:kennzeichen|vormerkung)|storniert|veraltet|gesperrt|"
+    r"deletion(?: flag| indicator)?|geloscht|losch(?:kennzeichen|vormerkung)|storniert|veraltet|gesperrt|"
     r"annulee?|supprimee?|anulad[oa]|cancelad[oa]|borrad[oa]|annullat[oa]|eliminat[oa]"
 )
 IN_USE = re.compile(r"(?:is )?(?:active|enabled)|aktiv|actif|activ[oa]|attiv[oa]")

@@ -11,20 +11,13 @@ from app.formats.reading.tables.columns.evidence import (
     jobs_of,
     rough_number,
 )
-from app.formats.reading.tables.columns.headers import capacity_number
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import GUESSED
 
 # These titles are a quantity only if they are the same along a route. Otherwise they may count machines.
 COUNTS = ("count", "units", "anzahl")
 
-_PER_PIECE = re.compile(r"stuck|piece|unit|einzel|^te$|durationper")
-# ERPNext's and Business Central's titles. Beside these, a batch or lot size is the pieces that the time is for.
-_TIME_IS_FOR_THE_LOT = re.compile(
-    r"sequenceid|operationtime|parent|(?:routing|workcenter|gamme|ruta|ciclo)no|arbeitsplannr"
-)
-# ERPNext's work orders have these quantities, and times for all of them.
-_WORK_ORDER_QUANTITIES = ("qtytomanufacture", "forquantity")
+_PER_PIECE = re.compile(r"stuck|piece|unit|einzel|^te$")
 _ESTIMATE = re.compile(
     r"\b(?:planned|estimated|est|expected|required|remaining|load|work|hours|soll|plan|prevue?s?|previst[aeio]s?|"
     r"estime\w*|estimad\w+|stimat\w|charge|carga|carico)\b|^(?:soll|plan|geplant)|aufwand|bedarf"
@@ -71,25 +64,20 @@ def _is_per_piece(table: Table) -> bool:
 
 
 def _assign_lot_size(table: Table, column: int, orders_apart: bool) -> None:
-    """A lot size is the quantity to make in a planner's own table, and the pieces that the time is for in an ERP's."""
+    """A lot size is the quantity to make in a planner's own table. Where it may be the time's, the user is asked."""
     has_quantity = orders_apart or table.find("quantity") is not None
     if _is_per_piece(table) or table.find("base_quantity") is not None:
         if not has_quantity:
             table.claim(column, "quantity")
         return
-    keys = {title.key for title in table.titles if _TIME_IS_FOR_THE_LOT.fullmatch(title.key)}
     per_lot = any(table.title(time).measure.basis == "lot" for time in table.find_all("time", "machine_time"))
-    signs = any(title.nested for title in table.titles), table.find("fixed") is not None
-    from_an_erp = len(keys) + sum(signs) + (capacity_number(table.header.cells, table.titles) is not None) > 1
     varies = not is_constant_within(jobs_of(table), cells_of(table, column))
     if per_lot:
         table.claim(column, "base_quantity")
     elif not above_one(table, column):
-        if not has_quantity and table.context.copies is None and not from_an_erp:
+        if not has_quantity and table.context.copies is None:
             table.claim(column, "quantity")
-    elif from_an_erp:
-        table.claim(column, "base_quantity", guess="the pieces that the time is for")
-    elif not (has_quantity or varies or keys or table.context.copies is not None or _hints_at_lots(table, column)):
+    elif not (has_quantity or varies or table.context.copies is not None or _hints_at_lots(table, column)):
         table.claim(column, "quantity", guess="the quantity to make, with times for one piece")
     elif not _is_the_quantity(table, column):
         answers = {"base_quantity": "the time is for this many pieces", "quantity": "it is the quantity to make"}
@@ -100,11 +88,9 @@ def _assign_lot_size(table: Table, column: int, orders_apart: bool) -> None:
 
 
 def _hints_at_lots(table: Table, column: int) -> bool:
-    """Whether the time has ERPNext's title, or all times divide by the lot size, as 40 and 30 minutes do for 5."""
-    time = table.find("time")
-    if time is None:
-        return False
-    return title_words(table.header.cells[time]) == "time in mins" or _are_multiples(table, time, column)
+    """Whether the rows belong to a routing and no product, or all times divide by the lot size, as 40 and 30 by 5."""
+    time, named = table.find("time"), table.title(table.find("job_type") or 0).meaning
+    return named == "route" or (time is not None and _are_multiples(table, time, column))
 
 
 def _is_the_quantity(table: Table, column: int) -> bool:
@@ -123,8 +109,6 @@ def _doubt_basis(table: Table, column: int, several: bool) -> None:
         if several and title.key and not title.rank and _are_multiples(table, column, quantity):
             table.claim(column, "order_time", guess="the time for the whole order")
             return
-        doubtful = several
-    elif quantity is not None and table.title(quantity).key in _WORK_ORDER_QUANTITIES:
         doubtful = several
     else:
         estimate = title.rank >= GUESSED and _ESTIMATE.search(words)

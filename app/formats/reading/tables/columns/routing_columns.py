@@ -130,7 +130,7 @@ def _assign_rules(table: Table, has_families: bool) -> None:
         for group in dict.fromkeys(title.group for title in table.titles if title.meaning == "setup"):
             add("setup", filled("setup", group=group))
         if table.find("setup") is None:
-            add("setup", filled("fixed") | _fixed_durations(table))
+            add("setup", filled("fixed"))
         add("setup", filled("teardown"))
     if table.find("wait") is None:
         add("wait", filled("wait"))
@@ -139,14 +139,6 @@ def _assign_rules(table: Table, has_families: bool) -> None:
     table.choose("family", {at: rank for at, rank in filled("family").items() if needed or rank < 2}, any_will_do=True)
     table.choose("uninterrupted", filled("uninterrupted"), any_will_do=True)
     table.choose("transfer_batch", filled("transfer_batch"), any_will_do=True)
-
-
-def _fixed_durations(table: Table) -> dict[int, int]:
-    """In frePPLe, "duration" is for a lot of any size, and "duration per unit" is on top of it."""
-    time = table.find("time")
-    if time is None or not title_words(table.header.cell(time)).startswith("duration per"):
-        return {}
-    return {at: GUESSED for at in table.free("time") if table.title(at).key == "duration" and table.values(at)}
 
 
 def _assign_units(table: Table, found: list[int]) -> None:
@@ -174,14 +166,10 @@ def _owners(table: Table, column: int, measured: list[int], alone: bool) -> list
     for pattern, is_move in ((lexicon.WAIT_WORD, False), (lexicon.MOVE_WORD, True)):
         if pattern.search(words):
             return [at for at in table.find_all("wait") if (table.title(at).meaning == "move") == is_move]
-    if (
-        lexicon.NOT_PROCESSING.search(words)
-        or lexicon.PEOPLE_OR_TOOLS.search(words)
-        or (words.startswith("vge") and words != "vge02")
-    ):
+    if lexicon.NOT_PROCESSING.search(words) or lexicon.PEOPLE_OR_TOOLS.search(words):
         return []
     title = table.title(column)
-    if title.meaning in TIMES or title.key in ("stdformat", "standardformat", "vge02"):
+    if title.meaning in TIMES or title.key in ("stdformat", "standardformat"):
         return times
     if alone:
         return times + [at for at in measured if at not in times and not table.unit(at)]

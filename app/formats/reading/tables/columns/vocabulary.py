@@ -40,7 +40,7 @@ _WITH_UNIT = re.compile(rf"(.*?)(?:\s?[(\[]\s?{_UNIT}\s?[)\]]|(?:^|[\s_,/]+){_UN
 _BRACKETS = re.compile(r"\s?[(\[]([^)\]]*)[)\]]$")
 _RATE_AT_END = re.compile(rf"(?<=\w) {PIECE}\.? ?(?:/|per |pro ) ?\w+$", re.IGNORECASE)
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_NESTING = re.compile(r"\s?(?:/|\.(?=\w)|::?|>|\\|__| - )\s?|(?<=^[A-Z]{4})[-~]")
+_NESTING = re.compile(r"\s?(?:/|\.(?=\w)|::?|>|\\|__| - )\s?")
 _ALTERNATIVE = re.compile(
     r"(alt(?:ernative|ernate|ernativ)?|ausweich|ersatz|backup)?(.+?)(alternati[fv][aeo]?s?)?(\d{0,3})"
 )
@@ -71,7 +71,6 @@ class Title(NamedTuple):
     clock: str | None = None
     bare: str = ""  # the title without its unit
     key: str = ""  # the lexicon's entry, with any ending such as "no"
-    nested: bool = False  # it is a field of a list of operations
     material: bool = False  # it is a field of a list of materials
 
     @property
@@ -102,7 +101,6 @@ def _known_titles() -> dict[str, tuple[Meaning, int, str]]:
 
 
 _KNOWN = _known_titles()
-_IMPLIED_UNITS: dict[str, TimeUnit] = dict.fromkeys(lexicon.IN_MINUTES.split(), "min")
 
 
 def interpret(text: str) -> Title:
@@ -131,7 +129,7 @@ def _nested(text: str) -> Title | None:
     if plain_words(child) in _OWN_LABELS:
         owner = title_words(parents[-1]).removesuffix(" ids").removesuffix(" id")
         if lexicon.OPERATION_LISTS.fullmatch(owner) and (len(parents) > 1 or owner.endswith("s") or "_" in text):
-            return Title("extra" if plain_words(child).endswith("id") else "operation", 1, nested=True)
+            return Title("extra" if plain_words(child).endswith("id") else "operation", 1)
         key = _key(owner)
         title = (
             Title(_KNOWN[key][0], _KNOWN[key][1] + ("id" in plain_words(child)), key=_KNOWN[key][2]) if key else Title()
@@ -146,15 +144,15 @@ def _nested(text: str) -> Title | None:
     nested, material = bool(lexicon.OPERATION_LISTS.fullmatch(first)), bool(lexicon.MATERIAL_LISTS.fullmatch(first))
     if nested and title.meaning in ("job", "order") and first.startswith(title_words(child)[:4]):
         title = Title("operation", 1)  # in "Work Orders/Work Order"
-    return title._replace(nested=nested, material=material, bare=title.bare if title.meaning else "")
+    return title._replace(material=material, bare=title.bare if title.meaning else "")
 
 
 def _is_field_of(parent: str, child: Title, text: str) -> bool:
-    """Titles such as "Order/Product" and "PLPO-VORNR" are fields of a record. "Min/Part" and "Op. No" are not."""
+    """Titles such as "Order/Product" and "job.quantity" are fields of a record. "Min/Part" and "Op. No" are not."""
     if child.meaning is None or child.rank >= GUESSED or _key(title_words(text.replace("/", " "))):
         return False
     owner = _interpret(parent)
-    return owner.meaning in _NAMED or (owner.meaning is None and text[len(parent)] in ".-~_")
+    return owner.meaning in _NAMED or (owner.meaning is None and text[len(parent)] in "._")
 
 
 def _is_list(text: str) -> bool:
@@ -195,7 +193,7 @@ def _flat(text: str, bare: str, unit: TimeUnit | None, clock: str | None) -> Tit
 
 def _known(key: str, measure: Measure) -> Title:
     meaning, rank, key = _KNOWN[key]
-    return _timed(meaning, rank, measure._replace(unit=measure.unit or _IMPLIED_UNITS.get(key)))._replace(key=key)
+    return _timed(meaning, rank, measure)._replace(key=key)
 
 
 def _timed(meaning: Meaning, rank: int, measure: Measure) -> Title:

@@ -14,7 +14,6 @@ from app.formats.reading.tables.columns.evidence import (
     is_constant_within,
     numbers_in,
 )
-from app.formats.reading.tables.columns.headers import capacity_number
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES
@@ -57,8 +56,6 @@ def _assign_fixed(table: Table) -> None:
 
 def _assign_machine(table: Table) -> None:
     ranks = table.free("machine")
-    if (number := capacity_number(table.header.cells, table.titles)) is not None and number not in table.columns:
-        ranks[number] = -1
     given = any(not table.title(column).group for column in table.find_all("machine"))
     numeric = [column for column in ranks if ranks[column] in (0, 1) or _PLURAL.search(table.title(column).key)]
     for column in numeric if len(ranks) + given > 1 else ():
@@ -110,7 +107,7 @@ def _time_ranks(table: Table) -> dict[int, int]:
             continue
         if (vague and not holds_times(table, column)) or title.material:
             continue
-        offset = offsets[title.meaning or ""] - (title.measure.basis == "piece" or title.key == "durationper") * 5
+        offset = offsets[title.meaning or ""] - (title.measure.basis == "piece") * 5
         ranks[column] = rank + offset + (20 * (vague and holds_ticks(table, column)))
         if title.meaning == "total_time" and rank:
             ranks[column] = GUESSED + 3

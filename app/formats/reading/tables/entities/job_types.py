@@ -103,7 +103,7 @@ class JobTypes:
         elif not entry.cell and any(
             table.title(at).key == "duration" and row.cell(at) for at in self._setups[entry.column]
         ):
-            return Amount(0, None)  # frePPLe's operation of a fixed time has only its "duration"
+            return Amount(0, None)  # a step of a fixed time may have only its setup
         try:
             amount = self._columns[entry.column].read(row, entry.text)
         except BadValueError as cause:

@@ -138,8 +138,8 @@ class StepColumns:
         for line in lines:
             name = line.row.cell(self.label).casefold() or name
             by_name.setdefault(name, []).append(line)
-        # ERPNext leaves its sequence at 0, and Odoo at 100, for operations that simply follow each other.
-        sequence = self._table.title(self.key).key in ("sequence", "sequenceid")
+        # A sequence is left at its default, 0 or 100, for operations that simply follow each other.
+        sequence = self._table.title(self.key).key.startswith("sequence")
         unset = whole and (lines[0].step == "0" or (sequence and lines[0].step == "100"))
         if len(by_name) == 1:
             if self._choice == "sequence" and not name:
@@ -164,7 +164,6 @@ class StepColumns:
             raise place.error("ambiguous_step", text)
         repeats = len(set(machines)) < len(machines)
         alike = all(_are_alike(one, other, self.label) for one, other in combinations(groups[:10], 2))
-        side_by_side = self._table.title(self.key).key == "sequenceid"  # in ERPNext, all of one sequence are done
         # A description may be that of the machine, as in Business Central.
         titled = interpret(self._table.header.cell(self.label)).meaning
         describes = titled in ("description", "name") and len(set(map(stem, machines))) == 1
@@ -173,7 +172,7 @@ class StepColumns:
             text = f"{listed(names)} have the same step number, so they were read as alternatives: only one is done"
             self._findings.warn(place, "step_assumed", text)
             return [lines]
-        if not alike and (unset or side_by_side):
+        if not alike and unset:
             text = f"{listed(names)} have the same step number. All are done, in the order of their rows"
             self._findings.warn(place, "step_assumed", text)
             return groups

@@ -90,11 +90,46 @@ def gone_tables(sources: list[Source], mapping: Mapping) -> list[str]:
     return [name for name in mapping.titles if folded(name) not in came]
 
 
-def ask_about_differences(sources: list[Source], mapping: Mapping, queried: set[str], context: Import) -> None:
-    """Refuse the import with a question for each difference that is not settled. `queried` are the names in queries."""
+def of_gone_tables(sources: list[Source], mapping: Mapping) -> Mapping:
+    """Return the `sheets` and `columns` of the mapping that are about tables that did not come."""
+    gone = gone_tables(sources, mapping)
+    names, titles = _as_set(gone), _as_set(title for name in gone for title in mapping.titles[name])
+    titles -= _as_set(title for source in sources for title in source.titles)
+    return Mapping(
+        sheets={name: kind for name, kind in mapping.sheets.items() if folded(name) in names},
+        columns={
+            key: setting
+            for key, setting in mapping.columns.items()
+            if folded(key) in titles or ("!" in key and folded(key.partition("!")[0]) in names)
+        },
+    )
+
+
+def brought_up_to_date(sources: list[Source], mapping: Mapping) -> Mapping:
+    """Return the mapping for today's titles. It remembers an old one only where a query may know a column by it."""
+    columns = {folded(key): (key, setting) for key, setting in mapping.columns.items()}
+    gone, queried = gone_tables(sources, mapping), mapping.names_in_queries()
+    today, renamed = _as_set(title for source in sources for title in source.titles), dict.fromkeys(gone, "")
+    for source in sources:
+        is_queried = folded(source.name) in queried
+        in_a_result = is_queried and mapping.sheets.get(source.name, "ignore") in ("ignore", *mapping.queries)
+        for old, new in renamed_titles(source, mapping).items():
+            renamed |= {f"{source.name}!{old}": new} if is_queried else {}
+            found = columns.pop(folded(f"{source.name}!{old}"), None)
+            if not found and not in_a_result:
+                found = columns.get(folded(old)) if folded(old) in today else columns.pop(folded(old), None)
+            if found and new:
+                columns.setdefault(folded(source.key(new)), (source.key(new), found[1]))
+    titles = {source.name: source.titles for source in sources} | {name: mapping.titles[name] for name in gone}
+    return mapping.but(titles=titles, columns=dict(columns.values()), renamed=renamed)
+
+
+def ask_about_differences(sources: list[Source], mapping: Mapping, context: Import) -> None:
+    """Refuse the import with a question for each difference that is not settled."""
     if not mapping.titles:
         return
     kinds = {folded(name): kind for name, kind in mapping.sheets.items()}
+    queried = mapping.names_in_queries()
     settled = {folded(name) for name, now in mapping.renamed.items() if not now}
 
     def matters(name: str) -> bool:

@@ -9,6 +9,7 @@ from app.formats.reading.fields import read_object, without_nulls
 from app.formats.reading.messages import Place, printable, quoted, shortened, suggestion
 from app.formats.reading.tables.columns.options import DateOrder, TableOptions, folded, texts_of
 from app.formats.reading.tables.columns.roles import KINDS
+from app.formats.reading.tables.mapping.sql_text import names_in
 
 MOST_QUERY_CHARACTERS = 100_000
 MOST_MAPPING_BYTES = 2**20
@@ -48,6 +49,9 @@ class Mapping(BaseModel):
             titles=self.titles or base.titles,
             renamed=_merged(base.renamed, self.renamed),
         )
+
+    def names_in_queries(self) -> set[str]:
+        return {name for query in self.queries.values() for name in names_in(query)}
 
     def but(self, **fields: object) -> Self:
         return self.model_copy(update=fields)

@@ -14,7 +14,7 @@ from app.formats.reading.tables.columns.table import Import
 from app.formats.reading.tables.files.sheets import most_cells
 from app.formats.reading.tables.mapping.results import Origin, Result, result_sheet
 from app.formats.reading.tables.mapping.sql_tables import SqlTable
-from app.formats.reading.tables.mapping.sql_text import for_sqlite, names_in, operands_in
+from app.formats.reading.tables.mapping.sql_text import for_sqlite, keys_in, names_in, operands_in
 from app.shop.errors import InputError
 
 MOST_SECONDS = 10.0  # of processor time, for all the queries of an import
@@ -58,8 +58,9 @@ def run_queries(queries: Mapping[str, str], tables: list[SqlTable], names: list[
 
 def _ask_the_sandbox(queries: list[str], tables: list[SqlTable], context: Import) -> list[dict[str, Any]]:
     """Return a reply for each query that ended."""
+    keys = {name for query in queries for name in keys_in(query)}
     request = {
-        "tables": [table.for_sandbox() for table in tables],
+        "tables": [table.for_sandbox(keys) for table in tables],
         "queries": queries,
         "seconds": MOST_SECONDS,
         "bytes": MOST_MEMORY_BYTES,

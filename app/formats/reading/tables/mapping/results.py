@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from app.formats.reading.messages import Place, printable, quoted
 from app.formats.reading.tables.columns.options import folded
-from app.formats.reading.tables.files.sheets import Number, Row, Sheet, tidy
+from app.formats.reading.tables.files.sheets import Number, Row, Sheet, tidy, unusable
 from app.formats.reading.tables.mapping.sql_tables import SqlTable, Value
 
 SIGNIFICANT_DIGITS = 15  # as many as SQLite writes
@@ -52,6 +52,13 @@ class Result(Sheet):
             return Place(f"queries.{self.kind}", words + (f", row {row - 1}" if cells else "") + title)
         own = first.table.table.place(first.row)
         return Place(own.location, f"{own.words}, in {words}{title}") if title else own
+
+    def require(self, column: int) -> None:
+        """An empty cell of the user's may stand for the one above it. What a query failed to look up must not."""
+        missing = unusable("NULL", "is missing, since the query finds none for this row")
+        for row in self.rows[1:]:
+            if not row.cells[column] and not self.traced[row.number - _FIRST_ROW][column]:
+                row.cells[column] = missing
 
 
 def result_name(kind: str) -> str:

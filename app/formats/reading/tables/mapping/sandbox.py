@@ -43,6 +43,7 @@ class Database:
         self._read = set[tuple[str, str]]()
         for index, table in enumerate(tables):
             self._load(index, table)
+        connection.execute("ANALYZE")  # so that a join takes the index that matches fewest rows
         connection.commit()
         with suppress(sqlite3.Error):  # its first use declares it, which the authorizer would forbid
             connection.execute("SELECT * FROM json_each('[]')")
@@ -61,6 +62,8 @@ class Database:
         name, marks = _quoted(table["name"]), ", ".join("?" * len(declared))
         self._connection.execute(f"CREATE TABLE {name} ({', '.join(declared)})")
         self._connection.executemany(f"INSERT INTO {name} VALUES ({marks})", zip(*table.pop("columns"), strict=True))
+        for number, title in enumerate(table["indexed"]):
+            self._connection.execute(f'CREATE INDEX "\x01{index}.{number}" ON {name} ({_quoted(title)})')
 
     def _authorize(self, action: int, first: str | None, second: str | None, *_: str | None) -> int:
         if action == sqlite3.SQLITE_READ:

@@ -90,9 +90,16 @@ class SqlTable:
         number.value = Decimal(str(value))
         return number
 
-    def for_sandbox(self) -> dict[str, object]:
+    def for_sandbox(self, keys: set[str]) -> dict[str, object]:
+        """Return the table as JSON. Its columns among the `keys` get an index, without which a lookup is slow."""
         columns = [[self.value(row, column) for row in self.table.rows] for column in range(len(self.titles))]
-        return {"name": self.source.name, "titles": self.titles, "numeric": self.numeric, "columns": columns}
+        return {
+            "name": self.source.name,
+            "titles": self.titles,
+            "numeric": self.numeric,
+            "indexed": [title for title in self.titles if folded(title) in keys],
+            "columns": columns,
+        }
 
     def refuse_bad_cells(self, column: int, kind: str, named: set[str], operands: set[str]) -> None:
         """SQLite would calculate with a word as if it were 0, and a spreadsheet's error would match no row."""

@@ -18,6 +18,10 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
 def for_sqlite(query: str) -> str:
     """Return the query without two traps of SQLite's: that 7 / 2 is 3, and that a misspelt "name" is taken for text."""
 
@@ -51,6 +55,13 @@ def operands_in(query: str) -> set[str]:
         if before in _OPERATORS or after in _OPERATORS or (function in _NUMERIC_FUNCTIONS and after in (")", ",")):
             found.add(folded(_unquoted(tokens[at])))
     return found
+
+
+def keys_in(query: str) -> set[str]:
+    """Return the names that stand near an "=", folded. The columns that join its tables are among them."""
+    tokens = _tokens(query)
+    near = (tokens[max(at - 1, 0) : at + 4] for at, token in enumerate(tokens) if token == "=")
+    return {folded(_unquoted(token)) for some in near for token in some}
 
 
 def _tokens(query: str) -> list[str]:
