@@ -1,6 +1,7 @@
 """What a command that solves prints for people: a few lines, which lead with the orders that are late."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
@@ -38,6 +39,8 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
     )
     ending = "" if status == "succeeded" else ", stopped early"
     last = max((each.done or 0 for each in report.figures.orders), default=0)
+    # A tool that is only left on a machine is no bottleneck.
+    resources = [replace(each, busy=used) for each, used in zip(report.figures.resources, report.in_use, strict=True)]
     sections = {
         "Late orders": list(_late_orders(instance, result)),
         "Makespan": [_makespan(instance, result)],
@@ -45,8 +48,8 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
         "Fluid bound": [] if features else [fluid],  # under the rules it says far less than the makespan's own bound
         "Changeovers": [changeovers] if Feature.CHANGEOVERS in features else [],
         "Busiest": [_busiest(report.figures.machines)],
-        "People": [_busiest(each for each in report.figures.resources if not each.is_tool)],
-        "Tools": [_busiest(each for each in report.figures.resources if each.is_tool)],
+        "People": [_busiest(each for each in resources if not each.is_tool)],
+        "Tools": [_busiest(each for each in resources if each.is_tool)],
         "Parts": [f"{counted(len(instance.added_orders), 'order')} added"] if instance.added_orders else [],
         "To buy": list(_purchases(report)),
         "Changes": request.changes,

@@ -1,7 +1,12 @@
 """How long a machine takes to change from one family to another."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
 
+import numpy as np
+
+from app.shop.arrays import Ints
 from app.shop.model import ChangeoverRule, Family, Instance
 
 # The names of the family before and after, where None matches any.
@@ -23,7 +28,8 @@ class _RuleTables:
         self.group = {machine: groups.setdefault(tuple(own), len(groups)) for machine, own in scopes.items()}
         tables = list(by_scope.values())
         self.own = [{change: time for at in own for change, time in tables[at].items()} for own in groups]
-        self.named = {name for table in (self.general, *tables) for change in table for name in change}
+        self.named = [{name for change in table for name in change if name} for table in self.own]
+        self.named[0] = {name for change in self.general for name in change if name}
 
 
 # A full matrix has tens of thousands of rules, and one run asks for its changeovers dozens of times.
@@ -49,9 +55,13 @@ class Changeovers:
         return self._set_up_for.get(machine)
 
     @property
-    def named_families(self) -> set[str | None]:
+    def named_families(self) -> set[str]:
         """The families that some rule names. The rules treat all others alike."""
-        return self._tables.named
+        return set[str]().union(*self._tables.named)
+
+    def named_on(self, machine: int) -> set[str]:
+        """Return the families that the rules on one machine name."""
+        return self._tables.named[0] | self._tables.named[self.rule_group(machine)]
 
     def rule_group(self, machine: int) -> int:
         """Return a number that machines share if the same rules name them. It is 0 for those that none names."""
@@ -61,6 +71,21 @@ class Changeovers:
         """Return the rules that hold on a machine. One that names it replaces the same rule for all machines."""
         own = self._tables.own[self.rule_group(machine)]
         return self._general | own if own and self._general else own or self._general
+
+    def rule_matrix(self, machine: int, families: Sequence[str]) -> Ints:
+        """Return `rule_time` from each row's family to each column's. Line 0 is for all others, and these follow."""
+        line: dict[str | None, int] = {name: at for at, name in enumerate(families, 1)}
+        matrix, rules = np.zeros((len(line) + 1,) * 2, np.int64), self.rules_on(machine)
+        # Better rules are written later: neither family, then `from`, then `to`, then both.
+        matrix[:] = rules.get((None, None), 0)
+        for name, at in line.items():
+            matrix[at] = rules.get((name, None), matrix[at])
+        for name, at in line.items():
+            matrix[:, at] = rules.get((None, name), matrix[:, at])
+        for source, target in rules if len(rules) < len(line) ** 2 else product(line, line):
+            if source in line and target in line and (source, target) in rules:
+                matrix[line[source], line[target]] = rules[source, target]
+        return matrix
 
     def time(self, machine: int, before: Family | None, job_type: int, step: int) -> int:
         """Return the changeover before a step, on a machine that is set up for `before` or, with None, for nothing."""

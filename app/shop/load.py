@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Floats, Ints, groups
 from app.shop.assignments import Assignments
 from app.shop.calendars import ALWAYS_OPEN, duty_times
 from app.shop.clock import SECONDS, Clock
@@ -107,7 +107,7 @@ def work_centres(shop: Shop) -> list[list[int]]:
 def role_loads(instance: Instance, rows: Assignments, tasks: Tasks, edges: Ints) -> list[Load]:
     """Return the load of each role that the shop's steps or machines ask for, the tools' entries included.
 
-    All of the time of a person with several roles is open to each. What is assigned and is no changeover is `busy`.
+    All of the time of a person with several roles is open to each. A tool that is only left on a machine is not busy.
     """
     shop = instance.shop
     steps = [step for job_type in shop.job_types for step in job_type.steps]
@@ -119,15 +119,16 @@ def role_loads(instance: Instance, rows: Assignments, tasks: Tasks, edges: Ints)
     for resource, duty in zip(shop.resources, duties, strict=True):
         for role in resource.roles:
             holders[role].append((resource.name, open_ticks[duty]))
-    changing, loads = tasks[tasks.is_changeover], []
+    tasks, loads = tasks.once_a_load(), []
+    by_role = dict(groups(rows.role[tasks.row]))
     for number, role in enumerate(shop.roles):
         if role in asked:
-            own, changes = rows[rows.role == number], changing[rows.role[changing.row] == number]
-            assigned = shares_in_buckets(own.start, own.end, own.share, edges)
-            changeovers = shares_in_buckets(changes.start, changes.end, rows.share[changes.row], edges)
-            names, on_duty = zip(*holders[role], strict=True)
-            on_hand = np.array(on_duty, np.float64).sum(axis=0)
-            loads.append(Load(role, list(names), on_hand, np.maximum(assigned - changeovers, 0), changeovers))
+            own, (names, on_duty) = tasks[by_role.get(number, tasks.row[:0])], zip(*holders[role], strict=True)
+            busy, changeovers = (
+                shares_in_buckets(part.start, part.end, rows.share[part.row], edges)
+                for part in (own[~own.is_changeover], own[own.is_changeover])
+            )
+            loads.append(Load(role, list(names), np.array(on_duty, np.float64).sum(axis=0), busy, changeovers))
     return loads
 
 

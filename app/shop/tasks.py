@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from app.shop.arrays import Flags, Ints, groups
+from app.shop.arrays import Flags, Floats, Ints, groups
 from app.shop.assignments import Assignments
 from app.shop.lots import Lots
 from app.shop.model import Shop
@@ -30,6 +30,18 @@ class Tasks:
 
     def __getitem__(self, chosen: Ints | Flags) -> Self:
         return type(self)(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    def once_a_load(self) -> Self:
+        """Return these without the repeats for the further lots of an oven's load."""
+        by_row = np.lexsort((self.start, self.row))
+        return self[
+            np.sort(by_row[(np.diff(self.row[by_row], prepend=-1) | np.diff(self.start[by_row], prepend=-1)) != 0])
+        ]
+
+    def in_use(self, rows: Assignments, resources: int) -> Floats:
+        """Return the sum of share times ticks for each resource."""
+        own = self.once_a_load()
+        return np.bincount(own.resource, rows.share[own.row] * (own.end - own.start), resources).astype(np.float64)
 
 
 def tasks_of(shop: Shop, lots: Lots, rows: Assignments) -> Tasks:

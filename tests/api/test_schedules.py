@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from tests.api.asking import brackets, get, problem, routed, solve
+from tests.cylinders import cylinders
 
 
 @pytest.fixture(scope="module")
@@ -93,3 +94,21 @@ def test_the_page_can_take_a_zones_offsets_from_the_server(client):
     forward = berlin["at"].index(1_806_195_600)  # 28 March 2027 at 01:00 UTC
     assert berlin["offset"][forward : forward + 2] == [3600, 7200]
     problem(client.get("/v1/zones/offsets", params={"zone": "Europe/Berlim"}), 422, "unknown_time_zone")
+
+
+def test_a_factorys_schedule_has_its_assignments_and_load_and_passes_the_check(client):
+    run = solve(client, cylinders(), "edd")
+    path, check = f"/v1/runs/{run['id']}", f"/v1/instances/{run['instance_id']}/check"
+    schedule = get(client, f"{path}/schedule")
+    assert [warning["code"] for warning in run["warnings"]].count("items_bought") == 1
+    assert client.post(check, json=schedule).json()["feasible"]
+    unmanned = client.post(check, json={"operations": schedule["operations"]}).json()
+    assert {"unattended", "tool"} <= {violation["kind"] for violation in unmanned["violations"]}
+    stranger = [schedule["assignments"][0] | {"resource": "Anne"}]
+    problem(client.post(check, json=schedule | {"assignments": stranger}), 422, "unknown_resource")
+
+    (setter,) = get(client, f"{path}/schedule", rows="assignments", resource="Setter")["assignments"]
+    assert (setter["machine"], setter["end"] - setter["start"]) == ("Lathe", 1)
+    roles = get(client, f"{path}/load", bucket="week")["roles"]
+    assert {role["name"]: role["changeover_time"] for role in roles} == {"Setter": [1], "Turner": [0], "Jig": [1]}
+    problem(client.get(f"{path}/load", params={"bucket": "month"}), 422)

@@ -6,6 +6,7 @@ from app.shop.changeovers import Changeovers
 from app.shop.features import PLAIN, Feature, features_of
 from app.shop.model import ChangeoverRule, Instance, JobType, Shop, Step
 from app.shop.resources import machines_named
+from tests.floors import random_floor
 
 # From the best to the worst, for a change from black to white on machine 0.
 RULES = [
@@ -49,3 +50,12 @@ def test_a_step_of_no_time_takes_its_turn_only_if_it_can_need_a_changeover():
 def test_a_family_alone_is_no_feature():
     assert features_of(painting([], Step(((0, 2),), family="white", setups=((0, 0),)))) == PLAIN
     assert features_of(painting(RULES, Step(((0, 2),), wait=1))) == Feature.CHANGEOVERS | Feature.WAITS
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_matrix_of_rule_times_agrees_with_the_rules_one_by_one(seed):
+    instance = random_floor(seed, rules=["families"])
+    changeovers, lines = Changeovers(instance), [(0, 0), "red", "blue"]
+    for machine in range(len(instance.shop.machines)):
+        expected = [[changeovers.rule_time(machine, before, after) for after in lines] for before in lines]
+        assert changeovers.rule_matrix(machine, lines[1:]).tolist() == expected

@@ -27,6 +27,7 @@ class ResourceUse(Out):
     open: float = Field(description="The time on duty up to the makespan.")
     busy: float = Field(description="The sum of share times length over its assignments.")
     utilisation: float = Field(description="`busy` over `open`.")
+    in_use: float = Field(description="The part of `busy` in which a lot or a changeover needs it.")
 
 
 class JobTypeFlow(Out):
@@ -219,7 +220,7 @@ class LoadBucket(Out):
     end_at: str | None
 
 
-class MachineLoad(Out):
+class MachineBuckets(Out):
     """Each list has a time for each bucket."""
 
     name: str
@@ -228,14 +229,14 @@ class MachineLoad(Out):
     changeover_time: list[float]
 
 
-class WorkCentreLoad(MachineLoad):
+class WorkCentreBuckets(MachineBuckets):
     """The sums over machines that share their steps."""
 
     machines: list[str]
 
 
-class RoleLoad(MachineLoad):
-    """`open` is the time on duty of all who have the role, and the rest is what is assigned in it."""
+class RoleBuckets(MachineBuckets):
+    """`open` is the time on duty of all who have the role, and the rest is what lots need of them in it."""
 
     resources: list[str]
 
@@ -246,6 +247,6 @@ class PlanLoad(Out):
     bucket: Bucket
     time_unit: TimeUnit
     buckets: list[LoadBucket]
-    machines: list[MachineLoad]
-    work_centres: list[WorkCentreLoad]
-    roles: list[RoleLoad]
+    machines: list[MachineBuckets]
+    work_centres: list[WorkCentreBuckets]
+    roles: list[RoleBuckets]

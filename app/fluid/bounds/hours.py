@@ -96,4 +96,4 @@ def working_hours(
                 lacking[len(needed) + role] -= len(members) * (time.worked(until) - time.worked(latest_start))
         if until == clock.limit or max(lacking) <= 0:
             return hours
-        until *= 8
+        until += max(7 * (until - latest_start), latest_start // 4)

@@ -50,7 +50,9 @@ def read_operations(document: object, instance: Instance) -> GivenOperations:
         except InputError as error:
             findings.refuse(error)
     assigned = []
-    for index, row in enumerate(read_list(fields, "assignments", Place()) if fields.get("assignments") else ()):
+    for index, row in enumerate(
+        read_list(fields, "assignments", Place()) if fields.get("assignments") is not None else ()
+    ):
         try:
             assigned.append(reader.assignment(row, Place(f"assignments[{index}]", f"assignment {index + 1}")))
         except InputError as error:

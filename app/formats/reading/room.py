@@ -15,7 +15,7 @@ from app.shop.resources import Needs, machines_named
 from app.shop.staffing import Staffing
 
 # Nearly all work fits in a small share of the 50 years, which is much quicker to lay out. So these are tried in turn.
-SHARES = (256, 16, 1)
+SHARES = (256, 16, 4, 1)
 _KEPT_SPANS = 2_000_000  # 32 MB: two months of 40,000 calendars, or 50 years of 150
 _MOST_FAMILIES_COMPARED = 50  # on a machine with more, the quickest change into a family is taken as 0
 
@@ -37,7 +37,7 @@ class Room:
         """Tell whether so many copies of a step fit after a moment, on all of its machines or `only` on one."""
         step = self._shop.job_types[key[0]].steps[key[1]]
         times = [pair for pair in step.times if only in (None, pair[0]) and self._shop.copies_at_once(step, pair[0])]
-        for share in SHARES:
+        for share in (each for each in SHARES if self._limit // each > ready or each == 1):
             left = copies
             for machine, ticks in times:
                 if attended and not self.can_change_over(machine, self._shop.family_of(*key)):

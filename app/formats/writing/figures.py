@@ -49,8 +49,9 @@ def figures_document(report: Report) -> dict[str, Any]:
                 "open": exact_time(shop, resource.open),
                 "busy": shared_time(shop, resource.busy),
                 "utilisation": resource.utilisation,
+                "in_use": shared_time(shop, in_use),
             }
-            for resource in figures.resources
+            for resource, in_use in zip(figures.resources, report.in_use, strict=True)
         ],
         "job_types": [job_type_document(shop, job_type) for job_type in figures.job_types],
         "work_in_progress": {"peak": figures.work_in_progress.peak, "mean": figures.work_in_progress.mean},

@@ -96,6 +96,12 @@ class Report:
         """What the assignments do for each of the lots."""
         return self._remembered("tasks", lambda: tasks_of(self.shop, self.lots, self.schedule.assignments))
 
+    @cached_property
+    def in_use(self) -> list[float]:
+        """The ticks for which lots and changeovers need each person and tool. A tool may be assigned for longer."""
+        count = len(self.shop.resources)
+        return list(self.tasks.in_use(self.schedule.assignments, count).tolist()) if count else []
+
     @property
     def moved(self) -> Flags | None:
         """Whether each lot has moved, in a replan."""

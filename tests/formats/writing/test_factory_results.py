@@ -76,6 +76,7 @@ def test_the_figures_count_a_load_once_and_a_person_by_their_share():
         ("Bob", 8, 2, 2 / 8),
         ("Jig", 25, 10, 10 / 25),
     ]
+    assert [each["in_use"] for each in schedule["resources"]] == [1, 4, 2, 7]
 
 
 def test_orders_say_what_they_draw_on_and_a_purchase_when_it_is_needed():
@@ -158,7 +159,7 @@ def test_the_load_is_cut_at_midnight():
     assert picked(answer["roles"], *keys) == [
         ("Setter", [18, 24], [0, 0], [1, 0]),
         ("Turner", [16, 16], [5, 1], [0, 0]),
-        ("Jig", [18, 24], [9, 0], [1, 0]),
+        ("Jig", [18, 24], [6, 0], [1, 0]),
     ]
     assert picked(load(REPORT, start="2027-01-05")["buckets"], "start") == [(18,)]
 

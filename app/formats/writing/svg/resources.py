@@ -28,11 +28,10 @@ def off_duty(frame: Frame, duty: OpenTime, most: int) -> Iterator[str]:
 
 def task_bars(report: Report, frame: Frame, chosen: Ints, *, with_tooltips: bool) -> Iterator[str]:
     """Draw one person's or tool's tasks, each as high as its share, named by its machine where there is room."""
-    tasks, lots, rows = report.tasks[chosen], report.lots, report.schedule.assignments
+    tasks, lots, rows = report.tasks[chosen].once_a_load(), report.lots, report.schedule.assignments
     outlines, texts = defaultdict(list), []
     under_way: list[tuple[float, float, int]] = []  # the top, bottom and end of each bar
-    _, distinct = np.unique(np.array([tasks.start, tasks.row]), axis=1, return_index=True)  # one for an oven's load
-    for at in distinct.tolist():
+    for at in range(len(tasks)):
         lot, share, start, end = tasks.lot[at], rows.share[tasks.row[at]], int(tasks.start[at]), int(tasks.end[at])
         under_way, top = sorted(each for each in under_way if each[2] > start), 0.0
         for above, below, _ in under_way:

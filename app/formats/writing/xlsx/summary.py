@@ -37,12 +37,13 @@ def add_summary(book: Book, about_lists: Sequence[Fact]) -> None:
             for each in report.figures.machines
         ),
     )
-    if resources := report.figures.resources:
+    if resources := list(zip(report.figures.resources, report.in_use, strict=True)):
+        per_unit = shop.ticks_per_unit
         page.table(
-            [("Person or tool", "text"), *columns[1:3], (f"On duty{unit}", "time")],
+            [("Person or tool", "text"), *columns[1:3], (f"In use{unit}", "time"), (f"On duty{unit}", "time")],
             (
-                (each.name, each.busy / shop.ticks_per_unit, each.utilisation, shop.to_time(each.open))
-                for each in resources
+                (each.name, each.busy / per_unit, each.utilisation, in_use / per_unit, shop.to_time(each.open))
+                for each, in_use in resources
             ),
         )
     times: list[tuple[str, CellKind]] = [(f"First done{unit}", "time"), (f"Last done{unit}", "time")]

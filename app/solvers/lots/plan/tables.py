@@ -8,7 +8,7 @@ import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER, open_times
-from app.shop.changeovers import Change, Changeovers
+from app.shop.changeovers import Changeovers
 from app.shop.clock import Clock
 from app.shop.model import Family, Instance
 from app.solvers.kernels.compiling import inlined
@@ -173,34 +173,23 @@ def _routes(
 def _rule_times(changeovers: Changeovers, options: Rows, families: list[Family]) -> Ints:
     """Return the machines' matrices of rule times end to end, and give each option its `row` and `column`.
 
-    A matrix has a line for each family that the machine both runs and has a rule for, and line 0 for all others.
+    Machines that the same rules name share a matrix. It has a line for each family that they run and that some rule
+    names, and line 0 for all others.
     """
-    by_machine: dict[int, Rows] = defaultdict(list)
+    by_group: dict[int, Rows] = defaultdict(list)
     for option in options:
-        by_machine[option["machine"]].append(option)
-    matrices, size, known = [np.zeros(0, np.int64)], 0, dict[object, int]()
-    for machine, own in by_machine.items():
-        rules = changeovers.rules_on(machine)
-        named = {name for change in rules for name in change if name} & {families[option["family"]] for option in own}
-        line = {name: index + 1 for index, name in enumerate(sorted(named))}
-        if (key := (frozenset(rules.items()), frozenset(named))) not in known:
-            matrices.append(_matrix(rules, line).ravel())
-            known[key], size = size, size + len(matrices[-1])
+        by_group[changeovers.rule_group(option["machine"])].append(option)
+    matrices, size = [np.zeros(0, np.int64)], 0
+    for own in by_group.values():
+        run = {families[option["family"]] for option in own}
+        named = sorted(name for name in changeovers.named_on(own[0]["machine"]) if name in run)
+        line: dict[Family, int] = {name: index for index, name in enumerate(named, 1)}
+        matrices.append(changeovers.rule_matrix(own[0]["machine"], named).ravel())
         for option in own:
-            family = families[option["family"]]
-            column = line.get(family, 0) if isinstance(family, str) else 0
-            option.update(row=known[key] + column * (len(line) + 1), column=column)
+            column = line.get(families[option["family"]], 0)
+            option.update(row=size + column * (len(line) + 1), column=column)
+        size += len(matrices[-1])
     return np.concatenate(matrices)
-
-
-def _matrix(rules: dict[Change, int], line: dict[str, int]) -> Ints:
-    """Better rules are written later: neither family, then `from`, then `to`, then both."""
-    matrix = np.zeros((len(line) + 1, len(line) + 1), np.int64)
-    lines: dict[str | None, int | slice] = {None: slice(None), **line}  # type: ignore[dict-item]
-    for (source, target), time in sorted(rules.items(), key=lambda rule: (bool(rule[0][1]), bool(rule[0][0]))):
-        if source in lines and target in lines:
-            matrix[lines[source], lines[target]] = time
-    return matrix
 
 
 def _cohorts(instance: Instance, first_steps: dict[int, int], steps: Rows) -> tuple[Rows, list[int]]:
