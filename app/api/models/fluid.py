@@ -1,14 +1,14 @@
 """The fluid allocation, in the user's names and the shop's unit."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from app.api.answers import Out
 from app.fluid import lp
-from app.fluid.bounds.fluid import FloorFluid
+from app.fluid.bounds.fluid import FloorFluid, RoleLoad
 from app.shop.flat import FlatShop, flatten
 from app.shop.model import Instance, Shop, TimeUnit
 from app.shop.schedule import fluid_time
@@ -26,7 +26,7 @@ class Allotment(Out):
     machine: str
     copies: float = Field(description="A fluid is divisible, so this need not be whole.")
     share: float = Field(description="Of the step's copies, from 0 to 1.")
-    load: float
+    load: float = Field(description="On an oven, with full loads.")
 
 
 class MachineLoad(Out):
@@ -36,12 +36,34 @@ class MachineLoad(Out):
     shadow_price: float = Field(description="How much the bound grows with each unit of extra work on this machine.")
 
 
+class Role(Out):
+    """The people who have a role, or the tools of an entry."""
+
+    name: str
+    kind: Literal["operator", "tool"]
+    count: int
+    utilisation: float = Field(
+        description="The role's load over their time until the fluid bound, while a machine that needs them can work."
+    )
+
+    @staticmethod
+    def fields_of(shop: Shop, role: RoleLoad) -> dict[str, Any]:
+        kind = "tool" if shop.resources[role.members[0]].is_tool else "operator"
+        return {"name": role.name, "kind": kind, "count": len(role.members), "utilisation": tidy(role.utilisation)}
+
+
+class RoleWork(Role):
+    load: float
+    shadow_price: float = Field(description="How much the bound grows with each unit of extra work in this role.")
+
+
 class Fluid(Out):
     fluid_bound: float
     time_unit: TimeUnit | None
     allocation: list[Allotment]
     machines: list[MachineLoad]
-    bottlenecks: list[str] = Field(description="The machines with a shadow price, dearest first.")
+    roles: list[RoleWork] = Field(description="Those of people and tools that the work needs.")
+    bottlenecks: list[str] = Field(description="The machines and roles with a shadow price, the highest first.")
 
     @classmethod
     def for_instance(cls, instance: Instance, fluid: lp.Fluid | FloorFluid) -> Self:
@@ -62,12 +84,22 @@ class Fluid(Out):
                 shop.machine_names, fluid.loads, utilisations, fluid.prices, strict=True
             )
         ]
+        roles = fluid.roles if isinstance(fluid, FloorFluid) else ()
+        names, prices = [*shop.machine_names, *(role.name for role in roles)], [role.price for role in roles]
         return cls(
             fluid_bound=fluid_time(fluid.bound, shop.decimals, shop.subdivision),
             time_unit=shop.time_unit,
             allocation=list(allocation),
             machines=machines,
-            bottlenecks=[shop.machine_names[machine] for machine in fluid.bottlenecks],
+            roles=[
+                RoleWork(
+                    **Role.fields_of(shop, role),
+                    load=tidy(role.load / shop.ticks_per_unit),
+                    shadow_price=tidy(role.price),
+                )
+                for role in roles
+            ],
+            bottlenecks=[names[index] for index in lp.by_price(np.append(fluid.prices, prices))],
         )
 
 
@@ -97,6 +129,7 @@ def _remaining_allocation(shop: Shop, fluid: FloorFluid) -> Iterator[Allotment]:
         step, copies = shop.job_types[job_type].steps[position], fluid.copies[job_type, position]
         times = dict(step.times)
         for machine, share in sorted(shares.items()):
+            time = fluid.copy_loads.get(((job_type, position), machine), times[machine])
             yield Allotment(
                 job_type=shop.job_types[job_type].name,
                 step=position + 1,
@@ -104,7 +137,7 @@ def _remaining_allocation(shop: Shop, fluid: FloorFluid) -> Iterator[Allotment]:
                 machine=shop.machine_names[machine],
                 copies=tidy(share * copies),
                 share=tidy(share),
-                load=tidy(share * copies * times[machine] / shop.ticks_per_unit),
+                load=tidy(share * copies * time / shop.ticks_per_unit),
             )
 
 

@@ -1,11 +1,11 @@
-"""What one more machine would gain, in the user's names and the shop's unit."""
+"""What one more machine, person or tool would gain, in the user's names and the shop's unit."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field
 
 from app.api.answers import Out
-from app.api.models.fluid import tidy
+from app.api.models.fluid import Role, tidy
 from app.fluid.bounds import gains
 from app.shop.model import Shop, TimeUnit
 from app.shop.schedule import fluid_time
@@ -22,24 +22,46 @@ class WorkCentreGain(Out):
     gain_percent: float
 
 
+class RoleGain(Role):
+    """A role, and the fluid bound with one more person or tool in it."""
+
+    like: str = Field(description="The person whose roles and calendar the new one has, or a tool of the same entry.")
+    fluid_bound: float = Field(description="With the new one.")
+    gain: float = Field(description="How much lower that is.")
+    gain_percent: float
+
+
 class Gains(Out):
     fluid_bound: float
     time_unit: TimeUnit | None
     work_centres: list[WorkCentreGain] = Field(description="The busiest few, with the greatest gain first.")
+    roles: list[RoleGain] = Field(description="The same of the roles of people, and of tools.")
 
     @classmethod
     def in_shop(cls, shop: Shop, found: gains.Gains) -> Self:
         bound = fluid_time(found.fluid_bound, shop.decimals, shop.subdivision)
 
-        def centre(gain: gains.Gain) -> WorkCentreGain:
-            lower = fluid_time(gain.fluid_bound, shop.decimals, shop.subdivision)
-            return WorkCentreGain(
+        def figures(ticks: float) -> dict[str, Any]:
+            gain = bound - (lower := fluid_time(ticks, shop.decimals, shop.subdivision))
+            return {
+                "fluid_bound": lower,
+                "gain": float(f"{gain:.9g}"),
+                "gain_percent": 100 * gain / bound if bound else 0,
+            }
+
+        centres = [
+            WorkCentreGain(
                 machines=[shop.machine_names[machine] for machine in gain.machines],
                 like=shop.machine_names[gain.like],
                 utilisation=tidy(gain.utilisation),
-                fluid_bound=lower,
-                gain=float(f"{bound - lower:.9g}"),
-                gain_percent=100 * (bound - lower) / bound if bound else 0,
+                **figures(gain.fluid_bound),
             )
-
-        return cls(fluid_bound=bound, time_unit=shop.time_unit, work_centres=list(map(centre, found.work_centres)))
+            for gain in found.work_centres
+        ]
+        roles = [
+            RoleGain(
+                **Role.fields_of(shop, gain.role), like=shop.resources[gain.like].name, **figures(gain.fluid_bound)
+            )
+            for gain in found.roles
+        ]
+        return cls(fluid_bound=bound, time_unit=shop.time_unit, work_centres=centres, roles=roles)

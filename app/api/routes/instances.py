@@ -108,7 +108,7 @@ def delete_instance(id: Id, app: App, cascade: Cascade = False) -> None:
 
 @router.get("/{id}/fluid", response_model=Fluid, responses=documented(404))
 async def get_fluid(id: Id, app: App) -> Answer:
-    """The fluid bound, the allocation that attains it, and the machines that hold it up."""
+    """The fluid bound, the allocation that attains it, and the machines, people or tools that hold it up."""
 
     def describe() -> Answer:
         instance = app.service.load_instance(id)
@@ -119,7 +119,7 @@ async def get_fluid(id: Id, app: App) -> Answer:
 
 @router.get("/{id}/gains", response_model=Gains, responses=documented(404))
 async def get_gains(id: Id, app: App) -> Answer:
-    """How far one more machine would lower the fluid bound, at each of the busiest work centres."""
+    """How far one more machine, person or tool would lower the fluid bound, where they are busiest."""
 
     def describe() -> Answer:
         instance = app.service.load_instance(id)

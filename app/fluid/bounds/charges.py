@@ -5,9 +5,11 @@ Nothing here assumes the triangle inequality: each figure is about the one chang
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse, islice
+from operator import itemgetter
 from typing import NamedTuple
 
-from app.shop.changeovers import Changeovers
+from app.shop.changeovers import Change, Changeovers
 from app.shop.model import Family, Instance
 
 
@@ -20,9 +22,16 @@ class FamilyCharge(NamedTuple):
 
 
 def family_charges(
-    instance: Instance, changeovers: Changeovers, machine: int, steps: Sequence[tuple[int, int]]
+    instance: Instance, changeovers: Changeovers, turns: Mapping[int, Sequence[tuple[int, int]]]
+) -> dict[int, dict[Family, FamilyCharge]]:
+    """Return the charges on each machine, given every (job type, step) that may take a turn on it."""
+    pairs = _Pairs()
+    return {machine: _charges_on(instance, changeovers, pairs, machine, steps) for machine, steps in turns.items()}
+
+
+def _charges_on(
+    instance: Instance, changeovers: Changeovers, pairs: "_Pairs", machine: int, steps: Sequence[tuple[int, int]]
 ) -> dict[Family, FamilyCharge]:
-    """Return the charges on a machine, given every (job type, step) that may take a turn on it."""
     setups: dict[Family, int] = {}
     for job_type, step in steps:
         family, setup = instance.shop.family_of(job_type, step), changeovers.setup(machine, job_type, step)
@@ -40,7 +49,7 @@ def family_charges(
     if len(setups) <= 1:
         return {family: FamilyCharge(0, cheapest=ticks, lead=ticks) for family, ticks in direct.items()}
     soonest, charges = min(direct.values()), {}
-    for family, rule_time in _cheapest_rules(changeovers, machine, setups).items():
+    for family, rule_time in _cheapest_rules(changeovers, pairs, machine, setups).items():
         fixed = setups[family] + rule_time
         charges[family] = FamilyCharge(
             fixed, cheapest=min(direct[family], fixed), lead=min(direct[family], soonest + fixed)
@@ -48,21 +57,34 @@ def family_charges(
     return charges
 
 
-def _cheapest_rules(changeovers: Changeovers, machine: int, families: Mapping[Family, int]) -> dict[Family, int]:
+class _Pairs:
+    """The rules that name both families, by the family after and then by ascending time. Most machines share them."""
+
+    def __init__(self) -> None:
+        self._rules: Mapping[Change, int] = {}
+        self._into: dict[Family, dict[Family, int]] = defaultdict(dict)
+
+    def into(self, rules: Mapping[Change, int]) -> dict[Family, dict[Family, int]]:
+        if rules is not self._rules:
+            self._rules, self._into = rules, defaultdict(dict)
+            for (source, target), time in sorted(rules.items(), key=itemgetter(1)):
+                if source and target and source != target:
+                    self._into[target][source] = time
+        return self._into
+
+
+def _cheapest_rules(
+    changeovers: Changeovers, pairs: _Pairs, machine: int, families: Mapping[Family, int]
+) -> dict[Family, int]:
     """Return the least rule time into each family from any other, without trying every pair."""
     if not (rules := changeovers.rules_on(machine)):
         return dict.fromkeys(families, 0)
-    named_pairs: dict[Family, dict[Family, int]] = defaultdict(dict)
-    for (source, target), time in rules.items():
-        if source and target and source != target and source in families:
-            named_pairs[target][source] = time
     # Among sources with no rule for the very pair, the cheapest is the one that is cheapest to leave.
-    usual = rules.get((None, None), 0)
+    usual, into, cheapest = rules.get((None, None), 0), pairs.into(rules), {}
     by_leaving = sorted(families, key=lambda each: rules.get((each, None), usual) if isinstance(each, str) else usual)
-    cheapest = {}
     for family in families:
-        times = list(named_pairs[family].values())
-        if other := next((each for each in by_leaving if each != family and each not in named_pairs[family]), None):
-            times.append(changeovers.rule_time(machine, other, family))
-        cheapest[family] = min(times)
+        named = into[family]
+        sources = islice(filter(families.__contains__, named), 1)
+        others = islice((each for each in filterfalse(named.__contains__, by_leaving) if each != family), 1)
+        cheapest[family] = min(changeovers.rule_time(machine, source, family) for source in (*sources, *others))
     return cheapest

@@ -27,6 +27,11 @@ class RoleLoad(NamedTuple):
     open_time: float
     price: float
 
+    @property
+    def utilisation(self) -> float:
+        """Its load as a share of that time, of which their other roles may take the rest."""
+        return min(1.0, self.load / self.open_time) if self.open_time else 0.0
+
 
 @dataclass(frozen=True)
 class FloorFluid:

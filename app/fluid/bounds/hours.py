@@ -84,7 +84,12 @@ def working_hours(
     clock, unit = Clock.of(instance), instance.shop.ticks_per_unit
     if clock is None or not instance.shop.calendars:
         return WorkingHours(instance, staff, FOR_EVER)
-    until = latest_start + 8 * max([*needed, *role_needed]) + unit
+    by_head = (
+        [ticks // len(staff.members[role]) for role, ticks in zip(staff.roles, role_needed, strict=True)]
+        if staff
+        else []
+    )
+    until = latest_start + 8 * max([*needed, *by_head]) + unit
     while True:
         until = min(until, clock.limit)
         hours, lacking = WorkingHours(instance, staff, until - until % unit), [*needed, *role_needed]

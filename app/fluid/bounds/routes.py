@@ -89,6 +89,8 @@ def follow_routes(work: FloorWork, supplies: Mapping[str, Supply]) -> Routes:
 
 def _predecessors_first(instance: Instance) -> tuple[Sequence[Cohort], dict[int, list[int]]]:
     """Return the cohorts, with those of an order after those of the orders in its `after`, and these by order."""
+    if not any(order.after for order in instance.orders):
+        return instance.cohorts, {}
     routes, orders = instance.shop.job_types, enumerate(instance.orders)
     # An order that was finished before the plan began holds nothing up.
     index = {each.name: at for at, each in orders if any(cohorts_of(at, each, len(routes[each.job_type].steps), 1))}
@@ -159,7 +161,7 @@ class _Walker:
             # The moments before which its first copy, the last of its first batch, and its last copy cannot start.
             held = [max(begins, pin.at.ticks) if pin and pin.at else begins] * 3
             for item, amount in given.consumes:
-                if amount and (supply := self.supplies.get(item)):
+                if amount and (supply := self.supplies.get(item)) and supply.moments[-1] > held[0]:
                     held = list(map(max, held, supply.when(float(amount) * np.array([1, size, copies])).tolist()))
             if (step := self.work.index.get((cohort.job_type, position))) is None:
                 heads.append(first)
@@ -205,14 +207,19 @@ def _ends_on_one_calendar(
     hours = options[0].hours
     first, last = hours.worked(first), hours.worked(last)
     first_end = last_end = share_end = FOR_EVER
-    rate = idle = 0.0
-    for _, time, set_up, _, _, _ in options:
+    rate, idle, last_set_up = 0.0, 0.0, 0
+    for _, time, set_up, _, _, _ in options:  # with no calls, since this is most of the time on many orders
         start = first if first > set_up else set_up
-        first_end, share_end = min(first_end, start + size * time), min(share_end, start + share * time)
-        last_end = min(last_end, (last if last > set_up else set_up) + size * time)
+        if (end := start + size * time) < first_end:
+            first_end = end
+        if (end := start + share * time) < share_end:
+            share_end = end
+        if (end := (last if last > set_up else set_up) + size * time) < last_end:
+            last_end = end
         rate, idle = rate + 1 / time, idle + (start - first) / time
+        last_set_up = set_up if set_up > last_set_up else last_set_up
     all_end = first + math.ceil((copies + idle) / rate * (1 - TOLERANCE))
-    if any(each.set_up >= all_end for each in options):  # that machine's lateness was counted as work to be done
+    if last_set_up >= all_end:  # that machine's lateness was counted as work to be done
         all_end = first + math.ceil(copies / rate * (1 - TOLERANCE))
     return hours.end_after(first_end), hours.end_after(max(last_end, share_end, all_end))
 

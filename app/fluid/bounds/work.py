@@ -44,7 +44,7 @@ class FloorWork:
                     turns[machine].append(key)
                 else:
                     self.free_steps.setdefault(key, machine)
-        charges = {machine: family_charges(instance, changeovers, machine, keys) for machine, keys in turns.items()}
+        charges = family_charges(instance, changeovers, turns)
 
         self.keys = [key for key in self.batches if key not in self.free_steps]
         self.index = {key: step for step, key in enumerate(self.keys)}

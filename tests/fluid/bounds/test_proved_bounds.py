@@ -140,7 +140,7 @@ def test_the_fixed_charge_is_the_cheapest_changeover_over_all_pairs():
         instance = random_floor(seed, rules=["setups", "families"], machines=1)
         shop, changeovers = instance.shop, Changeovers(instance)
         steps = [(index, step) for index, each in enumerate(shop.job_types) for step in range(len(each.steps))]
-        charges = family_charges(instance, changeovers, 0, steps)
+        charges = family_charges(instance, changeovers, {0: steps})[0]
         for family, charge in charges.items():
             into = [step for step in steps if shop.family_of(*step) == family]
             times = [changeovers.time(0, other, *step) for step in into for other in charges.keys() - {family}]
