@@ -8,7 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 from app.cli.flags import Writing
 from app.formats.reading.messages import Place, listed, quoted
@@ -61,12 +61,15 @@ def write_instance(path: Path, instance: Instance) -> None:
     _write(path, "instance", lambda: [dumps(instance_document(instance)), b"\n"])
 
 
-def write_mapping(path: Path, mapping: dict[str, object] | None) -> None:
+def write_mapping(path: Path, mapping: dict[str, Any] | None) -> None:
     """Write a mapping for people to edit, before any solving. A failure is an InputError."""
     place = Place("--save-mapping")
     if mapping is None or path.suffix.lower() != ".json":
         raise place.error("invalid_output", '--save-mapping needs tables to read, and a ".json" file to write')
-    text = json.dumps({name: value for name, value in mapping.items() if value}, indent=2, ensure_ascii=False)
+    queries = {kind: query.split("\n") if "\n" in query else query for kind, query in mapping["queries"].items()}
+    text = json.dumps(
+        {name: value for name, value in (mapping | {"queries": queries}).items() if value}, indent=2, ensure_ascii=False
+    )
     try:
         _replace(path.resolve(), [text.encode(), b"\n"])
     except (OSError, RuntimeError) as error:

@@ -1,8 +1,8 @@
 """A mapping: all that an import must know to read one system's tables, as a JSON document."""
 
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from app.formats.reading.calendars import read_time_zone
 from app.formats.reading.fields import read_object, without_nulls
@@ -15,6 +15,11 @@ MOST_QUERY_CHARACTERS = 100_000
 MOST_MAPPING_BYTES = 2**20
 
 
+_TEXT = {"type": "string"}
+# JSON has no text of several lines, so a query may be written as a list of them. It is answered as one text.
+Query = Annotated[str, WithJsonSchema({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]})]
+
+
 class Mapping(BaseModel):
     """How to read the tables of one system. Every import answers with the one that it used."""
 
@@ -23,7 +28,7 @@ class Mapping(BaseModel):
     description: str | None = None
     sheets: dict[str, str] = Field(default={}, description="The kind of each table, or `ignore`.")
     columns: dict[str, str] = Field(default={}, description="The setting of each column, by its key in `reading`.")
-    queries: dict[str, str] = Field(
+    queries: dict[str, Query] = Field(
         default={}, description="For a kind of sheet, one SQLite `SELECT` over the tables. Empty text proposes none."
     )
     date_order: DateOrder | None = None
@@ -89,6 +94,8 @@ def read_mapping(document: object) -> Mapping:
 
 
 def _checked(fields: dict[str, Any]) -> Mapping:
+    if isinstance(queries := fields.get("queries"), dict):
+        fields = fields | {"queries": {kind: _in_one_text(query) for kind, query in queries.items()}}
     TableOptions.of(fields.get("columns"), fields.get("sheets"), date_order=fields.get("date_order"))
     texts_of(fields.get("renamed"), "renamed", '{"orders!Qty": "Quantity"}')
     for kind, query in texts_of(fields.get("queries"), "queries", '{"routing": "SELECT * FROM steps"}').items():
@@ -111,6 +118,10 @@ def _checked(fields: dict[str, Any]) -> Mapping:
     for name, value in fields.items():
         _refuse_broken_text(value, name)
     return Mapping(**fields)
+
+
+def _in_one_text(query: object) -> object:
+    return "\n".join(query) if isinstance(query, list) and all(isinstance(line, str) for line in query) else query
 
 
 def _refuse_broken_text(value: object, name: str) -> None:

@@ -5,9 +5,9 @@ the part of it that fits. Titles are compared by their letters and digits, and "
 
 - `tables` are recognised by the titles that they `need` and `lack`. One that `follows` has titles so common that it
   counts only beside another of its system. Several may fit one upload, and their `columns` add up.
-- `queries` are for an import of several tables. For each kind, the first whose `needs` came is used. In its `sql`,
-  `{table alias}` names a table, `{alias.title}` a column, and `{alias.*}` the columns that are named nowhere else.
-  A line is left out if it names something that did not come.
+- `queries` are for an import of several tables, unless they also serve one `alone`. For each kind, the first whose
+  `needs` came is used. In its `sql`, `{table alias}` names a table, `{alias.title}` a column, and `{alias.*}` the
+  columns that are named nowhere else. A line is left out if it names something that did not come.
 """
 
 import re
@@ -47,6 +47,7 @@ class KnownQuery:
     kind: Kind
     needs: list[str]
     sql: str
+    alone: bool = False
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,7 @@ class _Recognition:
         settings = {upload: upload.settings(options) for upload in self._uploads}
         queries: dict[str, str] = {}
         named = set[tuple[_Upload, str]]()
-        for query in self._system.queries if self._count > 1 else ():
+        for query in (each for each in self._system.queries if each.alone or self._count > 1):
             written = _Query(query, self._by_name, settings)
             if query.kind not in queries and written.is_possible():
                 queries[query.kind] = written.sql()
