@@ -11,7 +11,7 @@ from typing import Any
 from app.formats.reading.definitions.instances import INSTANCE, RECEIPT
 from app.formats.reading.definitions.records import Scope
 from app.formats.reading.fields import inside, order_place, read_each, step_place
-from app.formats.reading.messages import Findings, Place, listed, nearest, quoted
+from app.formats.reading.messages import Findings, Place, listed, loosely, nearest, quoted
 from app.shop.bills import Link, cycle_of_orders, levels_of
 from app.shop.errors import Fault, InputError
 from app.shop.limits import MAX_ITEMS, MAX_LEVELS
@@ -46,9 +46,9 @@ def admit_bills(shop: Shop, place: Place, findings: Findings) -> None:
         )
         raise within.error("bill_too_deep", text)
 
-    alike = {_loosely(name): name for name in made} if first_uses else {}
+    alike = {loosely(name): name for name in made} if first_uses else {}
     for item, use in first_uses.items():
-        if item not in made and (meant := alike.get(_loosely(item))):
+        if item not in made and (meant := alike.get(loosely(item))):
             at = inside(inside(step_place(place, shop, *use), "consumes"), item)
             findings.warn(
                 at, "item_bought", f"{quoted(item)} is no job type, so it is bought. Did you mean {quoted(meant)}?"
@@ -115,10 +115,6 @@ def _chain(links: list[str]) -> str:
     if (more := len(links) - _MOST_LINKS_NAMED) > 0:
         links = [*links[: _MOST_LINKS_NAMED - 1], f"leads through {more:,} more to one", links[-1]]
     return ", which ".join(links)
-
-
-def _loosely(name: str) -> str:
-    return "".join(name.casefold().split()).lstrip("0")
 
 
 def _warn_of_unused(items: list[str], shop: Shop, place: Place, what: str, findings: Findings) -> None:

@@ -166,5 +166,10 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return next((by_key[key] for key in difflib.get_close_matches(_comparable(name), by_key, 1, cutoff)), None)
 
 
+def loosely(name: str) -> str:
+    """Return what is the same for names that differ only in case, spaces or leading zeros."""
+    return "".join(name.casefold().split()).lstrip("0")
+
+
 def _comparable(name: str) -> str:
     return name[:40].casefold().lstrip("0")

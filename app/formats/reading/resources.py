@@ -8,7 +8,7 @@ from app.formats.reading.definitions.records import Record, Scope
 from app.formats.reading.definitions.resources import MACHINE_PROPERTIES, OPERATOR, TOOL
 from app.formats.reading.definitions.shops import SHOP
 from app.formats.reading.fields import inside, look_up, read_each, read_map, read_name, without_nulls
-from app.formats.reading.messages import Findings, Place, listed, quoted
+from app.formats.reading.messages import Findings, Place, listed, loosely, quoted
 from app.shop.errors import InputError
 from app.shop.limits import MAX_PEOPLE, MAX_TOOLS
 from app.shop.model import Shop, Step
@@ -76,6 +76,22 @@ def read_properties(fields: dict[str, Any], place: Place, scope: Scope) -> tuple
         except InputError as error:
             scope.findings.refuse(error)
     return tuple(machines)
+
+
+def warn_of_skills(shop: Shop, place: Place, findings: Findings) -> None:
+    """Warn of a skill that nothing needs, and that looks like a role which something does."""
+    owners: list[Machine | Step] = (
+        [*shop.machines, *(step for each in shop.job_types for step in each.steps)] if shop.operators else []
+    )
+    needed = {role for each in owners for role, _ in (*(each.operators or ()), *(each.setup_operators or ()))}
+    alike = {loosely(role): role for role in sorted(needed)}
+    for index, pool in enumerate(shop.operators):
+        for skill in pool.skills:
+            if skill not in needed and (meant := alike.get(loosely(skill))) and meant not in (pool.name, *pool.skills):
+                at = Place(f"{inside(place, 'operators').location}[{index}].skills", f"operator {quoted(pool.name)}")
+                findings.warn(
+                    at, "skill_unused", f"nothing needs the skill {quoted(skill)}. Did you mean {quoted(meant)}?"
+                )
 
 
 def admit_oven_steps(shop: Shop, steps: Iterable[tuple[Step, Place]]) -> None:

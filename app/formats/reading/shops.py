@@ -13,7 +13,7 @@ from app.formats.reading.drafts import Draft, admit_machines, admit_pairs
 from app.formats.reading.fields import entry, inside, read_list, read_name, read_object, step_place, without_nulls
 from app.formats.reading.materials import admit_bills
 from app.formats.reading.messages import BadValueError, Findings, Place, quoted, shown, suggestion
-from app.formats.reading.resources import admit_oven_steps, read_pools, read_properties, with_pools
+from app.formats.reading.resources import admit_oven_steps, read_pools, read_properties, warn_of_skills, with_pools
 from app.formats.reading.values import as_time
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
@@ -49,6 +49,7 @@ def read_shop(document: object, limits: Limits, *, location: str = "") -> Shop:
     shop = replace(shop, machines=machines, time_zone=zone, calendars=calendars, operators=operators, tools=tools)
     admit_oven_steps(shop, _placed_steps(shop, place))
     admit_bills(shop, place, draft.findings)
+    warn_of_skills(shop, place, draft.findings)
     return warn_of_families(replace(shop, warnings=draft.findings.warnings), (), place)
 
 

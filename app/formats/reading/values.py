@@ -93,6 +93,18 @@ def as_optional_name(value: object) -> str | None:
     return None if value is None or (isinstance(value, str) and not value.strip()) else as_name(value)
 
 
+def as_label(value: object) -> str | None:
+    """Return text that is only shown or compared. An ERP may give it as a whole number, such as 4711 or 4711.0."""
+    if (
+        isinstance(value, Decimal)
+        and value.is_finite()
+        and value.adjusted() < 30
+        and value == value.to_integral_value()
+    ):
+        value = int(value)
+    return as_optional_name(str(value) if type(value) is int else value)
+
+
 def as_name(value: object) -> str:
     if not isinstance(value, str):
         raise BadValueError(f"must be text in quotes, not {shown(value)}")

@@ -134,6 +134,10 @@ def test_an_amount_is_rounded_down_so_that_thirds_buy_nothing():
     assert [(each.code, "0.666666" in each.message) for each in instance.warnings] == [("amount_rounded", True)]
 
 
+def test_a_reference_that_a_data_frame_wrote_as_a_float_is_the_same():
+    assert read(taps({"orders[1].reference": 4711.0})).orders[1].reference == "4711"
+
+
 def test_the_last_pin_of_a_step_holds_and_an_empty_one_removes_it():
     instance = read(taps({"pins[1]": {"order": "SO-2/Spindle", "step": 1}}))
     assert (instance.pins, instance.unpinned) == ((), (Pin("SO-2/Spindle", 0),))
@@ -228,6 +232,8 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
             ['"SO-1", which consumes "Spindle", which is made by order "WO-1"'],
         ),
         ({"orders[2].after": ["SO-11"]}, "unknown_order", "orders[2].after[0]", ['"SO-2"', 'mean "SO-1"']),
+        ({f"{FIT}.operators.Fitter": None}, "invalid_value", f"{FIT}.operators.Fitter", ["not null"]),
+        ({"shop.lead_times.Washer": None}, "invalid_value", "shop.lead_times.Washer", ["not null"]),
         ({"stock.Brass": -1}, "invalid_value", "stock.Brass", ['"Brass"', "negative"]),
         ({f"{TURN}.consumes.Brass": 1e-8}, "invalid_value", f"{TURN}.consumes.Brass", ["smaller unit"]),
         ({f"{TURN}.consumes.Brass": 1e12}, "too_much_material", "orders", ['"Brass"']),
@@ -345,6 +351,7 @@ def test_what_is_past_a_limit_is_refused(changes, code, location):
     ("changes", "code", "location", "words"),
     [
         ({"orders[0].weight": 3}, "weight_unused", "orders[0].weight", "no due date"),
+        ({"shop.operators[1].skills[0]": "turner "}, "skill_unused", "shop.operators[1].skills", 'mean "Turner"'),
         ({"orders[0].firm": True}, "firm_unused", "orders[0].firm", "no due date"),
         ({"stock.Washer": GONE, "stock.Washers": 100}, "item_unused", "stock", 'mean "Washer" by "Washers"'),
         ({"receipts[0].item": "Nut"}, "item_unused", "receipts", '"Nut"'),

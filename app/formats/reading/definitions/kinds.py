@@ -8,7 +8,7 @@ from typing import Any
 from app.formats.reading.definitions.records import Field, Kind, Record, Schema, Scope
 from app.formats.reading.fields import entry, inside, read_bounded_list, read_machines, read_map, read_name
 from app.formats.reading.messages import BadValueError, Place, quoted, shown
-from app.formats.reading.values import as_amount, as_count, as_name, as_optional_name
+from app.formats.reading.values import as_amount, as_count, as_label, as_name, as_optional_name
 from app.formats.writing.numbers import exact_amount, exact_time
 from app.shop.limits import MAX_AMOUNT, MAX_DECIMALS, MAX_TIME
 
@@ -41,7 +41,7 @@ def names(noun: str, most: int, too_many: str) -> Kind:
 def map_of(what: str, kind: Kind, read: Callable[[str, Any, Place, Scope], Any], most: int, too_many: str) -> Kind:
     """Return the kind of a map from names, which the model has as pairs in order of name.
 
-    `read` takes a name and its value, and gives None for one to leave out.
+    `read` takes a name and its value, and gives None for one to leave out. A null is a value that is missing, and no 0.
     """
 
     def read_all(given: dict[str, Any], field: Field, place: Place, scope: Scope) -> tuple[tuple[str, Any], ...]:
@@ -50,7 +50,7 @@ def map_of(what: str, kind: Kind, read: Callable[[str, Any, Place, Scope], Any],
             raise within.error(too_many, f"{quoted(field.name)} has {len(entries):,} entries, and may have {most:,}")
         for name, value in entries.items():
             read_name(name, at := inside(within, name), f"a name in {quoted(field.name)}")
-            if value is not None and (kept := read(name, value, at, scope)) is not None:
+            if (kept := read(name, value, at, scope)) is not None:
                 pairs.append((name, kept))
         return tuple(sorted(pairs))
 
@@ -91,9 +91,7 @@ def _time(given: dict[str, Any], field: Field, place: Place, scope: Scope) -> in
 
 NAME = plain({"type": "string", "minLength": 1}, as_name)
 OPTIONAL_NAME = plain({"type": ["string", "null"]}, as_optional_name)
-# Text, which an ERP may give as a whole number.
-LABEL = plain({"type": ["string", "integer"]}, lambda it: as_optional_name(str(it) if type(it) is int else it))
-LABEL = LABEL._replace(answer=NAME.schema)
+LABEL = plain({"type": ["string", "integer"]}, as_label)._replace(answer=NAME.schema)
 FLAG = Kind({"type": "boolean"}, _flag)
 COPIES = Kind(
     {"type": "integer", "minimum": 0, "maximum": attrgetter("max_copies")},
