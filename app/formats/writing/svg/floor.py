@@ -175,7 +175,8 @@ class Floor:
 def lateness_in_words(report: Report) -> str | None:
     if (late := report.figures.late_orders) is None:
         return None
-    return f"{late:,} of {counted(len(report.figures.orders), 'order')} late" if late else "No order is late"
+    dated = sum(order.due is not None for order in report.instance.orders)
+    return f"{late:,} of {counted(dated, 'order')} late" if late else "No order is late"
 
 
 def _in_loads(lots: Lots) -> tuple[Floats, Floats]:

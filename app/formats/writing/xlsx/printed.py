@@ -1,6 +1,7 @@
 """The lists that are made to be printed: each machine's lots, an oven's by load, and each person's tasks."""
 
-from functools import cached_property
+from collections import defaultdict
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class PrintedLists:
         load = [Column("load_number", "Load", "whole", 8), Column("fill", "Fill", "percent", 10)]
         changeover = [
             self._moment("changeover_start", "Change over at"),
-            self._column("changeover")._replace(width=15),
+            self._column("changeover")._replace(width=13),
         ]
         columns = [
             *load * bool(lots.load_number.any()),
@@ -65,7 +66,7 @@ class PrintedLists:
 
     def _moment(self, key: str, title: str) -> Column:
         if self._report.clock:
-            return Column(f"{key}_at", title, "date", 23)
+            return Column(f"{key}_at", title, "near_date", 18)
         return Column(key, f"{title} ({self._shop.time_unit})" if self._shop.time_unit else title, "time", 16)
 
     def _noted(self, chosen: Ints, *titles: str) -> list[Column]:
@@ -86,7 +87,7 @@ class PrintedLists:
             self._column("job_type"),
             self._column("number")._replace(title="Step", kind="whole"),
             *[self._column("operation")] * is_named,
-            self._column("quantity"),
+            self._column("quantity")._replace(width=10),
         ]
 
     @cached_property
@@ -97,7 +98,16 @@ class PrintedLists:
             return [", ".join(each) for each in names.lists], names.which
 
         report = self._report
-        customers = [" · ".join(filter(None, (each.customer, each.reference))) for each in report.instance.orders]
+        by_name = {order.name: order for order in report.instance.orders}
+
+        @cache
+        def customer(name: str) -> str:
+            """An order that was added for parts has the customer of the order that it is for."""
+            order = by_name[name]
+            own = " · ".join(filter(None, (order.customer, order.reference)))
+            return own or (customer(order.for_order) if order.for_order in by_name else "")
+
+        customers = [customer(order.name) for order in report.instance.orders]
         return {
             "Customer": (customers, self._lots.order),
             "Tools": joined(crews(report, tools=True)),
@@ -106,19 +116,24 @@ class PrintedLists:
         }
 
     def _next_steps(self) -> tuple[list[str], Ints]:
-        """Return texts such as "20 Mill: Mill 1, Mill 2", and after an added order's last step, whose part it is."""
+        """Return texts such as "20 Mill: Mill 1, Mill 2", and after a part's last step, the orders that take it."""
         lots, machines = self._lots, next_machines(self._report)
         _, firsts, which = np.unique(
             lots.order * (lots.step.max(initial=0) + 1) + lots.step, return_index=True, return_inverse=True
         )
-        texts = []
+        texts, takers = [], defaultdict[int, dict[str, None]](dict)
+        for order, figures in zip(self._report.instance.orders, self._report.figures.orders, strict=True):
+            for supply in figures.supplied_by:
+                if supply.source.kind == "order":
+                    takers[supply.source.number][order.name] = None
         for lot in firsts.tolist():
             order, at = self._report.instance.orders[lots.order[lot]], int(lots.step[lot]) + 1
             if at < len(route := self._shop.job_types[order.job_type].steps):
                 step = " ".join(filter(None, (route[at].number or str(at + 1), route[at].name)))
                 texts.append(f"{step}: {', '.join(machines.lists[machines.which[lot]])}".removesuffix(": "))
             else:
-                texts.append(f"For {order.for_order}" if order.for_order else "")
+                names = list(takers[int(lots.order[lot])])
+                texts.append(f"For {', '.join(names[:2])}{' and more' * (len(names) > 2)}" if names else "")
         return texts, which
 
     @cached_property

@@ -14,13 +14,14 @@ LONGEST_NAME = 31
 # The title and the line under it, which stand above a printed table's header.
 TITLE_ROWS = 2
 
-CellKind = Literal["text", "note", "amount", "whole", "time", "date", "percent", "mean"]
+CellKind = Literal["text", "note", "amount", "whole", "time", "date", "near_date", "percent", "mean"]
 _NUMBER_FORMATS: dict[CellKind, str] = {
     "text": "General",
     "note": "General",  # text that is wrapped
     "amount": "General",
     "whole": "#,##0",
     "date": "ddd yyyy-mm-dd hh:mm",
+    "near_date": "ddd d mmm hh:mm",  # short, for paper
     "percent": "0.00%",
     "mean": "#,##0.00",
 }
