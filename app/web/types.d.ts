@@ -1,24 +1,55 @@
 // The types that the page's comments name. `make lint` generates the API's from the OpenAPI document.
 
-/** The API's documents, as in `Api["Run"]`. */
-type Api = import("../../build/api.js").components["schemas"];
+import type * as draft from "./static/editing/draft.js";
+import type * as plan from "./static/plan.js";
+import type * as timeline from "./static/timeline.js";
 
-/** A part of a request's document, which may hold anything while it is being edited. */
-// biome-ignore lint/suspicious/noExplicitAny: the server alone validates a document
-type Editable = any;
+declare global {
+  /** The API's documents, as in `Api["Run"]`. */
+  type Api = import("../../build/api.js").components["schemas"];
 
-type Timeline = import("./static/timeline.js").Timeline;
+  /** A part of a request's document, which may hold anything while it is being edited. */
+  // biome-ignore lint/suspicious/noExplicitAny: the server alone validates a document
+  type Editable = any;
 
-type Work = { instance: Api["Instance"]; shop: Api["Shop"]; copies: number[]; timeline: Timeline; name: string };
+  type Timeline = timeline.Timeline;
 
-type Plan = import("./static/plan.js").Plan & { run: Api["Run"]; work: Work; figures: Api["Schedule"] };
+  type Work = { instance: Api["Instance"]; shop: Api["Shop"]; copies: number[]; timeline: Timeline; name: string };
 
-type Draft = import("./static/editing/draft.js").Draft & { document: Editable; shop: Editable };
+  type Plan = plan.Plan;
 
-/** Where an input reads and writes. `anchor` is an object in the document, and the keys that lead on from it. */
-type Place = { get(): Editable; set(value: Editable): unknown; anchor?: [object, ...(string | number)[]] };
+  type Draft = draft.Draft;
 
-type Column<Item> = { title: unknown; cell(item: Item): unknown; numeric?: boolean };
+  /** Where an input reads and writes. `anchor` is an object in the document, and the keys that lead on from it. */
+  type Place = { get(): Editable; set(value: Editable): unknown; anchor?: Editable[] };
 
-/** The parts of an address, which `main.js` gives to a view. */
-type Address = { id: string; query: URLSearchParams };
+  type Column<Item> = { title: unknown; cell(item: Item): unknown; numeric?: boolean };
+
+  /** The parts of an address, which `main.js` gives to a view. */
+  type Address = { id: string; query: URLSearchParams };
+}
+
+// These classes take their fields by `Object.assign`, which TypeScript does not follow.
+
+declare module "./static/editing/draft.js" {
+  interface Draft {
+    document: Editable;
+    shop: Editable;
+  }
+}
+
+declare module "./static/plan.js" {
+  interface Plan {
+    run: Api["Run"];
+    work: Work;
+    figures: Api["Schedule"];
+  }
+}
+
+declare module "./static/timeline.js" {
+  interface Timeline {
+    unit: string | null;
+    isDated: boolean;
+    zone: string;
+  }
+}

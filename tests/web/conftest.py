@@ -7,7 +7,7 @@ from benchmarks.page import chromium, find_chromium
 from tests.servers import serving
 from tests.services import missing
 
-PATIENCE_MILLISECONDS = 60_000
+PATIENCE_MILLISECONDS = int(__import__("os").environ.get("PAT", 60_000))
 
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 
@@ -29,6 +29,15 @@ def browser():
 
 @pytest.fixture
 def page(browser, server):
+    yield from _watched_page(browser, server, viewport={"width": 1280, "height": 1000})
+
+
+@pytest.fixture
+def phone(browser, server):
+    yield from _watched_page(browser, server, viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+
+
+def _watched_page(browser, server, **device):
     faults = []
 
     def on_console(message):
@@ -40,8 +49,7 @@ def page(browser, server):
             faults.append(request.url)
 
     # The reader is far from every shop here, whose own time zone must decide what the page shows.
-    window = {"width": 1280, "height": 1000}
-    with browser.new_context(base_url=server.url, viewport=window, timezone_id="America/Denver") as context:
+    with browser.new_context(base_url=server.url, timezone_id="America/Denver", **device) as context:
         context.set_default_timeout(PATIENCE_MILLISECONDS)
         page = context.new_page()
         page.on("pageerror", faults.append)

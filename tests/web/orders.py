@@ -72,7 +72,7 @@ def document_of(server, run):
 
 def choose_files(page, files):
     chosen = [{"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files.items()]
-    page.locator("input[type=file]").set_input_files(chosen)
+    page.locator("input[type=file][multiple]").set_input_files(chosen)
 
 
 def run_with(page, method):
@@ -112,3 +112,25 @@ def drawn_in(page, colour):
         }""",
         list(bytes.fromhex(colour[1:])),
     )
+
+
+def fill_moment(within, label, moment):
+    date, clock = moment.split("T")
+    within.get_by_label(label, exact=True).fill(date)
+    within.get_by_label(f"{label}, time of day").fill(clock)
+
+
+def press(within, name):
+    within.get_by_role("button", name=name, exact=True).click()
+
+
+def drop_files(page, files):
+    transfer = page.evaluate_handle(
+        """files => {
+          const data = new DataTransfer();
+          for (const [name, text] of Object.entries(files)) data.items.add(new File([text], name));
+          return data;
+        }""",
+        files,
+    )
+    page.locator("main").dispatch_event("drop", {"dataTransfer": transfer})

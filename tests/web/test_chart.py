@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from app.formats.writing.palette import colour
 from tests.shops import instance_of
-from tests.web.orders import BRACKETS, body_of, drawn_in, open_run, planned, settle
+from tests.web.orders import BRACKETS, DOORS, body_of, drawn_in, open_run, planned, press, settle
 
 SAW, MILL = "top", "bottom"
 
@@ -135,6 +135,14 @@ def test_hundreds_of_machines_scroll(page, server):
 
     assert drawn_in(page, colour(1))
     assert not drawn_in(page, colour(0))
+    page.get_by_label("Only what is in view").check()
+    with page.expect_download() as started:
+        press(page, "CSV")
+    assert started.value.path().read_bytes().splitlines()[1:] == [b"J2,1,1,,M300,0,5"]
+
+    page.route("**/file?*", lambda route: route.abort())
+    press(page, "CSV")
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
 
 
 def test_the_legend_picks_out_a_type(page, server):
@@ -147,7 +155,7 @@ def test_the_legend_picks_out_a_type(page, server):
 
 
 def test_the_page_has_the_colours_of_the_svg_export(page):
-    page.goto("/")
+    page.goto("/#/new")
     levels = page.evaluate(
         "import('./static/palette.js').then(({ colourOf }) => [...Array(50).keys()].map((n) => colourOf(n).levels))"
     )
@@ -163,3 +171,71 @@ def test_a_chart_that_cannot_load_says_so_and_tries_again(page, brackets):
     page.get_by_role("button", name="Try again").click()
     settle(page)
     assert drawn_in(page, colour(0))
+
+
+def test_picking_an_order_in_a_dense_plan_lights_it_alone_and_brings_it_into_view(page, server):
+    """Of 2,000 orders that take the mill 30 minutes each, one is less than a pixel. The last is half of the plan."""
+    orders = [{"name": f"SO-{at}", "job_type": "Bracket", "quantity": 1, "due": at} for at in range(2000)]
+    orders.append({"name": "Large", "job_type": "Bracket", "quantity": 2000, "due": 2000})
+    open_run(page, planned(server, {"shop": BRACKETS["shop"], "orders": orders}, "edd"))
+    expect(page.locator(".caption")).to_contain_text("Dense rows")
+    whole = drawn_in(page, colour(0))
+    press(page, "Follow")
+    expect(page.get_by_role("region", name="The path of one copy")).to_be_visible()
+
+    page.get_by_label("Find in Late orders").fill("Large")
+    press(page, "Large")
+    expect(page.get_by_role("region", name="The path of one copy")).to_be_hidden()
+    assert shown(page)[1] > 120_000
+    press(page, "Show all")
+    settle(page)
+    assert drawn_in(page, colour(0))["left"] > whole["left"] + (whole["right"] - whole["left"]) / 8
+
+
+def test_the_keyboards_mark_crosses_a_long_gap_and_outlasts_a_zoom(page, server):
+    orders = [
+        {"name": name, "job_type": "Bracket", "quantity": 1, "release": at} for name, at in (("A", 0), ("B", 9000))
+    ]
+    open_run(page, planned(server, {"shop": BRACKETS["shop"], "orders": orders}, "edd"))
+    chart, tooltip = page.get_by_role("application"), page.get_by_role("tooltip")
+    for key in ("+", "Home", "ArrowDown", "+", "+", "+", "+"):
+        chart.press(key)
+        settle(page)
+    expect(tooltip).to_contain_text("A × 1")
+    assert shown(page)[1] < 300
+
+    for key, order in (("Shift+ArrowRight", "B"), ("Shift+ArrowLeft", "A")):
+        chart.press(key)
+        expect(tooltip).to_contain_text(f"{order} × 1")
+
+
+def test_the_chart_prints_light_in_the_dark_scheme(page, brackets):
+    page.emulate_media(color_scheme="dark")
+    open_run(page, brackets)
+    assert not drawn_in(page, "#f1f4f8")
+    page.evaluate(
+        "addEventListener('beforeprint', () => (window.printed = document.querySelector('canvas').toDataURL()))"
+    )
+    page.pdf()
+    page.emulate_media(color_scheme="light")
+
+    page.wait_for_function("() => window.printed === document.querySelector('canvas').toDataURL()")
+
+
+def test_on_a_phone_a_tap_opens_a_machines_menu_and_no_column_is_hidden(phone, server):
+    def is_all_in_sight():
+        expect(phone.locator(".spinner")).to_have_count(0)
+        return phone.locator("td").evaluate_all("all => all.every(td => td.getBoundingClientRect().right <= 390)")
+
+    runs = [planned(server, DOORS, method) for method in ("edd", "fifo")]
+    open_run(phone, runs[0])
+    assert is_all_in_sight()
+    canvas = phone.locator("canvas")
+    canvas.tap(position={"x": 20, "y": canvas.bounding_box()["height"] - 20})
+    phone.get_by_role("menuitem", name="Its work list").tap()
+    expect(phone.get_by_role("heading", level=1)).to_have_text("Work list: Booth")
+    assert is_all_in_sight()
+
+    phone.goto(f"/#/compare?run={runs[0]['id']}&run={runs[1]['id']}")
+    settle(phone)
+    assert is_all_in_sight()

@@ -10,19 +10,27 @@ from playwright.sync_api import expect
 from app.formats.reading.files import FileFormat
 from app.web.files import STATIC, examples_json
 from benchmarks.instances.generated import generate
-from tests.web.orders import BRACKETS, body_of, choose_files, open_run, planned, run_shown, run_with, settle, stored
+from tests.web.orders import (
+    BRACKETS,
+    body_of,
+    choose_files,
+    drop_files,
+    open_run,
+    planned,
+    run_shown,
+    run_with,
+    settle,
+    stored,
+)
 
 TABLE = "Part;Step;Machine;Time;Qty;Colour\nGear;1;Lathe;2,5;4;red\nGear;2;Hob;6;4;red\n"
 
 
 def test_a_dropped_table_becomes_a_plan_with_other_quantities(page):
     """Ten gears leave the hob at 2.5 + 10 x 6."""
-    page.goto("/")
-    files = page.evaluate_handle(
-        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'gears.csv')); return data; }",
-        TABLE,
-    )
-    page.locator(".drop").dispatch_event("drop", {"dataTransfer": files})
+    page.goto("/#/new")
+    expect(page.locator(".drop")).to_be_visible()
+    drop_files(page, {"gears.csv": TABLE})
 
     expect(page.get_by_role("region", name="Warnings")).to_contain_text("Colour")
     page.get_by_role("button", name="Continue").click()
@@ -43,7 +51,7 @@ def test_every_example_opens(page):
     examples = json.loads(examples_json())
     assert len(examples) >= 2
     for example in examples:
-        page.goto("/#/")
+        page.goto("/#/new")
         page.get_by_role("button", name=example["name"]).click()
         expect(page.get_by_role("heading", level=1)).to_have_text(example["name"])
 
@@ -56,7 +64,7 @@ def test_the_template_is_read_without_a_warning(server):
 
 
 def test_a_bad_file_gets_its_message_and_can_be_chosen_again(page):
-    page.goto("/")
+    page.goto("/#/new")
     choose_files(page, {"gears.csv": TABLE.replace(";6;", ";-6;").encode()})
     expect(page.get_by_role("alert")).to_contain_text(re.compile("line 3", re.IGNORECASE))
     expect(page.get_by_role("button", name="Continue")).to_be_disabled()
@@ -69,7 +77,7 @@ def test_a_bad_file_gets_its_message_and_can_be_chosen_again(page):
 
 
 def test_the_format_and_the_encoding_can_be_given(page):
-    page.goto("/")
+    page.goto("/#/new")
     page.get_by_text("If a file is misread").click()
     offered = page.get_by_label("Format").locator("option").evaluate_all("all => all.map(option => option.value)")
     page.get_by_label("Encoding").select_option("cp1250")

@@ -81,7 +81,7 @@ def test_downloads_are_whole_or_what_is_in_view(page, server):
     open_run(page, planned(server, BRACKETS))
     assert download(page, "Excel")[0] == "Brackets-schedule.xlsx"
     assert download(page, "SVG chart")[1].startswith(b"<svg")
-    assert download(page, "JSON")[0].endswith("schedule.json")
+    assert download(page, "JSON")[0] == "Brackets-schedule.json"
     assert download(page, "CSV")[1].count(b"Bracket") == 6
 
     for key in ("+", "End"):
@@ -150,9 +150,9 @@ def test_an_unknown_address_leads_back(page):
 def test_a_narrow_window_needs_no_sideways_scrolling(page, server, demand):
     shop = DOORS["shop"] | {"job_types": [{"name": LONG, "operations": [{"name": LONG, "times": {LONG: 5}}]}]}
     run = planned(server, {"name": LONG, "shop": shop, "start": DOORS["start"], **demand}, "edd")
-    tabs = [f"/instances/{{instance_id}}?tab={tab}" for tab in ("orders", "setups", "changeovers", "shifts")]
+    tabs = [f"/instances/{{instance_id}}?tab={tab}" for tab in ("orders", "setups", "changeovers", "shifts", "people")]
     page.set_viewport_size({"width": 360, "height": 700})
-    for path in ("/", "/runs", "/runs/{id}", "/runs/{id}/work-list", "/instances/{instance_id}/runs", *tabs):
+    for path in ("/new", "/runs", "/runs/{id}", "/runs/{id}/work-list", "/instances/{instance_id}/runs", *tabs):
         page.goto(f"/#{path.format_map(run)}")
         expect(page.get_by_role("table").first).to_be_visible()
         expect(page.locator(".spinner")).to_have_count(0)

@@ -1,7 +1,9 @@
 // Requests to the service. Paths are relative, so the page also works under a proxy's prefix.
 
+import { checked } from "./editing/mistakes.js";
 import { askForKey, currentKey } from "./key.js";
 import { Timeline } from "./timeline.js";
+import { isKnown, learn } from "./zones.js";
 
 const HEADINGS = { 0: "No connection", 401: "A key is needed", 404: "Not found" };
 
@@ -18,13 +20,15 @@ export class ApiError extends Error {
   }
 }
 
-function unreachable(error) {
+export function unreachable(error) {
   if (error.name === "AbortError") throw error;
   throw new ApiError(0, { detail: "The server cannot be reached. Check that it is running." });
 }
 
+/** A list in the query gives its parameter once for each value. */
 export function address(path, query = {}) {
-  const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value != null)).toString();
+  const pairs = Object.entries(query).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+  const given = new URLSearchParams(pairs.filter(([, value]) => value != null)).toString();
   return given ? `${path}?${given}` : path;
 }
 
@@ -45,10 +49,34 @@ const json = async (path, options) => (await request(path, options)).json().catc
 
 export const get = (path, query, signal) => json(address(path, query), { signal });
 
-const sending = (method) => async (path, body, signal) =>
-  json(path, { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal });
+/** A refusal keeps the body as `sent`, so that its faults can be traced to their fields. */
+const sending = (method) => async (path, body, signal, headers) => {
+  const options = { method, headers: { "Content-Type": "application/json", ...headers }, signal };
+  return json(path, { ...options, body: JSON.stringify(checked(body)) }).catch((error) => {
+    throw Object.assign(error, { sent: body });
+  });
+};
 
-export const [post, patch] = ["POST", "PATCH"].map(sending);
+export const [post, patch, replace] = ["POST", "PATCH", "PUT"].map(sending);
+
+/** The idempotency keys of requests that have had no answer. */
+const unanswered = new Map();
+
+/** Post what must not be stored twice. Sent again after a lost answer, it gets what the first one stored. */
+export async function postOnce(path, body, signal) {
+  const asked = JSON.stringify([path, body]);
+  if (!unanswered.has(asked)) unanswered.set(asked, crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  const answer = await post(path, body, signal, { "Idempotency-Key": unanswered.get(asked) });
+  unanswered.delete(asked);
+  return answer;
+}
+
+export async function loadZone(zone, signal) {
+  if (zone && !isKnown(zone)) learn(zone, await get("v1/zones/offsets", { zone }, signal));
+}
+
+/** Resolve to null where a request finds nothing. */
+export const ifFound = (asking) => asking.catch((error) => (error.status === 404 ? null : Promise.reject(error)));
 
 /** Import files. The parameters go in the form, since a wide table's columns may not fit in an address. */
 export function upload(files, parameters, signal) {
@@ -63,7 +91,10 @@ export function upload(files, parameters, signal) {
 /** Return the work to be planned: an instance, its shop and its timeline, and the copies of each job type. */
 export async function getWork(id, signal) {
   const instance = await get(`v1/instances/${id}`, {}, signal);
-  const shop = await get(`v1/shops/${instance.shop_id}`, {}, signal);
+  const [shop] = await Promise.all([
+    get(`v1/shops/${instance.shop_id}`, {}, signal),
+    loadZone(instance.time_zone, signal),
+  ]);
   const counts = new Map(Object.entries(instance.multiplicities));
   const copies = shop.job_types.map(({ name }) => counts.get(name) ?? 0);
   const timeline = new Timeline(shop.time_unit, instance.start, shop.time_zone);

@@ -1,5 +1,8 @@
 // Builds elements. Text only ever enters the page as a text node, so no name can become markup.
 
+import { plainWords } from "./messages.js";
+import { markRefused } from "./refusals.js";
+
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
@@ -37,7 +40,8 @@ export const heading = (title, facts, ...actions) =>
     h("div", { class: "row" }, actions),
   );
 
-export const loadingState = (text) => h("p", { class: "state", role: "status" }, h("span", { class: "spinner" }), text);
+export const loadingState = (text) =>
+  h("p", { class: text ? "state" : "state brief", role: "status" }, h("span", { class: "spinner" }), text);
 
 export const emptyState = (...text) => h("p", { class: "state" }, text);
 
@@ -49,7 +53,7 @@ export function errorState(error, retry) {
     "div",
     { class: "notice error", role: "alert" },
     h("strong", null, error.heading ?? "That did not work"),
-    messageList(messages),
+    messageList(messages.map(plainWords)),
     retry && ![404, 413, 422].includes(error.status) && button("Try again", retry),
   );
 }
@@ -60,7 +64,7 @@ export function warningList(warnings) {
     "section",
     { class: "notice warning", "aria-label": "Warnings" },
     h("strong", null, warnings.length === 1 ? "1 warning" : `${warnings.length} warnings`),
-    messageList(warnings.map((warning) => warning.message)),
+    messageList(warnings.map((warning) => plainWords(warning.message))),
   );
 }
 
@@ -99,7 +103,7 @@ export function action(slot, work) {
       await work();
     } catch (error) {
       put(slot, errorState(error));
-      slot.scrollIntoView({ block: "nearest" });
+      if (!markRefused(error)) slot.scrollIntoView({ block: "nearest" });
     } finally {
       control.ariaDisabled = null;
     }

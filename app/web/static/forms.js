@@ -1,6 +1,8 @@
 // Labelled fields, lists to choose from, tabs and dialogs.
 
+import { get } from "./api.js";
 import { action, button, h, put } from "./dom.js";
+import { revealing } from "./refusals.js";
 
 let lastId = 0;
 const newId = () => `control-${++lastId}`;
@@ -40,7 +42,10 @@ export const tickBox = (label, checked, changed, attributes) =>
     label,
   );
 
-/** `pages` are `{name, title, content()}`. A page is made anew each time that it is shown. */
+/**
+ * `pages` are `{name, title, content(), holds(keys)}`. A page is made anew each time that it is shown. A refusal opens
+ * the last that `holds` the keys of its location.
+ */
 export function tabs(label, pages, first) {
   const body = h("div", { class: "stack", role: "tabpanel" });
   const handles = pages.map((page) => button(page.title, () => show(page.name), { role: "tab", id: newId() }));
@@ -67,6 +72,10 @@ export function tabs(label, pages, first) {
     handles[current].focus();
   }
 
+  revealing(body, (trail) => {
+    const page = pages.findLast(({ holds }) => holds?.(trail.map(({ key }) => key)));
+    if (page && page !== pages[current]) show(page.name);
+  });
   show(first ?? pages[0].name);
   return {
     show,
@@ -97,12 +106,19 @@ export function openDialog({ title, content, verb, submit }, signal) {
   dialog.showModal();
 }
 
-/** A text field that offers the browser's time zones. */
+let zoneNames;
+
+/** A text field that offers the server's time zones. */
 export function zoneInput(value, changed) {
-  const zones = h(
-    "datalist",
-    { id: newId() },
-    ["UTC", ...Intl.supportedValuesOf("timeZone")].map((zone) => h("option", { value: zone })),
+  const zones = h("datalist", { id: newId() });
+  zoneNames ??= get("v1/zones");
+  zoneNames.then(
+    (answer) =>
+      put(
+        zones,
+        answer.zones.map((zone) => h("option", { value: zone })),
+      ),
+    () => (zoneNames = null), // a zone can still be typed
   );
   const input = h("input", { value, list: zones.id, spellcheck: "false", onchange: () => changed(input.value.trim()) });
   const labelled = field("Time zone", input);

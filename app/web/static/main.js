@@ -3,15 +3,22 @@
 
 import { ApiError } from "./api.js";
 import { errorState, h, loadingState } from "./dom.js";
+import { boardView, homeView } from "./views/board.js";
 import { comparisonView, instanceRunsView } from "./views/comparison.js";
+import { floorView } from "./views/floor.js";
 import { historyView } from "./views/history.js";
 import { instanceView } from "./views/instance.js";
+import { loadView } from "./views/load.js";
 import { runView } from "./views/run.js";
 import { startView } from "./views/start.js";
 import { workListView } from "./views/work-list.js";
 
 const ROUTES = [
-  [/^\/?$/, startView],
+  [/^\/?$/, homeView],
+  [/^\/new$/, startView],
+  [/^\/plans\/([^/]+)$/, boardView],
+  [/^\/plans\/([^/]+)\/floor$/, floorView],
+  [/^\/runs\/([\w-]+)\/load$/, loadView],
   [/^\/runs$/, historyView],
   [/^\/runs\/([\w-]+)$/, runView],
   [/^\/runs\/([\w-]+)\/work-list$/, workListView],
@@ -29,12 +36,12 @@ async function show() {
   const { signal } = visit;
   const [path, query] = location.hash.slice(1).split("?");
   for (const link of document.querySelectorAll(".masthead nav a")) {
-    link.ariaCurrent = link.hash === `#${path || "/"}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#${path.replace(/^\/plans.*/, "") || "/"}` ? "page" : null;
   }
   main.replaceChildren(loadingState("Loading…"));
   const { title, content } = await open(path, new URLSearchParams(query), signal).catch((error) => ({
     title: "Error",
-    content: h("div", { class: "stack" }, errorState(error, show), h("a", { href: "#/" }, "Start a new plan")),
+    content: h("div", { class: "stack" }, errorState(error, show), h("a", { href: "#/new" }, "Start a new plan")),
   }));
   if (signal.aborted) return;
   document.title = title ? `${title} · Fluidshop` : "Fluidshop";
@@ -45,13 +52,16 @@ async function show() {
 async function open(path, query, signal) {
   const [pattern, view] = ROUTES.find(([pattern]) => pattern.test(path)) ?? [];
   if (!view) throw new ApiError(404, { detail: "There is no page at this address." });
-  return view({ id: path.match(pattern)[1], query }, signal);
+  return view({ id: decodeURIComponent(path.match(pattern)[1] ?? ""), query }, signal);
 }
 
 addEventListener("hashchange", () => {
   scrollTo(0, 0);
   show();
 });
+// The chart takes its colours from the page, before the rules for paper hold.
+addEventListener("beforeprint", () => document.documentElement.classList.add("printing"));
+addEventListener("afterprint", () => document.documentElement.classList.remove("printing"));
 // A file dropped beside its target would otherwise replace the page.
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => event.preventDefault());

@@ -8,9 +8,20 @@ const FURTHEST_DUE_DATE = 1.5;
 const indexByName = (items) => new Map(items.map(({ name }, index) => [name, index]));
 
 export class Plan {
-  /** `work` is as from `getWork`, and `bottlenecks` are machines' names. */
-  constructor(run, work, figures, bottlenecks = []) {
-    Object.assign(this, { run, work, figures, bottlenecks: new Set(bottlenecks) });
+  /** @type {Api["Plan"] | null} The published plan whose run this is, where it is shown as that. */
+  published = null;
+  /** Machines' names, once `findBottlenecks` has resolved. */
+  bottlenecks = new Set();
+  #finding;
+
+  /** `work` is as from `getWork`. */
+  constructor(run, work, figures) {
+    Object.assign(this, { run, work, figures });
+    /** The chart's rows, each with its `name` and `utilisation`: machines, then people, then tools. */
+    this.rows = [...figures.machines, ...figures.resources];
+    this.people = figures.resources.filter(({ kind }) => kind === "operator").map(({ name }) => name);
+    this.machineIndex = indexByName(figures.machines);
+    this.pins = new Map((work.instance.pins ?? []).map((pin) => [`${pin.step} ${pin.order}`, pin]));
     this.jobTypeIndex = indexByName(work.shop.job_types);
     this.orderIndex = indexByName(figures.orders);
     /** Whether it is shown by order and lot. A plain instance's plan may change product with every copy. */
@@ -26,6 +37,58 @@ export class Plan {
 
   jobTypeOf(order) {
     return this.jobTypeIndex.get(this.figures.orders[order].job_type);
+  }
+
+  /** The LP may take a while, and the chart does not wait for it. */
+  findBottlenecks(signal) {
+    this.#finding ??= get(`v1/instances/${this.run.instance_id}/fluid`, {}, signal).then(
+      ({ bottlenecks }) => (this.bottlenecks = new Set(bottlenecks)),
+      () => {}, // the plan is whole without them
+    );
+    return this.#finding;
+  }
+
+  /** `order` is an index, and `step` counts from 1. */
+  pinOf({ order, step }) {
+    return this.pins.get(`${step} ${this.figures.orders[order].name}`);
+  }
+
+  /** Return the rows of the machines that can do a lot's step. */
+  machinesFor({ jobType, step }) {
+    const { times } = this.work.shop.job_types[jobType].operations[step - 1];
+    return Object.keys(times)
+      .map((name) => this.machineIndex.get(name))
+      .sort((a, b) => a - b);
+  }
+
+  isOven(machine) {
+    return new Map(Object.entries(this.work.shop.machine_properties ?? {})).get(machine)?.capacity != null;
+  }
+
+  /** Return an order's index, and those of all the orders that it draws on or comes after, nearest first. */
+  withComponents(order) {
+    this.after ??= new Map(this.work.instance.orders?.map(({ name, after }) => [name, after]));
+    const found = new Set([order]);
+    for (const index of found) {
+      const { name, supplied_by: supplies } = this.figures.orders[index];
+      for (const other of [
+        ...(supplies ?? []).map((supply) => supply.kind === "order" && supply.name),
+        ...(this.after.get(name) ?? []),
+      ])
+        if (this.orderIndex.has(other)) found.add(this.orderIndex.get(other));
+    }
+    return found;
+  }
+
+  /** The time before which nothing changes any more: this minute while the plan is under way, or its last replan. */
+  get replansFrom() {
+    const { timeline } = this.work;
+    return Math.max(this.figures.replan?.at ?? 0, this.now ? timeline.timeOf(timeline.momentAt(this.now)) : 0);
+  }
+
+  /** That time as the `at` of a what-if, or undefined where nothing has begun. */
+  get whatIfFrom() {
+    return this.replansFrom ? this.work.timeline.exactMomentAt(this.replansFrom) : undefined;
   }
 
   get hasSetupTimes() {

@@ -4,11 +4,20 @@
 // of the UTC date with the same fields. A *moment* is what the API takes: a time, or an ISO date or date and time.
 
 import { duration, number, SECONDS_IN, time } from "./words.js";
+import { isKnown, offsetAt } from "./zones.js";
 
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-][\d:]+)?)?$/i;
+const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:(Z)|([+-])(\d\d):?(\d\d)?)?)?$/i;
+
+/** Read a date in any form that the server takes. `offset` is null where it is by the shop's clock. */
+export function parseDate(text) {
+  const [, date, hours, minutes, seconds = "0", utc, sign, ...ahead] = text.trim().match(ISO) ?? [];
+  const clock = hours ? hours * HOUR + minutes * MINUTE + 1000 * seconds.replace(",", ".") : 0;
+  const offset = sign ? (sign === "+" ? 1 : -1) * (ahead[0] * HOUR + (ahead[1] ?? 0) * MINUTE) : utc ? 0 : null;
+  return { wall: Date.parse(`${date}T00:00Z`) + clock, hasClock: Boolean(hours), offset };
+}
 
 /** The parts of a wall value, as text. */
 export function wallParts(wall) {
@@ -25,33 +34,21 @@ export function wallParts(wall) {
   };
 }
 
-function offsetFormat(timeZone) {
-  try {
-    return new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
-  } catch {
-    return offsetFormat("UTC"); // the zone is newer than the browser, or is still being typed
-  }
-}
-
 export class Timeline {
-  #format;
   #origin;
   #year;
 
-  /** `start` is the ISO date of time 0, or null. */
+  /** `start` is the ISO date of time 0, or null. A zone that `loadZone` has not fetched stands for UTC. */
   constructor(unit, start, zone) {
-    Object.assign(this, { unit, isDated: Boolean(start && unit), zone: zone || "UTC" });
+    Object.assign(this, { unit, isDated: Boolean(start && unit), zone: isKnown(zone) ? zone : "UTC" });
     if (!this.isDated) return;
-    this.#format = offsetFormat(this.zone);
-    if (this.#format.resolvedOptions().timeZone === "UTC") this.zone = "UTC";
     this.milliseconds = 1000 * SECONDS_IN[unit];
     this.#origin = this.#instantOfDate(start, false);
     this.#year = wallParts(this.wallAt(0)).year;
   }
 
   #offsetAt(instant) {
-    const [, sign, hours, minutes] = this.#format.format(instant).match(/GMT(?:([+\-−])(\d\d):(\d\d))?/);
-    return sign ? (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE) : 0;
+    return offsetAt(this.zone, instant);
   }
 
   /** As on the server: where the clocks go back it is the first of the two, and a skipped hour has the old offset. */
@@ -62,10 +59,8 @@ export class Timeline {
   }
 
   #instantOfDate(text, atDayEnd) {
-    const [, date, clock, offset] = text.match(ISO) ?? [];
-    if (offset) return Date.parse(`${date}T${clock}${offset}`);
-    const wall = Date.parse(`${date}T${clock ?? "00:00"}Z`) + (!clock && atDayEnd ? DAY : 0);
-    return Number.isNaN(wall) ? NaN : this.#instantOfWall(wall);
+    const { wall, hasClock, offset } = parseDate(text);
+    return offset === null ? this.#instantOfWall(wall + (!hasClock && atDayEnd ? DAY : 0)) : wall - offset;
   }
 
   /** To the second, since a time such as 6.333333 h stands for 06:20. */
@@ -99,6 +94,12 @@ export class Timeline {
     return `${date}T${clock}`;
   }
 
+  /** The moment for a time that must not be rounded: its date if that names it exactly, and else the number. */
+  exactMomentAt(value) {
+    const moment = this.momentAt(value);
+    return this.timeOf(moment) === value ? moment : Number(value.toFixed(6));
+  }
+
   /** The present time, or null without a start. */
   get now() {
     return this.isDated ? (Date.now() - this.#origin) / this.milliseconds : null;
@@ -114,6 +115,11 @@ export class Timeline {
     if (!this.isDated) return time(value, this.unit);
     const wall = this.wallAt(value);
     return `${this.#day(wall, withYear)} ${wallParts(wall).clock}`;
+  }
+
+  /** "Mon 4 Jan", or "120 min". */
+  day(value) {
+    return this.isDated ? this.#day(this.wallAt(value)) : this.at(value);
   }
 
   /** A due date at midnight is named after the day that it ends. */

@@ -4,7 +4,7 @@ import { h, named } from "../dom.js";
 import { dropDown, sameText } from "../forms.js";
 import { pagedTable } from "../parts/table.js";
 import { stepName } from "../words.js";
-import { KINDS, machinesInput, slot, typedInput } from "./inputs.js";
+import { KINDS, namesInput, slot, typedInput } from "./inputs.js";
 import { editableList } from "./list.js";
 
 const isName = (value) => typeof value === "string";
@@ -24,7 +24,7 @@ export function changeoverEditor({ document, shop }) {
   const columns = [
     {
       title: "On",
-      cell: (rule) => machinesInput(shop.machines, "Machines of the rule", slot(rule, "machines"), "Every machine"),
+      cell: (rule) => namesInput(shop.machines, "Machines of the rule", slot(rule, "machines"), "Every machine"),
     },
     { title: "From", cell: family("from", "From family") },
     { title: "To", cell: family("to", "To family") },

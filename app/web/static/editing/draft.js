@@ -1,6 +1,8 @@
 // An instance's document while it is edited. A stored instance never changes, so a changed draft is stored anew.
 
+import { withStorage } from "../storage.js";
 import { Timeline } from "../timeline.js";
+import { checked, Mistyped } from "./mistakes.js";
 
 /** Leave out what is empty, so that a row that was added and removed again is no change. */
 const text = (document) =>
@@ -8,6 +10,8 @@ const text = (document) =>
 
 export class Draft {
   #stored;
+  #item;
+  isKept = true;
 
   /** `document` is a body for `POST /v1/instances`, and `instance` what is stored of it. */
   constructor(document, instance) {
@@ -15,8 +19,21 @@ export class Draft {
       const counts = new Map(Object.entries(instance.multiplicities));
       document.multiplicities = document.shop.job_types.map(({ name }) => counts.get(name) ?? 0);
     }
-    Object.assign(this, { document, instance, shop: document.shop });
     this.#stored = { whole: text(document), shop: text(document.shop) };
+    this.#item = `fluidshop.draft.${instance.id}`;
+    const edited = withStorage(() => JSON.parse(sessionStorage.getItem(this.#item), Mistyped.revive)) ?? document;
+    Object.assign(this, { document: edited, instance, shop: edited.shop });
+  }
+
+  /** Keep the changes for as long as the tab is open. `isKept` says whether the browser had room for them. */
+  keep() {
+    this.forget();
+    const kept = () => sessionStorage.setItem(this.#item, JSON.stringify(this.document)) ?? true;
+    this.isKept = !this.isChanged || Boolean(withStorage(kept));
+  }
+
+  forget() {
+    withStorage(() => sessionStorage.removeItem(this.#item));
   }
 
   get timeline() {
@@ -25,16 +42,12 @@ export class Draft {
   }
 
   get isChanged() {
-    try {
-      return text(this.document) !== this.#stored.whole;
-    } catch {
-      return true; // something is mistyped
-    }
+    return text(this.document) !== this.#stored.whole;
   }
 
   /** Return the body that stores the draft, or throw an error that names what is mistyped. */
   body() {
-    const { shop, ...rest } = this.document;
+    const { shop, ...rest } = checked(this.document, this.timeline);
     return text(shop) === this.#stored.shop ? { ...rest, shop_id: this.instance.shop_id } : this.document;
   }
 }

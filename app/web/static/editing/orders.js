@@ -1,10 +1,24 @@
 // What to make, as orders with their dates.
 
 import { h, named, put } from "../dom.js";
-import { dropDown, sameText } from "../forms.js";
+import { sameText } from "../forms.js";
 import { counted, stepName } from "../words.js";
-import { KINDS, Mistyped, momentInput, slot, typedInput } from "./inputs.js";
+import { ORDER_FIELDS } from "./fields.js";
+import { choiceInput, KINDS, momentInput, slot, typedInput } from "./inputs.js";
 import { editableList } from "./list.js";
+import { Mistyped } from "./mistakes.js";
+import { fieldInput } from "./records.js";
+
+/** Progress belongs to a route. It is put aside, by order and job type, while an order has another. */
+const progressAside = new WeakMap();
+
+function changeJobType(order, name) {
+  const { completed, completed_at, running } = order;
+  const aside = (progressAside.get(order) ?? new Map()).set(order.job_type, { completed, completed_at, running });
+  const none = { completed: undefined, completed_at: undefined, running: undefined };
+  progressAside.set(order, aside);
+  Object.assign(order, { job_type: name }, aside.get(name) ?? none);
+}
 
 /** Return "Order 1", "Order 2" or the like: the first that is not among `names`. */
 export function unusedName(stem, names, first = 1) {
@@ -14,7 +28,9 @@ export function unusedName(stem, names, first = 1) {
   return `${stem} ${count}`;
 }
 
-export function orderEditor({ document, shop, timeline }) {
+export function orderEditor(draft) {
+  const { document, shop, timeline } = draft;
+  const folds = new Map();
   const jobTypes = sameText(shop.job_types.map(({ name }) => name));
   const nameOf = ({ name }) => (name instanceof Mistyped ? "an order" : name);
   const total = h("p", { class: "faint", role: "status" });
@@ -32,37 +48,30 @@ export function orderEditor({ document, shop, timeline }) {
   }
 
   function jobTypeList(order) {
-    const choose = (name) => Object.assign(order, { job_type: name, completed: undefined });
-    return dropDown(jobTypes, order.job_type, choose, { "aria-label": `Job type of ${nameOf(order)}` });
+    const place = { ...slot(order, "job_type"), set: (name) => changeJobType(order, name) };
+    return choiceInput(jobTypes, `Job type of ${nameOf(order)}`, place, () =>
+      folds.get(order).replaceWith(more(order)),
+    );
   }
 
   /** What few orders have stays folded away, and is named where it is set. */
   function more(order) {
-    const fields = h("div", { class: "stack" });
-    const ontoggle = () => {
-      const jobType = shop.job_types.find(({ name }) => name === order.job_type);
-      put(
-        fields,
-        h(
-          "div",
-          { class: "field" },
-          "Not before",
-          momentInput(timeline, `Release of ${nameOf(order)}`, slot(order, "release")),
-        ),
-        h("div", { class: "field" }, "Copies that have finished", completedInputs(jobType, order, nameOf(order))),
-      );
-    };
+    const jobType = shop.job_types.find(({ name }) => name === order.job_type);
+    const input = (each) => fieldInput(draft, each, nameOf(order), slot(order, each.key));
+    const fields = h(
+      "div",
+      { class: "stack" },
+      h("div", { class: "field" }, "Copies that have finished", completedInputs(jobType, order, nameOf(order))),
+      ORDER_FIELDS.map((each) => h("div", { class: "field" }, each.kind !== "flag" && each.title, input(each))),
+    );
     const release = timeline.timeOf(order.release);
     const set = [
       Number.isFinite(release) && `From ${timeline.at(release)}`,
       order.completed?.[0] && "Under way",
+      order.firm && "Deadline",
     ].filter(Boolean);
-    return h(
-      "details",
-      { ontoggle },
-      h("summary", { "aria-description": nameOf(order) }, set.join(", ") || "More"),
-      fields,
-    );
+    const summary = h("summary", { "aria-description": nameOf(order) }, set.join(", ") || "More");
+    return folds.set(order, h("details", { open: folds.get(order)?.open }, summary, fields)).get(order);
   }
 
   const unit = !timeline.isDated && shop.time_unit ? ` (${shop.time_unit})` : "";
@@ -119,7 +128,7 @@ export function completedInputs(jobType, order, name) {
       order.completed = counts;
     };
     const title = stepName(jobType, step + 1);
-    const place = { get: () => order.completed?.[step] || undefined, set };
+    const place = { get: () => order.completed?.[step] || undefined, set, anchor: [order, "completed", step] };
     return h(
       "label",
       { class: "row spread" },

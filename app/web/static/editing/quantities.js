@@ -4,7 +4,8 @@ import { button, h, named, put } from "../dom.js";
 import { swatch } from "../palette.js";
 import { pagedTable } from "../parts/table.js";
 import { counted, time } from "../words.js";
-import { KINDS, Mistyped, slot, typedInput } from "./inputs.js";
+import { KINDS, slot, typedInput, unappliedInput } from "./inputs.js";
+import { Mistyped } from "./mistakes.js";
 
 const MOST_STEPS_NAMED = 6;
 
@@ -14,7 +15,9 @@ export function quantityEditor({ document, shop }, onOrders) {
   const nameOf = (index) => shop.job_types[index].name;
   const total = h("p", { class: "faint", role: "status" });
   const rows = h("div");
-  const forAll = h("input", { class: "count", inputmode: "numeric", "aria-label": "Quantity for all job types" });
+  const forAll = unappliedInput(KINDS.count, "Quantity for all job types", slot(document, "for_all"), "Set all");
+
+  const isOn = (index, trail) => trail.some(({ owner, key }) => owner === copies && Number(key) === index);
 
   function showTotal() {
     if (copies.some((count) => count instanceof Mistyped))
@@ -36,7 +39,7 @@ export function quantityEditor({ document, shop }, onOrders) {
       { title: "Route", cell: (index) => route(shop.job_types[index], shop.time_unit) },
       { title: "Quantity", numeric: true, cell: input },
     ];
-    put(rows, pagedTable("Job types", columns, [...copies.keys()], { size: 15, nameOf }));
+    put(rows, pagedTable("Job types", columns, [...copies.keys()], { size: 15, nameOf, isOn }));
     showTotal();
   }
 
@@ -46,12 +49,17 @@ export function quantityEditor({ document, shop }, onOrders) {
     forAll.ariaInvalid = String(count === undefined);
     if (count === undefined) return forAll.focus();
     copies.fill(count);
+    [forAll.value, document.for_all] = ["", undefined];
     showRows();
   }
 
   function toOrders() {
     const orders = copies.map((quantity, index) => ({ name: nameOf(index), job_type: nameOf(index), quantity }));
-    Object.assign(document, { orders: orders.filter(({ quantity }) => quantity), multiplicities: undefined });
+    Object.assign(document, {
+      orders: orders.filter(({ quantity }) => quantity),
+      multiplicities: undefined,
+      for_all: undefined,
+    });
     onOrders();
   }
 

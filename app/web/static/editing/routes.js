@@ -5,7 +5,8 @@ import { dropDown, sameText } from "../forms.js";
 import { swatch } from "../palette.js";
 import { pagedTable } from "../parts/table.js";
 import { counted, stepName } from "../words.js";
-import { KINDS, Mistyped, slot, typedInput } from "./inputs.js";
+import { KINDS, slot, typedInput, unappliedInput } from "./inputs.js";
+import { Mistyped } from "./mistakes.js";
 
 const isByMachine = (setup) => typeof setup === "object" && !(setup instanceof Mistyped);
 
@@ -32,6 +33,7 @@ export function routeEditor({ shop }) {
   const setup = ({ step, machine }) => ({
     get: () => setupOn(step, machine),
     set: (value) => setSetup(step, machine, value),
+    anchor: [step, "setup", machine],
   });
   const ofStep = (kind, what, key, attributes) => (option) =>
     option.isFirst && typedInput(kind, `${what} ${where(option)}`, slot(option.step, key), attributes);
@@ -65,7 +67,12 @@ export function routeEditor({ shop }) {
     { title: "Transfer batch", numeric: true, cell: batch },
   ];
   const rows = h("div", { class: "editor" });
-  const show = () => put(rows, pagedTable("Steps", columns, options, { nameOf }));
+  const isOn = ({ jobType, step, machine }, trail) => {
+    const { owner, key } = trail.at(-1) ?? {};
+    const isByMachine = owner === step.times || owner === step.setup;
+    return isByMachine ? key === machine : owner === jobType || owner === step || owner?.[key] === step;
+  };
+  const show = () => put(rows, pagedTable("Steps", columns, options, { nameOf, isOn }));
   show();
   return [
     setupSetter(shop, options, show),
@@ -85,7 +92,7 @@ function setupSetter(shop, options, changed) {
   const machines = dropDown([[null, "every machine"], ...sameText(shop.machines)], null, (name) => (chosen = name), {
     "aria-label": "Machine whose setups to set",
   });
-  const taken = h("input", { class: "count short", inputmode: "decimal", "aria-label": "Setup for all its steps" });
+  const taken = unappliedInput(KINDS.amount, "Setup for all its steps", slot(shop, "setup_for_all"), "Set setups");
   const outcome = h("span", { class: "faint", role: "status" });
 
   function setAll(event) {
@@ -95,6 +102,7 @@ function setupSetter(shop, options, changed) {
     if (value === undefined) return taken.focus();
     const affected = options.filter(({ machine }) => chosen === null || machine === chosen);
     for (const { step, machine } of affected) setSetup(step, machine, value || undefined);
+    [taken.value, shop.setup_for_all] = ["", undefined];
     put(outcome, `Set in ${counted(affected.length, "row")}.`);
     changed();
   }

@@ -9,7 +9,7 @@ const [FLAG_LINE, AXIS_LINE, DUE_LINE] = [22, 19, 20];
 function flagOf(plan) {
   const { fluid_bound: bound, time_unit: unit, replan } = plan.figures;
   const { timeline } = plan.work;
-  if (replan) return { time: replan.at, label: `Replanned from ${timeline.at(replan.at)}` };
+  if (replan?.at) return { time: replan.at, label: `Replanned from ${timeline.at(replan.at)}` };
   if (plan.now !== null) return { time: plan.now, label: "Now" };
   if (plan.dueOrders.length) return null;
   return { time: bound, label: timeline.isDated ? "Fluid bound" : `Fluid bound ${withUnit(roughly(bound), unit)}` };

@@ -7,6 +7,7 @@ import { headOf } from "./axis.js";
 import { dueDatesAt } from "./due-dates.js";
 import { Frame } from "./frame.js";
 import { listen } from "./input.js";
+import { LiftedLot } from "./moving.js";
 import { Painter } from "./painter.js";
 import { Source } from "./source.js";
 import { targetAt, targetBeside } from "./targets.js";
@@ -20,26 +21,34 @@ const NARROW_CHART = 520;
 const HOVER_REACH = 3;
 // A click on a summary zooms in until this many of its slices fill the chart.
 const SLICES_AFTER_CLICK = 12;
+// No more orders than this fit in an address.
+const MOST_PICKED = 200;
 
 export class Chart {
   frame = null;
+  /** The lot that is being moved, or null. */
+  lifted = null;
+  #critical = null;
+  #picked;
+  #whenLoaded = null;
   #marked = null;
   #markedMachine = null;
   #path = null;
   #pathRequest = null;
   #frameRequested = false;
   #shownError = null;
+  #saidAt = null;
 
-  /** `onPath` is told of the copy being followed, or of null. `onMenu` is as in `openMenu`. */
-  constructor(plan, view, signal, { tallest = 640, onPath = () => {}, onMenu } = {}) {
+  /** `onPath` is told of the copy being followed, or of null. `onMenu` is as in `openMenu`, and `onPin` as in `drop`. */
+  constructor(plan, view, signal, { tallest = 640, onPath = () => {}, onMenu, onPin } = {}) {
     const { shop, timeline } = plan.work;
-    Object.assign(this, { plan, view, signal, onPath, onMenu, shop, head: headOf(plan) });
+    Object.assign(this, { plan, view, signal, onPath, onMenu, onPin, shop, head: headOf(plan) });
     const { machines } = shop;
     const done = `${timeline.isDated ? "on" : "after"} ${timeline.at(plan.figures.makespan)}`;
     const label = `Gantt chart of ${counted(machines.length, "machine")}, done ${done}`;
     const thinnest = plan.hasLots ? THINNEST_ROW_OF_LOTS : THINNEST_ROW;
-    this.pitch = Math.max(thinnest, Math.min(THICKEST_ROW, Math.floor((0.7 * tallest) / machines.length)));
-    const fullHeight = this.head.height + this.pitch * machines.length;
+    this.pitch = Math.max(thinnest, Math.min(THICKEST_ROW, Math.floor((0.7 * tallest) / plan.rows.length)));
+    const fullHeight = this.head.height + this.pitch * plan.rows.length;
     this.height = Math.min(tallest, fullHeight);
     this.canvas = h("canvas", {
       tabindex: 0,
@@ -50,7 +59,7 @@ export class Chart {
     const rows = h("div", { style: { height: `${fullHeight}px` } }, this.canvas);
     this.scroller = h(
       "div",
-      { class: "rows", tabindex: -1, style: { height: `${this.height}px` }, onscroll: () => this.#redraw() },
+      { class: "rows", tabindex: -1, style: { height: `${this.height}px` }, onscroll: () => this.redraw() },
       rows,
     );
     this.tooltip = h("div", { class: "tooltip", role: "tooltip", hidden: true });
@@ -68,17 +77,22 @@ export class Chart {
     );
 
     this.painter = new Painter(this.canvas, plan, this.head);
-    this.source = new Source(plan.run.id, plan.hasLots, signal, () => this.#redraw());
-    this.nameWidth = Math.ceil(Math.max(40, ...machines.map((name) => this.painter.textWidth(name)))) + 12;
+    this.source = new Source(plan.run.id, plan.hasLots, signal, () => this.redraw());
+    this.nameWidth = Math.ceil(Math.max(40, ...plan.rows.map(({ name }) => this.painter.textWidth(name)))) + 12;
     view.narrowest = Math.max(view.narrowest, 2 * shortestTime(this.shop));
-    view.addEventListener("change", () => this.#redraw(), { signal });
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#redraw(), { signal });
+    view.addEventListener("change", () => this.redraw(), { signal });
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw(), { signal });
+    view.addEventListener("pick", () => this.#onPick(), { signal });
+    // Printing waits for no frame.
+    for (const type of ["beforeprint", "afterprint"]) addEventListener(type, () => this.#draw(), { signal });
+    matchMedia("print").addEventListener("change", () => this.#draw(), { signal });
+    this.#picked = this.#pickedNow();
     watchSize(this.scroller, signal, () => this.#draw());
     this.#layOut();
     listen(this);
   }
 
-  #redraw() {
+  redraw() {
     this.element.ariaBusy = "true";
     if (this.#frameRequested) return;
     this.#frameRequested = true;
@@ -102,7 +116,7 @@ export class Chart {
       pitch,
       view,
       scrolled: scroller.scrollTop,
-      rowCount: this.shop.machines.length,
+      rowCount: this.plan.rows.length,
     });
   }
 
@@ -111,8 +125,22 @@ export class Chart {
     this.#layOut();
     const { source, view, frame } = this;
     const { start, end, pixels, firstRow, lastRow } = frame;
-    source.want({ start, end, pixels, firstRow, lastRow, extent: view.extent });
-    this.painter.paint(frame, source, { path: this.#path, marked: this.#marked, picked: this.#picked() });
+    const picked = this.#picked;
+    const orders = [...picked.orders].slice(0, MOST_PICKED);
+    source.want({ start, end, pixels, firstRow, lastRow, extent: view.extent, picked: orders });
+    const { lifted } = this;
+    this.painter.paint(frame, source, {
+      path: this.#path,
+      critical: this.#critical,
+      marked: this.#marked,
+      lifted,
+      picked,
+    });
+    if (this.#whenLoaded && !source.isLoading) {
+      const waiting = this.#whenLoaded;
+      this.#whenLoaded = null;
+      waiting();
+    }
     this.element.ariaBusy = String(source.isLoading || this.#frameRequested);
     this.#describeView();
     if (source.error !== this.#shownError) {
@@ -121,10 +149,61 @@ export class Chart {
     }
   }
 
-  #picked() {
+  #pickedNow() {
     const { plan, view } = this;
     const indexOf = (places, name) => (name === null ? null : (places.get(name) ?? -1));
-    return { jobType: indexOf(plan.jobTypeIndex, view.jobType), order: indexOf(plan.orderIndex, view.order) };
+    const order = indexOf(plan.orderIndex, view.order);
+    const orders = order === null || order < 0 ? new Set() : plan.withComponents(order);
+    return { jobType: indexOf(plan.jobTypeIndex, view.jobType), order, orders };
+  }
+
+  #onPick() {
+    [this.#picked, this.#critical] = [this.#pickedNow(), null];
+    this.follow(null);
+  }
+
+  /** Outline and join these lots, each `{machine, start, end}` with the machine's name, until another order is picked. */
+  showCriticalPath(lots) {
+    const column = (key) => lots.map((lot) => lot[key]);
+    const machine = column("machine").map((name) => this.plan.machineIndex.get(name));
+    this.#critical = { machine, start: column("start"), end: column("end") };
+    this.redraw();
+  }
+
+  scrollToRow(row) {
+    const { pitch, scroller, head } = this;
+    scroller.scrollTop = Math.max(
+      (row + 1) * pitch + head.height - this.height,
+      Math.min(scroller.scrollTop, row * pitch),
+    );
+    this.#layOut();
+  }
+
+  /** Return the lot of a target if it can be pinned, which one that has begun cannot. */
+  movableLot(target = this.#marked) {
+    const lot = target?.kind === "lot" ? target : target?.lot;
+    return this.onPin && lot && lot.start >= this.plan.replansFrom ? lot : null;
+  }
+
+  lift(lot) {
+    this.mark(null);
+    this.lifted = new LiftedLot(this, lot);
+  }
+
+  /** Tell `onPin` where the lifted lot is, if it has moved. It stays there until that has resolved. */
+  async drop() {
+    const { pin } = this.lifted;
+    if (pin) {
+      this.lifted.isDropped = true;
+      this.say("Planning…", this.#saidAt);
+      await this.onPin(pin).catch((error) => put(this.problem, errorState(error)));
+    }
+    this.letGo();
+  }
+
+  letGo() {
+    [this.lifted, this.tooltip.hidden] = [null, true];
+    this.redraw();
   }
 
   #describeView() {
@@ -135,7 +214,7 @@ export class Chart {
     const text = [
       this.view.isWhole ? "Showing the whole plan" : `Showing ${timeline.between(start, end, decimals)}`,
       lastRow - firstRow + 1 < rowCount
-        ? `, machines ${number(firstRow + 1)} to ${number(lastRow + 1)} of ${number(rowCount)}.`
+        ? `, ${rowCount > this.shop.machines.length ? "rows" : "machines"} ${number(firstRow + 1)} to ${number(lastRow + 1)} of ${number(rowCount)}.`
         : ".",
       timeline.isDated ? ` Times are in ${timeline.zone}.` : "",
       rows.some((row) => row?.summary && !row.lots)
@@ -151,7 +230,13 @@ export class Chart {
     const machine = frame.machineAt(y);
     if (x < frame.left - HOVER_REACH || x > frame.right) return null;
     if (machine === null) return y > this.head.due - 12 && y < frame.top ? dueDatesAt(this.plan, frame, x) : null;
-    return targetAt(this.source.layers(machine)[0], frame.timeAt(x), HOVER_REACH / frame.scale, frame.scale);
+    return targetAt(
+      this.source.layers(machine)[0],
+      frame.timeAt(x),
+      HOVER_REACH / frame.scale,
+      frame.scale,
+      1 - (y - frame.y(machine)) / frame.bar,
+    );
   }
 
   /** Tell `onMenu` of the machine, time and order at a place on the canvas or, with none, at the keyboard's mark. */
@@ -164,20 +249,29 @@ export class Chart {
     const time = isInRows ? frame.timeAt(place.x) : (target?.start ?? null);
     const x = Math.max(frame.left, Math.min(frame.right, frame.x(time ?? view.start)));
     this.mark(null);
-    this.onMenu({ machine, time, order: target?.order }, place ?? { x, y: frame.y(machine) + frame.bar });
+    this.onMenu(
+      { machine, time, order: target?.order, lot: this.movableLot(target) },
+      place ?? { x, y: frame.y(machine) + frame.bar },
+    );
     return true;
   }
 
   /** Outline a target, and describe it beside a place on the canvas. */
   mark(target, place) {
-    if (!target && !this.#marked) return;
+    if (this.lifted || (!target && !this.#marked)) return;
     this.#marked = target;
     this.tooltip.hidden = !target;
     this.canvas.classList.toggle("pointing", Boolean(target));
-    this.#redraw();
+    this.redraw();
     if (!target) return;
     this.#markedMachine = target.machine ?? this.#markedMachine;
-    put(this.tooltip, describe(target, this.plan));
+    this.say(describe(target, this.plan), place);
+  }
+
+  say(content, place) {
+    [this.tooltip.hidden, this.#saidAt] = [false, place];
+    put(this.tooltip, content);
+    this.redraw();
     const { offsetWidth: width, offsetHeight: height } = this.tooltip;
     const x = place.x + 14 + width < this.frame.width ? place.x + 14 : Math.max(0, place.x - 14 - width);
     const y = place.y + 18 + height < this.height ? place.y + 18 : place.y - 18 - height;
@@ -185,23 +279,42 @@ export class Chart {
   }
 
   markNextMachine(direction) {
-    const { pitch, scroller, view, frame } = this;
+    const { view, frame } = this;
     const from = this.#markedMachine;
     const machine = from === null ? frame.firstRow : Math.max(0, Math.min(frame.rowCount - 1, from + direction));
     const { start, end } = this.#marked ?? view;
     const moment = (Math.max(start, view.start) + Math.min(end, view.end)) / 2;
-    const lowest = (machine + 1) * pitch + frame.top - this.height;
-    scroller.scrollTop = Math.max(lowest, Math.min(scroller.scrollTop, machine * pitch));
+    this.scrollToRow(machine);
     this.#markedMachine = machine;
     const target = targetAt(this.source.layers(machine)[0], moment, view.span / 2, frame.scale);
     this.#markByKey(target);
-    if (!target) put(this.spoken, `${this.shop.machines[machine]} has nothing in view.`);
+    if (!target) put(this.spoken, `${this.plan.rows[machine].name} has nothing in view.`);
   }
 
-  markBeside(direction) {
-    if (this.#marked?.machine === undefined) return this.markNextMachine(0);
-    const [layer] = this.source.layers(this.#marked.machine);
-    this.#markByKey((layer && targetBeside(layer, this.#marked, direction, this.frame.scale)) ?? this.#marked);
+  async markBeside(direction) {
+    const from = this.#marked;
+    if (from?.machine === undefined) return this.markNextMachine(0);
+    const { source, view } = this;
+    const [layer] = source.layers(from.machine);
+    const near = layer && targetBeside(layer, from, direction);
+    if (near) return this.#markByKey(near);
+    // The next one, if there is any, lies beyond what has been fetched.
+    const query = { row: from.machine, time: direction > 0 ? from.end : from.start, forward: direction > 0 };
+    const { time } = await get(`v1/runs/${this.plan.run.id}/schedule/beside`, query, this.signal).catch(() => ({}));
+    if (time == null || from !== this.#marked) return;
+    view.show(time - view.span / 2, view.span);
+    this.#whenLoaded = () =>
+      this.#markByKey(targetAt(source.layers(from.machine)[0], time, view.span, this.frame.scale));
+  }
+
+  /** Zoom about the target that is marked, which stays so. */
+  zoom(factor) {
+    const { view } = this;
+    const target = this.#marked?.machine === undefined ? null : this.#marked;
+    if (!target) return [this.mark(null), view.zoom(factor)];
+    const middle = (Math.max(target.start, view.start) + Math.min(target.end, view.end)) / 2;
+    view.zoom(factor, (middle - view.start) / view.span);
+    this.#markByKey(target);
   }
 
   #markByKey(target) {
@@ -238,7 +351,7 @@ export class Chart {
       if (request !== this.#pathRequest) return null;
       this.#path = path;
       this.onPath(path);
-      this.#redraw();
+      this.redraw();
       return path;
     } catch (error) {
       put(this.problem, errorState(error));

@@ -54,7 +54,8 @@ export function chartKey(plans) {
     ["due", "Due, on time", (plan) => plan.dueOrders.length > plan.figures.late_orders],
     ["missed", "Due, late", (plan) => plan.figures.late_orders],
     ["overdue", "Work past its due date", (plan) => plan.figures.late_orders],
-    ["past", "The past", (plan) => plan.figures.replan],
+    ["past", "The past", (plan) => plan.figures.replan?.at],
+    ["pin", "Pinned", (plan) => plan.pins.size],
   ];
   const item = ([name, text, isIn]) => plans.some(isIn) && h("li", null, h("span", { class: `mark ${name}` }), text);
   return h("ul", { class: "key row faint small", "aria-label": "Marks in the chart" }, marks.map(item));

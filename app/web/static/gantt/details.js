@@ -1,8 +1,10 @@
 // What stands under the chart: the lots of the order that is picked out, or the steps of the copy being followed.
 
+import { causesOf, causeTable } from "../answers/causes.js";
+import { remedyFinder } from "../answers/remedies.js";
 import { button, eventually, h, named } from "../dom.js";
 import { swatch } from "../palette.js";
-import { timeSpent } from "../parts/orders.js";
+import { componentTable } from "../parts/components.js";
 import { pagedTable } from "../parts/table.js";
 import { number, stepName } from "../words.js";
 import { dueText } from "./tooltips.js";
@@ -23,8 +25,8 @@ const closing = (chart, act) => () => {
   chart.canvas.focus({ preventScroll: true });
 };
 
-/** `actions` are further buttons. */
-export function orderDetails(index, chart, actions) {
+/** `actions` are further buttons, and `show` picks out another order. */
+export function orderDetails(index, chart, actions, show) {
   const { plan, view, signal } = chart;
   const { shop, timeline } = plan.work;
   const [order, jobType] = [plan.figures.orders[index], shop.job_types[plan.jobTypeOf(index)]];
@@ -41,6 +43,7 @@ export function orderDetails(index, chart, actions) {
     h("strong", null, named(order.name)),
     `: ${number(order.quantity)} × `,
     named(order.job_type),
+    order.customer && [" for ", named(order.customer)],
     order.done == null
       ? ", with no work left. "
       : `, done ${timeline.isDated ? "on" : "after"} ${timeline.at(order.done)}. `,
@@ -59,6 +62,10 @@ export function orderDetails(index, chart, actions) {
   ];
   const lots = eventually("Loading its lots…", async () => {
     const all = await plan.lots({ order: order.name }, signal);
+    const rows = all.map((lot) => plan.machineIndex.get(lot.machine));
+    const { firstRow, lastRow } = chart.frame;
+    if (rows.length && view.order === order.name && !rows.some((row) => firstRow <= row && row <= lastRow))
+      chart.scrollToRow(rows[0]);
     return (
       all.length > 0 &&
       pagedTable(
@@ -69,7 +76,15 @@ export function orderDetails(index, chart, actions) {
       )
     );
   });
-  return inset("One order", summary, buttons, timeSpent(order, timeline), lots);
+  const causes =
+    order.done != null &&
+    eventually("Finding its causes…", async () => {
+      const answer = await causesOf(plan, order.name, signal);
+      if (view.order === order.name) chart.showCriticalPath(answer.path);
+      return causeTable(plan, answer.causes, show);
+    });
+  const remedies = order.tardiness > 0 && remedyFinder(plan, order.name, signal);
+  return inset("One order", summary, buttons, causes, remedies, componentTable(plan, index, show), lots);
 }
 
 export function pathDetails({ job_type: index, order, copy, first_step: first, machine, start, end }, chart) {

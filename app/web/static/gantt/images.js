@@ -8,9 +8,9 @@ const CHANGEOVER = [90, 101, 117];
 // A hairline parts a bar from the next. It fades in with the bar's width, or it would look like idle time.
 const [NO_HAIRLINE, FULL_HAIRLINE] = [4, 24];
 
-/** `picked` is `{jobType, order}`, each an index or null. Where the order is not known, the job type decides. */
+/** `picked` is `{jobType, order, orders}`: two indices or null, and the set of that order and its components. */
 export function opacityOf(picked, jobType, order) {
-  if (picked.order !== null && order !== undefined) return picked.order === order ? 1 : FADED;
+  if (picked.order !== null) return picked.orders.has(order) ? 1 : FADED;
   return picked.jobType === null || picked.jobType === jobType ? 1 : FADED;
 }
 

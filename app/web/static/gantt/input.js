@@ -4,6 +4,8 @@ export const ZOOM_STEP = 2;
 const PAN_STEP = 0.15;
 // A press that moves less than this many pixels is a click.
 const DRAG_PIXELS = 4;
+// A finger that rests on a lot for this long lifts it. One that moves sooner pans the chart.
+const HOLD_MILLISECONDS = 350;
 // Pixels of wheel that double the magnification, and pixels in a wheel's line.
 const [WHEEL_DOUBLING, WHEEL_LINE] = [200, 32];
 
@@ -12,11 +14,15 @@ export function listen(chart) {
   chart.canvas.addEventListener("wheel", (event) => onWheel(chart, event), { passive: false });
   chart.canvas.addEventListener("keydown", (event) => onKey(chart, event));
   chart.canvas.addEventListener("contextmenu", (event) => {
+    if (chart.lifted) return event.preventDefault();
     // The keyboard's menu key sends this too, with no button.
     if (chart.openMenu(event.button === 2 || event.pointerType === "touch" ? placeOf(chart, event) : null))
       event.preventDefault();
   });
-  chart.canvas.addEventListener("blur", () => chart.mark(null));
+  chart.canvas.addEventListener("blur", () => {
+    if (chart.lifted && !chart.lifted.isDropped) chart.letGo();
+    chart.mark(null);
+  });
 }
 
 const anchorAt = ({ frame }, x) => Math.max(0, Math.min(1, (x - frame.left) / frame.pixels));
@@ -30,6 +36,11 @@ function listenToPointers(chart) {
   const { canvas, view } = chart;
   const pressed = new Map();
   let dragging = false;
+  /** The lot under a press that would move it, and the timer after which a touch does. */
+  let grip = null;
+  let holding;
+  let isLifted = false;
+  let clicked = null;
 
   function move(event) {
     const now = placeOf(chart, event);
@@ -37,6 +48,12 @@ function listenToPointers(chart) {
     if (!before) return chart.mark(chart.targetAt(now), now);
     dragging ||= Math.hypot(now.x - before.x, now.y - before.y) >= DRAG_PIXELS;
     if (!dragging) return;
+    clearTimeout(holding);
+    if (grip) {
+      if (!isLifted) chart.lift(grip);
+      isLifted = true; // Esc may put it back before the press ends
+      return chart.lifted?.dragTo(now.x - before.x, now.y);
+    }
     pressed.set(event.pointerId, now);
     canvas.classList.add("dragging");
     chart.mark(null);
@@ -51,19 +68,42 @@ function listenToPointers(chart) {
 
   function release(event) {
     if (!pressed.delete(event.pointerId) || pressed.size) return;
-    if (!dragging && event.type === "pointerup") {
+    clearTimeout(holding);
+    const isUp = event.type === "pointerup";
+    const wasHeld = grip && chart.lifted;
+    if (wasHeld) isUp ? chart.drop() : chart.letGo();
+    if (!dragging && isUp) {
       const place = placeOf(chart, event);
       chart.mark(chart.targetAt(place), place);
-      if (place.x > chart.frame.left - 4 || !chart.openMenu(place)) chart.choose();
+      if (wasHeld) chart.openMenu(place);
+      else if (place.x <= chart.frame.left - 4 && chart.onMenu && chart.frame.machineAt(place.y) !== null)
+        clicked = place;
+      else chart.choose();
     }
-    dragging = false;
+    [dragging, grip, isLifted] = [false, null, false];
     canvas.classList.remove("dragging");
   }
 
   canvas.addEventListener("pointerdown", (event) => {
-    if (event.button) return;
-    pressed.set(event.pointerId, placeOf(chart, event));
+    if (event.button || chart.lifted?.isDropped) return;
+    const place = placeOf(chart, event);
+    pressed.set(event.pointerId, place);
     canvas.setPointerCapture(event.pointerId);
+    clearTimeout(holding);
+    if (chart.lifted) chart.letGo();
+    const lot = pressed.size === 1 ? chart.movableLot(chart.targetAt(place)) : null;
+    const isPicked = lot && chart.plan.figures.orders[lot.order].name === view.order;
+    [grip, clicked] = [event.pointerType !== "touch" || isPicked ? lot : null, null];
+    if (lot && event.pointerType === "touch") holding = setTimeout(() => chart.lift((grip = lot)), HOLD_MILLISECONDS);
+  });
+  // After a tap the browser still moves the focus to the canvas, which would close a menu that was open by then.
+  canvas.addEventListener("click", () => clicked && chart.openMenu(clicked));
+  canvas.addEventListener(
+    "touchend",
+    (event) => chart.element.querySelector(".menu") && event.cancelable && event.preventDefault(),
+  );
+  canvas.addEventListener("touchmove", (event) => grip && event.cancelable && event.preventDefault(), {
+    passive: false,
   });
   canvas.addEventListener("pointermove", move);
   canvas.addEventListener("pointerup", release);
@@ -84,13 +124,30 @@ function onWheel(chart, event) {
   else view.zoom(2 ** (-down / WHEEL_DOUBLING), anchorAt(chart, x));
 }
 
+function onKeyWhileLifted(chart, event) {
+  const { lifted } = chart;
+  const act = {
+    ArrowLeft: () => lifted.step(-1, 0),
+    ArrowRight: () => lifted.step(1, 0),
+    ArrowUp: () => lifted.step(0, -1),
+    ArrowDown: () => lifted.step(0, 1),
+    Enter: () => chart.drop(),
+    " ": () => chart.drop(),
+    Escape: () => chart.letGo(),
+  }[event.key];
+  if (!act) return;
+  event.preventDefault();
+  if (!lifted.isDropped) act();
+}
+
 function onKey(chart, event) {
+  if (chart.lifted) return onKeyWhileLifted(chart, event);
   const { view, scroller } = chart;
   const moving = (move) => () => {
     chart.mark(null);
     move();
   };
-  const [zoomIn, zoomOut] = [ZOOM_STEP, 1 / ZOOM_STEP].map((factor) => moving(() => view.zoom(factor)));
+  const [zoomIn, zoomOut] = [ZOOM_STEP, 1 / ZOOM_STEP].map((factor) => () => chart.zoom(factor));
   const sideways = (direction) =>
     event.shiftKey ? () => chart.markBeside(direction) : moving(() => view.pan(direction * PAN_STEP));
   const paging = (direction) => moving(() => (scroller.scrollTop += direction * 0.8 * scroller.clientHeight));
@@ -109,6 +166,7 @@ function onKey(chart, event) {
     PageDown: paging(1),
     Enter: () => chart.choose(),
     Escape: moving(() => chart.choose()),
+    " ": () => chart.movableLot() && chart.lift(chart.movableLot()),
     m: () => chart.openMenu(null),
   }[event.key];
   if (!act || event.ctrlKey || event.metaKey || event.altKey) return;

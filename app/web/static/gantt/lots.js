@@ -32,14 +32,11 @@ export function drawLots(painter, machine, row, opacity) {
     const [left, right] = frame.edges(lots.start[lot], lots.end[lot]);
     const width = Math.max(1, right - left);
     if (lots.changeover[lot]) {
-      const [begins] = frame.edges(lots.changeover_start[lot], 0);
-      Object.assign(pen, { globalAlpha: 0.3 * alpha, fillStyle: theme.faint }).fillRect(begins, y, left - begins, bar);
-      Object.assign(pen, { globalAlpha: alpha, fillStyle: painter.hatching(theme.ink) }).fillRect(
-        begins,
-        y,
-        left - begins,
-        bar,
-      );
+      const [begins, ends] = frame.edges(lots.changeover_start[lot], lots.changeover_end[lot]);
+      const fill = (globalAlpha, fillStyle) =>
+        Object.assign(pen, { globalAlpha, fillStyle }).fillRect(begins, y, ends - begins, bar);
+      fill(0.3 * alpha, theme.faint);
+      fill(alpha, painter.hatching(theme.ink));
     }
     const covered = alpha < 1 ? bar : showsCopies(row, lot, frame.scale) ? 0 : solid;
     // A faded lot would be darker where it lies on its operations.
@@ -88,6 +85,24 @@ export function drawLotLabels(painter, machine, row) {
     pen.fillStyle = fill;
     pen.fillRect(left, middle - LABEL_HEIGHT / 2, pen.measureText(label).width + 6, LABEL_HEIGHT);
     painter.text(label, left + 3, middle + 1, "left", ink);
+  }
+}
+
+/** A pinned lot has a pin's head on its upper left corner. */
+export function drawPins({ frame, pen, theme, plan }, machine, lots) {
+  for (const lot of plan.pins.size ? lotsInView(lots, frame) : []) {
+    if (!plan.pinOf({ order: lots.order[lot], step: lots.step[lot] })) continue;
+    const [x, y] = [Math.max(frame.left + 3, frame.x(lots.start[lot])), frame.y(machine)];
+    Object.assign(pen, { fillStyle: theme.ink, strokeStyle: theme.panel, lineWidth: 1.5 }).fillRect(
+      x - 1,
+      y,
+      2,
+      frame.bar,
+    );
+    pen.beginPath();
+    pen.arc(x, y + 3, 5, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
   }
 }
 

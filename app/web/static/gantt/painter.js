@@ -5,11 +5,25 @@ import { utilisation } from "../words.js";
 import { drawAxis, drawFlag } from "./axis.js";
 import { drawDueDates } from "./due-dates.js";
 import { barImage, FADED, opacityOf, summaryImage } from "./images.js";
-import { drawClosed, drawLotLabels, drawLots, showsCopies } from "./lots.js";
+import { drawClosed, drawLotLabels, drawLots, drawPins, showsCopies } from "./lots.js";
+import { drawAssignments, drawLoads } from "./resources.js";
 
 const FONT = "12px system-ui, sans-serif";
 const NARROWEST_LABEL = 26;
-const THEME = ["ink", "faint", "line", "lane", "panel", "closed", "past", "error", "error-wash"];
+const THEME = [
+  "ink",
+  "faint",
+  "line",
+  "lane",
+  "panel",
+  "closed",
+  "past",
+  "error",
+  "error-wash",
+  "accent",
+  "accent-wash",
+];
+const NOTHING_PICKED = { jobType: null, order: null };
 
 export class Painter {
   #fitted = new Map();
@@ -26,14 +40,17 @@ export class Painter {
     return this.pen.measureText(text).width;
   }
 
-  /** `path` is a copy's path, and `marked` a target to outline. Each may be null. `picked` is as in `opacityOf`. */
-  paint(frame, source, { path, marked, picked }) {
+  /**
+   * `path` is a copy's path, `critical` an order's critical path, `marked` a target to outline, and `lifted` a lot that
+   * is being moved. Each may be null. `picked` is as in `opacityOf`.
+   */
+  paint(frame, source, { path, critical, marked, lifted, picked }) {
     const { canvas, pen } = this;
     const [width, height] = [frame.width, frame.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const style = getComputedStyle(canvas);
     const theme = Object.fromEntries(THEME.map((name) => [name, style.getPropertyValue(`--${name}`)]));
-    Object.assign(this, { frame, theme, picked });
+    Object.assign(this, { frame, theme, picked, lifted });
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, frame.width, frame.height);
     Object.assign(pen, { font: FONT, textBaseline: "middle", imageSmoothingEnabled: false });
@@ -45,6 +62,8 @@ export class Painter {
       for (const machine of machines) this.#row(machine, source.layers(machine), path ? FADED : 1);
       this.#past();
       if (path) this.#path(path);
+      if (critical && !path) this.#criticalPath(critical);
+      if (lifted) this.#lifted(lifted);
       if (marked && "machine" in marked) this.#outline(marked.machine, marked.start, marked.end);
     });
     drawDueDates(this, marked);
@@ -89,10 +108,15 @@ export class Painter {
 
   #lane(machine) {
     const { frame, theme, pen } = this;
-    const { name, utilisation: share } = this.plan.figures.machines[machine];
+    const { name, utilisation: share } = this.plan.rows[machine];
     const middle = frame.y(machine) + frame.bar / 2 + 1;
-    const holdsBack = this.plan.bottlenecks.has(name);
-    pen.fillStyle = theme.lane;
+    const { figures, people, bottlenecks } = this.plan;
+    const holdsBack = machine < figures.machines.length && bottlenecks.has(name);
+    if ([0, people.length].includes(machine - figures.machines.length)) {
+      pen.fillStyle = theme.faint;
+      pen.fillRect(0, frame.y(machine) - Math.ceil((frame.pitch - frame.bar) / 2), frame.width, 1);
+    }
+    pen.fillStyle = this.lifted?.machines.includes(machine) ? theme["accent-wash"] : theme.lane;
     pen.fillRect(frame.left, frame.y(machine), frame.pixels, frame.bar);
     this.text(this.#fit(name, frame.left - 10), frame.left - 8, middle, "right", theme.ink);
     if (frame.right === frame.width) return;
@@ -126,13 +150,16 @@ export class Painter {
   }
 
   #layer(machine, layer, opacity) {
-    const { operations, lots } = layer.row;
+    const { operations, lots, assignments } = layer.row;
     if (operations) this.#bars(machine, operations, opacity);
-    else if (!lots) this.#summary(machine, layer, opacity, this.picked);
-    if (lots) drawLots(this, machine, layer.row, opacity);
+    else if (assignments) drawAssignments(this, machine, assignments, opacity);
+    else if (!lots) this.#summaries(machine, layer, opacity);
+    if (lots?.fill) drawLoads(this, machine, lots, opacity);
+    else if (lots) drawLots(this, machine, layer.row, opacity);
     drawClosed(this, machine, layer);
     if (opacity < 1) return;
-    if (lots) drawLotLabels(this, machine, layer.row);
+    if (lots && !lots.fill) drawLotLabels(this, machine, layer.row);
+    if (lots) drawPins(this, machine, lots);
     if (operations) this.#copyLabels(machine, layer.row);
   }
 
@@ -166,13 +193,20 @@ export class Painter {
     if (label) this.text(label, left + 4, frame.y(machine) + frame.bar / 2 + 1, "left", colourOf(jobType).ink);
   }
 
-  #summary(machine, { row, from, to }, opacity, picked) {
+  /** A summary goes by job type, so an order that is picked out has one of its own, on top. */
+  #summaries(machine, layer, opacity) {
+    const { summary, picked } = layer.row;
+    this.#summary(machine, summary, layer, opacity, this.picked);
+    if (picked && layer.isPicked) this.#summary(machine, picked, layer, opacity, NOTHING_PICKED);
+  }
+
+  #summary(machine, summary, { from, to }, opacity, picked) {
     const { frame, pen } = this;
     const height = Math.round(frame.bar * devicePixelRatio);
-    const key = `${height} ${picked.jobType}`;
-    if (this.#images.get(row)?.key !== key)
-      this.#images.set(row, { key, image: summaryImage(row.summary, height, picked) });
-    const { image } = this.#images.get(row);
+    const key = `${height} ${picked.jobType} ${picked.order === null}`;
+    if (this.#images.get(summary)?.key !== key)
+      this.#images.set(summary, { key, image: summaryImage(summary, height, picked) });
+    const { image } = this.#images.get(summary);
     const [start, end] = [Math.max(from, frame.start), Math.min(to, frame.end, this.plan.figures.makespan)];
     if (start >= end) return;
     const slices = image.width / (to - from);
@@ -198,17 +232,36 @@ export class Painter {
     pen.strokeRect(left - 0.5, frame.y(machine) - 0.5, Math.max(2, right - left), frame.bar + 1);
   }
 
-  #path({ job_type: jobType, order, copy, machine, start, end }) {
+  #lifted({ lot, machine, start, end }) {
+    const { frame, pen } = this;
+    const [left, right] = frame.edges(start, end);
+    Object.assign(pen, { globalAlpha: 0.7, fillStyle: colourOf(lot.jobType).fill });
+    pen.fillRect(left, frame.y(machine), Math.max(2, right - left), frame.bar);
+    pen.globalAlpha = 1;
+    this.#outline(machine, start, end);
+  }
+
+  #criticalPath(path) {
+    this.#links(path);
+    path.machine.forEach((row, at) => this.#outline(row, path.start[at], path.end[at]));
+  }
+
+  #links({ machine, start, end }) {
     const { frame, pen } = this;
     const middle = (step) => frame.y(machine[step]) + frame.bar / 2;
     Object.assign(pen, { strokeStyle: this.theme.ink, lineWidth: 1.25 }).beginPath();
     for (let step = 1; step < machine.length; step++) {
-      const [leaves, arrives] = frame.edges(end[step - 1], start[step]);
+      const [leaves, arrives] = frame.edges(Math.min(end[step - 1], start[step]), start[step]);
       pen.moveTo(leaves, middle(step - 1));
       pen.lineTo(leaves, middle(step));
       pen.lineTo(arrives, middle(step));
     }
     pen.stroke();
+  }
+
+  #path({ job_type: jobType, order, copy, machine, start, end }) {
+    const { frame, pen } = this;
+    this.#links({ machine, start, end });
     machine.forEach((row, step) => {
       const [left, right] = frame.edges(start[step], end[step]);
       pen.fillStyle = colourOf(jobType).fill;

@@ -24,7 +24,7 @@ export class Source {
     return this.#asking;
   }
 
-  /** Say what is in view: `{start, end, extent, pixels, firstRow, lastRow}`. */
+  /** Say what is in view: `{start, end, extent, pixels, firstRow, lastRow, picked}`. `picked` are orders' indices. */
   want(wanted) {
     const ideal = ((wanted.end - wanted.start) * SLICE_PIXELS) / wanted.pixels;
     const width = ZOOM_STEP ** Math.round(Math.log(ideal) / Math.log(ZOOM_STEP));
@@ -44,22 +44,23 @@ export class Source {
     const layers = [...new Set([this.#detail, this.#overview])].filter(
       (answer) => answer?.rows[machine - answer.firstRow],
     );
-    return layers.map(({ rows, firstRow, closed, from, to }) => {
+    return layers.map(({ rows, firstRow, closed, from, to, picked }) => {
       const row = rows[machine - firstRow];
-      return { row, closed: closed[row.closed], from, to };
+      return { row, closed: closed[row.closed], from, to, isPicked: String(picked) === String(this.#wanted.picked) };
     });
   }
 
   #serves(answer) {
     if (!answer) return false;
-    const { start, end, firstRow, lastRow, width } = this.#wanted;
+    const { start, end, firstRow, lastRow, width, picked } = this.#wanted;
+    if (answer.hidesOrders && picked.length && String(picked) !== String(answer.picked)) return false;
     const hasRows = answer.firstRow <= firstRow && lastRow < answer.firstRow + answer.rows.length;
     const isSharp = answer.width === width || answer.hasAll;
     return hasRows && isSharp && answer.covers[0] <= start && end <= answer.covers[1];
   }
 
   async #ask() {
-    const { start, end, extent, width, ...rows } = this.#wanted;
+    const { start, end, extent, width, picked, ...rows } = this.#wanted;
     const spare = (end - start) / 2;
     // Rounding can put the view's end a hair past the extent.
     const covers = [Math.max(0, start - spare), Math.max(end, Math.min(extent, end + spare))];
@@ -69,6 +70,7 @@ export class Source {
       from: first * width,
       to: last * width,
       slices: last - first,
+      picked,
       first_row: firstRow,
       rows: rows.lastRow + SPARE_ROWS + 1 - firstRow,
     };
@@ -76,9 +78,11 @@ export class Source {
     try {
       const answer = await get(`v1/runs/${this.runId}/schedule/window`, query, this.signal);
       const hasAll =
-        answer.rows.every((row) => row.operations && (row.lots || !this.hasLots)) &&
-        answer.closed.every(({ start }) => start.length < query.slices / 2);
-      this.#detail = { ...answer, firstRow, width, covers, hasAll };
+        answer.rows.every(
+          (row) => row.assignments || row.lots?.fill || (row.operations && (row.lots || !this.hasLots)),
+        ) && answer.closed.every(({ start }) => start.length < query.slices / 2);
+      const hidesOrders = answer.rows.some((row) => row.summary && !row.lots);
+      this.#detail = { ...answer, firstRow, width, covers, hasAll, hidesOrders, picked };
       if (!covers[0] && covers[1] >= extent) this.#overview = this.#detail;
     } catch (error) {
       this.error = error;

@@ -1,6 +1,8 @@
-// What stands at a place in a row. A target's `kind` is "operation", "lot", "downtime", or "slice" of a summary.
+// What stands at a place in a row. A target's `kind` is "operation", "lot", "assignment", "downtime", or
+// "slice" of a summary.
 
 import { showsCopies } from "./lots.js";
+import { feetOf } from "./resources.js";
 
 function operation({ machine, operations }, index) {
   const { job_type: jobType, order, copy, step, start, end } = operations;
@@ -16,9 +18,31 @@ function operation({ machine, operations }, index) {
   };
 }
 
-function lot({ machine, lots }, index) {
-  const fields = Object.fromEntries(Object.entries(lots).map(([name, column]) => [name, column[index]]));
-  return { kind: "lot", machine, jobType: fields.job_type, ...fields };
+const fieldsAt = (columns, index) =>
+  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, column[index]]));
+
+const lot = ({ machine, lots }, index) => ({
+  kind: "lot",
+  machine,
+  jobType: lots.job_type[index],
+  ...fieldsAt(lots, index),
+});
+
+const assignment = ({ machine, assignments }, index) => ({
+  kind: "assignment",
+  machine,
+  ...fieldsAt(assignments, index),
+});
+
+/** Of the bars that overlap at a moment, return the one nearest to a level, which is a share of the row's height. */
+function stacked(bars, moment, reach, level) {
+  const index = nearest(bars.changeover_start ?? bars.start, bars.end, moment, reach);
+  if (index === null) return null;
+  const [feet, heights] = [feetOf(bars), bars.share ?? bars.part];
+  const at = Math.max(bars.start[index], Math.min(moment, bars.end[index]));
+  const distance = (bar) => Math.max(0, feet[bar] - level, level - feet[bar] - heights[bar]);
+  const together = [...feet.keys()].filter((bar) => bars.start[bar] <= at && at < bars.end[bar]);
+  return together.reduce((best, bar) => (distance(bar) < distance(best) ? bar : best), index);
 }
 
 function slice({ row: { machine, summary }, from, to }, moment) {
@@ -52,18 +76,22 @@ function nearest(start, end, moment, reach) {
 }
 
 /** Return the target nearest to a moment, if one is within `reach` of it. `scale` is in pixels for a unit of time. */
-export function targetAt(layer, moment, reach, scale) {
+export function targetAt(layer, moment, reach, scale, level = 0) {
   if (!layer) return null;
   const { row } = layer;
   const { machine, lots, operations, downtime } = row;
   const down = downtime ? nearest(downtime.start, downtime.end, moment, 0) : null;
   if (down !== null) return { kind: "downtime", machine, start: downtime.start[down], end: downtime.end[down] };
+  if (row.assignments || lots?.fill) {
+    const index = stacked(row.assignments ?? lots, moment, reach, level);
+    return index === null ? null : (lots ? lot : assignment)(row, index);
+  }
   if (lots) {
     const index = nearest(lots.changeover_start, lots.end, moment, reach);
     if (index === null) return null;
     const isCopy = showsCopies(row, index, scale) && moment >= lots.start[index];
     const copy = isCopy ? nearest(operations.start, operations.end, moment, reach) : null;
-    return copy === null ? lot(row, index) : operation(row, copy);
+    return copy === null ? lot(row, index) : { ...operation(row, copy), lot: lot(row, index) };
   }
   if (!operations) return slice(layer, moment);
   const index = nearest(operations.start, operations.end, moment, reach);
@@ -71,7 +99,7 @@ export function targetAt(layer, moment, reach, scale) {
 }
 
 /** Return the target after this one on its machine or, with a `direction` of -1, before it. */
-export function targetBeside(layer, target, direction, scale) {
+export function targetBeside(layer, target, direction) {
   const { row } = layer;
   const middle = (target.start + target.end) / 2;
   if (row.summary && !row.lots)
@@ -79,11 +107,13 @@ export function targetBeside(layer, target, direction, scale) {
   const all =
     row.lots && target.kind !== "operation"
       ? row.lots.start.map((_, index) => lot(row, index))
-      : (row.operations?.start.map((_, index) => operation(row, index)) ?? []);
+      : (row.operations ?? row.assignments).start.map((_, index) =>
+          (row.operations ? operation : assignment)(row, index),
+        );
   const place = all.findIndex((other) =>
-    ["order", "copy", "step", "start"].every((field) => other[field] === target[field]),
+    ["order", "copy", "step", "start", "at_machine"].every((field) => other[field] === target[field]),
   );
   if (place >= 0) return all[place + direction] ?? null;
   const beside = direction > 0 ? all.find(({ start }) => start > middle) : all.findLast(({ start }) => start < middle);
-  return beside ?? targetAt(layer, middle, Infinity, scale);
+  return beside ?? null;
 }

@@ -11,7 +11,7 @@ const hint = (text) => h("div", { class: "faint" }, text);
 
 export const describe = (target, plan) => DESCRIBERS[target.kind](target, plan, plan.work.timeline);
 
-const machineOf = (target, plan) => named(plan.work.shop.machines[target.machine]);
+const machineOf = (target, plan) => named(plan.rows[target.machine].name);
 
 function stepLine(target, plan) {
   const jobType = plan.work.shop.job_types[target.jobType];
@@ -55,10 +55,18 @@ const DESCRIBERS = {
       target.changeover > 0 &&
         line(`Changeover of ${timeline.length(target.changeover)} from ${timeline.at(target.changeover_start)}`),
       line(`${timeline.between(target.start, target.end)}, with ${timeline.workingTime(target.busy)} of work`),
+      target.fill > 0 && line(`Load ${number(target.load_number)}, ${utilisation(target.fill)} full`),
       order.due != null && line(dueText(order, timeline)),
+      plan.pinOf(target) && line(h("strong", null, "Pinned")),
       target.moved && hint("Moved by the replan"),
     ];
   },
+
+  assignment: (target, plan, timeline) => [
+    line(h("strong", null, machineOf(target, plan)), " at ", named(plan.rows[target.at_machine].name)),
+    line("As ", named(target.role), target.share < 1 && `, for ${utilisation(target.share)} of the time`),
+    line(timeline.between(target.start, target.end)),
+  ],
 
   downtime: (target, plan, timeline) => [
     line(h("strong", null, machineOf(target, plan), " is down")),

@@ -2,10 +2,15 @@
 
 import { upload } from "../api.js";
 import { action, button, errorState, h, heading, loadingState, named, panel, put, warningList } from "../dom.js";
+import { dateInput, slot } from "../editing/inputs.js";
+import { checked, Mistyped } from "../editing/mistakes.js";
 import { browserZone, dropDown, field, zoneInput } from "../forms.js";
+import { plainWords } from "../messages.js";
 import { recall, remember } from "../storage.js";
+import { Timeline } from "../timeline.js";
 import { counted, listed, UNIT_NAMES } from "../words.js";
-import { recallChoices, rememberChoices, titlesOf } from "./memory.js";
+import { queryEditors } from "./lookup.js";
+import { mappingPanel } from "./mappings.js";
 import { sheetPreview } from "./sheet.js";
 
 const DATE_ORDERS = [
@@ -14,32 +19,61 @@ const DATE_ORDERS = [
   ["mdy", "Month first"],
 ];
 
-// A question ends by saying which parameter settles it. Here its buttons do.
-const PARAMETER_ADVICE = / (In "(columns|sheets)", set|Set "date_order").*$/;
+// The parameters that are maps. A choice adds to one, and does not replace it.
+const MAPS = ["columns", "sheets", "queries", "renamed"];
 
 const merged = (parameters, patch) => ({
   ...parameters,
   ...patch,
-  columns: { ...parameters.columns, ...patch.columns },
-  sheets: { ...parameters.sheets, ...patch.sheets },
+  ...Object.fromEntries(
+    MAPS.filter((name) => patch[name]).map((name) => [name, { ...parameters[name], ...patch[name] }]),
+  ),
 });
 
 /** Files, and the parameters with which they are read. */
 export class Import {
-  parameters = { columns: {}, sheets: {}, time_zone: recall("time-zone") ?? browserZone() };
+  parameters = {};
+  /** What the parameters add to: a saved mapping's name, a mapping itself, or null. */
+  mapping = null;
   /** Of the latest dry run: what it would store, or why it would not. */
   summary = null;
   refusal = null;
   /** The latest reading that the server gave, or null if the files hold no tables. */
   reading = null;
-  usesMemory = false;
-  #seenTitles = new Set();
   #latest = null;
-  #isZoneTyped = false;
+  #isMappingChosen = false;
+  #mappingLacksZone = false;
+  #offeredZone;
 
-  /** `fileOptions` returns the format and the encoding. */
-  constructor(files, fileOptions, signal) {
+  /** `fileOptions` returns the format and the encoding. `zone` holds unless the files or the mapping have one. */
+  constructor(files, fileOptions, signal, zone) {
     Object.assign(this, { files, fileOptions, signal });
+    this.#offeredZone = zone ?? recall("time-zone") ?? browserZone();
+  }
+
+  get mappingName() {
+    return typeof this.mapping === "string" ? this.mapping : null;
+  }
+
+  get hasChoices() {
+    return Object.keys(this.parameters).some((name) => name !== "start");
+  }
+
+  /** Read through another mapping, or none, and drop the choices that were made on top of the last. */
+  useMapping(mapping) {
+    [this.mapping, this.#isMappingChosen, this.#mappingLacksZone] = [mapping, true, false];
+    this.parameters = { start: this.parameters.start };
+  }
+
+  /** A file takes the place of one with its name. */
+  add(files) {
+    this.files = [...this.files.filter((old) => !files.some(({ name }) => name === old.name)), ...files];
+  }
+
+  /** Choices about a file that is no longer there would be refused. */
+  remove(file) {
+    this.files = this.files.filter((each) => each !== file);
+    this.useMapping(this.mapping);
   }
 
   get names() {
@@ -47,14 +81,15 @@ export class Import {
   }
 
   #upload(extra) {
-    return upload(this.files, { ...this.fileOptions(), ...this.parameters, ...extra }, this.signal);
+    const given = { strict: true, mapping: this.mapping, ...this.parameters, ...extra };
+    if (!this.mapping || this.#mappingLacksZone) given.time_zone ??= this.#offeredZone;
+    return upload(this.files, { ...this.fileOptions(), ...given }, this.signal);
   }
 
   /** Read the files with these further parameters. Resolve to false if a later reading has overtaken this one. */
   async read(patch = {}) {
     const attempt = (this.#latest = {});
     this.parameters = merged(this.parameters, patch);
-    this.#isZoneTyped ||= "time_zone" in patch;
     const [summary, refusal] = await this.#upload({ dry_run: true }).then(
       (answer) => [answer, null],
       (error) => [null, error],
@@ -62,50 +97,54 @@ export class Import {
     if (attempt !== this.#latest) return false;
     Object.assign(this, { summary, refusal, reading: (summary ?? refusal).reading ?? this.reading });
 
-    // A file's own time zone counts. That is worth a warning only against one that the planner has typed.
-    if (!this.#isZoneTyped && summary?.warnings.some(({ code }) => code === "time_zone_unused")) {
-      this.parameters.time_zone = null;
+    const fitting = this.#isMappingChosen || this.hasChoices ? [] : (this.reading?.fitting_mappings ?? []);
+    const saved = fitting.length === 1 ? fitting[0] : fitting.find((name) => name === recall("mapping"));
+    if (saved) {
+      this.useMapping(saved);
       return this.read();
     }
 
-    const unseen = this.reading?.sheets.filter((sheet) => !this.#seenTitles.has(titlesOf(sheet))) ?? [];
-    for (const sheet of unseen) this.#seenTitles.add(titlesOf(sheet));
-    const recalled = unseen.map(recallChoices).filter(Boolean);
-    if (!recalled.length) return true;
-    this.usesMemory = true;
-    this.parameters = merged(recalled.reduce(merged), this.parameters);
-    return this.read();
-  }
+    if (this.mapping && !this.#mappingLacksZone && this.reading?.mapping && !this.reading.mapping.time_zone) {
+      this.#mappingLacksZone = true;
+      return this.read();
+    }
 
-  /** Drop every choice about columns, sheets and dates, the remembered ones too. */
-  forgetChoices() {
-    this.parameters = { ...this.parameters, columns: {}, sheets: {}, date_order: null };
-    this.usesMemory = false;
-    rememberChoices(this.reading.sheets, this.parameters);
+    // A file's own time zone counts. That is worth a warning only against one that the planner has typed.
+    if (
+      !this.parameters.time_zone &&
+      this.#offeredZone &&
+      summary?.warnings.some(({ code }) => code === "time_zone_unused")
+    ) {
+      this.#offeredZone = null;
+      return this.read();
+    }
+    return true;
   }
 
   /** Return the stored instance. */
   async store() {
     // A start that was assumed is sent as it was shown, or it could move on by an hour meanwhile.
     const instance = await this.#upload({ start: this.parameters.start ?? this.reading?.start });
-    if (this.reading) rememberChoices(this.reading.sheets, this.parameters);
-    if (this.#isZoneTyped) remember("time-zone", this.parameters.time_zone);
+    if (this.parameters.time_zone) remember("time-zone", this.parameters.time_zone);
     return instance;
   }
 }
 
-/** Return the review of an import that has been read. `onCancel` goes back to choosing files. */
-export function importReview(pending, { onStored, onCancel }) {
-  const [verdict, sheets, dates] = [1, 2, 3].map(() => h("div", { class: "stack wide" }));
-  const [state, problem, facts] = [h("div"), h("div"), h("span")];
+/** Return the review of an import that has been read. `onCancel` goes back to choosing files, and `adder` adds some. */
+export function importReview(pending, { verb, onStored, onCancel, adder }) {
+  const [verdict, sheets] = [1, 2].map(() => h("div", { class: "stack wide" }));
+  const [state, problem, facts, files] = [h("div"), h("div"), h("span"), h("div", { class: "row tight" })];
+  const [dates, mappings] = [dateFields(pending, change), mappingPanel(pending, change)];
   let reading = Promise.resolve();
 
   const store = action(problem, async () => {
+    dates.check();
     await reading;
-    if (pending.summary) onStored(await pending.store());
-    else verdict.querySelector("button, [role=alert]")?.scrollIntoView({ block: "center" });
+    if (!pending.summary) return verdict.querySelector("button, [role=alert]")?.scrollIntoView({ block: "center" });
+    await mappings.saveTyped();
+    await onStored(await pending.store());
   });
-  const accept = button("Continue", store, { class: "primary" });
+  const accept = button(verb, store, { class: "primary" });
 
   function change(patch) {
     put(state, loadingState("Reading again…"));
@@ -113,9 +152,13 @@ export function importReview(pending, { onStored, onCancel }) {
     reading = pending.read(patch).then((isLatest) => isLatest && show());
   }
 
-  function forget() {
-    pending.forgetChoices();
-    change();
+  function fileChip(file) {
+    const remove = () => {
+      if (pending.files.length === 1) return onCancel();
+      pending.remove(file);
+      change();
+    };
+    return button([named(file.name), "\u00a0✕"], remove, { class: "chip", "aria-label": `Remove ${file.name}` });
   }
 
   function show() {
@@ -132,28 +175,19 @@ export function importReview(pending, { onStored, onCancel }) {
     );
     put(
       verdict,
-      pending.usesMemory &&
-        h(
-          "p",
-          { class: "notice" },
-          h(
-            "span",
-            null,
-            "Your earlier choices for these titles are applied. ",
-            button("Forget them", forget, { class: "quiet" }),
-          ),
-        ),
       read.questions.map((question) => questionBox(question, change)),
       refused && errorState(refused, () => change()),
       summary && warningList(summary.warnings),
     );
     put(
       sheets,
-      read.sheets.map((sheet) => sheetPreview(sheet, read, change)),
+      queryEditors({ ...read.mapping?.queries, ...parameters.queries }, change),
+      read.sheets.map((sheet) => sheetPreview(sheet, read, change, pending.signal)),
     );
     sheets.querySelectorAll(".scrolls").forEach((box, place) => (box.scrollLeft = scrolled[place] ?? 0));
-    // These fields stay as they are while they are typed in.
-    if (!dates.contains(focused)) put(dates, dateFields(read, parameters, change));
+    put(files, pending.files.map(fileChip), adder);
+    dates.show();
+    mappings.show();
     put(state);
     accept.disabled = !summary;
     element.ariaBusy = "false";
@@ -168,28 +202,15 @@ export function importReview(pending, { onStored, onCancel }) {
   const element = h(
     "div",
     { class: "stack wide" },
-    heading(
-      "Check how it was read",
-      [pending.names, " · ", facts],
-      state,
-      button("Choose other files", onCancel),
-      accept,
-    ),
+    heading("Check how it was read", facts, state, button("Choose other files", onCancel), accept),
+    files,
     problem,
+    h("div", { class: "halves" }, panel("Dates", dates.element), mappings.element),
     verdict,
-    panel(
-      "Columns",
-      h(
-        "p",
-        { class: "faint" },
-        "Change what a column means above its title. Your choices are remembered for tables with the same titles.",
-      ),
-      sheets,
-    ),
-    panel("Dates", dates),
+    panel("Columns", h("p", { class: "faint" }, "Change what a column means above its title."), sheets),
   );
   show();
-  return element;
+  return { element, change };
 }
 
 function summarise({ multiplicities, machines, job_count: copies, time_unit: unit }) {
@@ -203,7 +224,7 @@ const questionBox = ({ message, choices }, change) =>
     "section",
     { class: "notice warning question", "aria-label": "A question" },
     h("strong", null, "Which is meant?"),
-    h("p", null, choices.length ? message.replace(PARAMETER_ADVICE, "") : message),
+    h("p", null, plainWords(message)),
     h(
       "div",
       { class: "row" },
@@ -211,20 +232,40 @@ const questionBox = ({ message, choices }, change) =>
     ),
   );
 
-function dateFields(reading, parameters, change) {
-  const start = h("input", {
-    type: "datetime-local",
-    value: (parameters.start ?? reading.start)?.slice(0, "2027-01-04T06:00".length),
-    onchange: () => start.validity.valid && change({ start: start.value || null }),
-  });
-  return h(
-    "div",
-    { class: "fields" },
-    field("The plan starts", start, !reading.start && "With a start, the plan has dates in place of numbers."),
-    zoneInput(parameters.time_zone ?? reading.time_zone, (zone) => change({ time_zone: zone || null })),
+/** `show` brings the fields up to date with the reading, but for one that is being typed in. */
+function dateFields(pending, change) {
+  const places = [h("div"), h("div"), h("div")];
+  const typed = {};
+
+  function startField({ reading, parameters }) {
+    if (!(typed.start instanceof Mistyped))
+      typed.start = (parameters.start ?? reading.start)?.slice(0, "2027-01-04T06:00".length);
+    const changed = () => typed.start instanceof Mistyped || change({ start: typed.start ?? null });
+    const input = dateInput(new Timeline(), "The plan starts", slot(typed, "start"), { changed });
+    return field("The plan starts", input, !reading.start && "With a start, the plan has dates in place of numbers.");
+  }
+
+  const zoneField = ({ reading, parameters }) =>
+    zoneInput(parameters.time_zone ?? reading.time_zone, (zone) => change({ time_zone: zone || null }));
+  const orderField = ({ reading, parameters }) =>
     field(
       "In a date such as 03/04",
-      dropDown(DATE_ORDERS, parameters.date_order ?? null, (order) => change({ date_order: order })),
-    ),
-  );
+      dropDown(DATE_ORDERS, parameters.date_order ?? reading.mapping?.date_order ?? null, (order) =>
+        change({ date_order: order }),
+      ),
+    );
+
+  function show() {
+    const [start] = places;
+    // A start that is assumed follows the zone, also once the focus has moved on to it.
+    if (start.contains(document.activeElement) && !pending.parameters.start && !(typed.start instanceof Mistyped)) {
+      typed.start = pending.reading.start?.slice(0, "2027-01-04T06:00".length);
+      start.querySelectorAll("input").forEach((input, part) => (input.value = typed.start?.split("T")[part] ?? ""));
+    }
+    [startField, zoneField, orderField].forEach((make, at) => {
+      if (!places[at].contains(document.activeElement)) put(places[at], make(pending));
+    });
+  }
+
+  return { element: h("div", { class: "fields" }, places), show, check: () => checked(typed) };
 }

@@ -3,17 +3,22 @@
 import { h, named } from "../dom.js";
 import { dropDown, sameText } from "../forms.js";
 import { capitalised, counted, UNIT_NAMES } from "../words.js";
+import { lookupButton } from "./lookup.js";
 
 const ROWS_SHOWN = 6;
 const SOURCES = { title: "By its title", guess: "A guess: check it", given: "Your choice", none: "Left out" };
 
 /** `change` is given a patch of the import's parameters. Each control has a `data-key`, to find it again by. */
-export function sheetPreview(sheet, reading, change) {
+export function sheetPreview(sheet, reading, change, signal) {
   const title = sheet.name ?? "The table";
+  // Until some table is the routing, any that has no meaning yet can be made so by its columns.
+  const holds = sheet.kind ?? (reading.sheets.some(({ kind }) => kind === "routing") ? null : "routing");
+  // A sheet is known by its columns, so a change to one must not cost it its kind.
+  const changeColumn = (patch) => change(sheet.query ? patch : { ...patch, sheets: { [sheet.table]: holds } });
   const kind = dropDown(
-    [["ignore", "Not used"], ...reading.kinds.map((name) => [name, capitalised(name)])],
+    [["ignore", "Not used"], ...reading.kinds.map((name) => [name, capitalised(name.replaceAll("_", " "))])],
     sheet.kind ?? "ignore",
-    (chosen) => change({ sheets: { [sheet.name]: chosen } }),
+    (chosen) => change({ sheets: { [sheet.table]: chosen } }),
     { "aria-label": `What ${title} holds`, "data-key": `sheet ${title}` },
   );
   const classOf = ({ role, source }) => (role === "ignore" ? "left-out" : source === "guess" ? "guessed" : null);
@@ -26,7 +31,7 @@ export function sheetPreview(sheet, reading, change) {
         "div",
         { class: "role" },
         h("span", { class: "small source" }, asked.has(column.key) ? "See the question" : SOURCES[column.source]),
-        roleControls(sheet, column, place, reading, change),
+        roleControls({ ...sheet, kind: holds }, column, place, reading, changeColumn),
       ),
     );
   const cells = (tag, texts) =>
@@ -35,7 +40,7 @@ export function sheetPreview(sheet, reading, change) {
       null,
       sheet.columns.map((column, place) => h(tag, { class: classOf(column) }, named(texts[place] ?? ""))),
     );
-  const rows = sheet.rows.slice(0, sheet.kind ? ROWS_SHOWN : 2);
+  const rows = sheet.rows.slice(0, holds ? ROWS_SHOWN : 2);
   return h(
     "section",
     { class: "stack", "aria-label": title },
@@ -43,13 +48,14 @@ export function sheetPreview(sheet, reading, change) {
       "div",
       { class: "row" },
       h("h3", null, named(title)),
-      sheet.name != null && kind,
+      !sheet.query && kind,
       h(
         "span",
         { class: "faint" },
         counted(sheet.row_count, "row"),
         rows.length < sheet.row_count && `, of which the first ${rows.length}:`,
       ),
+      lookupButton(sheet, reading, change, signal),
     ),
     sheet.columns.length > 0 &&
       h(
@@ -61,7 +67,7 @@ export function sheetPreview(sheet, reading, change) {
           h(
             "thead",
             null,
-            sheet.kind && h("tr", null, sheet.columns.map(head)),
+            holds && h("tr", null, sheet.columns.map(head)),
             cells(
               "th",
               sheet.columns.map((column) => column.title),

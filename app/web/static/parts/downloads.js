@@ -1,16 +1,15 @@
 // The schedule as files, and how any file is saved.
 
-import { address, request } from "../api.js";
+import { address, request, unreachable } from "../api.js";
 import { action, button, h } from "../dom.js";
 import { tickBox } from "../forms.js";
-import { currentKey } from "../key.js";
 
 const FORMATS = { xlsx: "Excel", csv: "CSV", svg: "SVG chart", json: "JSON" };
 
-export const workListAddress = (run, machine) => address(`#/runs/${run.id}/work-list`, { machine });
+export const workListAddress = (run, machine, person) => address(`#/runs/${run.id}/work-list`, { machine, person });
 
 export const saveSchedule = (run, query, signal) =>
-  save(address(`v1/runs/${run.id}/schedule`, query), `schedule.${query.format}`, signal);
+  save(address(`v1/runs/${run.id}/schedule/file`, query), `schedule.${query.format}`, signal);
 
 /** `inView` returns the filters for what the chart shows. */
 export function downloads({ run, hasLots }, inView, signal) {
@@ -31,15 +30,16 @@ export function downloads({ run, hasLots }, inView, signal) {
   ];
 }
 
-/** A link streams a file of any size to disk, but cannot carry a key. With one, the file passes through the page. */
+/** The file passes through the page: a plain link could neither carry a key nor say that it failed. */
 export async function save(path, fallbackName, signal) {
-  if (!currentKey()) return h("a", { href: path, download: "" }).click();
   const response = await request(path, { signal });
-  const href = URL.createObjectURL(await response.blob());
-  h("a", {
-    href,
-    download: fileName(response.headers.get("Content-Disposition") ?? "") ?? fallbackName,
-  }).click();
+  const blob = await response.blob().catch(unreachable);
+  saveBlob(blob, fileName(response.headers.get("Content-Disposition") ?? "") ?? fallbackName);
+}
+
+export function saveBlob(blob, name) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

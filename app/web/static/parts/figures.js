@@ -1,6 +1,6 @@
 // A schedule's figures, by machine and by job type.
 
-import { h, named, panel } from "../dom.js";
+import { eventually, h, named, panel } from "../dom.js";
 import { swatch } from "../palette.js";
 import { number, roughly, utilisation, withUnit } from "../words.js";
 import { workListAddress } from "./downloads.js";
@@ -9,10 +9,37 @@ import { meter } from "./verdict.js";
 
 const nameOf = ({ name }) => name;
 
+const busiestFirst = (rows) => rows.toSorted((a, b) => b.utilisation - a.utilisation);
+const UTILISATION = {
+  title: "Utilisation",
+  numeric: true,
+  cell: ({ utilisation: share }) => [utilisation(share), " ", meter(share)],
+};
+
 export const meanLength = (value, timeline) =>
   timeline.isDated ? timeline.length(value) : withUnit(roughly(value), timeline.unit);
 
-export function machinePanel({ run, work: { timeline }, figures: { machines }, bottlenecks, hasSetupTimes }) {
+export const machinePanel = (plan, signal) =>
+  panel(
+    "Machines",
+    eventually("Finding the bottlenecks…", () => plan.findBottlenecks(signal).then(() => machineTable(plan))),
+  );
+
+export function resourcePanel({ run, work: { timeline }, figures: { resources }, people }) {
+  const link = (name) =>
+    h("a", { href: workListAddress(run, null, name), "aria-label": `Work list of ${name}` }, named(name));
+  const columns = [
+    { title: "Person or tool", cell: ({ name }) => (people.includes(name) ? link(name) : named(name)) },
+    { title: "Busy", numeric: true, cell: ({ busy }) => timeline.workingTime(busy) },
+    UTILISATION,
+  ];
+  return (
+    resources?.length > 0 &&
+    panel("People and tools", pagedTable("People and tools", columns, busiestFirst(resources), { nameOf }))
+  );
+}
+
+function machineTable({ run, work: { timeline }, figures: { machines }, bottlenecks, hasSetupTimes }) {
   const mark = (name) => bottlenecks.has(name) && h("span", { class: "badge" }, "◆ bottleneck");
   const link = (name) =>
     h(
@@ -28,10 +55,9 @@ export function machinePanel({ run, work: { timeline }, figures: { machines }, b
       numeric: true,
       cell: (machine) => timeline.workingTime(machine.changeover_time),
     },
-    { title: "Utilisation", numeric: true, cell: ({ utilisation: share }) => [utilisation(share), " ", meter(share)] },
+    UTILISATION,
   ];
-  const busiestFirst = [...machines].sort((a, b) => b.utilisation - a.utilisation);
-  return panel("Machines", pagedTable("Machines", columns.filter(Boolean), busiestFirst, { nameOf }));
+  return pagedTable("Machines", columns.filter(Boolean), busiestFirst(machines), { nameOf });
 }
 
 export function jobTypePanel({ work: { timeline }, figures: { job_types: jobTypes, work_in_progress: inProgress } }) {

@@ -3,11 +3,13 @@
 import { h, named } from "../dom.js";
 import { listed, number, percent, roughly, utilisation } from "../words.js";
 import { meanLength } from "./figures.js";
-import { COLUMNS, runLink, runNote } from "./runs.js";
+import { changeNote, COLUMNS, runLink, runNote } from "./runs.js";
 import { table } from "./table.js";
 
 const meanFlowTime = ({ figures: { job_types: types }, work }) =>
   types.reduce((sum, type) => sum + type.copies * type.mean_flow_time, 0) / (work.instance.job_count || 1);
+// A run's note without its changes, where its label has them.
+const UNCHANGED = { kind: "plan", based_on: null, changes: [] };
 const length = (value, timeline) => timeline.length(value);
 const count = (value) => number(value);
 
@@ -70,7 +72,15 @@ export function meritTable(plans, labels, isOneTimeline) {
     ofRun(COLUMNS.took),
   ];
   const column = (plan) => ({
-    title: [h("strong", null, runLink(plan.run, named(labels.get(plan)))), h("div", null, named(runNote(plan.run)))],
+    title: [
+      h("strong", null, runLink(plan.run, named(labels.get(plan)))),
+      h(
+        "div",
+        null,
+        named(runNote({ ...plan.run, ...(labels.get(plan).endsWith(changeNote(plan.run)) && UNCHANGED) })),
+      ),
+    ],
+    shortTitle: labels.get(plan),
     numeric: true,
     cell: ([, cell]) => cell(plan),
   });

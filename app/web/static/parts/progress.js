@@ -1,15 +1,22 @@
 // A plot of the makespan, or of the tardiness, falling towards its bound.
 
 import { h, put, svg, watchSize } from "../dom.js";
-import { number, roundValues, time } from "../words.js";
+import { number, roundValues, SECONDS_IN, time } from "../words.js";
 
 const HEIGHT = 220;
 const [TOP, FOOT, RIGHT] = [16, HEIGHT - 40, 16];
 const CHARACTER = 7.5;
 const MOST_DOTS = 60;
+const TIMES = ["makespan", "tardiness", "lower_bound", "tardiness_bound"];
 
 /** `show` takes `makespan` events, the run's bounds so far, and the seconds at which the plot and the line end. */
-export function progressPlot({ objective, time_unit: unit }, signal) {
+export function progressPlot({ objective, time_unit: own, start }, signal) {
+  // Beside dates, nobody reads thousands of minutes.
+  const [unit, scale] = start ? ["h", SECONDS_IN[own] / SECONDS_IN.h] : [own, 1];
+  const scaled = (figures) => ({
+    ...figures,
+    ...Object.fromEntries(TIMES.map((key) => [key, figures[key] && scale * figures[key]])),
+  });
   const element = h("div", { class: "plot" });
   let shown;
   const draw = () =>
@@ -18,7 +25,7 @@ export function progressPlot({ objective, time_unit: unit }, signal) {
   return {
     element,
     show(state) {
-      shown = state;
+      shown = { ...state, points: state.points.map(scaled), bounds: scaled(state.bounds) };
       draw();
     },
   };
@@ -40,7 +47,7 @@ function plot({ points, bounds, now, until }, width, unit, objective) {
   const label = (atX, atY, anchor, text) => svg("text", { x: atX, y: atY, "text-anchor": anchor }, text);
   const across = (level, kind) => svg("path", { class: kind, d: `M${left} ${y(level)}H${width - RIGHT}` });
   const steps = points.map((point) => `H${x(point.solve_seconds)}V${y(point[measure])}`).join("");
-  const description = `The ${measure} went from ${time(first, unit)} to ${time(best, unit)}. The bound is ${time(bound, unit)}.`;
+  const description = `The ${measure} went from ${time(first, unit, 2)} to ${time(best, unit, 2)}. The bound is ${time(bound, unit, 2)}.`;
   return svg(
     "svg",
     { width, height: HEIGHT, role: "img", "aria-label": description },
@@ -53,7 +60,7 @@ function plot({ points, bounds, now, until }, width, unit, objective) {
       `The ${measure}${unit ? ` in ${unit}` : ""}, by seconds of planning`,
     ),
     across(bound, "bound"),
-    bound > 0 && label(width - RIGHT, y(bound) + 16, "end", `No plan can beat a ${measure} of ${time(bound, unit)}`),
+    bound > 0 && label(width - RIGHT, y(bound) + 16, "end", `No plan can beat a ${measure} of ${time(bound, unit, 2)}`),
     svg("path", { class: "line", d: `M${x(points[0].solve_seconds)} ${y(first)}${steps}H${x(lineEnd)}` }),
     points.slice(-MOST_DOTS).map((point) => svg("circle", { cx: x(point.solve_seconds), cy: y(point[measure]), r: 3 })),
   );

@@ -2,11 +2,14 @@
 
 import { get, hasEnded, pause, request, workName } from "../api.js";
 import { action, button, emptyState, eventually, h, named, put } from "../dom.js";
+import { plainWords } from "../messages.js";
+import { withEarlierChanges } from "../publishing/lineage.js";
 import { Timeline } from "../timeline.js";
 import { number, percent, seconds, time, timestamp } from "../words.js";
 import { table } from "./table.js";
 
 const REFRESH_SECONDS = 2;
+const MOST_CHANGES_OF_A_WHAT_IF = 4;
 // Each state has a sign and a word as well as a colour.
 const STATES = {
   queued: ["○", "Waiting"],
@@ -27,17 +30,26 @@ const ifSolved = (cell) => (run) => (run.result ? cell(run.result, run.time_unit
 
 export const soonerPercent = ({ makespan, lower_bound }) => (100 * (makespan - lower_bound)) / makespan;
 
-export const KIND_NAMES = { replan: "Replan", what_if: "What if" };
+const KIND_NAMES = { replan: "Replan", what_if: "What if", remedies: "Remedies" };
+
+/** How a run came from another, or null for a first plan. */
+export const kindOf = ({ kind, based_on: parent }) => KIND_NAMES[kind] ?? (parent ? "New input" : null);
+
+/** Such as "What if: The machine Saw 2 is added". A what-if is its changes, so it has them all. */
+export function changeNote(run) {
+  const all = run.changes.map((change) => plainWords(change).replace(/\.$/, ""));
+  const most = run.kind === "what_if" ? MOST_CHANGES_OF_A_WHAT_IF : 1;
+  const changes = all.slice(0, most).join("; ") + (all.length > most ? ` (and ${all.length - most} more)` : "");
+  return [kindOf(run), changes].filter(Boolean).join(": ");
+}
 
 export const runName = (run) => run.name ?? workName(run.instance_name, run.shop_name);
 
 /** What tells a run from others of its name. */
 export function runNote(run) {
-  const [first, ...more] = run.changes.map((change) => change.replace(/\.$/, ""));
-  const changes = more.length ? `${first} (and ${more.length} more)` : first;
   const parts = [
     run.name && workName(run.instance_name, run.shop_name),
-    [KIND_NAMES[run.kind], changes].filter(Boolean).join(": "),
+    changeNote(run),
     run.method,
     run.objective === "makespan" && run.result?.late_orders != null && "soonest end",
     run.seed && `seed ${run.seed}`,
@@ -87,7 +99,8 @@ export function runList({ query, columns, empty, footer, onDeleted }, signal) {
   let shown, waiting;
 
   const remove = (run) => async () => {
-    if (!confirm("Delete this run and its schedule? This cannot be undone.")) return;
+    const which = `"${runName(run)}" of ${timestamp(run.created_at)} (${runNote(run)})`;
+    if (!confirm(`Delete the run ${which}, and its schedule? This cannot be undone.`)) return;
     await request(`v1/runs/${run.id}`, { method: "DELETE", signal });
     onDeleted(run);
     await refresh();
@@ -104,7 +117,8 @@ export function runList({ query, columns, empty, footer, onDeleted }, signal) {
     if (shown !== JSON.stringify(page)) {
       shown = JSON.stringify(page);
       const all = onDeleted ? [...columns, deleting] : columns;
-      put(list, page.data.length ? table("Runs", all, page.data) : emptyState(empty), footer?.(page));
+      const runs = await Promise.all(page.data.map((run) => withEarlierChanges(run, signal)));
+      put(list, runs.length ? table("Runs", all, runs) : emptyState(empty), footer?.(page));
     }
     waiting = !page.data.every(hasEnded);
   }

@@ -1,19 +1,24 @@
 // Tables, and long ones a page at a time.
 
 import { button, emptyState, h, put } from "../dom.js";
+import { revealing } from "../refusals.js";
 import { number } from "../words.js";
 
 /** A column is `{title, cell(item), numeric}`. The first names its row. */
 export function table(label, columns, items) {
   const classOf = (column) => (column.numeric ? "numeric" : null);
+  // On a phone a row becomes a card, whose cells show their column's title.
+  const titleOf = ({ title, shortTitle }) => shortTitle ?? (typeof title === "string" ? title : null);
   const cell = (item, column, place) =>
-    h(place ? "td" : "th", { class: classOf(column), scope: place ? null : "row" }, column.cell(item));
+    place
+      ? h("td", { class: classOf(column), "data-title": titleOf(column) }, column.cell(item))
+      : h("th", { class: classOf(column), scope: "row" }, column.cell(item));
   return h(
     "div",
     { class: "scrolls" },
     h(
       "table",
-      { "aria-label": label },
+      { "aria-label": label, class: columns.length > 2 && "stacks" },
       h(
         "thead",
         null,
@@ -38,8 +43,14 @@ export function table(label, columns, items) {
   );
 }
 
-/** With `nameOf`, a table of more than one page can be searched. It opens at the page of `showing`, an index. */
-export function pagedTable(label, columns, items, { size = 12, nameOf, showing = 0 } = {}) {
+const isOnTrail = (item, trail) => trail.some(({ owner, key }) => owner[key] === item);
+
+/**
+ * With `nameOf`, a table of more than one page can be searched. It opens at the page of `showing`, an index. A refusal
+ * turns it to the item that `isOn` its trail.
+ */
+export function pagedTable(label, columns, items, options) {
+  const { size = 12, nameOf, showing = 0, isOn = isOnTrail } = options ?? {};
   if (items.length <= size) return table(label, columns, items);
   let found = items;
   let first = 0;
@@ -63,6 +74,13 @@ export function pagedTable(label, columns, items, { size = 12, nameOf, showing =
     turnTo(0);
   }
 
+  revealing(rows, (trail) => {
+    const row = items.findIndex((item) => isOn(item, trail));
+    if (row < 0) return;
+    found = items;
+    if (finder) finder.value = "";
+    turnTo(row - (row % size));
+  });
   turnTo(size * Math.floor(Math.min(showing, items.length - 1) / size));
   const finder =
     nameOf && h("input", { type: "search", placeholder: "Find…", "aria-label": `Find in ${label}`, oninput: search });

@@ -2,7 +2,7 @@
 
 import { get } from "../api.js";
 import { action, button, eventually, h, named } from "../dom.js";
-import { tryChanges } from "../replanning/what-if.js";
+import { tryChanges } from "../replanning/requests.js";
 import { duration, number, percent, time, utilisation } from "../words.js";
 import { soonerPercent } from "./runs.js";
 
@@ -12,10 +12,10 @@ const SMALL_GAIN = 3;
 // A plan changes product often if it does so this many times, and at least twice for each step of each order.
 const MANY_CHANGEOVERS = 10;
 
-const card = (title, ...content) =>
+export const card = (title, ...content) =>
   h("section", { class: "panel card", "aria-label": title }, h("h2", null, title), content);
-const figure = (text, kind) => h("p", { class: `figure ${kind ?? ""}` }, text);
-const remark = (...text) => h("p", { class: "faint" }, text);
+export const figure = (text, kind) => h("p", { class: `figure ${kind ?? ""}` }, text);
+export const remark = (...text) => h("p", { class: "faint" }, text);
 
 /** `subject` is what is done, such as "Everything". */
 export function doneCard({ makespan }, { timeline, shop, instance }, subject = "Everything") {
@@ -134,7 +134,7 @@ export function capacityCard(plan, signal) {
       h("span", null, gain >= 0.05 ? `${number(gain, 1)}%` : "None"),
       button(
         "Try it",
-        action(problem, () => tryChanges(plan, { machines: [{ like }] }, signal)),
+        action(problem, () => tryChanges(plan, { machines: [{ like }], at: plan.whatIfFrom }, signal)),
         { class: "link", "aria-label": `Try one more like ${like}` },
       ),
     );

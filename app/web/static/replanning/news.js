@@ -2,12 +2,18 @@
 //
 // Each takes a *spot*: what is known of the machine (an index), the time and the order (an index) that are meant.
 
-import { get, post } from "../api.js";
+import { get } from "../api.js";
 import { eventually, h, named, put } from "../dom.js";
 import { KINDS, momentInput, slot, typedInput } from "../editing/inputs.js";
+import { checked } from "../editing/mistakes.js";
 import { completedInputs, unusedName } from "../editing/orders.js";
+import { ownerInput } from "../editing/shifts.js";
 import { dropDown, field, inputError, openDialog, sameText } from "../forms.js";
 import { number, SECONDS_IN } from "../words.js";
+import { startReplan, timeLimitField } from "./requests.js";
+
+/** The present time, unless the plan has no dates or has not started. It may lie after the plan's end. */
+const presentOf = ({ work: { timeline } }) => (timeline.now > 0 ? timeline.now : null);
 
 /** The part that all news shares: the moment from which to replan, and how much of the plan to keep after it. */
 class Replan {
@@ -15,19 +21,17 @@ class Replan {
   #isAtTyped = false;
   #at = h("div");
 
-  /** It begins at the present where that lies in the plan, and else at the spot. `moved` is told when that changes. */
+  /** It begins at the present once the plan has started, and else at the spot. `moved` is told when that changes. */
   constructor(plan, spot, signal, moved) {
     Object.assign(this, { plan, signal, moved, timeline: plan.work.timeline });
-    this.#offer(this.momentAt(plan.now ?? spot.time));
+    this.#offer(this.momentAt(presentOf(plan) ?? spot.time));
   }
 
   /** Return a moment from which this plan can be replanned, as near as may be to a time. */
   momentAt(time) {
-    const { makespan, replan } = this.plan.figures;
-    const earliest = replan?.at ?? 0;
-    const moment = this.timeline.momentAt(Math.min(makespan, time ?? 0));
-    const rounded = this.timeline.timeOf(moment);
-    return rounded < earliest ? earliest : rounded > makespan ? makespan : moment;
+    const earliest = this.plan.figures.replan?.at ?? 0;
+    const moment = this.timeline.momentAt(time ?? 0);
+    return this.timeline.timeOf(moment) < earliest ? this.timeline.exactMomentAt(earliest) : moment;
   }
 
   #offer(at) {
@@ -43,7 +47,8 @@ class Replan {
   /** Follow a moment in the news, but not into the future, and not once the user has typed one. */
   follow(moment) {
     const time = this.timeline.timeOf(moment);
-    if (!this.#isAtTyped && Number.isFinite(time)) this.#offer(this.momentAt(Math.min(time, this.plan.now ?? time)));
+    if (!this.#isAtTyped && Number.isFinite(time))
+      this.#offer(this.momentAt(Math.min(time, presentOf(this.plan) ?? time)));
   }
 
   /** `news` returns the fields that the dialog adds to the request. */
@@ -54,12 +59,12 @@ class Replan {
     const keepLabel = inHours ? "Keep the sequence for (hours)" : withUnit("Keep the sequence for", timeline);
     const freeze = typedInput(KINDS.amount, keepLabel, slot(kept, "length"), { placeholder: "0" });
     const submit = async () => {
-      const { length } = JSON.parse(JSON.stringify(kept));
+      const { length } = checked(kept);
       const scaled =
         length && inHours ? Number(((length * SECONDS_IN.h) / SECONDS_IN[timeline.unit]).toFixed(6)) : length;
-      const run = await post(
-        `v1/runs/${plan.run.id}/replan`,
-        { name: plan.run.name, ...(await news()), ...this.news, freeze: scaled },
+      const run = await startReplan(
+        plan,
+        checked({ ...(await news()), ...this.news, freeze: scaled }, timeline),
         signal,
       );
       location.hash = `#/runs/${run.id}`;
@@ -69,6 +74,7 @@ class Replan {
       { class: "fields" },
       this.#at,
       field(keepLabel, freeze, "Work that is about to start stays on its machine, in its turn."),
+      timeLimitField(this.news),
     );
     openDialog({ title, content: [content, h("hr"), common], verb: "Replan", submit }, signal);
   }
@@ -78,24 +84,24 @@ class Replan {
 export const withUnit = (label, { isDated, unit }) => (isDated || !unit ? label : `${label} (${unit})`);
 
 /** The fields of a stretch of downtime or overtime, which write into `span`. */
-export function spanFields({ shop, timeline }, span, [from, to], changed) {
+export function spanFields({ work: { shop, timeline }, people }, span, [from, to], changed) {
+  const who = people.length ? "Machine or person" : "Machine";
   const edge = (label, key, options) =>
     field(withUnit(label, timeline), momentInput(timeline, label, slot(span, key), { required: true, ...options }));
   return [
-    field(
-      "Machine",
-      dropDown(sameText(shop.machines), span.machine, (name) => (span.machine = name)),
-    ),
+    field(who, ownerInput(shop.machines, people, span, who)),
     h("div", { class: "fields" }, edge(from, "from", { changed }), edge(to, "to")),
   ];
 }
 
 export function machineDown(plan, spot, signal) {
   const replan = new Replan(plan, spot, signal);
-  const span = { machine: plan.work.shop.machines[spot.machine ?? 0], from: replan.momentAt(spot.time ?? plan.now) };
+  const owner = spot.person ? { operator: spot.person } : { machine: plan.work.shop.machines[spot.machine ?? 0] };
+  const span = { ...owner, from: replan.momentAt(spot.time ?? presentOf(plan)) };
+  const [title, word] = spot.person ? ["A person is away", "Away"] : ["A machine is down", "Down"];
   const follow = () => replan.follow(span.from);
   follow();
-  replan.open("A machine is down", spanFields(plan.work, span, ["Down from", "Down until"], follow), () => ({
+  replan.open(title, spanFields(plan, span, [`${word} from`, `${word} until`], follow), () => ({
     downtime: [span],
   }));
 }

@@ -1,22 +1,59 @@
 // The dialog that changes one thing in a run's input, and plans it again to be compared.
 
-import { post } from "../api.js";
 import { h, put } from "../dom.js";
-import { clockInput, daysInput, KINDS, machinesInput, momentInput, slot, typedInput } from "../editing/inputs.js";
+import { clockInput, daysInput, KINDS, namesInput, momentInput, slot, typedInput } from "../editing/inputs.js";
+import { checked } from "../editing/mistakes.js";
 import { setupOn } from "../editing/routes.js";
 import { dropDown, field, openDialog, sameText } from "../forms.js";
 import { stepName } from "../words.js";
 import { spanFields, withUnit } from "./news.js";
+import { timeLimitField, tryChanges } from "./requests.js";
 
 // A question returns its fields, and the changes that they write into.
 
-function anotherMachine({ work: { shop } }, { like }) {
-  const machine = { like: like ?? shop.machines[0] };
-  const list = dropDown(sameText(shop.machines), machine.like, (name) => (machine.like = name));
-  return [field("One more like", list, "It has the same times, setups and shifts."), { machines: [machine] }];
+const anotherMachine = ({ work }, { like }) =>
+  anotherOf("machines", work.shop.machines, like, "It has the same times, setups and shifts.");
+
+const anotherOf = (key, names, like, hint) => {
+  const added = { like: like ?? names[0] };
+  return [
+    field(
+      "One more like",
+      dropDown(sameText(names), added.like, (name) => (added.like = name)),
+      hint,
+    ),
+    { [key]: [added] },
+  ];
+};
+
+const anotherPerson = ({ people }, { person }) =>
+  anotherOf("operators", people, person, "They have the same skills and hours.");
+
+const toolsOf = ({ rows, figures, people }) =>
+  rows.slice(figures.machines.length + people.length).map(({ name }) => name);
+
+const anotherTool = (plan, { tool }) => anotherOf("tools", toolsOf(plan), tool);
+
+const namedReceipts = ({ work }) => work.instance.receipts?.filter(({ name }) => name) ?? [];
+
+function anotherArrival(plan) {
+  const { timeline } = plan.work;
+  const [receipts, change, arrival] = [namedReceipts(plan), {}, h("div")];
+
+  function choose(index) {
+    Object.assign(change, receipts[index]);
+    put(
+      arrival,
+      field(withUnit("Arrival", timeline), momentInput(timeline, "Arrival", slot(change, "at"), { required: true })),
+    );
+  }
+
+  choose(0);
+  const options = receipts.map(({ name, item }, index) => [index, `${name}: ${item}`]);
+  return [[field("Receipt", dropDown(options, 0, choose)), arrival], { receipts: [change] }];
 }
 
-function anotherShift({ work: { shop } }) {
+function anotherShift({ work: { shop }, people }) {
   const shift = { days: ["sat"], from: "06:00", to: "14:00" };
   const fields = [
     field("Days", daysInput("Days", slot(shift, "days"))),
@@ -26,14 +63,16 @@ function anotherShift({ work: { shop } }) {
       field("From", clockInput("From", slot(shift, "from"))),
       field("To", clockInput("To", slot(shift, "to"))),
     ),
-    field("On", machinesInput(shop.machines, "Machines", slot(shift, "machines"), "Every machine that has shifts")),
+    field("On", namesInput(shop.machines, "Machines", slot(shift, "machines"), "Every machine that has shifts")),
+    people.length > 0 &&
+      field("With", namesInput(people, "People", slot(shift, "operators"), "No one by name", "person")),
   ];
   return [fields, { shifts: [shift] }];
 }
 
-function overtime({ work }, { like }) {
-  const span = { machine: like ?? work.shop.machines[0] };
-  return [spanFields(work, span, ["From", "To"]), { overtime: [span] }];
+function overtime(plan, { like }) {
+  const span = { machine: like ?? plan.work.shop.machines[0] };
+  return [spanFields(plan, span, ["From", "To"]), { overtime: [span] }];
 }
 
 function anotherTime({ work: { shop } }) {
@@ -105,21 +144,18 @@ function anotherQuantity({ work: { timeline }, figures: { orders } }) {
   ];
 }
 
-/** Start the run, and go to it. Once it has ended, it is shown beside this one. */
-export async function tryChanges(plan, changes, signal) {
-  const run = await post(`v1/runs/${plan.run.id}/what-if`, { name: plan.run.name, ...changes }, signal);
-  location.hash = `#/runs/${run.id}?then=compare`;
-}
-
-/** `given.like` names the machine that is meant, if one is. */
+/** `given` has the name of the machine that is meant as `like`, or of a `person` or a `tool`. */
 export function whatIf(plan, given, signal) {
   const hasShifts = plan.work.shop.calendars?.length;
   const questions = [
     ["there were another machine", anotherMachine],
+    plan.people.length && ["there were another person", anotherPerson],
+    toolsOf(plan).length && ["there were another tool", anotherTool],
     hasShifts && ["there were another shift", anotherShift],
     hasShifts && ["a machine worked overtime", overtime],
     ["a step took another time", anotherTime],
     ["an order had another quantity or date", anotherQuantity],
+    namedReceipts(plan).length && ["a receipt came at another time", anotherArrival],
   ].filter(Boolean);
   const fields = h("div", { class: "stack" });
   let changes;
@@ -130,17 +166,33 @@ export function whatIf(plan, given, signal) {
     changes = written;
   }
 
-  ask(0);
+  const meant = given.person ? anotherPerson : given.tool ? anotherTool : anotherMachine;
+  const first = questions.findIndex(([, question]) => question === meant);
+  const { timeline } = plan.work;
+  const common = { at: plan.whatIfFrom };
+  const from = momentInput(timeline, "Change the plan from", slot(common, "at"));
+  ask(first);
   const content = [
     field(
       "What if",
       dropDown(
         questions.map(([text], place) => [place, text]),
-        0,
+        first,
         ask,
       ),
     ),
     fields,
+    h("hr"),
+    h(
+      "div",
+      { class: "fields" },
+      field(
+        withUnit("Change the plan from", timeline),
+        from,
+        "Whatever has begun by then stays. Empty, it is all planned again.",
+      ),
+      timeLimitField(common),
+    ),
     h(
       "p",
       { class: "faint small" },
@@ -148,7 +200,12 @@ export function whatIf(plan, given, signal) {
     ),
   ];
   openDialog(
-    { title: "Try a change", content, verb: "Plan and compare", submit: () => tryChanges(plan, changes, signal) },
+    {
+      title: "Try a change",
+      content,
+      verb: "Plan and compare",
+      submit: () => tryChanges(plan, checked({ ...changes, ...common }, timeline), signal),
+    },
     signal,
   );
 }

@@ -6,9 +6,11 @@ import { Chart } from "../gantt/chart.js";
 import { chartKey, legend, zoomButtons } from "../gantt/controls.js";
 import { View } from "../gantt/view.js";
 import { meritTable, verdict } from "../parts/merits.js";
-import { COLUMNS, KIND_NAMES, runLink, runName } from "../parts/runs.js";
+import { changeNote, COLUMNS, runLink, runName } from "../parts/runs.js";
 import { Plan } from "../plan.js";
+import { withEarlierChanges } from "../publishing/lineage.js";
 import { changeTable } from "../replanning/changes.js";
+import { difference } from "../replanning/consequences.js";
 import { timestamp } from "../words.js";
 
 export const MOST_COMPARED = 4;
@@ -92,12 +94,12 @@ export async function instanceRunsView({ id, query }, signal) {
 /** A letter for each plan, since names and methods may be the same, and then what sets it apart. */
 function labelsOf(plans) {
   const isOneInput = plans.every(({ run }) => run.instance_id === plans[0].run.instance_id);
-  const apart = (run) => (isOneInput ? (run.name ?? run.method) : (KIND_NAMES[run.kind] ?? runName(run)));
+  const apart = (run) => (isOneInput ? (run.name ?? run.method) : changeNote(run) || runName(run));
   return new Map(plans.map((plan, place) => [plan, `${"ABCD"[place]}: ${apart(plan.run)}`]));
 }
 
 async function sideBySide(runs, signal) {
-  const plans = await Promise.all(runs.map((run) => Plan.of(run, signal)));
+  const plans = await Promise.all(runs.map(async (run) => Plan.of(await withEarlierChanges(run, signal), signal)));
   const labels = labelsOf(plans);
   const axisOf = ({ work: { instance } }) => `${instance.time_unit} ${Date.parse(instance.start)}`;
   const isOneTimeline = plans.every((plan) => axisOf(plan) === axisOf(plans[0]));
@@ -125,8 +127,23 @@ async function sideBySide(runs, signal) {
 
 const orderChanges = (before, after, signal) =>
   eventually("Comparing the orders…", async () => {
-    const { orders } = await get(`v1/runs/${after.run.id}/comparison`, { with: before.run.id }, signal);
-    return changeTable(orders, [before.work.timeline, after.work.timeline]);
+    const { orders, baseline, ...sides } = await get(
+      `v1/runs/${after.run.id}/comparison`,
+      { with: before.run.id },
+      signal,
+    );
+    const isItsOwn = baseline && after.run.based_on === before.run.id;
+    const searched = isItsOwn && difference(sides.before, baseline, before.work.timeline);
+    const own = isItsOwn && (difference(baseline, sides.after, after.work.timeline) ?? "nothing");
+    return [
+      searched &&
+        h(
+          "p",
+          { class: "notice" },
+          `Searching as long again with no change gives ${searched}. The change itself gives ${own}.`,
+        ),
+      changeTable(orders, [before.work.timeline, after.work.timeline]),
+    ];
   });
 
 /** Charts that move together. Colours go by a shop's own job types, so each list of those gets its legend. */

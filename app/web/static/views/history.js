@@ -53,7 +53,7 @@ export async function historyView({ query }, signal) {
         h("span", { class: "faint" }, `Page ${number(page)} of ${number(pages)}`),
       );
     };
-    const none = search ? "No run has that in its name." : ["No runs yet. ", h("a", { href: "#/" }, "Make a plan")];
+    const none = search ? "No run has that in its name." : ["No runs yet. ", h("a", { href: "#/new" }, "Make a plan")];
     const settings = {
       query: { limit: PAGE_SIZE, offset: (page - 1) * PAGE_SIZE, search: search || null },
       columns: [...Object.values(COLUMNS), { title: "Compare", numeric: true, cell: tick }],

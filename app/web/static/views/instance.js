@@ -1,16 +1,19 @@
 // An instance before it is planned: what was read, the editors of all its parts, and how to plan it.
 
-import { get, post, workName } from "../api.js";
+import { get, loadZone, post, postOnce, workName } from "../api.js";
 import { action, button, h, heading, named, panel, put, warningList } from "../dom.js";
 import { changeoverEditor } from "../editing/changeovers.js";
 import { Draft } from "../editing/draft.js";
+import { TABS } from "../editing/fields.js";
 import { orderEditor } from "../editing/orders.js";
 import { quantityEditor } from "../editing/quantities.js";
+import { holds, recordEditors } from "../editing/records.js";
 import { routeEditor } from "../editing/routes.js";
 import { exceptionEditor, shiftEditor } from "../editing/shifts.js";
 import { dropDown, field, tabs } from "../forms.js";
 import { save } from "../parts/downloads.js";
 import { runsOfInstance } from "../parts/runs.js";
+import { anchored } from "../refusals.js";
 import { counted, listed, UNIT_NAMES } from "../words.js";
 
 const OBJECTIVES = [
@@ -20,13 +23,25 @@ const OBJECTIVES = [
 
 /** Changes that have not been planned yet, by instance. They outlast a look at another view. */
 const drafts = new Map();
+addEventListener(
+  "beforeunload",
+  (event) => [...drafts.values()].every(({ isKept }) => isKept) || event.preventDefault(),
+);
+
+const anyOf =
+  (...fields) =>
+  (keys) =>
+    fields.some((key) => keys.includes(key));
 
 async function draftOf(id, signal) {
   if (drafts.get(id)?.isChanged) return drafts.get(id);
   const [document, instance] = await Promise.all(
     ["/document", ""].map((part) => get(`v1/instances/${id}${part}`, {}, signal)),
   );
-  return new Draft(document, instance);
+  const draft = new Draft(document, instance);
+  // A zone that was mistyped is refused when the draft is run.
+  await loadZone(draft.shop.time_zone, signal).catch((error) => error.status === 422 || Promise.reject(error));
+  return draft;
 }
 
 export async function instanceView({ id, query }, signal) {
@@ -38,12 +53,15 @@ export async function instanceView({ id, query }, signal) {
   addEventListener("beforeunload", (event) => draft.isChanged && event.preventDefault(), { signal });
 
   async function start(settings) {
-    const run = await post(
+    const run = await postOnce(
       "v1/runs",
       { ...settings, ...(draft.isChanged ? { instance: draft.body() } : { instance_id: id }) },
       signal,
     );
     drafts.delete(id);
+    draft.forget();
+    // The browser's Back then leads to the input as it was run.
+    history.replaceState(null, "", `#/instances/${run.instance_id}`);
     location.hash = `#/runs/${run.id}`;
   }
 
@@ -54,10 +72,12 @@ export async function instanceView({ id, query }, signal) {
 
   function discard() {
     drafts.delete(id);
+    draft.forget();
     dispatchEvent(new HashChangeEvent("hashchange"));
   }
 
   function showState() {
+    draft.keep();
     changed.hidden = !draft.isChanged;
     form.offerObjective(document.orders?.some(({ due }) => due != null));
   }
@@ -69,11 +89,38 @@ export async function instanceView({ id, query }, signal) {
         name: "orders",
         title: "Orders",
         content: () => (document.orders ? orderEditor(draft) : quantityEditor(draft, () => editors.show())),
+        holds: anyOf("orders", "multiplicities", "for_all"),
       },
-      { name: "setups", title: "Routes and setups", content: () => routeEditor(draft) },
-      { name: "changeovers", title: "Changeover rules", content: () => changeoverEditor(draft) },
-      { name: "shifts", title: "Shifts", content: () => shiftEditor(draft) },
-      { name: "downtime", title: "Downtime and overtime", content: () => exceptionEditor(draft) },
+      {
+        name: "setups",
+        title: "Routes and setups",
+        content: () => routeEditor(draft),
+        holds: anyOf("job_types", "setup_for_all"),
+      },
+      {
+        name: "changeovers",
+        title: "Changeover rules",
+        content: () => changeoverEditor(draft),
+        holds: anyOf("changeovers", "set_up_for"),
+      },
+      {
+        name: "shifts",
+        title: "Shifts",
+        content: () => shiftEditor(draft),
+        holds: anyOf("calendars", "start", "time_zone", "time_unit"),
+      },
+      {
+        name: "downtime",
+        title: "Downtime and overtime",
+        content: () => exceptionEditor(draft),
+        holds: anyOf("downtime", "overtime"),
+      },
+      ...Object.entries(TABS).map(([name, { title, tables }]) => ({
+        name,
+        title,
+        content: () => recordEditors(draft, tables),
+        holds: (keys) => holds(tables, keys),
+      })),
     ],
     query.get("tab"),
   );
@@ -111,6 +158,7 @@ export async function instanceView({ id, query }, signal) {
       onchange: showState,
       onclick: showState,
       onsubmit: showState,
+      onfocusout: showState,
     },
     editors.content,
     h("hr"),
@@ -147,6 +195,12 @@ function runForm(methods, start) {
   const name = h("input", { placeholder: "Optional", autocomplete: "off" });
   // The server knows how long a method needs for this instance.
   const limit = h("input", { type: "number", min: 0.01, step: "any", placeholder: "Automatic" });
+  const seconds = {
+    get time_limit() {
+      return limit.value ? limit.valueAsNumber : undefined;
+    },
+  };
+  anchored(limit, { anchor: [seconds, "time_limit"] });
   const objective = field(
     "Aim at",
     dropDown(OBJECTIVES, undefined, (value) => (chosen.objective = value)),
@@ -155,7 +209,7 @@ function runForm(methods, start) {
     name: name.value.trim() || undefined,
     method: chosen.method.name,
     objective: objective.hidden ? undefined : chosen.objective,
-    time_limit: limit.value ? limit.valueAsNumber : undefined,
+    ...seconds,
   });
   const element = h(
     "form",

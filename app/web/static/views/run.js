@@ -1,6 +1,9 @@
 // One run: its progress while it works, and then its plan.
 
-import { get, getFigures, getWork, hasEnded, patch, pause, request, runEvents } from "../api.js";
+import { askPromise, promiseAnswer } from "../answers/promise.js";
+import { remedyFinder, remedyTable } from "../answers/remedies.js";
+import { riskCard } from "../answers/risk.js";
+import { get, ifFound, getFigures, getWork, hasEnded, patch, pause, request, runEvents } from "../api.js";
 import {
   action,
   button,
@@ -18,10 +21,10 @@ import {
 import { field, openDialog, tabs } from "../forms.js";
 import { ganttPanel } from "../gantt/panel.js";
 import { downloads, workListAddress } from "../parts/downloads.js";
-import { jobTypePanel, machinePanel } from "../parts/figures.js";
+import { jobTypePanel, machinePanel, resourcePanel } from "../parts/figures.js";
 import { orderTable } from "../parts/orders.js";
 import { progressPlot } from "../parts/progress.js";
-import { comparisonAddress, KIND_NAMES, runsOfInstance, statusBadge } from "../parts/runs.js";
+import { comparisonAddress, runsOfInstance, statusBadge } from "../parts/runs.js";
 import {
   capacityCard,
   changeoverCard,
@@ -32,7 +35,11 @@ import {
   tardinessCard,
 } from "../parts/verdict.js";
 import { Plan } from "../plan.js";
+import { parentOf } from "../publishing/lineage.js";
+import { origin } from "../publishing/origin.js";
+import { publishDialog } from "../publishing/publish.js";
 import { changesInReplan, changeTable } from "../replanning/changes.js";
+import { listChangeSummary, listChangeTable } from "../replanning/consequences.js";
 import { whatIf } from "../replanning/what-if.js";
 import { counted, number, seconds, timestamp } from "../words.js";
 
@@ -45,17 +52,14 @@ export async function runView({ id, query }, signal) {
   // Fetching a finished plan now shows the view in one go. If that fails, the view tries again and says why.
   const [work, fetched] = await Promise.all([
     getWork(run.instance_id, signal),
-    ready && fetchPlan(run, signal).catch(() => null),
+    ready && getFigures(run, signal).catch(() => null),
   ]);
   const content = h("div", { class: "stack wide" });
-  const [title, facts, planActions, others] = [
-    h("span"),
-    h("span"),
-    h("span", { class: "row", hidden: true }),
-    h("div"),
-  ];
+  const [title, facts, actions, others] = [h("span"), h("span"), h("span", { class: "row", hidden: true }), h("div")];
   const again = h("a", { class: "button", href: `#/instances/${run.instance_id}` }, "Change or run again");
-  const head = heading(title, facts, planActions, again);
+  const head = heading(title, facts, again, actions);
+  const problem = h("div");
+  const kin = () => eventually("", () => origin(run, signal));
   const renaming = button("Rename", () => rename(run, onRenamed, signal), { class: "quiet" });
 
   function describe({ status, result }) {
@@ -85,12 +89,9 @@ export async function runView({ id, query }, signal) {
   }
 
   function onPlan(plan) {
-    planActions.hidden = false;
-    put(
-      planActions,
-      h("a", { class: "button", href: workListAddress(run) }, "Work lists"),
-      button("What if…", () => whatIf(plan, {}, signal)),
-    );
+    actions.hidden = false;
+    const publishing = action(problem, () => publishDialog(run, signal));
+    put(actions, planActions(plan, signal), button("Publish…", publishing, { class: "primary" }));
   }
 
   function showEnd(ended) {
@@ -99,7 +100,15 @@ export async function runView({ id, query }, signal) {
       return location.replace(comparisonAddress([run.based_on, id]));
     describe(run);
     put(others, runsOfInstance(run.instance_id, signal));
-    put(content, head, origin(run), outcome(run, work, fetched, onPlan, signal), panel("Runs of this input", others));
+    if (run.kind === "remedies") return put(content, head, kin(), remedies(run, signal));
+    put(
+      content,
+      head,
+      problem,
+      kin(),
+      outcome(run, work, fetched, onPlan, signal),
+      panel("Runs of this input", others),
+    );
   }
 
   function showProgress() {
@@ -109,7 +118,7 @@ export async function runView({ id, query }, signal) {
       live.take(event);
     };
     describe(run);
-    put(content, head, origin(run), live.content);
+    put(content, head, kin(), live.content);
     follow(id, onEvent, live.setConnected, signal)
       .then(showEnd, (error) => put(content, head, errorState(error, showProgress)))
       .finally(live.stop);
@@ -126,27 +135,23 @@ function rename(run, onRenamed, signal) {
   openDialog({ title: "Rename this run", content: field("Name", input), verb: "Save", submit }, signal);
 }
 
-/** What a replan or a what-if changed, with the way back to the run that it came from. */
-function origin(run) {
-  if (!KIND_NAMES[run.kind]) return null;
-  const links = run.based_on && [
-    h("a", { class: "button", href: `#/runs/${run.based_on}` }, "The plan before"),
-    hasEnded(run) &&
-      run.result &&
-      h("a", { class: "button", href: comparisonAddress([run.based_on, run.id]) }, "Both side by side"),
+const remedies = (run, signal) =>
+  eventually("Loading the plan…", async () => {
+    const parent = await parentOf(run, signal);
+    return parent && panel("Remedies", remedyTable(await Plan.of(parent, signal), run, signal));
+  });
+
+/** The ways on from a plan. */
+export function planActions(plan, signal) {
+  const { run, figures, work } = plan;
+  const link = (text, href) => h("a", { class: "button", href }, text);
+  return [
+    link("Work lists", workListAddress(run)),
+    work.timeline.isDated && link("Load", `#/runs/${run.id}/load`),
+    figures.purchases?.length > 0 && link("Purchases", `${workListAddress(run)}?all=purchases`),
+    plan.hasLots && button("Promise…", () => askPromise(plan, signal)),
+    button("What if…", () => whatIf(plan, {}, signal)),
   ];
-  const changes = run.changes.map((change) => [" ", named(change.replace(/\.?$/, "."))]);
-  return h(
-    "section",
-    { class: "notice beside", "aria-label": KIND_NAMES[run.kind] },
-    h(
-      "p",
-      null,
-      h("strong", null, `${KIND_NAMES[run.kind]}:`),
-      changes.length ? changes : " Nothing new was reported.",
-    ),
-    h("div", { class: "row tight" }, links),
-  );
 }
 
 /** Return the run once it has ended. A run outlives a restart of the server, so this does too. */
@@ -235,10 +240,8 @@ function outcome(run, work, fetched, onPlan, signal) {
     ? "This run was stopped early. Below is the best plan that it had found."
     : "This run was stopped before it had a plan.";
   const load = async () => {
-    const [figures, fluid] = fetched || (await fetchPlan(run, signal));
-    if (!work.instance.operation_count)
-      return h("div", { class: "panel" }, emptyState("No work is left, so there is nothing to plan."));
-    const plan = new Plan(run, work, figures, fluid.bottlenecks);
+    const figures = fetched || (await getFigures(run, signal));
+    const plan = new Plan(run, work, figures);
     onPlan(plan);
     return planContent(plan, signal);
   };
@@ -250,27 +253,34 @@ function outcome(run, work, fetched, onPlan, signal) {
   ];
 }
 
-const fetchPlan = (run, signal) =>
-  Promise.all([getFigures(run, signal), get(`v1/instances/${run.instance_id}/fluid`, {}, signal)]);
-
-/** Late orders, and what a replan changed, come before the chart. Where all is well, the orders follow it. */
-function planContent(plan, signal) {
+/**
+ * Late orders, and what a replan changed, come before the chart. Where all is well, the orders follow it. The `board`
+ * has `cards` of its own, and something to stand `below` them.
+ */
+export function planContent(plan, signal, board) {
   const { run, work, figures } = plan;
+  if (!work.instance.operation_count)
+    return [board?.below, h("div", { class: "panel" }, emptyState("No work is left, so there is nothing to plan."))];
   const gantt = ganttPanel(plan, signal);
-  const orders = (plan.hasLots || figures.replan) && orderPanel(plan, gantt.showOrder);
-  const ordersLead = figures.late_orders > 0 || figures.replan;
+  const orders = (plan.hasLots || figures.replan) && orderPanel(plan, gantt.showOrder, signal);
+  const ordersLead = figures.late_orders > 0 || (figures.replan && !board);
+  // An order is done only after its last step's wait.
+  const makespan = figures.orders.reduce((latest, { done }) => Math.max(latest, done ?? 0), figures.makespan);
+  const done = doneCard({ makespan }, work);
+  const cards = board
+    ? [plan.dueOrders.length > 0 && riskCard(plan, gantt.showOrder, signal), board.cards, done]
+    : [
+        done,
+        run.objective !== "tardiness" && soonerCard(run.result, work.timeline),
+        plan.hasSetupTimes && changeoverCard(plan),
+        capacityCard(plan, signal),
+      ];
   return h(
     "div",
     { class: "stack wide" },
-    h(
-      "div",
-      { class: "cards" },
-      plan.dueOrders.length > 0 && lateCard(plan),
-      doneCard(run.result, work),
-      run.objective !== "tardiness" && soonerCard(run.result, work.timeline),
-      plan.hasSetupTimes && changeoverCard(plan),
-      capacityCard(plan, signal),
-    ),
+    !board && [promiseAnswer(plan), listChanges(plan, signal)],
+    h("div", { class: "cards" }, plan.dueOrders.length > 0 && lateCard(plan), cards),
+    board?.below,
     setupPrompt(plan),
     ordersLead && orders,
     h(
@@ -281,26 +291,37 @@ function planContent(plan, signal) {
       downloads(plan, gantt.filters, signal),
     ),
     !ordersLead && orders,
-    h("div", { class: "halves" }, machinePanel(plan), jobTypePanel(plan)),
-    pastProgress(run, signal),
+    h("div", { class: "halves" }, machinePanel(plan, signal), jobTypePanel(plan), resourcePanel(plan)),
+    !board && pastProgress(run, signal),
   );
 }
 
-function orderPanel(plan, show) {
+function listChanges(plan, signal) {
+  if (plan.figures.replan?.list_changes == null) return null;
+  const summary = eventually("", async () => {
+    const comparison = await ifFound(get(`v1/runs/${plan.run.id}/comparison`, {}, signal));
+    return h("p", null, listChangeSummary(plan, comparison));
+  });
+  return panel("List changes", summary, plan.figures.replan.list_changes > 0 && listChangeTable(plan));
+}
+
+function orderPanel(plan, show, signal) {
   const { figures, work } = plan;
   const late = figures.orders.filter(({ tardiness }) => tardiness > 0).sort((a, b) => b.tardiness - a.tardiness);
   const soonestFirst = figures.orders.toSorted((a, b) => (a.done ?? 0) - (b.done ?? 0));
+  const helping = remedyFinder(plan, undefined, signal);
   const listing = (label, orders) => ({
     name: label,
     title: `${label} (${number(orders.length)})`,
-    content: () => orderTable(label, plan, orders, show),
+    content: () => [orderTable(label, plan, orders, show, signal), orders === late && helping],
   });
   const pages = [
-    figures.replan && {
-      name: "changes",
-      title: `What changed (${counted(figures.replan.moved_lots, "lot")} moved)`,
-      content: () => changeTable(changesInReplan(plan), [work.timeline, work.timeline], show),
-    },
+    figures.replan &&
+      !plan.published && {
+        name: "changes",
+        title: `What changed (${counted(figures.replan.moved_lots, "lot")} moved)`,
+        content: () => changeTable(changesInReplan(plan), [work.timeline, work.timeline], show),
+      },
     late.length && listing("Late orders", late),
     listing("All orders", soonestFirst),
   ];

@@ -1,107 +1,106 @@
-// One machine's lots by clock time, to be read at the machine or printed.
+// Work lists by clock time, for one machine or person or for all, and the list of purchases: to be read or printed.
 
-import { get } from "../api.js";
-import { action, button, emptyState, eventually, h, heading, named, put, warningList } from "../dom.js";
-import { dropDown, sameText } from "../forms.js";
-import { saveSchedule, workListAddress } from "../parts/downloads.js";
+import { address, get } from "../api.js";
+import { action, button, eventually, h, heading, named, put, warningList } from "../dom.js";
+import { linesOf } from "../floor/lines.js";
+import { purchaseList, workList } from "../floor/paper.js";
+import { dropDown } from "../forms.js";
+import { saveSchedule } from "../parts/downloads.js";
 import { runName } from "../parts/runs.js";
-import { table } from "../parts/table.js";
 import { Plan } from "../plan.js";
-import { counted, number, stepName, timestamp } from "../words.js";
+import { publishedPlans } from "../publishing/lineage.js";
+import { DAY } from "../timeline.js";
+import { timestamp } from "../words.js";
 
-const MOST_LISTED = 1000;
+const DAYS_AHEAD = [
+  [null, "The whole plan"],
+  [1, "The next 24 hours"],
+  [2, "The next 2 days"],
+  [7, "The next 7 days"],
+];
+
+/** Return the lists that can be chosen: each with its `query` in the address, its `title` and its `owners`. */
+function choicesOf(plan) {
+  const machines = plan.work.shop.machines.map((machine) => ({ machine }));
+  const people = plan.people.map((person) => ({ person }));
+  const ovens = machines.filter(({ machine }) => plan.isOven(machine));
+  const all = Object.entries({ machines, people, ovens }).filter(([, owners]) => owners.length);
+  return [
+    ...[...machines, ...people].map((owner) => ({
+      query: owner,
+      title: owner.machine ?? owner.person,
+      owners: [owner],
+    })),
+    ...all.map(([kind, owners]) => ({ query: { all: kind }, title: `All ${kind}`, owners })),
+    { query: { all: "purchases" }, title: "Purchases" },
+  ];
+}
 
 export async function workListView({ id, query }, signal) {
-  const plan = await Plan.of(await get(`v1/runs/${id}`, {}, signal), signal);
+  const [plan, plans] = await Promise.all([
+    get(`v1/runs/${id}`, {}, signal).then((run) => Plan.of(run, signal)),
+    publishedPlans(signal),
+  ]);
   const { run, work, figures } = plan;
   const [title, list, problem] = [h("span"), h("div"), h("div")];
-  let machine = query.get("machine") ?? work.shop.machines[0];
-  // What a replan has left behind is no longer work to do.
-  const filter = () => ({ machine, from: figures.replan?.at });
+  const choices = choicesOf(plan);
+  const isAsked = (choice) => Object.entries(choice.query).every(([key, value]) => query.get(key) === value);
+  const chosen = { list: Math.max(0, choices.findIndex(isAsked)), days: Number(query.get("days")) || null };
+  const to = () =>
+    chosen.days ? (plan.replansFrom + (chosen.days * DAY) / work.timeline.milliseconds).toFixed(6) : undefined;
+  const published = plans.find(({ run_id: runId }) => runId === id);
+  const stamp = () => [
+    published ? [named(published.name), `, version ${published.version}`] : named(runName(run)),
+    ` · planned ${timestamp(run.created_at)} · run ${id.slice(0, 8)}`,
+  ];
 
-  function show(chosen) {
-    machine = chosen;
-    history.replaceState(null, "", workListAddress(run, machine));
-    put(title, "Work list: ", named(machine));
+  async function sheets({ owners }) {
+    if (!owners) return purchaseList(plan, stamp());
+    const lines = await linesOf(plan, owners, to(), signal);
+    const hasWork = (_, at) => lines[at].length || lines.every((each) => !each.length);
+    return owners.map((owner, at) => hasWork(owner, at) && workList(plan, owner, lines[at], stamp()));
+  }
+
+  function show(change) {
+    const choice = choices[Object.assign(chosen, change).list];
+    history.replaceState(null, "", address(`#/runs/${id}/work-list`, { ...choice.query, days: chosen.days }));
+    put(title, choice.owners && "Work list: ", named(choice.title));
     put(
       list,
-      eventually("Loading the lots…", async () => lotTable(plan, await plan.lots(filter(), signal))),
+      eventually("Loading the lots…", () => sheets(choice)),
     );
   }
 
-  const excel = (filters) =>
-    action(problem, () => saveSchedule(run, { format: "xlsx", rows: "lots", ...filters() }, signal));
+  const excel = action(problem, () => {
+    const { machine, person } = choices[chosen.list].query;
+    const filter = { machine, resource: person, from: figures.replan?.at, to: to() };
+    return saveSchedule(run, { format: "xlsx", rows: "lots", ...filter }, signal);
+  });
   const facts = [
     h("a", { href: `#/runs/${id}` }, named(runName(run))),
-    ` · planned ${timestamp(run.created_at)} · run ${id.slice(0, 8)}`,
     figures.replan && ` · from ${work.timeline.at(figures.replan.at)}`,
     work.timeline.isDated && ` · times in ${work.timeline.zone}`,
   ];
-  show(machine);
+  show();
   const content = h(
     "div",
     { class: "stack wide work-list" },
     heading(
       title,
       facts,
-      dropDown(sameText(work.shop.machines), machine, show, { "aria-label": "Machine" }),
-      button("Excel, this machine", excel(filter)),
-      button(
-        "Excel, all machines",
-        excel(() => ({ ...filter(), machine: null })),
+      dropDown(
+        choices.map((choice, at) => [at, choice.title]),
+        chosen.list,
+        (list) => show({ list }),
+        { "aria-label": "List" },
       ),
+      work.timeline.isDated && dropDown(DAYS_AHEAD, chosen.days, (days) => show({ days }), { "aria-label": "Time" }),
+      button("Excel", excel),
       button("Print", () => print(), { class: "primary" }),
     ),
     problem,
     warningList(run.warnings),
-    h("div", { class: "panel" }, list),
+    list,
   );
   return { title: `Work lists of ${runName(run)}`, content };
-}
-
-function lotTable(plan, lots) {
-  if (!lots.length) return emptyState(`This machine has no work${plan.figures.replan ? " left" : ""}.`);
-  const { shop, timeline } = plan.work;
-  const dueOf = (lot) => plan.figures.orders[plan.orderIndex.get(lot.order)].due;
-  const columns = [
-    {
-      title: "Order",
-      cell: (lot) => [
-        h("strong", null, named(lot.order)),
-        lot.order !== lot.job_type && h("div", null, named(lot.job_type)),
-      ],
-    },
-    {
-      title: "Operation",
-      cell: (lot) => named(stepName(shop.job_types[plan.jobTypeIndex.get(lot.job_type)], lot.step)),
-    },
-    { title: "Quantity", numeric: true, cell: (lot) => h("strong", null, number(lot.quantity)) },
-    lots.some((lot) => lot.changeover) && {
-      title: "Set up from",
-      numeric: true,
-      cell: (lot) =>
-        lot.changeover
-          ? [timeline.at(lot.changeover_start), h("div", { class: "faint" }, timeline.length(lot.changeover))]
-          : "–",
-    },
-    { title: "Start", numeric: true, cell: (lot) => h("strong", null, timeline.at(lot.start)) },
-    { title: "End", numeric: true, cell: (lot) => timeline.at(lot.end) },
-    plan.dueOrders.length && {
-      title: "Order due",
-      numeric: true,
-      cell: (lot) => (dueOf(lot) == null ? "–" : timeline.due(dueOf(lot))),
-    },
-    { title: "Done", numeric: true, cell: () => h("span", { class: "blank" }) },
-  ];
-  return h(
-    "div",
-    { class: "stack" },
-    table("Work list", columns.filter(Boolean), lots.slice(0, MOST_LISTED)),
-    lots.length > MOST_LISTED &&
-      h(
-        "p",
-        { class: "notice" },
-        `These are the first ${number(MOST_LISTED)} of ${counted(lots.length, "lot")}. The workbook has them all.`,
-      ),
-  );
 }
