@@ -59,7 +59,7 @@ class Room:
 
     def _can_change_over(self, machine: int, family: Family) -> bool:
         """Tell whether the machine is set up for a family, or has the people to change over to some step of it."""
-        if not self._shop.operators or machine in self._machines_at_work:
+        if not self._shop.operators or (machine, family) in self._changeovers_begun:
             return True
         changeovers, families = self._changeovers, self._families[machine]
         first, rule = changeovers.first_family(machine), 0
@@ -87,11 +87,12 @@ class Room:
         return families
 
     @cached_property
-    def _machines_at_work(self) -> set[int]:
-        """Those whose changeover is done in part, or for an operation that is running."""
-        begun = self._instance.resumption.changeovers_begun if self._instance.resumption else ()
-        running = {each.machine for order in self._instance.orders for each in order.running or ()}
-        return running | {machine for machine, *_ in begun}
+    def _changeovers_begun(self) -> set[tuple[int, Family]]:
+        """The changeovers that are done in part, and those for the operations that are running."""
+        instance, family_of = self._instance, self._shop.family_of
+        begun = instance.resumption.changeovers_begun if instance.resumption else ()
+        running = ((order.job_type, each) for order in instance.orders for each in order.running or ())
+        return {each[:2] for each in begun} | {(each.machine, family_of(of, each.step)) for of, each in running}
 
     def _attended(self, calendar: Calendar | None, machine: int | None, until: int, needs: Needs) -> OpenTime:
         if (time := self._kept.get(key := (id(calendar), machine, until, needs))) is None:

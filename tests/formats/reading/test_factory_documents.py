@@ -267,6 +267,12 @@ def test_a_replans_job_types_replace_and_add_on_its_tick():
             FIT,
             ["open"],
         ),
+        (
+            {f"{FIT}.times": {"Lathe": 1}, f"{FIT}.setup": 5, f"{FIT}.setup_operators": {"Setter": 3}},
+            "never_attended",
+            FIT,
+            [],
+        ),
         ({f"{FIT}.times.Bench": 10**6}, "plan_too_long", FIT, ["attended", "70 copies"]),
         (
             {f"{FIT}.times.Bench": 150_000, f"{TURN}.operators": {"Fitter": 1}, f"{TURN}.times.Lathe": 150_000},
