@@ -13,11 +13,11 @@ from tests.formats.reading.samples import contents, read
 from tests.servers import serving
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-NAMES = ["gearbox-parts", "kitchen-cabinets", "printed-circuit-boards", "steel-furniture"]
+NAMES = ["gear-pumps", "gearbox-parts", "kitchen-cabinets", "printed-circuit-boards", "steel-furniture"]
 
 
 def test_every_example_is_tested():
-    assert {path.stem for path in (EXAMPLES / "shops").iterdir()} == {*NAMES, "gear-pumps"}
+    assert {path.stem for path in (EXAMPLES / "shops").iterdir()} == set(NAMES)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -25,7 +25,8 @@ def test_the_workbook_and_the_json_are_the_same_shop(name):
     from_json, from_xlsx = (read((EXAMPLES / "shops" / f"{name}.{kind}").read_bytes()) for kind in ("json", "xlsx"))
     assert contents(from_xlsx) == contents(from_json)
     assert from_xlsx.shop.time_unit == from_json.shop.time_unit
-    assert from_xlsx.warnings == from_json.warnings == ()
+    assert [each.code for each in from_xlsx.warnings] == ["orders_added"] * (name == "gear-pumps")
+    assert [each.code for each in from_json.warnings] == [each.code for each in from_xlsx.warnings]
 
 
 @pytest.mark.parametrize("name", NAMES)

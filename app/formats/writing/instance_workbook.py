@@ -72,7 +72,7 @@ def instance_workbook(instance: Instance) -> bytes:
     calendars = dict(zip(_calendar_names(shop.get("calendars", [])), shop.get("calendars", []), strict=True))
     steps = _step_cells(shop)
     of_order = {order.name: steps[instance.shop.job_types[order.job_type].name] for order in instance.orders}
-    orders = document.get("orders", [])
+    orders = [*document.get("orders", ()), *document.get("added_orders", ())]
     records: dict[Kind, Iterable[Cells]] = {
         "routing": _routing(shop, steps),
         "orders": _orders(document),
@@ -174,10 +174,11 @@ def _as_number(digits: str) -> int | str:
 def _orders(document: Fields) -> Iterator[Cells]:
     for name, copies in document.get("multiplicities", {}).items():
         yield {"job_type": name, "quantity": copies}
-    for order in document.get("orders", ()):
+    for order in (*document.get("orders", ()), *document.get("added_orders", ())):
         counts = () if "completed_at" in order else order.get("completed", ())  # with dates, they have their own sheet
         yield {
             "order": order["name"],
+            "for_order": order.get("for_order"),
             "release": When(order.get("release")),
             "due": When(order.get("due")),
             "completed": "".join(f"{count}; " for count in counts).strip(),

@@ -36,6 +36,7 @@ Settings: Start is when the plan begins. Time zone is a name such as Europe/Berl
 # Only a download has a use for these.
 _LEFT_OUT: dict[Kind, set[Role]] = {
     "routing": {"step_number"},
+    "orders": {"for_order"},
     "machines": {"job_type", "step"},
     "shifts": {"operator"},
 }

@@ -1,5 +1,7 @@
 """A downloaded workbook imports to the instance that it came from."""
 
+import json
+import re
 from datetime import date
 from io import BytesIO
 from random import Random
@@ -14,6 +16,7 @@ from app.formats.writing.template import template_workbook
 from app.shop.limits import Limits
 from tests.floors import random_floor
 from tests.formats.reading.samples import read
+from tests.taps import TAPS
 
 # Names that a reader of tables would otherwise tidy, split, skip or take for something else.
 AWKWARD = [
@@ -55,6 +58,27 @@ def test_any_instance_comes_back_from_its_workbook(seed):
     if seed % 4:
         document = renamed(document, Random(seed))
     instance = read_instance(document | {"name": "Week 1"}, Limits())
+    again = read(instance_workbook(instance))
+    assert instance_document(again) == instance_document(instance)
+    assert {notice.code for notice in again.warnings} == {notice.code for notice in instance.warnings}
+
+
+FACTORY_NAMES = "Setter E1 E2 Turner Fitter Chuck Lathe Oven Bench Washer Brass Spindle Tap WO-1 SO-1 PO-1 Plumbers"
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_whole_factory_comes_back_from_its_workbook(seed):
+    """Seed 0 keeps the names as they are."""
+    pool = Random(seed).sample([*AWKWARD, "none", "A: 2", "A (2)", '{"A": 1}'], len(AWKWARD))
+    names = dict(zip(FACTORY_NAMES.split(), pool, strict=False)) if seed else {}
+    text = re.sub(r"[A-Z][\w-]+", lambda word: json.dumps(names.get(word[0], word[0]))[1:-1], json.dumps(TAPS))
+    document = json.loads(text) | {"name": "Week 1"}
+    if seed % 2:  # which the operators' own rows cannot show
+        document["shop"]["calendars"][0]["operators"].reverse()
+    if seed % 3 == 1:  # as a replan has them
+        added = {"name": document["pins"][0]["order"], "job_type": document["orders"][0]["job_type"], "quantity": 60}
+        document["added_orders"] = [added | {"for_order": "SO-2", "completed": [7]}]
+    instance = read_instance(document, Limits())
     again = read(instance_workbook(instance))
     assert instance_document(again) == instance_document(instance)
     assert {notice.code for notice in again.warnings} == {notice.code for notice in instance.warnings}

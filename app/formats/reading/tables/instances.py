@@ -117,7 +117,7 @@ class _Reader:
         write_running(book, self._of("running"), groups, read)
         write_pins(book, self._of("pins"), groups, read)
         if gathered.given or context.copies:
-            scrap.raise_quantities(book)
+            scrap.raise_quantities(book, components)
         book.write(as_orders=any(each.find("order") is not None for each in self._of("routing", "orders")))
         materials = Materials(document, written, scrap.good, read)
         materials.write_consumption(table, self._of("bom"))

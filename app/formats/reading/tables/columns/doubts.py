@@ -5,6 +5,7 @@ A column is judged by its cells, so its title may be in any language. A title ca
 
 import re
 from collections.abc import Iterator, Set
+from decimal import Decimal
 from typing import Literal
 
 from app.formats.reading.messages import MOST_LISTED, Place, counted, listed, quoted, shortened
@@ -21,6 +22,7 @@ from app.formats.reading.tables.columns.evidence import (
     is_constant_within,
     jobs_of,
     numbers_in,
+    rough_number,
 )
 from app.formats.reading.tables.columns.factory_columns import share_form, share_in
 from app.formats.reading.tables.columns.layout import kind_choices
@@ -174,8 +176,14 @@ def _answers(table: Table, column: int, content: Content) -> Iterator[tuple[str,
 
 def _share_forms(table: Table, column: int, role: Role) -> list[str]:
     numbers = numbers_in(table, column)
-    if role == "efficiency" or not numbers:
-        return [form] if (form := share_form(table, column, role)) else []
+    if not numbers:
+        shares = [share_in(cell) for cell in table.values(column)]
+        return ["percent"] * all(
+            share is not None and (share < 0.5) == (role == "scrap") and 0 <= share <= 1 + (role == "efficiency")
+            for share in shares
+        )
+    if role == "efficiency":
+        return [form] if (form := share_form(table, column, role)) and min(numbers) >= 0.1 else []
     if role == "yield":
         return ["fraction"] * (0.5 <= min(numbers) <= max(numbers) <= 1) + ["percent"] * (
             50 <= min(numbers) <= max(numbers) <= 100
@@ -191,7 +199,10 @@ def _allows(table: Table, column: int, role: Role) -> bool:
     if of_the_order and not is_constant_within(jobs_of(table), cells_of(table, column)):
         return False
     if role in ("machine_count", "count"):
-        return holds_counts(table, column, MOST_LIKE_MACHINES)
+        machines = table.filled_down(table.find("machine")) if table.kind == "routing" else range(len(table.rows))
+        return holds_counts(table, column, MOST_LIKE_MACHINES) and is_constant_within(machines, cells_of(table, column))
+    if role == "completed" and not _could_be_progress(table, column):
+        return False
     if role in ("quantity", "base_quantity", "transfer_batch", "completed"):
         return holds_counts(table, column, 10**9)
     if role in ("weight", "capacity", "size", "stock", "hours_per_day"):
@@ -199,6 +210,18 @@ def _allows(table: Table, column: int, role: Role) -> bool:
     if role in ("setup", "wait", "lead_time"):
         return not any(cell.startswith("-") or cell.endswith("%") for cell in table.values(column))
     return role != "alternative_machine" or table.layout == "long"
+
+
+def _could_be_progress(table: Table, column: int) -> bool:
+    """Whether no count is above its row's quantity, nor above that of the step before."""
+    most: dict[object, Decimal] = {}
+    jobs = jobs_of(table) if table.kind == "routing" else range(len(table.rows))
+    for job, row, quantity in zip(jobs, table.rows, table.filled_down(table.find("quantity")), strict=True):
+        count = rough_number(row.cell(column)) or Decimal(0)
+        if count > most.get(job, rough_number(quantity) or count):
+            return False
+        most[job] = count
+    return True
 
 
 def _report_sheet(table: Table, names: Set[str]) -> None:

@@ -113,6 +113,7 @@ def assign_factory_columns(table: Table, kinds: Collection[Kind | None], *, has_
     claim("component", lambda at: _repeats_its_step(table, at))
     claim("component_quantity", lambda at: table.find("component") is not None)
     claim("parent", lambda at: title_words(table.header.cells[at]) != "parent" or table.kind == "orders")
+    claim("for_order", lambda at: table.context.is_ours)
     claim("after", lambda at: table.kind == "orders" or _names_orders(table, at))
     for role in ("firm", "split", "to_stock"):
         # To most ERP systems a "Firm" order is one that planning will not move, and "To stock" one with no customer.

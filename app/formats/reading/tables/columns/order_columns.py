@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection
 
-from app.formats.reading.tables.cells.words import plain_words, title_words
+from app.formats.reading.tables.cells.words import plain_words, tick, title_words
 from app.formats.reading.tables.columns import lexicon
-from app.formats.reading.tables.columns.evidence import above_one, holds_counts, holds_dates
+from app.formats.reading.tables.columns.evidence import above_one, holds_counts, holds_dates, holds_ticks, numbers_in
 from app.formats.reading.tables.columns.factory_columns import assign_labels
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.table import Table
@@ -23,7 +23,8 @@ _PRODUCTS: dict[Meaning, int] = {"job_type": 0, "job": 4, "route": 8, "type": 10
 def assign_order_terms(table: Table) -> None:
     """Assign an order's dates, weight and progress."""
     for role in ("due", "release", "completed"):
-        table.choose(role, {at: rank for at, rank in table.free(role).items() if table.values(at)}, any_will_do=True)
+        ranks = {at: rank for at, rank in table.free(role).items() if table.values(at) and not _is_status(table, at)}
+        table.choose(role, ranks, any_will_do=True)
     wanted = [at for at in table.free(None, "extra") if _WANTED.search(title_words(table.header.cells[at][:100]))]
     table.choose("due", {at: GUESSED for at in wanted if holds_dates(table, at)}, any_will_do=True)
     weights = {
@@ -32,6 +33,12 @@ def assign_order_terms(table: Table) -> None:
         if table.values(column) and (not rank or _is_weight_of_lateness(table, column))
     }
     table.choose("weight", weights, any_will_do=True)
+
+
+def _is_status(table: Table, column: int) -> bool:
+    """Under "Done", a "no" is a status and no count."""
+    open_rows = any(tick(row.cell(column)) is False for row in table.rows)
+    return open_rows and holds_ticks(table, column) and not numbers_in(table, column)
 
 
 def _is_weight_of_lateness(table: Table, column: int) -> bool:

@@ -91,6 +91,7 @@ Role = Literal[
     "firm",
     "split",
     "to_stock",
+    "for_order",
     "customer",
     "reference",
     "capacity",
@@ -172,7 +173,14 @@ SHEETS: dict[Kind, SheetInfo] = {
     ),
     "orders": SheetInfo(
         "Orders",
-        {"order": "Order", "job_type": "Product", "quantity": "Quantity", **_ORDER_TERMS, "status": "Status"},
+        {
+            "order": "Order",
+            "job_type": "Product",
+            "quantity": "Quantity",
+            **_ORDER_TERMS,
+            "for_order": "Added for",
+            "status": "Status",
+        },
         ("parent", "family", "scrap"),
     ),
     "machines": SheetInfo(
@@ -307,6 +315,7 @@ _ROLES: dict[Role, RoleInfo] = {
     "firm": RoleInfo("Tick box: the due date is a deadline"),
     "split": RoleInfo("Tick box: a step may be split into lots"),
     "to_stock": RoleInfo("Tick box: what it makes may be consumed"),
+    "for_order": RoleInfo("Order for which netting added this one"),
     "customer": RoleInfo("Customer"),
     "reference": RoleInfo("Reference, for display only"),
     "group": RoleInfo("Group of machines"),

@@ -18,7 +18,7 @@ from app.formats.reading.tables.columns.evidence import (
     numbers_in,
     rough_number,
 )
-from app.formats.reading.tables.columns.factory_columns import assign_factory_columns, assign_labels
+from app.formats.reading.tables.columns.factory_columns import assign_factory_columns, assign_labels, is_titled
 from app.formats.reading.tables.columns.key_columns import assign_keys
 from app.formats.reading.tables.columns.order_columns import assign_order_terms
 from app.formats.reading.tables.columns.quantity_columns import COUNTS, assign_quantities
@@ -77,7 +77,7 @@ def _holds_units(table: Table, column: int) -> bool:
     """A column "Unit" is as likely to say "pcs". It holds the times' units only if it names one."""
     title, values = table.title(column), table.values(column)
     words = title_words(table.header.cells[column][:100])
-    if not values or len(values) > 100:
+    if not values or len(values) > 100 or any(is_titled(table, column, role, "") for role in ("tools", "operators")):
         return False
     if title.meaning == "time_unit" or lexicon.UNIT_WORD.search(words):
         of_a_time = title.meaning in (*TIMES, "setup", "wait") or (title.meaning == "time_unit" and not title.rank)
@@ -137,6 +137,9 @@ def _assign_rules(table: Table, has_families: bool) -> None:
         add("wait", filled("move"))
     needed = has_families or table.find("setup") is not None
     table.choose("family", {at: rank for at, rank in filled("family").items() if needed or rank < 2}, any_will_do=True)
+    for column in (at for at, rank in filled("family").items() if rank < 2):  # as beside an oven's "Recipe"
+        if not any(row.cell(column) and row.cell(at) for at in table.find_all("family") for row in table.rows):
+            table.claim(column, "family")
     table.choose("uninterrupted", filled("uninterrupted"), any_will_do=True)
     table.choose("transfer_batch", filled("transfer_batch"), any_will_do=True)
 

@@ -85,8 +85,8 @@ class Materials:
         components = components_named(tables)
         for product, lines in self._lines.items():
             if lines and product not in self._routes and product not in components:
-                hint = suggestion(product, self._routes)
-                text = f"{quoted(product)} has no routing, so its components were not used. {hint}"
+                hint = "" if routing.context.findings.has_enough("unused_row") else suggestion(product, self._routes)
+                text = f"{quoted(product)} has no routing, so its components were not used. {hint}".strip()
                 routing.context.findings.warn(lines[0].record.place("job_type"), "unused_row", text)
 
     def _consume(self, job_type: Written, position: int, line: Line) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from app.formats.reading.messages import Place, quoted, suggestion
+from app.formats.reading.messages import MOST_FAULTS, Place, quoted, suggestion
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document, Part
@@ -30,8 +30,10 @@ class OrderBook:
     ) -> None:
         self.document, self.closed = document, gathered.closed
         self.orders: list[Booked] = []
+        self._job_types, self._unknown = job_types, 0
         self._by_name: dict[str, list[Booked]] = defaultdict(list)
         self._by_product: dict[str, list[Booked]] = defaultdict(list)
+        demands = sorted(demands, key=lambda each: any(row.cell(table.find("for_order")) for table, row in each.rows))
         for index, (demand, name) in enumerate(zip(demands, order_names(demands), strict=True)):
             fields = {"name": name, "job_type": demand.job_type, "quantity": demand.quantity}
             self.orders.append(order := Booked(index, fields, demand, job_types[demand.job_type]))
@@ -55,8 +57,17 @@ class OrderBook:
             raise record.place("order").error("unknown_order", self.unknown(name))
         return found[0] if found else None
 
+    def job_type_of_added(self, name: str) -> Written | None:
+        """Return the job type of an order that netting may add, whose name is such as "SO-1/Rod"."""
+        if "/" not in name or self.named(name) or name in self.closed:
+            return None
+        ends = {each: name.rfind(f"/{each}") + len(each) for each in self._job_types if f"/{each}" in name}
+        return self._job_types[max(ends, key=lambda each: (ends[each], len(each)))] if ends else None
+
     def unknown(self, name: str) -> str:
-        return f"there is no order {quoted(name)}. {suggestion(name, self._by_name)}"
+        self._unknown += 1  # finding the nearest name is slow, and only the first warnings are shown
+        hint = suggestion(name, self._by_name) if self._unknown <= MOST_FAULTS else "Check its name."
+        return f"there is no order {quoted(name)}. {hint}"
 
     def set(self, order: Booked, key: str, value: object, place: Place, ignored: str | None) -> None:
         """Give an order a field. With `ignored`, a fault in it only takes that field off all the orders."""
@@ -71,7 +82,13 @@ class OrderBook:
 
     def write(self, *, as_orders: bool) -> None:
         """Write `orders` if asked to, or if any has more to it than a quantity. Otherwise write `multiplicities`."""
-        orders = [order.fields for order in self.orders]
+        given = [order for order in self.orders if "for_order" not in order.fields]
+        orders = [order.fields for order in given]
+        if len(given) < len(self.orders):  # a replan's download has the orders that netting added
+            self.document.instance["added_orders"] = [each.fields for each in self.orders if "for_order" in each.fields]
+            as_orders = any(order.demand.name for order in given)
+            for index, order in enumerate(self.orders[len(given) :]):
+                self.document.note(f"added_orders[{index}]", order.demand.place)
         if as_orders or any(len(order) > 3 or order["name"] != order["job_type"] for order in orders):
             self.document.instance["orders"] = orders
         else:

@@ -6,7 +6,7 @@ from app.formats.reading.tables.entities.order_book import Booked, OrderBook, Re
 from app.formats.reading.tables.entities.records import Record
 
 _TICKS: dict[Role, bool] = {"firm": False, "split": True, "to_stock": True}  # with their defaults
-_LABELS: tuple[Role, ...] = ("customer", "reference")
+_LABELS: tuple[Role, ...] = ("customer", "reference", "for_order")
 
 
 def write_order_links(book: OrderBook, routing: Table, tables: list[Table], read: Reader) -> None:

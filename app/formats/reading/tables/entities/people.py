@@ -15,12 +15,12 @@ from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.machine_properties import MachineProperties
 from app.formats.reading.tables.entities.order_book import Reader
 from app.formats.reading.tables.entities.records import Record
+from app.shop.limits import MAX_PEOPLE
 from app.shop.resources import Pool
 
 ANYONE = "Operator"  # the skill of everybody, where a table asks for so many people and names no skill
 
 _AS_THE_WORK = frozenset({"operator", "operators", "self", "same", "bediener", "werker", "operateur", "operario"})
-_MOST_NAMED = 10_000  # a larger count is refused later
 Needs = dict[str, Any]
 
 
@@ -56,13 +56,13 @@ class Pools:
 
     @property
     def members(self) -> dict[str, list[str]]:
-        """The people whom each name stands for."""
-        pools = (Pool(name, min(entry.get("count", 1), _MOST_NAMED)) for name, entry in self.entries.items())
-        return {
-            name: members
-            for pool in pools
-            for name, members in ((pool.name, pool.members), *((each, [each]) for each in pool.members))
-        }
+        """The people whom each name stands for. Past the limit, which refuses them later, an entry is one."""
+        members: dict[str, list[str]] = {}
+        for name, entry in self.entries.items():
+            count = entry.get("count", 1)
+            names = Pool(name, count).members if len(members) + count <= 2 * MAX_PEOPLE else [name]
+            members |= {each: [each] for each in names} | {name: names}
+        return members
 
     def write(self, document: Document, key: str, part: Part | None) -> None:
         for index, name in enumerate(self.entries):

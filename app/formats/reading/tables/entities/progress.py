@@ -94,8 +94,11 @@ def write_pins(book: OrderBook, tables: list[Table], groups: MachineGroups, read
     document = book.document
     for record in (record for table in tables for record in read(table)):
         with record.or_left_out():
-            if order := book.of_row(record):
-                pin = {"order": order.fields["name"], "step": order.job_type.position(record) + 1}
+            name, job_type = record.key("order"), book.job_type_of_added(record.key("order"))
+            if job_type is None and (order := book.of_row(record)):
+                name, job_type = order.fields["name"], order.job_type
+            if job_type:
+                pin: dict[str, object] = {"order": name, "step": job_type.position(record) + 1}
                 pin |= {"machine": _machine(record, groups), "at": record.moment("date")}
                 document.append("pins", pin, record.place(), None if record.table.is_strict() else "the pins")
 

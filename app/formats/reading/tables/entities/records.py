@@ -28,6 +28,7 @@ T = TypeVar("T")
 
 _PIECES = re.compile(rf" ?(?:{PIECE}|stück|x)\.?$", re.IGNORECASE)
 _NO_NUMBERS: tuple[Role, ...] = ("ignore", "job_type", "order", "item", "component", "machine", "step", "receipt")
+_SHARES: dict[Role, tuple[str, str]] = {"efficiency": ("0.01", "100"), "yield": ("0.01", "1"), "scrap": ("0", "0.99")}
 _NOUNS: dict[Role, str] = {"job_type": "product", "completed": "count", "completed_at": "date", "after": "order"}
 
 
@@ -155,6 +156,7 @@ class Record:
         return list(dict.fromkeys(name for names in lists for name in names or ()))
 
     def needs(self, role: Role, known: Container[str]) -> dict[str, Decimal | None] | None:
+        known = () if self.table.context.exact_names else known  # a download's "none" is no role of that name
         return self._read(role, lambda column: needs_in(self._text(column), known))
 
     def tick(self, role: Role) -> bool | None:
@@ -187,10 +189,8 @@ class Record:
             if (share := share_in(cell)) is None:
                 number = Decimal(self._records.notation.number(cell, partial(self.table.place, self.row, column)))
                 share = number if form == "fraction" or not 0 < number < 10**6 else number / 100
-            if not (
-                share == 0
-                or {"efficiency": 0.01 <= share <= 100, "yield": 0.01 <= share <= 1}.get(role, 0 < share <= 0.99)
-            ):
+            least, most = _SHARES[role]
+            if share and not Decimal(least) <= share <= Decimal(most):
                 raise BadValueError(f"is {quoted(cell)}, which is out of range")
             return share or None
 

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Container
 from decimal import Decimal
 
 from app.formats.reading.messages import MOST_LISTED, shortened
+from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.order_book import OrderBook, Reader
@@ -29,8 +31,11 @@ class Scrap:
             elif item and (good := _good(item)) < 1:
                 self.good[name], self._tables[name] = good, item.table
 
-    def raise_quantities(self, book: OrderBook) -> None:
-        """An order whose first step is done has started all the pieces that it will."""
+    def raise_quantities(self, book: OrderBook, components: Container[str]) -> None:
+        """An order whose first step is done has started all the pieces that it will.
+
+        One that makes a component for a parent order allows for scrap already, or else netting adds what it lacks.
+        """
         raised: dict[Table, list[str]] = defaultdict(list)
         for order in book.orders:
             name, quantity = order.demand.job_type, order.fields["quantity"]
@@ -38,7 +43,9 @@ class Scrap:
             for each, row in order.demand.rows:
                 if each.kind == "orders" and (own := _good(Record(self._read(each), row))) < 1:
                     good, table = own, each
-            if table and quantity > next(iter(order.fields.get("completed", ())), 0):
+            parents = (row.cell(each.find("parent")) for each, row in order.demand.rows)
+            planned = order.job_type.product in components and not all(map(is_blank, parents))
+            if table and not planned and quantity > next(iter(order.fields.get("completed", ())), 0):
                 order.fields["quantity"] = math.ceil(round(quantity / max(good, Decimal("1e-6")), 9))
                 raised[table].append(
                     f"{shortened(order.fields['name'])} from {quantity:,} to {order.fields['quantity']:,}"

@@ -58,7 +58,9 @@ class SecondResources:
         second = [(line, weight) for line, weight in zip(lines, evidence, strict=True) if id(line) not in stay]
         names = listed([entry.machine for line, _ in second for entry in line.entries])
         machine, row = quoted(kept[0].entries[0].machine), second[0][0].row
-        if self._choice != "machines_only" and any(weight == 1 for _, weight in second):
+        if self._choice != "machines_only" and (
+            table.context.options.strict or any(weight == 1 for _, weight in second)
+        ):
             answers = {
                 "step:machines_only": "it is needed as well, and can be left out of the plan",
                 "step:alternatives": "it can do the step instead",
