@@ -1,6 +1,7 @@
 """Open time for many machines at once: between moments and the open ticks that a machine has had by then."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,8 @@ from app.shop.arrays import Ints, groups
 from app.shop.calendars import ALWAYS_OPEN, FOR_EVER, OpenTime, open_times
 from app.shop.clock import Clock
 from app.shop.model import Instance
+
+_LONG_RUN = 1_000
 
 
 class OpenTimes:
@@ -43,8 +46,12 @@ class OpenTimes:
             return columns[0]
         if len(self.patterns) == 1:
             return convert(self.patterns[0], *columns)
-        converted = np.empty(len(which), np.int64)
-        for number, own in groups(self.pattern[which]):
+        converted, pattern = np.empty(len(which), np.int64), self.pattern[which]
+        # A column by machine has long runs of one pattern, which need no sorting and no copying.
+        edges = [0, *(np.flatnonzero(pattern[1:] != pattern[:-1])[: len(which) // _LONG_RUN] + 1).tolist(), len(which)]
+        is_in_runs = len(edges) - 2 < len(which) // _LONG_RUN
+        runs = ((int(pattern[first]), slice(first, last)) for first, last in pairwise(edges))
+        for number, own in runs if is_in_runs else groups(pattern):
             time, values = self.patterns[number], [column[own] for column in columns]
             converted[own] = values[0] if time.always and len(values) == 1 else convert(time, *values)
         return converted

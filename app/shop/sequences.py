@@ -14,7 +14,7 @@ from app.shop.changeovers import Changeovers
 from app.shop.features import Feature, features_of
 from app.shop.hours import Hours, OpenTimes
 from app.shop.layout import Layout
-from app.shop.model import Step, UnderWay
+from app.shop.model import Hold, Step, UnderWay
 from app.shop.resources import Needs
 from app.shop.schedule import Schedule
 from app.shop.ties import Instant, TieBreaker
@@ -461,6 +461,24 @@ class Sequences:
         ]
         return np.array(times, np.int64)[which]
 
+    @cached_property
+    def _kept_together(self) -> Ints:
+        """By place, its batch step. All that must be one lot, by a pin or as its order is not split, share one."""
+        layout, group = self.layout, self.layout.batch_step
+        if Feature.PINS not in self.features:
+            return group
+        one_lot = np.array([not order.split for order in self.instance.orders], np.bool_)[layout.stages.order][
+            layout.stage
+        ]
+        for pinned in layout.pinned_places:
+            one_lot[pinned] = True
+        if replan := self.instance.replan:
+            one_lot &= layout.greatest_in_batch(replan.hold)[group] == Hold.FREE
+        places, group, first = np.flatnonzero(one_lot), group.copy(), np.full(len(layout.work), FOR_EVER)
+        np.minimum.at(first, layout.work[layout.stage[places]], group[places])
+        group[places] = first[layout.work[layout.stage[places]]]
+        return group
+
     def _break_ties(self) -> None:
         """Put operations of time zero that share a machine and an instant in a sequence that fits, if there is one."""
         joins = np.zeros(len(self.places) + 1, np.bool_)  # whether a position is at the instant of the one before
@@ -470,14 +488,18 @@ class Sequences:
         if not len(tied):
             return
         places, layout = self.places[tied], self.layout
-        batch_step, instant = layout.batch_step[places], np.cumsum(~joins[tied]) - 1
-        # A transfer batch with copies at an earlier instant goes first, and one with copies at a later one last.
-        side = (layout.greatest_in_batch(self.schedule.start)[batch_step] > self.start[tied]).astype(np.int64)
-        side -= layout.least_in_batch(self.schedule.start)[batch_step] < self.start[tied]
-        by_route = np.lexsort((batch_step, layout.stages.step[layout.stage[places]], side, instant))
+        group, instant = self._kept_together[places], np.cumsum(~joins[tied]) - 1
+        # A group with copies at an earlier instant goes first, and one with copies at a later one last.
+        earliest, latest = np.full(layout.batch_step_count, FOR_EVER), np.full(layout.batch_step_count, -FOR_EVER)
+        np.minimum.at(earliest, self._kept_together[self.places], self.start)
+        np.maximum.at(latest, self._kept_together[self.places], self.start)
+        side = (latest[group] > self.start[tied]).astype(np.int64) - (earliest[group] < self.start[tied])
+        by_route = np.lexsort((group, layout.stages.step[layout.stage[places]], side, instant))
         self.places[tied], side = places[by_route], side[by_route]
 
         misfit = np.append(self.changeover > self.room, False)
+        if Feature.TOOLS in self.features:
+            misfit[:-1] |= (self.tools_came == FOR_EVER) & (self.changeover > 0)
         firsts, lasts = tied[~joins[tied]], tied[~joins[tied + 1]] + 1
         # Instants that follow each other on a machine depend on each other, so they are put right together.
         chain = np.cumsum((firsts != np.roll(lasts, 1)) | np.isin(firsts, self.firsts))
@@ -500,11 +522,12 @@ class Sequences:
             room = self.room_for(positions, at=at)
             if Feature.TOOLS in self.features:  # one with no time for a setup that is due in any case cannot be first
                 setup = self.layout.setups(self.stage[positions], self.machine[positions])
+                room[self.tools_came[positions] == FOR_EVER] = 0
                 room[self._tools_are_late(positions, at) & (room < setup)] = -1
             instants.append(
                 Instant(
                     stage=self.stage[left:right],
-                    batch_step=self.layout.batch_step[self.places[left:right]],
+                    batch_step=self._kept_together[self.places[left:right]],
                     side=side[left - first : right - first],
                     room=room,
                 )
