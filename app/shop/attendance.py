@@ -11,11 +11,11 @@ from app.shop.arrays import Flags, Ints, groups
 from app.shop.assignments import Assignments
 from app.shop.calendars import FOR_EVER, OpenTime
 from app.shop.model import Instance
-from app.shop.resources import Needs
+from app.shop.resources import SHARE_TOLERANCE, Needs
 
 # Shares are summed as whole numbers of this part of a person, so that a sum comes back to exactly nothing.
 WHOLE = 10**9
-TOLERANCE = WHOLE // 1000
+TOLERANCE = round(WHOLE * SHARE_TOLERANCE)
 
 _NEVER = OpenTime.of((), ())
 

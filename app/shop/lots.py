@@ -9,7 +9,8 @@ from app.shop.arrays import Flags, Floats, Ints
 from app.shop.layout import Layout
 from app.shop.model import Replan
 from app.shop.schedule import Schedule
-from app.shop.sequences import Sequences, by_machine_and_time
+from app.shop.sequences import Sequences
+from app.shop.turns import by_machine_and_time
 
 
 @dataclass(frozen=True, eq=False)

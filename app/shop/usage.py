@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from app.shop.arrays import Ints, groups
-from app.shop.sequences import Sequences, WorkingTimes
+from app.shop.sequences import Sequences
+from app.shop.turns import WorkingTimes
 
 
 class _Tally:

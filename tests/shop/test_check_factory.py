@@ -209,3 +209,11 @@ def test_plans_made_tick_by_tick_are_feasible_and_need_their_people():
                 assert "unattended" in kinds(instance, replace(schedule, assignments=rows[np.arange(len(rows)) != row]))
                 tried += 1
     assert tried >= 10
+
+
+def test_of_operations_at_one_instant_an_unsplit_lot_keeps_together_and_one_with_its_tool_has_the_changeover():
+    stamp = step({0: 0}, setup=1, family="stamp")
+    instance = floor([[stamp]], [Order("A", 0, 2, split=False), Order("B", 0, 1)])
+    assert kinds(instance, plan((0, 1, 1), (0, 2, 2), (0, 1, 1))) == []
+    instance = floor([[replace(stamp, tools=("Die",))], [stamp]], EACH, shop={"tools": (Pool("Die"),)})
+    assert kinds(instance, plan((0, 1, 1), (0, 1, 1))) == []
