@@ -102,13 +102,15 @@ class _Netting:
         Where each copy takes a whole item or more, one item of supply saves one order at most from going short.
         """
         fresh = Counter(each.order.job_type for each in self.entries if each.makes and not any(each.order.completed))
-        sure = 0
+        sure = pairs = 0
         for item in self.made:
             users = (job_type for job_type, uses in self.uses[item].items() if sum(each for _, each in uses) >= _ONE)
             short = max(0, sum(map(fresh.__getitem__, users)) - max(0, self._supply[item]) // _ONE)
             fresh[self._index[item]] += short
             if (sure := sure + short) > MAX_ADDED_ORDERS:
                 raise _too_many_orders(item)
+            if self.shortage(item) > 0:
+                pairs = _admitted_pairs(pairs + sum(len(self._of_type[job_type]) for job_type in self.uses[item]))
 
     def make(self, item: str) -> None:
         """Add an order for each that would go short. An order that was added before serves its own order first."""
@@ -116,10 +118,7 @@ class _Netting:
             return
         uses, makers = self.uses[item], self._of_type[self._index[item]]
         users = sorted((entry for job_type in uses for entry in self._of_type[job_type]), key=lambda entry: entry.rank)
-        self._pairs += len(users)
-        if self._pairs > MAX_NETTED_PAIRS:
-            text = f"There are more than {MAX_NETTED_PAIRS:,} pairs of an order and a part that is short, the limit."
-            raise InputError.at("too_many_added_orders", "", f"{text} Give the parts orders of their own.")
+        self._pairs = _admitted_pairs(self._pairs + len(users))
         needs = {entry.order.name: _need(entry.work, uses[entry.order.job_type]) for entry in users}
         users = [entry for entry in users if needs[entry.order.name]]
         free, flexible = self._supply[item], {}
@@ -194,6 +193,13 @@ def _names(user: str, item: str, number: int) -> Iterator[str]:
         yield from (f"{name[:room]}…{name[-room:]} ({suffix})" for suffix in count(number))
     yield name
     yield from (f"{name} ({suffix})" for suffix in count(2))
+
+
+def _admitted_pairs(pairs: int) -> int:
+    if pairs > MAX_NETTED_PAIRS:
+        text = f"There are more than {MAX_NETTED_PAIRS:,} pairs of an order and a part that is short, the limit."
+        raise InputError.at("too_many_added_orders", "", f"{text} Give the parts orders of their own.")
+    return pairs
 
 
 def _too_many_orders(item: str) -> InputError:

@@ -154,5 +154,13 @@ def test_the_limit_on_added_orders_holds_where_it_cannot_be_foreseen(monkeypatch
     assert refusal(request(doubling(0.9), [("SO", "L0", 10)])).code == "too_many_added_orders"
 
 
+def test_too_many_orders_to_go_through_for_each_short_part_are_refused(monkeypatch):
+    body = request({"Bike": {"A": 1, "B": 1}, "A": {}, "B": {}}, [(name, "Bike", 1) for name in "XYZ"], stock={"A": 2})
+    monkeypatch.setattr(netting, "MAX_NETTED_PAIRS", 6)
+    assert len(read(body).added_orders) == 4
+    monkeypatch.setattr(netting, "MAX_NETTED_PAIRS", 5)
+    assert refusal(body).code == "too_many_added_orders"
+
+
 def test_such_a_bill_is_taken_where_stock_ends_it():
     assert len(read(request(doubling(1), [("SO", "L0", 1)], stock={"L3": 4, "R3": 4})).added_orders) == 6
