@@ -124,7 +124,7 @@ def test_the_workbook_has_a_list_for_each_machine_oven_and_person_and_the_purcha
     assert picked(lines(book["Furnace"]), "Load", "Fill", "Quantity", "Next") == [(1, 0.8, 2, "For SO-1")]
     assert picked(lines(book["Setter"]), "Task", "To") == [("Change over", datetime(2027, 1, 4, 7))]
     assert picked(lines(book["Bob"]), "From", "Machine", "Share", "Customer") == [
-        (datetime(2027, 1, 4, 14), "Lathe", 0.5, None),
+        (datetime(2027, 1, 4, 14), "Lathe", 0.5, "Acme"),
         (datetime(2027, 1, 4, 21), "Bench", 1, "Acme"),
     ]
     assert list(lines(book["Purchases"])[0].values()) == [
