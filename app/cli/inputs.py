@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,7 +16,7 @@ from app.formats.reading.amendments import Amendment
 from app.formats.reading.documents import parse_json
 from app.formats.reading.fields import read_list, read_object, without_nulls
 from app.formats.reading.files import File, FileFormat, read_files
-from app.formats.reading.messages import Place, quoted
+from app.formats.reading.messages import Place, printable, quoted
 from app.formats.reading.plans import read_plan
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
 from app.formats.reading.tables import report
@@ -50,10 +51,11 @@ def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, repo
         time_zone=reading.time_zone,
         date_order=reading.date_order,
     )
+    paths = input_files(reading)
     instance, found = read_files(
         [
             File(_read_bytes(path, limits.max_body_bytes), None if path == STANDARD_INPUT else path.name)
-            for path in input_files(reading)
+            for path in paths
         ],
         limits,
         format=cast("FileFormat | None", reading.format),
@@ -61,6 +63,9 @@ def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, repo
         encoding=reading.encoding,
         tables=tables,
     )
+    if found and paths[0] != reading.file and instance.name == paths[0].stem:
+        name = printable(reading.file.resolve().name)
+        instance = replace(instance, name=name, shop=replace(instance.shop, name=name))
     if reading.save_mapping:
         write_mapping(reading.save_mapping, found.mapping if found else None)
     return instance, found

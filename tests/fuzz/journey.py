@@ -43,7 +43,11 @@ def take_journey(server, files):
             )
         return answer
 
-    imported = ask("POST", "imports", files=[("file", (file.name, file.data)) for file in files])
+    imported = ask(
+        "POST",
+        "imports",
+        files=[("mapping" if file.name == "mapping.csv" else "file", (file.name, file.data)) for file in files],
+    )
     if not imported.is_success:
         return
     instance_id = imported.json()["id"]

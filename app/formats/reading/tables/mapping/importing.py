@@ -85,6 +85,7 @@ class _Attempt:
         try:
             context.options = _table_options(sources, self._options)
             ask_about_differences(sources, self._options.mapping, context)
+            is_new = not self._options.mapping.titles
             self._options = self._options._replace(mapping=brought_up_to_date(sources, self._options.mapping))
             context.options = _table_options(sources, self._options)
             contents = read_sheets(self._queried.run(self._options.mapping), context)
@@ -93,6 +94,8 @@ class _Attempt:
             reading = self._whole(found or Reading([], context.questions))
             mapping = self._options.mapping.model_dump()
             raise TableError(error.code, error.faults, replace(reading, mapping=mapping)) from None
+        if is_new:  # a saved mapping has been through this, and any new column is a question
+            self._queried.warn_of_unread_columns(_table_options(sources, self._options))
         self._outer.findings = context.findings
         reading = self._whole(contents.reading or Reading([], []))
         return contents._replace(reading=replace(reading, mapping=self._as_used(reading).model_dump()))

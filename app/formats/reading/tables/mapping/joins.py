@@ -9,6 +9,7 @@ from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns import lexicon
 from app.formats.reading.tables.columns.further_sheets import kind_named
 from app.formats.reading.tables.columns.options import folded
+from app.formats.reading.tables.columns.roles import SHEETS
 from app.formats.reading.tables.columns.vocabulary import interpret
 from app.formats.reading.tables.mapping.document import Mapping
 from app.formats.reading.tables.mapping.links import (
@@ -24,7 +25,7 @@ from app.formats.reading.tables.mapping.links import (
 from app.formats.reading.tables.mapping.sources import Source
 from app.formats.reading.tables.mapping.sql_text import identifier, literal
 
-MOST_TABLES, MOST_COLUMNS = 30, 200  # past these, the search for links would cost too much
+MOST_TABLES, MOST_COLUMNS = 20, 100  # past these, the search for links would cost too much
 
 _PRODUCT: set[Subject] = {"job_type", "order"}
 _NAMED: tuple[Subject, ...] = ("job_type", "machine", "order")
@@ -36,7 +37,10 @@ def proposed_joins(sources: list[Source]) -> Mapping:
     sources = [source for source in sources if len(source.titles) <= MOST_COLUMNS and source.table.rows]
     if query := _two_matrices(sources) or _a_table_for_each_product(sources):
         return Mapping(queries={"routing": query})
-    links = find_links(sources[:MOST_TABLES])
+    # Stock, people and the like are read by themselves.
+    sources = [each for each in sources if each.guess in (None, "items") or not SHEETS[each.guess].required]
+    sources = sources[:MOST_TABLES]
+    links = find_links(sources)
     joins = [join for source in sources if (join := _routing_from(source, links))]
     if not joins:
         return Mapping()
@@ -45,10 +49,9 @@ def proposed_joins(sources: list[Source]) -> Mapping:
     by_kind = {"routing": routing}
     others = [source for source in sources if source not in routing.tables and source.guess in (None, "orders")]
     for source in [source for source in others if "quantity" in _subjects([source])][:1]:
+        headers = {each for each in others if _subjects([each]) & {"order", "quantity"} == {"order"}}
         by_kind["orders"] = _Join(source)
-        by_kind["orders"].look_up(
-            links, {each for each in others if _is_a_register(each) or "order" in _subjects([each])}
-        )
+        by_kind["orders"].look_up(links, headers | set(filter(_is_a_register, others)))
     mapping = Mapping()
     for kind, join in by_kind.items():
         if join.links:
@@ -159,15 +162,12 @@ class _Join:
             each for each in columns_of(link.parent) if each.is_unique and (each.is_generic or each.subject == subject)
         ]
         used = [
-            set(each.values)
-            for table in outside
-            for each in columns_of(table)
-            if each.subject == subject and each.values
+            each.values for table in outside for each in columns_of(table) if each.subject == subject and each.values
         ]
 
         def preference(column: Column) -> tuple[bool, bool, bool]:
             """Other tables must find it under the name that they use."""
-            return any(values <= set(column.values) for values in used), column != key, column.words in NAMES
+            return any(values <= column.values for values in used), column != key, column.words in NAMES
 
         selected[max(names, key=preference, default=key)] = subject
         return subject
@@ -216,7 +216,7 @@ def _two_matrices(sources: list[Source]) -> str | None:
     machines = [each for each in sources if each not in times and kind_named(says(each)) == "machines"]
     for one, other in ((one, other) for one in machines for other in times if one.titles[1:] == other.titles[1:]):
         jobs, timed = Column(one, 0), Column(other, 0)
-        if jobs.is_unique and timed.is_unique and set(jobs.values) == set(timed.values) and len(one.titles) > 2:
+        if jobs.is_unique and timed.is_unique and jobs.values == timed.values and len(one.titles) > 2:
             unit = interpret(other.name).unit or interpret(other.titles[0]).unit
             return "\nUNION ALL ".join(
                 f"SELECT {jobs} AS job_type, {at} AS step, {Column(one, at)} AS machine, "

@@ -29,6 +29,7 @@ _SUBJECTS: dict[Meaning | None, Subject] = {
     "place": "machine",
     "quantity": "quantity",
 }
+_MOST_KEYS = 5  # a table's ids are among its first columns that have each value once
 _STEM = 5  # so many letters of a table's name, in a title, refer to it
 
 
@@ -45,8 +46,8 @@ class Column(NamedTuple):
         return squeezed(title_words(self.title))
 
     @property
-    def values(self) -> list[str]:
-        return self.source.table.values(self.at)
+    def values(self) -> frozenset[str]:
+        return self.source.values[self.at]
 
     @property
     def is_unique(self) -> bool:
@@ -97,7 +98,7 @@ def subject_of(source: Source) -> Subject | None:
 
 def find_links(sources: list[Source]) -> list[Link]:
     """Return the likeliest link, if there is any, from each table to each other."""
-    keys = {source: [column for column in columns_of(source) if _is_key(column)] for source in sources}
+    keys = {source: [column for column in columns_of(source) if _is_key(column)][:_MOST_KEYS] for source in sources}
     likeliest = (next(_links(child, parent, keys[parent]), None) for child, parent in permutations(sources, 2))
     return [link for link in likeliest if link]
 
@@ -125,8 +126,11 @@ def _links(child: Source, parent: Source, keys: list[Column]) -> Iterator[Link]:
                 yield Link((reference,), (key,))
     for key in keys:
         for reference in columns:
-            named = len(reference.values) > 1 and not any(map(readings, reference.values[:100]))
-            if named and _share_found(reference, key) == 1:
+            if (
+                len(reference.values) > 1
+                and reference.values <= key.values
+                and not any(map(readings, reference.values))
+            ):
                 yield Link((reference,), (key,))
 
 
@@ -140,7 +144,7 @@ def _is_titled_for(reference: Column, key: Column) -> bool:
 
 
 def _share_found(reference: Column, key: Column) -> float:
-    return len(set(key.values).intersection(reference.values)) / max(len(reference.values), 1)
+    return len(key.values & reference.values) / max(len(reference.values), 1)
 
 
 def _combinations(columns: tuple[Column, ...]) -> set[tuple[str, ...]]:

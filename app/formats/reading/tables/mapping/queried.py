@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from app.formats.reading.messages import BadValueError
+from app.formats.reading.messages import BadValueError, listed
 from app.formats.reading.tables.columns.headers import MOST_TITLE_ROWS
 from app.formats.reading.tables.columns.layout import refuse_shifted_cells
 from app.formats.reading.tables.columns.options import TableOptions, folded
@@ -32,6 +32,7 @@ class Queried:
         self.read: dict[Source, list[str]] = {}
         self.replaced: list[Source] = []
         self.settings: dict[str, Setting] = {}
+        self._read_columns = set[tuple[Source, int]]()
 
     def run(self, mapping: Mapping) -> list[Sheet]:
         """Return the sheets to read, and change the import's options to fit them."""
@@ -41,8 +42,9 @@ class Queried:
         names = [source.name for source in self._sources]
         for result, tables in run_queries(queries, [*self._sql_tables(mapping)], names, context):
             self.results.append(result)
-            for table in tables:
+            for table, columns in tables.items():
                 self.read.setdefault(table.source, []).append(result.kind)
+                self._read_columns |= {(table.source, column) for column in columns}
         self.replaced = [
             source
             for source in self._sources
@@ -53,6 +55,18 @@ class Queried:
         sheets = [*self.results, *(source.sheet for source in self._sources if source not in self.replaced)]
         context.options = self._options_for(sheets)
         return sheets
+
+    def warn_of_unread_columns(self, options: TableOptions) -> None:
+        for source in self.replaced:
+            unread = [
+                title
+                for at, title in enumerate(source.titles)
+                if (source, at) not in self._read_columns
+                and source.table.is_filled(at)
+                and options.key_for(source.sheet, at, title) is None
+            ]
+            if unread:
+                self._context.findings.warn(source.place(), "unused_column", f"no query uses {listed(unread, 'or')}")
 
     def _sql_tables(self, mapping: Mapping) -> Iterator[SqlTable]:
         """Yield the tables that a query names. One that may be missing, and is, has no rows."""

@@ -43,6 +43,11 @@ class Source:
         table.keys = [self.key(title) for title in self.titles]
         return table
 
+    @cached_property
+    def values(self) -> list[frozenset[str]]:
+        """Each column's different cells, without the blank ones."""
+        return [frozenset(self.table.values(column)) for column in range(len(self.titles))]
+
     def key(self, title: str) -> str:
         """Return a column's key in `columns`."""
         return title if self.sheet.name is None else f"{self.name}!{title}"

@@ -35,7 +35,9 @@ class SqlTable:
         self.titles += [old for old in renamed if old not in self.titles]
         self.assumed = [Findings() for _ in self.titles]
         self.numeric = [self._is_numeric(column) for column in range(len(self.titles))]
-        self._numerals = [cell for at, numeric in enumerate(self.numeric) if numeric for cell in self._cells(at)]
+        numerals = (cell for at, numeric in enumerate(self.numeric) if numeric for cell in self._cells(at))
+        # One numeral of each sort is enough to show the decimal mark.
+        self._numerals = [*{tuple(readings(cell)): cell for cell in numerals if is_text(cell)}.values()]
         self._values = [self._values_of(column) for column in range(len(self.titles))]
 
     def _cells(self, column: int) -> list[str]:

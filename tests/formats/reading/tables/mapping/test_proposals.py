@@ -79,3 +79,13 @@ def test_a_proposal_gives_way_to_the_user():
         imported(*files, queries={"routing": ""})
     sap = "MATNR,VORNR,ARBPL,VGW02,VGW03\nP,10,SAW,1,7"
     assert outline(imported(sap, columns={"VGW03": "time"})[0]) == "P×1: SAW 7"
+
+
+def test_sales_orders_are_not_joined_to_the_work_orders_that_name_them():
+    """Work orders for stock would be lost."""
+    routing = "routing.csv", "Item,Op,Machine,Time\nLeg,10,Saw,4"
+    sales = "sales.csv", "Sales Order,Item,Qty\nS1,Leg,5"
+    work = "work.csv", "Work Order,Item,Qty,Sales Order\nW1,Leg,6,S1\nW2,Leg,9,"
+    with pytest.raises(TableError) as caught:
+        imported(routing, sales, work)
+    assert not caught.value.reading.mapping["queries"]

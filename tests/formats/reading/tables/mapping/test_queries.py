@@ -66,6 +66,11 @@ def test_a_table_with_a_kind_of_its_own_is_read_as_well():
     assert outline(instance) == "A×1: Saw 1 4|Saw 2 4"
 
 
+def test_columns_that_no_query_uses_are_named():
+    instance, _ = imported(PLAIN, queries={"routing": "SELECT Part, Machine, Time FROM routing"})
+    assert 'no query uses "Op"' in instance.warnings[-1].message
+
+
 def test_a_lone_file_is_named_after_itself_or_is_data():
     query = "SELECT Part, Op, Machine, 2 * Time AS time FROM {}"
     assert outline(imported(PLAIN, queries={"routing": query.format("routing")})[0]) == "A×1: Saw 8"
