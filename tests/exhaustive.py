@@ -15,8 +15,7 @@ import numpy as np
 from app.shop.calendars import duty_times, open_times
 from app.shop.changeovers import Changeovers
 from app.shop.model import Resumption
-from app.shop.outcome import order_done
-from app.shop.schedule import Schedule
+from app.shop.outcome import done_before
 
 LAST_TICK = 600
 
@@ -56,7 +55,7 @@ class State(NamedTuple):
     late: tuple  # by order
 
 
-def can_reach(instance, *, makespan=LAST_TICK - 50, tardiness=math.inf, most_states=20_000):
+def can_reach(instance, *, makespan=LAST_TICK - 50, tardiness=math.inf, most_states=8_000):
     """Tell whether some schedule has no more than this makespan and this weighted tardiness."""
     search = _Search(instance)
     if search.past.makespan > makespan:
@@ -100,12 +99,7 @@ class _Search:
         self.routes = [self.shop.job_types[cohort.job_type].steps for cohort in self.cohorts]
         self.orders = [instance.orders[cohort.order] for cohort in self.cohorts]
         self.pins = {(pin.order, pin.step): pin for pin in instance.pins}
-        counted = order_done(instance, Schedule(*np.zeros((3, instance.operation_count), np.int64)))
-        self.settled = {
-            order.name: moment
-            for order, moment, done in zip(instance.orders, past.order_done, counted, strict=True)
-            if done is not None
-        }
+        self.settled = {order.name: done for order, done in zip(instance.orders, done_before(instance), strict=True)}
         late = tuple(order.tardiness(self.settled.get(order.name)) or 0 for order in instance.orders)
         lanes = tuple(Lane(self.changeovers.first_family(at), None, past.machine_free[at] == 0) for at in machines)
         self.first = State(0, tuple(batches), lanes, frozenset(), late)
@@ -243,7 +237,7 @@ class _Search:
             if (pin := self.pins.get((order.name, step))) and pin.at and state.now < pin.at.ticks:
                 return None
             before = [at for at, other in enumerate(self.orders) if other.name in order.after]
-            settled = all(self.settled.get(name, 0) <= state.now for name in order.after)
+            settled = all((self.settled.get(name) or 0) <= state.now for name in order.after)
             if not settled or not all(self.is_done(state, at) for at in before):
                 return None
         new = state._replace(batches=tuple(batches))
@@ -256,7 +250,7 @@ class _Search:
     def stock(self, state, item):
         instance = self.instance
         come = (each for each in instance.receipts + instance.purchases if each.at.ticks <= state.now)
-        level = dict(instance.stock).get(item, 0) + sum(each.quantity for each in come if each.item == item)
+        level = instance.opening_stock.get(item, 0) + sum(each.quantity for each in come if each.item == item)
         for index, (batch, cohort, size) in enumerate(zip(state.batches, self.cohorts, self.sizes, strict=True)):
             if self.shop.job_types[cohort.job_type].name == item and self.orders[index].to_stock:
                 level += size * self.is_done(state, index)

@@ -44,16 +44,23 @@ def outcome_of(instance: Instance, schedule: Schedule) -> Outcome:
 
 def order_done(instance: Instance, schedule: Schedule) -> tuple[int | None, ...]:
     """Return when each order's last copy has ended and waited, or None if it has no work and no such moment."""
+    done = done_before(instance)
+    for index, cohort in enumerate(instance.cohorts):
+        if not cohort.scrapped:
+            wait = instance.shop.job_types[cohort.job_type].steps[-1].wait
+            last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + wait
+            done[cohort.order] = max(last, done[cohort.order] or 0)
+    return tuple(done)
+
+
+def done_before(instance: Instance) -> list[int | None]:
+    """Return when the part of each order that is not among the cohorts is done, or None if that is not known."""
     routes = [instance.shop.job_types[order.job_type].steps for order in instance.orders]
     done = [finished_at(order, route) for order, route in zip(instance.orders, routes, strict=True)]
     for index, settled in enumerate(instance.resumption.order_done if instance.resumption else ()):
         if any(cohorts_of(index, instance.orders[index], len(routes[index]), 1)):
             done[index] = settled
-    for index, cohort in enumerate(instance.cohorts):
-        if not cohort.scrapped:
-            last = int(by_copy(instance, schedule.end, index)[:, -1].max()) + routes[cohort.order][-1].wait
-            done[cohort.order] = max(last, done[cohort.order] or 0)
-    return tuple(done)
+    return done
 
 
 def finished_at(order: Order, route: Sequence[Step]) -> int | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.shop.calendars import FOR_EVER, OpenTime
 from app.shop.model import Instance
+from app.shop.outcome import done_before
 
 
 def dated_moments(instance: Instance) -> list[int]:
@@ -27,10 +28,10 @@ def floor_time_divisor(instance: Instance, open_times: Iterable[OpenTime]) -> in
     ticks |= {step.wait for step in steps} | {rule.time for rule in shop.changeovers}
     ticks |= {moment for cohort in cohorts for moment in (cohort.ready, *cohort.arrivals)}
     ticks.update(dated_moments(instance))
+    if any(order.after for order in instance.orders):
+        ticks.update(filter(None, done_before(instance)))
     if state := instance.resumption:
         ticks |= {state.makespan, *state.machine_free, *(done for _, _, done in state.changeovers_begun)}
-        if any(order.after for order in instance.orders):
-            ticks.update(state.order_done)
         if shop.resources:
             ticks.update([state.now], state.assignments.start.tolist(), state.assignments.end.tolist())
     for time in set(open_times):

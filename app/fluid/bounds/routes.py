@@ -13,7 +13,8 @@ from app.fluid.bounds.work import FloorWork
 from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER, OpenTime
 from app.shop.model import Instance
-from app.shop.orders import Cohort, cohorts_of
+from app.shop.orders import Cohort
+from app.shop.outcome import done_before
 
 # Taken off a count of copies, as a share, so that rounding error cannot leave one to be done.
 TOLERANCE = 1e-12
@@ -61,7 +62,7 @@ def follow_routes(work: FloorWork, supplies: Mapping[str, Supply]) -> Routes:
     instance, walker = work.instance, _Walker(work, supplies)
     state = instance.resumption
     makespan = state.makespan if state else 0
-    done = [moment or None for moment in (state.order_done if state else [0] * len(instance.orders))]
+    done = done_before(instance)
     cohorts, before = _predecessors_first(instance)
     allowed: dict[int, int] = {}
     beyond = _time_beyond(cohorts, before, walker)
@@ -91,9 +92,7 @@ def _predecessors_first(instance: Instance) -> tuple[Sequence[Cohort], dict[int,
     """Return the cohorts, with those of an order after those of the orders in its `after`, and these by order."""
     if not any(order.after for order in instance.orders):
         return instance.cohorts, {}
-    routes, orders = instance.shop.job_types, enumerate(instance.orders)
-    # An order that was finished before the plan began holds nothing up.
-    index = {each.name: at for at, each in orders if any(cohorts_of(at, each, len(routes[each.job_type].steps), 1))}
+    index = {order.name: at for at, order in enumerate(instance.orders)}
     before = {
         at: [index[name] for name in order.after if name in index]
         for at, order in enumerate(instance.orders)

@@ -9,7 +9,7 @@ import numpy as np
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from app.shop.arrays import Ints
-from app.shop.outcome import order_done
+from app.shop.outcome import done_before
 from app.shop.schedule import Schedule
 from app.solvers.cp_sat.floor.batches import NONE
 from app.solvers.cp_sat.floor.factory.assigning import Need, assign
@@ -194,9 +194,9 @@ class FactoryModel:
         """Have orders wait for those in their `after`. Return the misses of the pins and of the firm orders."""
         cp, instance, steps, unit = self.cp, self.shop.instance, self.shop.steps, self.unit
         done, pinned, misses = defaultdict[str, list[Term]](list), defaultdict(list), list[Term]()
-        settled = instance.resumption.order_done if instance.resumption else [0] * len(instance.orders)
-        for order, moment, has_work in zip(instance.orders, settled, order_done(instance, self.known), strict=True):
-            done[order.name] = [moment // unit] if has_work is not None else []
+        settled = done_before(instance)
+        for order, moment in zip(instance.orders, settled, strict=True):
+            done[order.name] = [] if moment is None else [moment // unit]
         for index, end in lasts.items():
             done[instance.orders[steps[index].order].name].append(end + steps[index].wait // unit)
         for step, batch in zip(steps, self.batches, strict=True):
@@ -208,7 +208,7 @@ class FactoryModel:
         for (_, _, moment), starts in pinned.items():
             cp.add_min_equality(first := self.lanes.build.time(0, max(self.scope.latest, moment * unit)), starts)
             misses.append(first - moment)
-        longest = max(self.scope.latest + max(step.wait for step in steps), *settled)
+        longest = max([self.scope.latest + max(step.wait for step in steps), *filter(None, settled)])
         for order in instance.orders:
             if order.firm and order.due and done[order.name]:
                 misses.append(late := self.lanes.build.time(0, max(0, longest - order.due.ticks)))

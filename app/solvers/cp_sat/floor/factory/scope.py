@@ -9,6 +9,7 @@ from functools import cached_property
 from app.fluid.bounds.divisor import floor_time_divisor
 from app.shop.arrays import whole_amounts
 from app.shop.calendars import OpenTime, duty_times
+from app.shop.outcome import done_before
 from app.solvers.cp_sat.floor.batches import BatchShop
 from app.solvers.cp_sat.floor.scope import MAX_LITERALS, FloorScope
 from app.solvers.cp_sat.size import MAX_SUM
@@ -44,7 +45,7 @@ class FactoryScope(FloorScope):
         dues = [
             each.due.ticks for each in instance.orders if each.due and (each.firm or self.most_tardiness is not None)
         ]
-        settled = instance.resumption.order_done if instance.resumption else ()
+        settled = filter(None, done_before(instance))
         return math.gcd(floor_time_divisor(instance, [*self.duties, *self.shop.hours]), *dues, *settled)
 
     @cached_property

@@ -7,6 +7,7 @@ from app.shop.calendars import duty_times, open_times
 from app.shop.check import check_schedule
 from app.shop.errors import Notice
 from app.shop.features import Feature, features_of
+from app.shop.outcome import done_before
 from app.shop.schedule import Schedule
 from app.solvers.cp_sat.floor.batches import BatchShop
 from app.solvers.cp_sat.floor.factory.model import FactoryModel
@@ -59,7 +60,7 @@ class FactorySearch(Stages):
         score, state = self.best.score, self.instance.resumption
         until = score.makespan * (LOOK_AHEAD if self.objective == "tardiness" or score.misses else 1)
         moments = [at for cohort in self.instance.cohorts for at in (cohort.ready, *cohort.arrivals)]
-        moments += [*state.machine_free, *state.order_done] if state else []
+        moments += [*filter(None, done_before(self.instance)), *(state.machine_free if state else ())]
         until = max(until, *moments, *dated_moments(self.instance)) + 1
         # Calendars get an edge there, which must not make the model's unit finer.
         unit = floor_time_divisor(self.instance, [*open_times(self.instance, until), *duty_times(self.instance, until)])
