@@ -91,7 +91,8 @@ class _Attempt:
             contents = read_sheets(self._queried.run(self._options.mapping), context)
         except InputError as error:
             found = error.reading if isinstance(error, TableError) else None
-            reading = self._whole(found or Reading([], context.questions))
+            asked = {fault.message for fault in error.faults}
+            reading = self._whole(found or Reading([], [each for each in context.questions if each.message in asked]))
             mapping = self._options.mapping.model_dump()
             raise TableError(error.code, error.faults, replace(reading, mapping=mapping)) from None
         if is_new:  # a saved mapping has been through this, and any new column is a question

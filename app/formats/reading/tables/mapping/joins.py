@@ -116,7 +116,7 @@ class _Join:
     def mapping(self, kind: str, outside: list[Source]) -> Mapping:
         """Return the query, and the kinds of the joined tables that are also read by themselves."""
         selected: dict[Column, str | None] = dict.fromkeys(columns_of(self.tables[0]))  # each with any other name
-        sheets, settings = {}, {}
+        sheets, settings = dict[str, str](), dict[str, str]()
         for table, link in zip(self.tables[1:], self.links, strict=True):
             columns = [column for column in columns_of(table) if column not in (*link.keys, *link.references)]
             if table is link.child:

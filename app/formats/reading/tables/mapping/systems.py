@@ -155,7 +155,7 @@ class _Recognition:
             if query.kind not in queries and written.is_possible():
                 queries[query.kind] = written.sql()
                 named |= written.named
-        sheets, columns = {}, {}
+        sheets, columns = dict[str, str](), dict[str, str]()
         for upload in self._uploads:
             source, kind = upload.source, next((table.kind for table in reversed(upload.known) if table.kind), None)
             if kind and self._count > 1:

@@ -53,8 +53,19 @@ def test_a_word_is_never_calculated_with_as_zero(cell):
     assert error.faults[0].location == 'lines!line 3, column "speed"'
 
 
-def test_local_dates_compare_as_dates():
-    orders = "orders.csv", "Order,Part,Qty,Entered\nO1,A,1,31.12.2026\nO2,A,2,02.01.2027"
+def test_dates_that_could_be_two_days_are_asked_about_before_they_are_compared():
+    orders = "orders.csv", "Part,Qty,Entered\nA,1,02/01/2027"
+    (question,) = refusal(
+        PLAIN, orders, orders="SELECT Part, Qty FROM orders WHERE Entered > '2027-01-15'"
+    ).reading.questions
+    assert question.choices[0].parameters == {"date_order": "dmy"}
+
+
+@pytest.mark.parametrize(
+    "dates", [("31.12.2026", "02.01.2027"), ("31 Dec 2026", "2 Jan 2027"), ('"Dec 31, 2026"', '"Jan 2, 2027"')]
+)
+def test_local_dates_compare_as_dates(dates):
+    orders = "orders.csv", "Order,Part,Qty,Entered\nO1,A,1,{}\nO2,A,2,{}".format(*dates)
     query = "SELECT \"Order\", Part, Qty FROM orders WHERE Entered >= '2027-01-01'"
     assert outline(imported(PLAIN, orders, queries={"orders": query})[0]) == "A×2: Saw 4"
 
