@@ -16,8 +16,9 @@ from app.shop.figures import figures_of
 from app.shop.model import MachineSpan
 from app.shop.orders import Moment
 from app.shop.outcome import outcome_of
+from app.shop.replanning.binding import Terms
 from app.shop.replanning.news import replanned
-from app.shop.replanning.remainder import remainder_of
+from app.shop.replanning.remainder import work_left
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
 from benchmarks.factories import KINDS, factory
@@ -29,7 +30,7 @@ def tasks(report: Report) -> dict[str, Callable[[], object]]:
     instance, schedule, makespan = report.instance, report.schedule, report.schedule.makespan
     at, freeze = makespan // 3, makespan // 100
     broken = replace(instance, downtime=(*instance.downtime, MachineSpan(0, Moment(at), Moment(at + 2 * freeze))))
-    replan = replanned(instance, schedule, broken, at, freeze)
+    replan = replanned(instance, schedule, broken, at, Terms(freeze))
 
     def written(kind: ExportFormat, rows: RowKind) -> Callable[[], int]:
         return lambda: sum(map(len, export(report, kind, Selection(rows=rows)).pieces))
@@ -42,8 +43,8 @@ def tasks(report: Report) -> dict[str, Callable[[], object]]:
         "Operations as CSV": written("csv", "operations"),
         "Lots as a workbook": written("xlsx", "lots"),
         "SVG": written("svg", "lots"),
-        "A replan's instance": lambda: replanned(instance, schedule, broken, at, freeze),
-        "Its remaining work": lambda: remainder_of(replan),
+        "A replan's instance": lambda: replanned(instance, schedule, broken, at, Terms(freeze)),
+        "Its remaining work": lambda: work_left(replan),
     }
 
 

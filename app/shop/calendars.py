@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from app.shop.arrays import Ints
 from app.shop.clock import Clock, seconds_between
-from app.shop.model import Calendar, Instance, MachineSpan
+from app.shop.model import Calendar, Instance, MachineSpan, Shop
 from app.shop.zones import clock_changes
 
 # Later than any moment of a schedule: when a machine with no calendar closes, and the answer for what never happens.
@@ -162,18 +162,25 @@ def open_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
     return _laid_out(instance, [(each, (machine,)) for machine, each in enumerate(calendar_of(instance))], until)
 
 
-def duty_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
-    """Return when each of the shop's `people` is on duty, as `open_times` does for machines.
+def duty_calendars(shop: Shop) -> list[Calendar | None]:
+    """Return the calendar that each person follows: the one that names them, else their pool, else the default one."""
+    named = {name: calendar for calendar in shop.calendars for name in calendar.operators or ()}
+    default = next((each for each in shop.calendars if each.is_default), None)
+    return [named.get(each.name, named.get(each.pool, default)) for each in shop.people]
 
-    A person follows the calendar that names them, else the one that names their pool, else the default one.
-    """
-    calendars = instance.shop.calendars
-    named = {name: calendar for calendar in calendars for name in calendar.operators or ()}
-    default = next((each for each in calendars if each.is_default), None)
-    followers = [
-        (named.get(each.name, named.get(each.pool, default)), {each.name, each.pool}) for each in instance.shop.people
-    ]
-    return _laid_out(instance, followers, until)
+
+def duty_times(instance: Instance, until: int = FOR_EVER) -> list[OpenTime]:
+    """Return when each of the shop's `people` is on duty, as `open_times` does for machines."""
+    names = ({each.name, each.pool} for each in instance.shop.people)
+    return _laid_out(instance, list(zip(duty_calendars(instance.shop), names, strict=True)), until)
+
+
+def overtime_worked(instance: Instance, span: MachineSpan) -> OpenTime:
+    """Return what is left of a span of overtime once the downtime of its machine or operator is taken out."""
+    names = {span.operator, *(each.pool for each in instance.shop.people if each.name == span.operator)}
+    lost = [each for each in instance.downtime if each.machine == span.machine and each.operator in names]
+    whole = OpenTime.of([span.begins.ticks], [span.ends.ticks])
+    return whole - OpenTime.of([each.begins.ticks for each in lost], [each.ends.ticks for each in lost])
 
 
 def _laid_out(

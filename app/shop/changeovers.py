@@ -44,7 +44,7 @@ class Changeovers:
         if (tables := _latest[0]).rules is not shop.changeovers:
             tables = _latest[0] = _RuleTables(shop.changeovers)
         self._tables, self._general = tables, tables.general
-        self._set_up_for = {
+        self.set_up_for = {
             machine: family if isinstance(family, str) else shop.family_of(*family)
             for machine, family in instance.set_up_for
         }
@@ -52,7 +52,7 @@ class Changeovers:
 
     def first_family(self, machine: int) -> Family | None:
         """Return what the machine is set up for at the start, if anything."""
-        return self._set_up_for.get(machine)
+        return self.set_up_for.get(machine)
 
     @property
     def named_families(self) -> set[str]:

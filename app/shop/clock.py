@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from app.shop.model import Instance, MachineSpan, Replan, Shop, TimeUnit
+from app.shop.model import Instance, MachineSpan, Replan, Shop, Standing, TimeUnit
 from app.shop.orders import Moment, Order
 from app.shop.zones import zone_named
 
@@ -146,7 +146,17 @@ def refine(instance: Instance, decimals: int, subdivision: int) -> Instance:
         purchases=tuple(replace(each, at=finer(each.at)) for each in instance.purchases),
         pins=tuple(replace(pin, at=pin.at and finer(pin.at)) for pin in instance.pins),
         replan=instance.replan and _refine_replan(instance.replan, factor),
+        standing=instance.standing and _refine_standing(instance.standing, factor),
     )
+
+
+def _refine_standing(standing: Standing, factor: int) -> Standing:
+    cohorts = (
+        replace(each, ready=each.ready * factor, arrivals=tuple(at * factor for at in each.arrivals))
+        for each in standing.cohorts
+    )
+    under_way = (replace(each, remaining=each.remaining * factor) for each in standing.under_way)
+    return replace(standing, cohorts=tuple(cohorts), under_way=tuple(under_way))
 
 
 def _refine_replan(replan: Replan, factor: int) -> Replan:

@@ -4,11 +4,14 @@ A transfer batch is *started* at a step where some of its copies have begun it. 
 which it is started, frozen or kept. From there on it is free.
 """
 
+from collections import defaultdict
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
+from app.shop.calendars import FOR_EVER
 from app.shop.hours import Hours
 from app.shop.layout import Layout
 from app.shop.model import Hold
@@ -78,38 +81,61 @@ class Commitments:
         return machine
 
     @cached_property
+    def goes_down(self) -> Ints:
+        """When each machine's present or next downtime begins, or FOR_EVER."""
+        begins = np.full(len(self.instance.shop.machines), FOR_EVER)
+        for span in self.instance.downtime:
+            if span.machine is not None and span.ends.ticks > max(self.instance.now, span.begins.ticks):
+                begins[span.machine] = min(begins[span.machine], span.begins.ticks)
+        return begins
+
+    @cached_property
     def interrupted(self) -> Flags:
         """By batch step, whether it is started and may finish on another machine.
 
         It may where its own goes down before it would end, unless it is frozen, or where its own cannot do it any more.
         """
-        layout, instance = self.layout, self.instance
-        numbers = np.flatnonzero(self.started)
+        layout, numbers = self.layout, np.flatnonzero(self.started)
         stage, machine = self.stage[numbers], self.machine[numbers]
         times, found = layout.times(stage, machine), np.zeros(len(self.started), np.bool_)
         found[numbers[times < 0]] = True
-        spans = [each for each in instance.downtime if each.machine is not None and each.ends.ticks > instance.now]
-        if not spans:
+        if (self.goes_down[machine] == FOR_EVER).all():
             return found
-        goes_down = np.full(len(instance.shop.machines), np.iinfo(np.int64).max)
-        np.minimum.at(goes_down, [each.machine or 0 for each in spans], [each.begins.ticks for each in spans])
         ends = np.maximum(self.soonest_ends(numbers, machine), layout.greatest_in_batch(self.previous.end)[numbers])
         has_others = np.array([len(step.times) > 1 for step in layout.steps], np.bool_)[layout.stages.route_step[stage]]
         is_frozen = self.in_batches(self.hold == Hold.FROZEN)[numbers]
-        found[numbers[(goes_down[machine] < ends) & has_others & ~is_frozen]] = True
+        found[numbers[(self.goes_down[machine] < ends) & has_others & ~is_frozen]] = True
         return found
+
+    @cached_property
+    def makes(self) -> Flags:
+        """By stage, whether its copies go into stock afterwards."""
+        orders, makes = self.instance.orders, np.zeros(len(self.layout.stages.step), np.bool_)
+        kept = [orders[each.order].to_stock and not each.scrapped for each in self.instance.cohorts]
+        makes[self.layout.first_stages[1:] - 1] = kept
+        return makes
+
+    def stock_change(self, begun: Flags, delivered: Flags) -> dict[str, Decimal]:
+        """Return what the `delivered` operations put into stock, less what the `begun` ones consume, by item."""
+        layout, change = self.layout, defaultdict[str, Decimal](Decimal)
+        for at, copies in enumerate(np.bincount(layout.stages.route_step[layout.stage[begun]]).tolist()):
+            for item, amount in layout.steps[at].consumes if copies else ():
+                change[item] -= amount * copies
+        made = np.bincount(layout.stages.job_type[layout.stage[delivered & self.makes[layout.stage]]])
+        for job_type in np.flatnonzero(made):
+            change[self.instance.shop.job_types[job_type].name] += int(made[job_type])
+        return change
 
     def work_left(self, numbers: Ints, machine: Ints) -> Ints:
         """Return the least working time that these batch steps still need on these machines, changeovers aside."""
-        layout, machines, work = self.layout, self.instance.shop.machines, []
+        layout, shop, work = self.layout, self.instance.shop, []
         counts = np.bincount(layout.batch_step[~self.past], minlength=layout.batch_step_count)[numbers].tolist()
         stages, under_way = self.stage[numbers], {each.machine: each for each in self.instance.under_way}
         times = layout.times(stages, machine).tolist()
         for number, stage, at, count, time in zip(numbers, stages, machine.tolist(), counts, times, strict=True):
             running = under_way.get(at)
             own = int((layout.batch_step[list(running.places)] == number).sum()) if running else 0
-            size, capacity = layout.steps[layout.stages.route_step[stage]].size, machines[at].capacity
-            turns = -((own - count) // max(1, int(capacity // size) if capacity and size else count if capacity else 1))
+            turns = -((own - count) // max(1, shop.copies_at_once(layout.steps[layout.stages.route_step[stage]], at)))
             work.append(turns * max(time, 0) + (running.remaining if running and own else 0))
         return np.array(work, np.int64)
 

@@ -3,22 +3,27 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from app.fluid.bounds.floor import FloorProver, prove_floor_bounds
+from app.shop.commitments import Commitments
 from app.shop.errors import InputError, Notice
 from app.shop.features import PLAIN, Feature, features_of
+from app.shop.layout import Layout
 from app.shop.model import Instance
 from app.shop.objective import Objective, has_due_dates
 from app.shop.outcome import outcome_of
-from app.shop.replanning.remainder import remainder_of
+from app.shop.replanning.remainder import remainder_of, work_left
+from app.shop.replanning.tasks import HeldWork, moves_of
 from app.shop.schedule import Schedule
+from app.solvers.approach import Approach, Proved
+from app.solvers.broken_machines import WaitOrMove
 from app.solvers.control import AnySolution, Control, FloorSolution, Solution
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots.plan.feasible_order import in_feasible_order
 from app.solvers.lots.plan.from_schedule import plan_by_batches
+from app.solvers.lots.plan.tasks import time_tasks
 from app.solvers.lots.planning import Planning
 from app.solvers.method import AnyMethod, Options
 from app.solvers.paper_shop import PaperShop
@@ -27,27 +32,6 @@ from app.solvers.problem import Problem
 
 # A method that has not tightened the bounds itself is given up to so many seconds for that, if its limit has them left.
 LAST_BOUND_SECONDS = 1.0
-
-
-class Proved(NamedTuple):
-    """Bounds on every schedule, in ticks."""
-
-    fluid: float
-    makespan: int
-    tardiness: float
-
-
-class Approach(Protocol):
-    """What `solving` needs of a method at work on an instance."""
-
-    def run(self, options: Options, control: Control) -> AnySolution:
-        """Return the method's solution."""
-
-    def schedule(self, solution: AnySolution) -> Schedule:
-        """Return a solution's schedule of the whole instance."""
-
-    def proved(self, solution: AnySolution | None = None) -> Proved:
-        """Return the best bounds that are known, with those that the method gave with this solution."""
 
 
 def unmodelled(instance: Instance, method: AnyMethod, objective: Objective) -> Feature:
@@ -62,7 +46,12 @@ def approach_for(
     """`guide` is a schedule to start from, which the check has found `feasible` or not."""
     if method.solve and not unmodelled(instance, replace(method, sound_for=PLAIN), control.objective):
         return AsPaperShop(instance, method, control, guide if feasible else None)
-    return UnderTheRules(instance, method, control.objective, guide, feasible)
+    build = partial(UnderTheRules, instance, method, control.objective, guide, feasible)
+    if not (instance.replan or instance.standing):
+        return build()
+    forced, sooner = moves_of(commitments := Commitments(Layout(instance)))
+    waiting = build(HeldWork(commitments, forced))
+    return WaitOrMove(instance, waiting, lambda: build(HeldWork(commitments, forced | sooner))) if sooner else waiting
 
 
 class AsPaperShop:
@@ -101,17 +90,23 @@ class UnderTheRules:
     """For any instance. In a replan the method is given only the work that remains."""
 
     def __init__(
-        self, instance: Instance, method: AnyMethod, objective: Objective, guide: Schedule | None, feasible: bool
+        self,
+        instance: Instance,
+        method: AnyMethod,
+        objective: Objective,
+        guide: Schedule | None,
+        feasible: bool,
+        held: HeldWork | None = None,
     ) -> None:
         self._method, self._unmodelled = method, unmodelled(instance, method, objective)
         work = relaxed = instance
         start_from, previous = guide if feasible else None, guide
-        self._remainder = remainder = remainder_of(instance) if instance.replan else None
-        self._is_frozen = bool(instance.replan and instance.replan.freeze)
+        self._remainder = remainder = remainder_of(held, time_tasks) if held else None
+        self._is_narrowed = bool(held and held.loses_schedules)
         if remainder:
-            work, start_from, previous = remainder.instance, None, remainder.previous
-            # Frozen operations are held to their times, which the rules do not ask, so a bound must set them free.
-            relaxed = remainder_of(instance, frozen=False).instance if self._is_frozen else work
+            work, start_from = remainder.instance, None
+            previous = remainder.previous if instance.replan else guide and remainder.part_of(guide)
+            relaxed = work_left(instance) if self._is_narrowed else work
         self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
         if features_of(instance) == PLAIN:  # so that every method reports the same bounds
             plain = Problem(PaperShop(instance).instance)
@@ -169,8 +164,10 @@ class UnderTheRules:
         return self._remainder.merged(solution.schedule()) if self._remainder else solution.schedule()
 
     def proved(self, solution: AnySolution | None = None) -> Proved:
-        """Return the bounds. The method's own do not hold where frozen operations narrowed its choice."""
+        """Return the bounds. The method's own do not hold where settling the held work narrowed its choice."""
+        if self._is_narrowed and (bounds := self._problem.bounds):
+            return Proved(self._fluid, bounds.makespan, bounds.tardiness)
         makespan, tardiness = self._problem.lower_bound, self._problem.tardiness_bound
-        if isinstance(solution, FloorSolution) and not self._is_frozen:
+        if isinstance(solution, FloorSolution):
             makespan, tardiness = max(makespan, int(solution.lower_bound)), max(tardiness, solution.tardiness_bound)
         return Proved(self._fluid, makespan, tardiness)

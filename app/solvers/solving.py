@@ -14,7 +14,8 @@ from app.shop.outcome import outcome_of
 from app.shop.purchases import purchase_warnings
 from app.shop.replanning.remainder import previous_plan
 from app.shop.schedule import Schedule, fluid_gap_percent
-from app.solvers.approaches import Proved, approach_for
+from app.solvers.approach import Proved
+from app.solvers.approaches import approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
 from app.solvers.floor_problem import too_long
 from app.solvers.method import AnyMethod, NoScheduleError, Options

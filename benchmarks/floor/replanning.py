@@ -10,13 +10,17 @@ import numpy as np
 
 from app.shop.calendars import open_times
 from app.shop.check import check_schedule
+from app.shop.commitments import Commitments
+from app.shop.layout import Layout
 from app.shop.model import Instance, MachineSpan, sum_orders
 from app.shop.orders import Moment, Order
 from app.shop.outcome import outcome_of
 from app.shop.replanning.news import replanned
 from app.shop.replanning.remainder import remainder_of
+from app.shop.replanning.tasks import HeldWork
 from app.shop.schedule import Schedule
 from app.solvers.auto import AUTO
+from app.solvers.lots.plan.tasks import time_tasks
 from app.solvers.solving import Result, solve
 from benchmarks.factories import factory
 from benchmarks.floor.size import first_plan
@@ -121,7 +125,7 @@ def _replan_once(instance: Instance, setup: Setup) -> Outcome:
     first = _search(instance, setup, LONGER).schedule
     at = int(np.sort(first.start)[len(first) // 4])  # a quarter of the operations have begun
     replan, first_seconds = _timed_replan(instance, first, at, DAY, setup)
-    result, remainder = _search(replan, setup), remainder_of(replan)
+    result, remainder = _search(replan, setup), remainder_of(HeldWork(Commitments(Layout(replan))), time_tasks)
     afresh = outcome_of(replan, remainder.merged(_search(remainder.instance, setup, LONGER).schedule)).score
     details = {
         "first_seconds": first_seconds,

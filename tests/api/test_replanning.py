@@ -63,12 +63,10 @@ def test_a_replan_is_replanned_and_its_first_due_date_makes_tardiness_the_object
     ("body", "code", "location"),
     [
         ({}, "missing_field", "at"),
-        ({"at": 27}, "outside_plan", "at"),
         ({"at": -1}, "outside_plan", "at"),
         ({"at": "2027-01-04"}, "missing_start", "at"),
         ({"at": 5, "freeze": -1}, "invalid_value", "freeze"),
         ({"at": 5, "orders": [{"name": "Brackets", "quantity": 5}]}, "unknown_order", "orders[0].name"),
-        ({"at": 5, "orders": [{"name": "Bracket", "quantity": 1}]}, "quantity_below_begun", "orders"),
         ({"at": 5, "orders": [{"name": "Bracket", "quantity": 10**12}]}, "too_many_operations", "orders"),
         ({"at": 5, "instance_id": "other"}, "unknown_field", "instance_id"),
     ],

@@ -20,10 +20,11 @@ from app.api.schemas.parts import (
     reference,
     refusing,
 )
+from app.formats.reading.additions import MAX_ADDED
 from app.formats.reading.choices import MAX_SEED
 from app.formats.reading.definitions.instances import INSTANCE
 from app.formats.reading.definitions.shops import SHIFT
-from app.formats.reading.what_ifs import MAX_MACHINES_ADDED, MAX_STEP_CHANGES
+from app.formats.reading.what_ifs import MAX_STEP_CHANGES
 from app.shop.limits import MAX_ORDERS, MAX_SHIFTS, Limits
 from app.shop.objective import Objective
 from app.solvers.method import AnyMethod
@@ -90,7 +91,7 @@ def _derived_runs(limits: Limits) -> dict[str, Schema]:
     shift["machines"] = described(MACHINE_NAMES, "By default, all that have a calendar.")
     step = {"job_type": NAME, "step": ORDINAL, "machine": described(NAME, "By default, all of the step's.")}
     what_if = {
-        "machines": list_of("NewMachineIn", MAX_MACHINES_ADDED),
+        "machines": list_of("NewMachineIn", MAX_ADDED),
         "shifts": list_of("NewShiftIn", MAX_SHIFTS),
         "steps": list_of("StepChangeIn", MAX_STEP_CHANGES),
     }

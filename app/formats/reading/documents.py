@@ -6,7 +6,15 @@ from typing import Any
 
 from app.formats.reading.changeovers import read_set_up_for, warn_of_families
 from app.formats.reading.definitions.instances import INSTANCE
-from app.formats.reading.fields import entry, inside, read_name, read_optional_name, require_known, without_nulls
+from app.formats.reading.fields import (
+    entry,
+    inside,
+    order_place,
+    read_name,
+    read_optional_name,
+    require_known,
+    without_nulls,
+)
 from app.formats.reading.json_syntax import parse_json
 from app.formats.reading.materials import read_receipts, read_stock, with_supply
 from app.formats.reading.messages import BadValueError, Findings, Place, counted, listed, quoted, shown, suggestion
@@ -20,6 +28,7 @@ from app.formats.reading.values import as_count
 from app.shop.limits import Limits
 from app.shop.model import Instance, Shop, sum_orders
 from app.shop.orders import Order
+from app.shop.replanning.running import with_standing
 
 __all__ = ["INSTANCE_FIELDS", "parse_json", "read_instance", "read_multiplicities", "read_shop"]
 
@@ -82,7 +91,11 @@ def read_instance(
         unpinned=tuple(pin for pin in pins if pin.removes),
     )
     admit_work(instance, place, inside(place, "shop") if "shop" in fields else None)
-    return instance
+    if instance.operation_count > limits.max_operations:  # no run can have it, so its copies need no places
+        return instance
+    return with_standing(
+        instance, lambda name: order_place(place, instance, [it.name for it in known].index(name)).location
+    )
 
 
 def _admit_added_orders(instance: Instance, place: Place) -> None:

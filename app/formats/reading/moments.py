@@ -22,6 +22,7 @@ _ORDERS = ("orders", "added_orders")
 _MOMENT_FIELDS = {
     **dict.fromkeys(_ORDERS, ("release", "due")),
     **dict.fromkeys(("downtime", "overtime"), ("from", "to")),
+    "available": ("from",),
     **dict.fromkeys(("receipts", "pins"), ("at",)),
 }
 
@@ -177,7 +178,14 @@ def _durations_in(fields: dict[str, Any]) -> Iterator[Fraction]:
         for given in map(step.get, ("times", "setup", *STEP_DURATIONS))
         for time in (given.values() if isinstance(given, dict) else [given])
     )
-    for value in (fields.get("freeze"), *of_steps, *of_routes, *(each.get("remaining") for each in running)):
+    stability = given.values() if isinstance(given := fields.get("stability"), dict) else ()
+    for value in (
+        fields.get("freeze"),
+        *stability,
+        *of_steps,
+        *of_routes,
+        *(each.get("remaining") for each in running),
+    ):
         with suppress(BadValueError):
             yield Fraction(as_time(value)[0], PARTS)
 

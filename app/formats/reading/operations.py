@@ -1,5 +1,6 @@
 """A schedule from anywhere, as the feasibility check takes it."""
 
+from bisect import bisect_right
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -111,14 +112,28 @@ class _OperationReader:
         index = self._given_order(fields, place) if has_order else self._only_order(fields, place)
         order = self._instance.orders[index]
         owner = "job type" if self._instance.given_orders is None else "order", order.name
-        copy = _ordinal(fields, "copy", order.quantity, owner, place)
+        copy = _ordinal(fields, "copy", self._instance.numbered_copies[index], owner, place)
         step = _ordinal(fields, "step", len(self._shop.job_types[order.job_type].steps), owner, place)
         if step < len(order.completed) and copy < order.completed[step]:
             text = f"copy {copy + 1} of order {quoted(order.name)} has completed step {step + 1} already. Leave it out"
             raise place.error("completed_operation", text)
+        if self._instance.standing and not self._is_planned(index, copy, step):
+            text = f"copy {copy + 1} of order {quoted(order.name)} has no step {step + 1} in this plan. Leave it out"
+            raise place.error("invalid_value", text)
         machine = _look_up(fields, "machine", self._machines, place)
         start, end = self._moment(fields, "start", place), self._moment(fields, "end", place)
         return order.job_type, copy, step, index, machine, start, end
+
+    def _is_planned(self, order: int, copy: int, step: int) -> bool:
+        """A copy that was scrapped has only the steps that it had begun."""
+        cohorts = self._instance.cohorts
+        cohort = (
+            cohorts[bisect_right(cohorts, (order, copy), key=lambda it: (it.order, it.first_copy)) - 1]
+            if cohorts
+            else None
+        )
+        is_own = cohort and cohort.order == order and 0 <= copy - cohort.first_copy < cohort.copies
+        return bool(cohort and is_own and 0 <= step - cohort.first_step < cohort.steps)
 
     def assignment(self, row: object, place: Place) -> tuple[int, int, int, float, int, int]:
         """Return the resource, role and machine, each from 0, the share, and the start and end in parts."""

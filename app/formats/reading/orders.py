@@ -174,10 +174,7 @@ class _OrderReader:
 
     def _completed(self, fields: dict[str, Any], place: Place, order: Order, quantity: int) -> tuple[int, ...]:
         if "completed" not in fields:
-            if order.completed and order.completed[0] > quantity:
-                text = f"the quantity is {quantity:,}, and {order.completed[0]:,} have finished the first step already"
-                raise inside(place, "quantity").error("quantity_below_begun", text)
-            return order.completed
+            return self._cut(order.completed, quantity, inside(place, "quantity"))
         given, within = read_list(fields, "completed", place), inside(place, "completed")
         job_type = self._shop.job_types[order.job_type]
         if len(given) > len(job_type.steps):
@@ -187,6 +184,7 @@ class _OrderReader:
             read_count(count, entry(within, index), f'the count in "completed" for step {index + 1}', self._most)
             for index, count in enumerate(given)
         )
+        counts = counts if self._known is None else self._cut(counts, quantity, within)
         for index, (before, count) in enumerate(pairwise((quantity, *counts))):
             if count > before:
                 ceiling = f"only {before:,} for step {index}" if index else f"the quantity is only {before:,}"
@@ -194,3 +192,9 @@ class _OrderReader:
                 hint = ". Each count is of all the copies that have finished that step, so the list cannot rise"
                 raise entry(within, index).error("invalid_value", text + hint * bool(index))
         return counts
+
+    def _cut(self, counts: tuple[int, ...], quantity: int, place: Place) -> tuple[int, ...]:
+        if (most := max(counts, default=0)) > quantity:
+            text = f'"completed" has {most:,}, and the quantity is {quantity:,}, so the count is cut to that'
+            self._scope.findings.warn(place, "count_cut", text)
+        return tuple(min(count, quantity) for count in counts)

@@ -1,5 +1,6 @@
 """A whole schedule that a run starts from: one in a request or a file, or one of another instance."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -12,6 +13,7 @@ from app.shop.check import Violation, check_operations, check_schedule, in_colum
 from app.shop.errors import Fault, InputError
 from app.shop.limits import MAX_HORIZON
 from app.shop.model import Instance
+from app.shop.replanning.plan_before import carried_assignments
 from app.shop.schedule import Schedule
 
 # With one of these, operations do not even say which machine does what.
@@ -52,7 +54,8 @@ def carry_over(schedule: Schedule, source: Instance, target: Instance, place: Pl
             "unusable_schedule", f"that schedule uses the machine {quoted(lost[0])}, which this shop lacks"
         )
     machine = np.array([index.get(name, -1) for name in source.shop.machine_names])[schedule.machine]
-    carried = on_tick(Schedule(machine, schedule.start, schedule.end), source, target, place)
+    rows = carried_assignments(schedule.assignments, source.shop, target.shop)
+    carried = on_tick(Schedule(machine, schedule.start, schedule.end, assignments=rows), source, target, place)
     _refuse([each for each in check_schedule(target, carried) if each.kind in _INCOMPLETE], place)
     return carried
 
@@ -75,7 +78,10 @@ def on_tick(schedule: Schedule, source: Instance, target: Instance, place: Place
         whole, rest = np.divmod(column, factor.denominator)
         return np.asarray(whole * factor.numerator + rest * factor.numerator // factor.denominator)
 
-    return schedule if factor == 1 else Schedule(schedule.machine, scaled(schedule.start), scaled(schedule.end))
+    if factor == 1:
+        return schedule
+    rows = replace(schedule.assignments, start=scaled(schedule.assignments.start), end=scaled(schedule.assignments.end))
+    return Schedule(schedule.machine, scaled(schedule.start), scaled(schedule.end), assignments=rows)
 
 
 def _refuse(violations: list[Violation], place: Place) -> None:

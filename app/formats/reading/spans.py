@@ -24,22 +24,12 @@ def read_spans(
 ) -> tuple[MachineSpan, ...]:
     """Return the field `downtime` or `overtime`. Faults in single spans are noted in the findings."""
     shop = timeline.shop
-    machines = indices(shop.machine_names)
-    people = dict.fromkeys(name for pool in shop.operators for name in (pool.name, *pool.members))
+    machines, people = owners_of(shop)
     with_calendar = {name for each in shop.calendars for name in _followers(each, shop)}
 
     def read(value: object, at: Place) -> MachineSpan:
         given = read_object(value, at, key, SPAN.required, SPAN.optional)
-        machine, operator = None, read_optional_name(given, at, "operator")
-        if operator and given.get("machine") is not None:
-            raise inside(at, "operator").error("invalid_value", 'it has both "machine" and "operator". Give one')
-        if operator:
-            require_known(operator, inside(at, "operator"), people, "operator")
-        elif "machine" in given:
-            machine = look_up(given["machine"], inside(at, "machine"), machines, "machine")
-        else:
-            text = f'{key} needs the field "machine"' + ', or "operator"' * bool(people)
-            raise inside(at, "machine").error("missing_field", text)
+        machine, operator = read_owner(given, at, key, machines, people)
         at = Place(at.location, f"{at.words}, {'of' if operator else 'on'} {quoted(operator or given['machine'])}")
         begins, ends = (timeline.read(given, end, at, f'"{end}"') for end in _ENDS)
         if ends.ticks < begins.ticks:
@@ -51,6 +41,29 @@ def read_spans(
         return MachineSpan(machine, begins, ends, operator)
 
     return read_each(INSTANCE.entries(key, fields, place), inside(place, key), key, read, findings)
+
+
+def owners_of(shop: Shop) -> tuple[dict[str, int], dict[str, None]]:
+    """Return the names that a span may have: of machines, and of people and their entries."""
+    people = dict.fromkeys(name for pool in shop.operators for name in (pool.name, *pool.members))
+    return indices(shop.machine_names), people
+
+
+def read_owner(
+    given: dict[str, Any], at: Place, key: str, machines: dict[str, int], people: dict[str, None]
+) -> tuple[int | None, str | None]:
+    """Return the field `machine` or the field `operator`, of an entry of the list `key`."""
+    machine, operator = None, read_optional_name(given, at, "operator")
+    if operator and given.get("machine") is not None:
+        raise inside(at, "operator").error("invalid_value", 'it has both "machine" and "operator". Give one')
+    if operator:
+        require_known(operator, inside(at, "operator"), people, "operator")
+    elif "machine" in given:
+        machine = look_up(given["machine"], inside(at, "machine"), machines, "machine")
+    else:
+        text = f'{key} needs the field "machine"' + ', or "operator"' * bool(people)
+        raise inside(at, "machine").error("missing_field", text)
+    return machine, operator
 
 
 def _followers(calendar: Calendar, shop: Shop) -> set[int | str | None]:

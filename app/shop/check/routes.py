@@ -86,7 +86,7 @@ def _batches_on_two_machines(subject: Subject) -> Iterator[Violation]:
 
 def _batches_broken_up(subject: Subject) -> Iterator[Violation]:
     sequences = subject.sequences
-    positions = np.flatnonzero(subject.planned[sequences.places])
+    positions = np.flatnonzero(subject.planned[sequences.places] & ~sequences.set_up)
     for position in sequences.parted(positions, subject.layout.batch_step[sequences.places[positions]]):
         leader = position - int(sequences.leads[position::-1].argmax())
         place, between = sequences.places[position], sequences.places[leader - 1]

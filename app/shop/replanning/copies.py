@@ -1,51 +1,124 @@
-"""Which copies an order keeps when its quantity changes while it is under way."""
+"""An instance's unfinished copies, one by one, so that they can be regrouped into other batches and cohorts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
-from app.shop.orders import Cohort
+from app.shop.layout import Layout
+from app.shop.orders import Cohort, Order
 
 
-def copies_kept(old: Cohort, new: Cohort, begun: Flags, can_grow: Flags) -> Ints | None:
-    """Return for each copy of the new cohort the one of the old that it is, or -1, or None if there is no way.
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """A row for each copy, in order of order. Neighbours with the same `batch` are one transfer batch.
 
-    `begun` is by old copy, and `can_grow` by old transfer batch. Every copy that has begun is kept, with its batch.
-    It keeps its number too, unless its batch would then have the wrong size, or be past the new quantity.
+    A copy has `steps` operations, from `first_step` on. The first `known` of them stood at `source` and the places
+    after it in the columns that the rows were taken from.
     """
-    old_sizes, new_sizes = _batch_sizes(old), _batch_sizes(new)
-    old_batch = np.arange(old.copies) // old.batch_size
-    counts = np.bincount(old_batch[begun], minlength=old.batch_count)
 
-    def fit(batches: Ints, sizes: Ints | int) -> Flags:
-        return np.asarray((counts[batches] <= sizes) & (can_grow[batches] | (sizes <= old_sizes[batches])))
+    order: Ints
+    batch: Ints
+    first_step: Ints
+    steps: Ints
+    ready: Ints
+    scrapped: Ints
+    source: Ints
+    known: Ints
 
-    source = np.full(new.batch_count, -1)  # the old batch that each new one is
-    under_way = np.flatnonzero(counts)
-    staying = under_way[under_way < new.batch_count]
-    staying = staying[fit(staying, new_sizes[staying])]
-    source[staying] = staying
-    moving, free = np.setdiff1d(under_way, staying), np.flatnonzero(source < 0)
-    if len(moving) > len(free):
-        return None
-    if len(moving):
-        # Only the last new batch can be smaller. It goes to the batch that needs it, or else to the least begun.
-        moving = moving[np.lexsort((-counts[moving], ~fit(moving, new.batch_size)))]
-        targets = free[: len(moving)] if fit(moving, new.batch_size).all() else np.r_[free[: len(moving) - 1], free[-1]]
-        if not fit(moving, new_sizes[targets]).all():
-            return None
-        source[targets] = moving
-    idle = np.flatnonzero((source[: old.batch_count] < 0) & (counts[: new.batch_count] == 0))
-    source[idle] = idle
+    @classmethod
+    def of(cls, layout: Layout) -> Self:
+        """Return the copies of a layout's instance, as its cohorts have them."""
+        cohorts = layout.instance.cohorts
+        rows = [(each.order, each.first_step, each.steps, each.ready, each.scrapped, each.copies) for each in cohorts]
+        *columns, counts = np.array(rows, np.int64).reshape(-1, 6).T
+        order, first_step, steps, ready, scrapped = (np.repeat(column, counts) for column in columns)
+        for cohort, last in zip(cohorts, np.cumsum(counts).tolist(), strict=True):
+            if cohort.arrivals:
+                ready[last - cohort.copies : last] = np.repeat(cohort.arrivals, cohort.batch_size)[: cohort.copies]
+        ends = np.cumsum(steps)
+        return cls(order, layout.batch_step[ends - 1], first_step, steps, ready, scrapped, ends - steps, steps.copy())
 
-    # Where a batch shrinks past a copy that has begun, those that have begun go to its front.
-    size_now = np.zeros(old.batch_count, np.int64)
-    size_now[source[source >= 0]] = new_sizes[source >= 0]
-    reordered = np.isin(old_batch, old_batch[begun & (np.arange(old.copies) % old.batch_size >= size_now[old_batch])])
-    in_order = np.lexsort((reordered & ~begun, old_batch))
-    batch, within = np.divmod(np.arange(new.copies), new.batch_size)
-    exists = (source[batch] >= 0) & (within < old_sizes[source[batch]])
-    return np.where(exists, in_order.take(source[batch] * old.batch_size + within, mode="clip"), -1)
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Return the rows of all parts, in order of order. No order may be in two of them."""
+        both = cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
+        return both[np.argsort(both.order, kind="stable")]
 
+    def __len__(self) -> int:
+        return len(self.order)
 
-def _batch_sizes(cohort: Cohort) -> Ints:
-    return np.minimum(cohort.batch_size, cohort.copies - cohort.batch_size * np.arange(cohort.batch_count))
+    def __getitem__(self, chosen: Ints | Flags | slice) -> Self:
+        return type(self)(*(getattr(self, column.name)[chosen] for column in fields(self)))
+
+    @property
+    def first_places(self) -> Ints:
+        """Where each copy's operations begin in the columns of these rows."""
+        return np.cumsum(self.steps) - self.steps
+
+    def rows_of(self, order: int) -> slice:
+        """Return where an order's copies are."""
+        return slice(*np.searchsorted(self.order, [order, order + 1]).tolist())
+
+    def by_operation(self, column: Ints) -> Ints:
+        """Return each copy's value once for each of its operations."""
+        return np.repeat(column, self.steps)
+
+    def operation_steps(self) -> Ints:
+        """Return the step of each operation."""
+        return np.arange(self.steps.sum()) + self.by_operation(self.first_step - self.first_places)
+
+    def sources(self) -> Ints:
+        """Return where each operation stood in the columns that the rows were taken from, or -1."""
+        within = np.arange(self.steps.sum()) - self.by_operation(self.first_places)
+        return np.where(within < self.by_operation(self.known), self.by_operation(self.source) + within, -1)
+
+    def count(self, flags: Flags) -> Ints:
+        """Return for each copy how many of its operations have the flag."""
+        return np.asarray(np.add.reduceat(flags.astype(np.int64), self.first_places))
+
+    def cohorts(self, orders: Sequence[Order], *, renumbered: bool = False) -> tuple[Cohort, ...]:
+        """Return the fewest cohorts that hold these rows in sequence.
+
+        An order's copies are numbered up to its quantity, and the scrapped ones on from there. If `renumbered`, they
+        count from 0.
+        """
+        kind = np.array([self.order, self.first_step, self.steps, self.scrapped])
+        changes_kind = np.diff(kind, prepend=-1).any(axis=0)
+        firsts = np.flatnonzero(changes_kind | (np.diff(self.batch, prepend=-1) != 0))  # of each batch, or part of one
+        if not len(firsts):
+            return ()
+        size, ready = np.diff(firsts, append=len(self)), np.maximum.reduceat(self.ready, firsts)
+        joins = np.append((np.diff(self.batch[firsts]) == 0) & (np.diff(self.order[firsts]) == 0), False)
+        apart = changes_kind[firsts] | joins | (np.diff(ready, prepend=0) < 0)
+        growth = np.diff(size, prepend=0)
+        # Only a cohort's last batch may be smaller than the others.
+        is_last = (growth < 0) & ~apart & np.append((apart | (growth != 0))[1:], True)
+        is_last[1:] &= ~is_last[:-1]
+        edges = np.flatnonzero(apart | ((growth != 0) & ~is_last)).tolist()
+
+        live = np.bincount(self.order[self.scrapped == 0], minlength=len(orders)).tolist()
+        numbers = [0 if renumbered else order.quantity - count for order, count in zip(orders, live, strict=True)]
+        cohorts, sizes, kinds = [], np.add.reduceat(size, edges).tolist(), kind[:, firsts[edges]].T.tolist()
+        for first, last, copies, (order, step, steps, scrapped) in zip(
+            edges, [*edges[1:], len(firsts)], sizes, kinds, strict=True
+        ):
+            cohorts.append(
+                Cohort(
+                    order=order,
+                    job_type=orders[order].job_type,
+                    first_copy=numbers[order],
+                    copies=copies,
+                    first_step=step,
+                    steps=steps,
+                    batch_size=int(size[first]),
+                    ready=int(ready[first]),
+                    arrivals=tuple(ready[first:last].tolist()) if ready[last - 1] > ready[first] else (),
+                    joins=bool(joins[first]),
+                    scrapped=bool(scrapped),
+                )
+            )
+            numbers[order] += copies
+        return tuple(cohorts)

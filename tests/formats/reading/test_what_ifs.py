@@ -85,7 +85,6 @@ def test_a_plain_instance_stays_plain_when_a_quantity_changes():
             "steps[0].machine",
         ),
         ({"steps": [{"job_type": "Door", "step": 2, "time": 1000}]}, "never_open", "steps"),
-        ({"orders": [{"name": "SO-1", "quantity": 1}]}, "quantity_below_begun", "orders[0].quantity"),
     ],
 )
 def test_a_bad_change_is_refused_at_its_place(fields, code, location):

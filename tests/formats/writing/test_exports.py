@@ -16,6 +16,7 @@ from app.formats.reading.operations import read_operations
 from app.formats.writing.exports import MEDIA_TYPES, Report, export
 from app.formats.writing.work_list import PIECE_ROWS
 from app.shop.check import check_operations
+from app.shop.replanning.binding import Terms
 from app.shop.replanning.news import replanned
 from tests.floors import random_floor
 from tests.formats.writing.reports import ODD_NAMES, bracket_line, doors, named, one_after_another, written
@@ -226,7 +227,7 @@ def test_every_format_writes_any_floor_and_the_check_takes_its_json_back(seed):
         instance = replace(instance, shop=replace(instance.shop, calendars=(), decimals=seed % 7, subdivision=27))
     schedule = random_plan(instance, seed)
     if seed % 4 < 2:
-        instance = replanned(instance, schedule, instance, schedule.makespan // 2, 3)
+        instance = replanned(instance, schedule, instance, schedule.makespan // 2, Terms(3))
     report = Report(instance, schedule, 0.0)
     document = json.loads(written(report, "json"), parse_float=Decimal)
     lots = json.loads(written(report, "json", rows="lots"))["lots"]

@@ -10,6 +10,7 @@ from app.formats.reading.documents import read_instance
 from app.shop.check import check_schedule
 from app.shop.limits import Limits
 from app.shop.objective import objective_of
+from app.shop.replanning.binding import Terms
 from app.shop.replanning.news import replanned
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
@@ -98,6 +99,8 @@ def test_a_replan_with_no_news_keeps_its_plan_or_betters_it():
         instance = random_floor(seed, copies=12)
         first = solve(instance, METHODS["edd"])
         if first.makespan > 1:
-            again = search(replanned(instance, first.schedule, replace(instance), first.makespan // 3, seed % 4), 2)
+            again = search(
+                replanned(instance, first.schedule, replace(instance), first.makespan // 3, Terms(seed % 4)), 2
+            )
             before, after = ((each.score.tardiness, each.makespan) for each in (first, again))
             assert after < before or (after == before and again.score.moved_lots == 0)

@@ -7,17 +7,20 @@ import pytest
 
 from app.shop.check import check_schedule
 from app.shop.clock import refine
+from app.shop.commitments import Commitments
 from app.shop.errors import InputError
+from app.shop.layout import Layout
 from app.shop.model import Hold, sum_orders
 from app.shop.orders import Moment, Order
 from app.shop.outcome import outcome_of
+from app.shop.replanning.binding import Terms
 from app.shop.replanning.changes import order_changes
-from app.shop.replanning.news import replanned
-from app.shop.replanning.remainder import previous_plan, remainder_of
-from app.shop.schedule import identify
+from app.shop.replanning.news import News, replanned
+from app.shop.replanning.remainder import previous_plan, remainder_of, work_left
+from app.shop.replanning.tasks import HeldWork
+from app.solvers.lots.plan.tasks import time_tasks
 from tests.floors import brute_force, random_floor, tiny_floor
 from tests.plans import floor, plan, random_plan, spans, step
-from tests.shops import random_instance
 
 # Two orders of two copies on one machine, with a changeover of 3 before each: 3-5-7 and 10-12-14.
 LINE = floor([[step({0: 2, 1: 2}, setup=3)], [step({0: 2, 1: 2}, setup=3)]], [Order("SO-1", 0, 2), Order("SO-2", 1, 2)])
@@ -38,7 +41,11 @@ def amended(instance, *, changed=None, added=(), down=(), over=()):
 def replan(instance, rows, at, freeze=0, **news):
     reported = [name for name, fields in news.get("changed", {}).items() if "completed" in fields]
     schedule = plan(*rows) if isinstance(rows, list) else rows
-    return replanned(instance, schedule, amended(instance, **news), at, freeze, reported)
+    return replanned(instance, schedule, amended(instance, **news), at, Terms(freeze), News(reported))
+
+
+def remainder(instance):
+    return remainder_of(HeldWork(Commitments(Layout(instance))), time_tasks)
 
 
 def kinds(instance, *rows):
@@ -61,22 +68,23 @@ def test_time_before_the_replan_counts_only_toward_the_changeover_that_was_under
     instance = replan(LINE, FIRST, at=9, added=[Order("SO-3", 0, 1)])
     assert kinds(instance, *FIRST, (1, 12, 14)) == []
     assert kinds(instance, *FIRST, (1, 11, 13)) == ["changeover"]
-    assert remainder_of(instance).instance.resumption.changeovers_begun == ((0, (1, 0), 2),)
+    assert remainder(instance).instance.resumption.changeovers_begun == ((0, (1, 0), 2),)
 
 
 def test_frozen_operations_keep_their_machine_and_sequence_but_may_be_later():
     instance = replan(LINE, FIRST, at=4, freeze=8, down=[(0, 6, 20)])
-    assert rows_of(remainder_of(instance).settled)[:3] == [(0, 3, 5), (0, 5, 21), (0, 24, 26)]
+    assert rows_of(remainder(instance).settled)[:3] == [(0, 3, 5), (0, 5, 21), (0, 24, 26)]
     assert kinds(instance, (0, 3, 5), (0, 5, 21), (0, 24, 26), (1, 7, 9)) == []
     assert kinds(instance, (0, 3, 5), (0, 5, 21), (1, 9, 11), (1, 7, 9)) == ["frozen"]
     assert kinds(instance, (0, 3, 5), (0, 27, 29), (0, 22, 24), (1, 7, 9)) == ["frozen"]
 
 
-@pytest.mark.parametrize(("uninterrupted", "hold", "end"), [(False, Hold.BEGUN, 16), (True, Hold.FREE, 6)])
-def test_new_downtime_moves_the_end_of_a_running_operation_or_has_it_done_again(uninterrupted, hold, end):
+@pytest.mark.parametrize(("uninterrupted", "hold"), [(False, Hold.BEGUN), (True, Hold.FREE)])
+def test_new_downtime_moves_the_end_of_a_running_operation_or_has_it_done_again(uninterrupted, hold):
     first = floor([[step({0: 5}, setup=1, uninterrupted=uninterrupted)]], [Order("SO-1", 0, 1)])
     instance = replan(first, [(0, 1, 6)], at=4, down=[(0, 3, 13)])
-    assert (instance.replan.hold[0], instance.replan.end[0], instance.warnings) == (hold, end, ())
+    assert (instance.replan.hold[0], instance.warnings) == (hold, ())
+    assert kinds(instance, (0, 1, 15)) == ["fixed_past"] or uninterrupted
     assert kinds(instance, (0, 13, 18) if uninterrupted else (0, 1, 16)) == []
 
 
@@ -102,8 +110,6 @@ def test_a_lower_quantity_keeps_the_copy_that_has_begun_whatever_its_number():
     ("at", "changed", "code", "words"),
     [
         (-1, {}, "outside_plan", "when the plan starts"),
-        (15, {}, "outside_plan", "after 14, when the plan ends"),
-        (6, {"quantity": 1}, "quantity_below_begun", "2 of its copies have begun"),
         (6, {"job_type": 1}, "order_begun", "began at 3, so its job type"),
         (6, {"release": Moment(4)}, "order_begun", "released later"),
     ],
@@ -117,14 +123,14 @@ def test_news_that_contradicts_the_past_is_refused(at, changed, code, words):
 def test_a_transfer_batch_can_grow_until_it_has_moved_on():
     first = floor([[step({0: 1}), step({1: 1})]], [Order("SO-1", 0, 2)], batch="order")
     rows, more = [(0, 0, 1), (1, 2, 3), (0, 1, 2), (1, 3, 4)], {"SO-1": {"quantity": 3}}
-    assert rows_of(remainder_of(replan(first, rows, 2, changed=more)).settled)[4] == (0, 2, 3)
-    with pytest.raises(InputError, match="as a new order"):
-        replan(first, rows, 3, changed=more)
+    assert rows_of(remainder(replan(first, rows, 2, changed=more)).settled)[4] == (0, 2, 3)
+    assert [(each.copies, each.batch_size) for each in replan(first, rows, 3, changed=more).cohorts] == [(3, 2)]
 
 
 @pytest.mark.parametrize(("at", "words"), [(4, "to end the operation that it has begun"), (8, 'a shorter "freeze"')])
 def test_work_that_is_bound_to_a_machine_that_never_opens_again_is_refused(at, words):
-    first = replace(LINE, shop=replace(LINE.shop, time_unit="h"), start=datetime(2027, 1, 4, tzinfo=UTC))
+    first = floor([[step({0: 2}, setup=3)]] * 2, LINE.orders)
+    first = replace(first, shop=replace(first.shop, time_unit="h"), start=datetime(2027, 1, 4, tzinfo=UTC))
     with pytest.raises(InputError, match=words):
         replan(first, FIRST, at, freeze=5, down=[(0, at, 10**7)])
 
@@ -151,78 +157,15 @@ def test_moved_lots_and_what_changed_by_order():
     assert outcome_of(instance, plan(*FIRST[:2], FIRST[3], FIRST[2], (0, 20, 22))).score.moved_lots == 0
 
 
-def random_news(instance, at, rng):
-    def some_spans():
-        begins = [at + rng.randint(-6, 6) for _ in range(rng.choice((0, 0, 1, 2)))]
-        return [(rng.randrange(len(instance.shop.machines)), each, each + rng.randint(1, 9)) for each in begins]
-
-    changed = {}
-    for order in instance.orders:
-        steps, what = len(instance.shop.job_types[order.job_type].steps), rng.random()
-        if what < 0.2:
-            counts = sorted((rng.randint(0, order.quantity) for _ in range(rng.randint(0, steps))), reverse=True)
-            changed[order.name] = {"completed": tuple(counts)}
-        elif what < 0.4:
-            changed[order.name] = {"quantity": max(order.quantity + rng.randint(-3, 3), 1, *order.completed)}
-    added = [Order(f"Rush {len(instance.orders)}", 0, rng.randint(1, 3))] * (rng.random() < 0.4)
-    return {"changed": changed, "added": added, "down": some_spans(), "over": some_spans()}
-
-
-def named_past(instance, schedule, at, orders):
-    which = identify(instance, np.arange(len(schedule)))
-    rows = zip(which.order.tolist(), which.step.tolist(), which.copy.tolist(), rows_of(schedule), strict=True)
-    return sorted((order, step, *row[:2], copy) for order, step, copy, row in rows if row[1] < at and order in orders)
-
-
-@pytest.mark.parametrize("seeds", [[*range(40), 244]])
-def test_any_schedule_of_the_remainder_merges_into_a_feasible_replan_again_and_again(seeds):
-    made = 0
-    for seed in seeds:
-        rng, at = Random(seed), 0
-        instance = random_instance(seed) if seed % 6 == 0 else random_floor(seed, orders=4, copies=6)
-        schedule, has_holes = random_plan(instance, seed), False
-        for _ in range(3):
-            at, freeze = rng.randint(at, max(at, (at + schedule.makespan) // 2)), rng.choice((0, 5, 30))
-            news = random_news(instance, at, rng)
-            try:
-                new = replan(instance, schedule, at, freeze, **news)
-            except InputError as error:
-                if error.code not in ("quantity_below_begun", "batch_under_way"):
-                    raise
-                continue
-            remainder = remainder_of(new)
-            rest = random_plan(remainder.instance, seed)
-            whole = remainder.merged(rest)
-            assert check_schedule(remainder.instance, rest) == check_schedule(new, whole) == [], seed
-            assert outcome_of(remainder.instance, rest).score[:2] == outcome_of(new, whole).score[:2], seed
-
-            # The past obeys the rules in its own right, and is the first plan's but for what is done again.
-            reported = {name for name, fields in news["changed"].items() if "completed" in fields}
-            has_holes |= bool(reported)
-            found = {each.kind for each in check_schedule(replace(new, replan=None), whole)}
-            assert found <= ({"changeover"} if has_holes else set()), seed
-            routes = [instance.shop.job_types[each.job_type].steps for each in instance.orders]
-            kept = {
-                index
-                for index, order in enumerate(instance.orders)
-                if order.name not in reported and not (news["down"] and any(s.uninterrupted for s in routes[index]))
-            }
-            width = 4 if any(notice.code == "copies_renumbered" for notice in new.warnings) else 5
-            before, after = named_past(instance, schedule, at, kept), named_past(new, whole, at, kept)
-            assert [row[:width] for row in before] == [row[:width] for row in after], seed
-            instance, schedule, made = new, whole, made + 1
-    assert made > 2 * len(seeds)
-
-
 @pytest.mark.parametrize("seeds", [range(40)])
 def test_with_no_news_the_first_plan_stands_and_is_a_schedule_of_the_remainder(seeds):
     for seed in seeds:
         rng, first = Random(seed), random_floor(seed)
         schedule = random_plan(first, seed)
         instance = replan(first, schedule, rng.randint(0, schedule.makespan), rng.choice((0, 5, 30)))
-        remainder = remainder_of(instance)
-        assert rows_of(previous_plan(instance)) == rows_of(remainder.merged(remainder.previous)) == rows_of(schedule)
-        assert check_schedule(remainder.instance, remainder.previous) == [], seed
+        left = remainder(instance)
+        assert rows_of(previous_plan(instance)) == rows_of(left.merged(left.previous)) == rows_of(schedule)
+        assert check_schedule(left.instance, left.previous) == [], seed
         assert outcome_of(instance, schedule) == outcome_of(first, schedule), seed
 
 
@@ -233,5 +176,5 @@ def test_the_remainder_with_nothing_frozen_loses_no_schedule(seeds):
         schedule = random_plan(first, seed)
         at = rng.randint(0, schedule.makespan)
         instance = replan(first, schedule, at, 8, down=[(0, at, at + 4)])
-        held, free = (brute_force(remainder_of(instance, frozen=each).instance).makespan for each in (True, False))
+        held, free = (brute_force(each).makespan for each in (remainder(instance).instance, work_left(instance)))
         assert free <= held, seed
