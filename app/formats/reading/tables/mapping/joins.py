@@ -121,7 +121,8 @@ class _Join:
             columns = [column for column in columns_of(table) if column not in (*link.keys, *link.references)]
             if table is link.child:
                 selected |= _of_a_child(columns)
-                self._number_the_steps(link.keys[0], selected)
+                if len(link.keys) == 1:
+                    self._number_the_steps(link.keys[0], selected)
                 continue
             if subject := self._name_in_place_of_id(link, outside, selected):
                 columns = [column for column in columns if not column.is_generic and column.subject != subject]
@@ -142,8 +143,10 @@ class _Join:
     @staticmethod
     def _number_the_steps(key: Column, selected: dict[Column, str | None]) -> None:
         """An operation's rows, one for each machine, must be known to be one step."""
-        if not any(interpret(column.title).meaning == "step" for column in selected):
+        if not any(interpret(column.title).meaning == "step" for column in selected if column != key):
             selected[key] = "step"
+        elif key.words.endswith("id") and key.subject in (None, "operation"):
+            selected.pop(key, None)
 
     @staticmethod
     def _name_in_place_of_id(link: Link, outside: list[Source], selected: dict[Column, str | None]) -> Subject | None:

@@ -16,7 +16,7 @@ from app.formats.reading.tables.mapping.sql_text import identifier
 Subject = Literal["job_type", "order", "route", "operation", "machine", "time", "quantity"]
 
 IDS = frozenset({*lexicon.NUMBER_WORDS, "key", "pk", "uuid", "guid"})
-NAMES = ("code", "sku", "name", "nom", "nombre", "nome", "label", "title", "bezeichnung")
+NAMES = ("code", "name", "nom", "nombre", "nome", "label", "title", "bezeichnung")
 
 _SUBJECTS: dict[Meaning | None, Subject] = {
     "job_type": "job_type",

@@ -91,6 +91,9 @@ class Queried:
             if origin and at not in named and (source := origin.table.source) in self.replaced:
                 key = options.key_for(source.sheet, origin.column, source.header.cell(origin.column))
                 passed_on |= {at: options.columns[key]} if key else {}
+            is_empty = origin is None and len(result.rows) > 1 and not any(row.cells[at] for row in result.rows[1:])
+            if is_empty and at not in named and interpret(title).meaning is None:
+                named[at] = Setting("ignore")  # it was calculated, and has nothing to warn of today
         taken = {setting.role for setting in named.values()} - {"setup", "wait", "ignore"}
         settings = {at: setting for at, setting in passed_on.items() if setting.role not in taken} | named
         for at, title in enumerate(titles):

@@ -51,9 +51,20 @@ def run_queries(queries: Mapping[str, str], tables: list[SqlTable], names: list[
                 table.refuse_bad_cells(column, kind, named, operands)
                 context.findings.add_warnings(table.assumed[column])
         context.findings.raise_faults()
-        origins = [found and Origin(tables[found[0]], found[1]) for found in reply["origins"]]
+        origins = [
+            Origin(tables[found[0]], found[1]) if found else _origin_if_empty(reply, at, read)
+            for at, found in enumerate(reply["origins"])
+        ]
         answers.append(Answer(result_sheet(kind, reply["titles"], reply["rows"], origins, list(read)), read))
     return answers
+
+
+def _origin_if_empty(reply: dict[str, Any], at: int, read: dict[SqlTable, set[int]]) -> Origin | None:
+    """SQLite tells an origin only with a value. A column that has none today is known by its title."""
+    if any(row[at] is not None for row in reply["rows"]):
+        return None
+    origins = (Origin(table, column) for table, columns in read.items() for column in columns)
+    return next((each for each in origins if each.table.titles[each.column] == reply["titles"][at]), None)
 
 
 def _ask_the_sandbox(queries: list[str], tables: list[SqlTable], context: Import) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from app.formats.reading.tables.columns.layout import find_all_tables
 from app.formats.reading.tables.columns.options import folded
 from app.formats.reading.tables.columns.roles import Kind
 from app.formats.reading.tables.columns.table import Import, Table
-from app.formats.reading.tables.columns.vocabulary import LONGEST_TITLE
+from app.formats.reading.tables.columns.vocabulary import LONGEST_TITLE, interpret
 from app.formats.reading.tables.files.sheets import Row, Sheet
 from app.shop.errors import InputError
 
@@ -92,7 +92,9 @@ def find_sources(sheets: list[Sheet], context: Import, file_name: str | None) ->
             name = next(each for number in count(2) if folded(each := f"{own} {number}") not in sources)
         if sheet.name is not None and folded(sheet.name) != folded(name):
             sheet = replace(sheet, name=name, uploaded_as=sheet.name)
-        header, kind = (found.header, found.kind) if found else (_first_full_row(sheet.rows), None)
+        header, kind = _first_full_row(sheet.rows), None
+        if found and (found.header.number <= header.number or _known_titles(found.header) >= _known_titles(header)):
+            header, kind = found.header, found.kind
         sources[folded(name)] = Source(name, sheet, header, kind, context)
     return list(sources.values())
 
@@ -106,6 +108,10 @@ def _known_tables(sheets: list[Sheet], context: Import) -> list[Table | None]:
         tables = []  # reading them will say why, unless a query reads them
     first = {id(table.sheet): table for table in reversed(tables) if table.kind}
     return [first.get(id(sheet)) for sheet in beginnings]
+
+
+def _known_titles(row: Row) -> int:
+    return sum(interpret(cell).meaning is not None for cell in row.cells)
 
 
 def _first_full_row(rows: list[Row]) -> Row:

@@ -17,6 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from app.formats.reading.tables.cells.numerals import readings
 from app.formats.reading.tables.cells.words import squeezed, title_words
@@ -38,7 +39,7 @@ class KnownTable:
     needs: list[str] = field(default_factory=list)
     lacks: list[str] = field(default_factory=list)
     follows: bool = False
-    kind: Kind | None = None
+    kind: Kind | Literal["ignore"] | None = None
     columns: dict[str, str] = field(default_factory=dict)  # with no setting, they only say which titles are alike
 
 

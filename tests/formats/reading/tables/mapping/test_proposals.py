@@ -89,3 +89,10 @@ def test_sales_orders_are_not_joined_to_the_work_orders_that_name_them():
     with pytest.raises(TableError) as caught:
         imported(routing, sales, work)
     assert not caught.value.reading.mapping["queries"]
+
+
+def test_a_day_on_which_a_query_finds_no_rows_asks_nothing():
+    name = "SAP: task lists, work centres, bills of materials, stock and planned orders"
+    mapping = read_mapping(imported(*parts(CASES[name])[0], start=START)[1].mapping)
+    instance, _ = imported(*changed(name, "00000077,0010,000000000000000200,2.000\n", ""), mapping=mapping, start=START)
+    assert (consumed(instance), len(instance.orders)) == ("", 1)
