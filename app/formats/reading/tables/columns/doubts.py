@@ -71,7 +71,7 @@ def report_what_is_unread(tables: list[Table]) -> None:
         if table.kind is None:
             _report_sheet(table, names)
         elif table.kind != "settings":
-            _report_hidden_rows(table)
+            report_hidden_rows(table)
             for column in range(table.width):
                 if column not in table.columns and column not in table.doubted:
                     _report_column(table, column, names)
@@ -239,7 +239,7 @@ def _report_sheet(table: Table, names: Set[str]) -> None:
         context.findings.warn(place, "unused_sheet", f"{text}. {advice}")
 
 
-def _report_hidden_rows(table: Table) -> None:
+def report_hidden_rows(table: Table) -> None:
     sheet = table.sheet
     read = {row.number for row in table.rows} if sheet.hidden_rows else set()
     if hidden := [number for number in sheet.hidden_rows if number in read]:

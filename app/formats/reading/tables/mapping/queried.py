@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from app.formats.reading.messages import BadValueError, listed
+from app.formats.reading.tables.columns.doubts import report_hidden_rows
 from app.formats.reading.tables.columns.headers import MOST_TITLE_ROWS
 from app.formats.reading.tables.columns.layout import refuse_shifted_cells
 from app.formats.reading.tables.columns.options import TableOptions, folded
@@ -78,6 +79,8 @@ class Queried:
         for source in (*self._sources, *gone):
             if folded(source.name) in named:
                 refuse_shifted_cells(replace(source.table, kind="routing"))
+                if self._context.options.kind_for(source.sheet) in (None, "ignore", *mapping.queries):
+                    report_hidden_rows(source.table)
                 yield SqlTable(source, renamed_titles(source, mapping))
 
     def _settle_columns(self, result: Result) -> None:

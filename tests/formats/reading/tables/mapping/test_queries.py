@@ -4,6 +4,7 @@ import pytest
 
 from app.formats.reading.tables.mapping import queries
 from app.formats.reading.tables.report import TableError
+from tests.formats.reading.samples import codes, workbook
 from tests.formats.reading.tables.outlines import imported, outline
 
 STEPS = "steps.csv", "part,no,line,pieces\n007,10,1,7\n007,20,2,7\n8,10,2,30"
@@ -80,6 +81,14 @@ def test_a_table_with_a_kind_of_its_own_is_read_as_well():
 def test_columns_that_no_query_uses_are_named():
     instance, _ = imported(PLAIN, queries={"routing": "SELECT Part, Machine, Time FROM routing"})
     assert 'no query uses "Op"' in instance.warnings[-1].message
+
+
+def test_hidden_rows_that_a_query_reads_are_said():
+    def hide(sheet):
+        sheet.row_dimensions[2].hidden = True
+
+    book = workbook(hide, Steps=[["Part", "Op", "Machine", "Time"], ["A", 10, "Saw", 4]])
+    assert "hidden_rows" in codes(imported(book, queries={"routing": "SELECT * FROM Steps"})[0])
 
 
 def test_a_lone_file_is_named_after_itself_or_is_data():
