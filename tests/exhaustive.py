@@ -55,7 +55,7 @@ class State(NamedTuple):
     late: tuple  # by order
 
 
-def can_reach(instance, *, makespan=LAST_TICK - 50, tardiness=math.inf, most_states=8_000):
+def can_reach(instance, *, makespan=LAST_TICK - 50, tardiness=math.inf, most_states=4_000):
     """Tell whether some schedule has no more than this makespan and this weighted tardiness."""
     search = _Search(instance)
     if search.past.makespan > makespan:

@@ -6,6 +6,7 @@ import pytest
 
 from tests.api.asking import brackets, events, get, post, problem, solve, stored
 from tests.doors import DOORS
+from tests.small_factories import small_document
 
 # The booth is set up for black, and a panel takes 2. Black first: it ends at 20, and white at 20 + 40 + 20 = 80, which
 # is 10 late at a weight of 3. White first ends on time at 60, but black at 60 + 10 + 20 = 90, which is 60 late.
@@ -141,3 +142,13 @@ def test_a_schedule_to_start_from_must_be_whole_and_warns_if_it_is_infeasible(cl
     at_once = {"operations": [each | {"start": 0, "end": 0.25} for each in operations]}
     run = solve(client, brackets(), start_from=at_once)
     assert (run["result"]["makespan"], run["warnings"][0]["code"]) == (26.5, "start_infeasible")
+
+
+def test_the_bottleneck_may_be_the_setters(client):
+    """Two setups of 30 fall to one setter, and each machine has 40 of work."""
+    url = f"/v1/instances/{post(client, '/v1/instances', small_document('one-setter'))['id']}"
+    fluid, (gain,) = get(client, f"{url}/fluid"), get(client, f"{url}/gains")["roles"]
+    setter = {"name": "Setter", "kind": "operator", "count": 1, "utilisation": 1}
+    assert (fluid["fluid_bound"], fluid["bottlenecks"]) == (60, ["Setter"])
+    assert fluid["roles"] == [setter | {"load": 60, "shadow_price": 1}]
+    assert gain == setter | {"like": "Setter", "fluid_bound": 40, "gain": 20, "gain_percent": pytest.approx(100 / 3)}

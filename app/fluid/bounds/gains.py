@@ -130,7 +130,10 @@ def _machine_gain(allocation: Allocation, fluid: FloorFluid, machines: list[int]
 def _role_gain(allocation: Allocation, fluid: FloorFluid, role: int) -> RoleGain:
     work = allocation.of.work
     teams = [work.teams[team] for team in by_price(allocation.prices[work.machine_count :])]
-    models = [team.members[0] for team in teams if role in team.roles]
+    # Another person may also lengthen the hours in which a bottleneck is attended.
+    if work.staff and not work.staff.machines[fluid.roles[role].name].isdisjoint(fluid.bottlenecks):
+        teams += work.teams
+    models = list(dict.fromkeys(team.members[0] for team in teams if role in team.roles))
 
     def with_one(model: int) -> float:
         return fluid_bound(allocate_fluid(FloorWork(_with_colleague(work.instance, model))))

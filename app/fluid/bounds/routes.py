@@ -44,6 +44,7 @@ class Routes:
     makespan: int
     done: list[int | None]  # by order: the earliest that it can be done, or None if it has no work
     allowed: dict[int, int]  # by order with an `after`: the earliest that those can be done
+    predecessors: dict[int, list[int]]  # and those orders. An order is here before any that it must follow
 
 
 class _Option(NamedTuple):
@@ -85,7 +86,7 @@ def follow_routes(work: FloorWork, supplies: Mapping[str, Supply]) -> Routes:
                 rows.append((cohort.order, step, cohort.copies, head, tail + further, work_tail, tail + route[-1].wait))
             time = walker.least_time(step, size)
             tail, work_tail = tail + time + route[position - 1].wait, work_tail + time
-    return Routes(Visits(*np.array(rows, np.int64).reshape(-1, 7).T.copy()), makespan, done, allowed)
+    return Routes(Visits(*np.array(rows, np.int64).reshape(-1, 7).T.copy()), makespan, done, allowed, before)
 
 
 def _predecessors_first(instance: Instance) -> tuple[Sequence[Cohort], dict[int, list[int]]]:
@@ -99,7 +100,8 @@ def _predecessors_first(instance: Instance) -> tuple[Sequence[Cohort], dict[int,
         if order.after
     }
     rank = {order: place for place, order in enumerate(TopologicalSorter(before).static_order())}
-    return sorted(instance.cohorts, key=lambda cohort: rank.get(cohort.order, -1)), before
+    cohorts = sorted(instance.cohorts, key=lambda cohort: rank.get(cohort.order, -1))
+    return cohorts, {order: before[order] for order in reversed(rank) if order in before}
 
 
 def _time_beyond(cohorts: Sequence[Cohort], before: Mapping[int, list[int]], walker: "_Walker") -> dict[int, int]:

@@ -5,7 +5,7 @@ Copies of a job type are alike here, whatever their order. Each job type is alon
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from time import perf_counter
@@ -50,19 +50,19 @@ class Supply(NamedTuple):
 def given_supplies(instance: Instance) -> dict[str, Supply]:
     """Return the supply of each item that no order makes."""
     made = {instance.shop.job_types[cohort.job_type].name for cohort in instance.cohorts}
-    return {item: Supply.of([lots]) for item, lots in _given(instance).items() if item not in made}
+    return {item: Supply.of([lots]) for item, lots in given_lots(instance).items() if item not in made}
 
 
 def follow_copies(work: FloorWork, ready: Mapping[int, int], deadline: float) -> tuple[dict[str, Supply], int]:
     """Return the supply of each item, and a bound on the makespan. No order starts before its moment in `ready`."""
     instance, job_types = work.instance, work.instance.shop.job_types
-    given, supplies, makespan = _given(instance), given_supplies(instance), 0
+    given, supplies, makespan = given_lots(instance), given_supplies(instance), 0
     entering: dict[int, dict[int, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
     for cohort in instance.cohorts:
         moment = max(cohort.ready, *cohort.arrivals[:1], ready.get(cohort.order, 0))
         entering[cohort.job_type][cohort.first_step].append((moment, cohort.copies))
     takers = defaultdict(list)  # by item: the least time from each step's start to the end of its route, and its need
-    for index in _parts_first(instance, entering):
+    for index in parts_first(instance, entering):
         if perf_counter() >= deadline:
             break
         route, lots = job_types[index].steps, []
@@ -114,7 +114,8 @@ def _pass_step(work: FloorWork, key: tuple[int, int], arrivals: Supply, needs: l
     return Supply(moments[rank.searchsorted(ended, "right") - 1], np.append(rank[1:] - 1, copies))
 
 
-def _parts_first(instance: Instance, ordered: Mapping[int, object]) -> list[int]:
+def parts_first(instance: Instance, ordered: Collection[int]) -> list[int]:
+    """Return these job types, each after those that it consumes."""
     job_types = instance.shop.job_types
     index = {job_types[each].name: each for each in ordered}
     parts = {
@@ -126,7 +127,8 @@ def _parts_first(instance: Instance, ordered: Mapping[int, object]) -> list[int]
     return list(ordered)
 
 
-def _given(instance: Instance) -> dict[str, tuple[Ints, Floats]]:
+def given_lots(instance: Instance) -> dict[str, tuple[Ints, Floats]]:
+    """Return, by item, the moments and quantities of its stock, receipts and purchases."""
     lots = defaultdict(list)
     for item, quantity in instance.opening_stock.items():
         lots[item].append((0, float(quantity)))

@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from app.fluid.bounds.allocation import Allocation
+from app.fluid.bounds.bills import Bills
 from app.fluid.bounds.capacity import Capacity
 from app.fluid.bounds.routes import Routes
 from app.shop.arrays import Floats, Ints, groups
 from app.shop.calendars import FOR_EVER
+from app.shop.features import Feature
 
 MOST_RESOURCES, MOST_ROLES = 12, 200
 # Pairs of an order and a resource. Once there are so many, no further resource is added.
@@ -41,6 +43,7 @@ class _Resource(NamedTuple):
     need: Floats
     tail: Ints  # from an order's last end here until it is done
     end: int  # when all that work can have been done
+    credit: float  # the part of it that is done already, or by others, in parts that the orders may draw
 
 
 class _Use(NamedTuple):
@@ -78,7 +81,11 @@ def _busiest(
     """Return the busiest of the centres at the LP's prices, the machines that alone can do a step, and the roles."""
     work, place = allocation.of.work, np.full(len(routes.done), -1)
     place[orders] = np.arange(len(orders))
-    visits = routes.visits
+    has_work = {cohort.order for cohort in work.instance.cohorts}
+    for order, before in routes.predecessors.items():  # an order with no date is part of one that must follow it
+        if order in has_work:
+            place[before] = np.where(place[before] < 0, place[order], place[before])
+    visits, bills = routes.visits, Bills(work, place >= 0) if Feature.MATERIALS in work.features else None
     rows = np.flatnonzero(place[visits.order] >= 0)
     # Each visit bears an equal part of the first changeover into its family, which comes before any of them.
     sharing = np.bincount(work.group, np.bincount(visits.step[rows], minlength=len(work.keys))[work.step])
@@ -97,11 +104,16 @@ def _busiest(
         fewest, most = (work.min_by_step(cost)[step] for cost in (fixed, fixed + price * work.load + for_load))
         apart = copies * work.min_by_step(each)[step] + fewest
         need = np.maximum(apart, fewest + (most - fewest) * copies / work.copies[step])
-        users, user = np.unique(place[visits.order[own]], return_inverse=True)
+        owners, tails, credit = visits.order[own], visits.until_done[own], 0.0
+        if bills:
+            in_parts, parts_tails, credit = bills.explode(work.min_by_step(each))
+            columns = zip((owners, need, tails), (bills.order, in_parts, parts_tails), strict=True)
+            owners, need, tails = (np.append(direct, drawn[in_parts > 0]) for direct, drawn in columns)
+        users, user = np.unique(place[owners], return_inverse=True)
         tail = np.full(len(users), FOR_EVER)
-        np.minimum.at(tail, user, visits.until_done[own])
-        end = capacity.first_tick(machines, prices, float(need.sum()))
-        return _Resource(machines, prices, users, np.bincount(user, need).astype(np.float64), tail, end)
+        np.minimum.at(tail, user, tails)
+        end = capacity.first_tick(machines, prices, float(need.sum()) - credit)
+        return _Resource(machines, prices, users, np.bincount(user, need).astype(np.float64), tail, end, credit)
 
     centres = sorted(work.centres, key=lambda centre: -allocation.ends[centre])[: 2 * MOST_RESOURCES]
     found = [resource(work.centres[each], allocation.prices[work.centres[each]].tolist()) for each in centres]
@@ -144,17 +156,18 @@ class _Dual:
         self.need = np.concatenate([each.need for each in resources]) / slice_size[self.resource]
         # Past the horizon, even the largest order finds all the capacity that it needs free of charge.
         horizon = max(
-            capacity.first_tick(each.machines, each.prices, float(each.need.sum() + each.need.max()))
+            capacity.first_tick(each.machines, each.prices, float(each.need.sum() + each.need.max()) - each.credit)
             + int(each.tail.max())
             for each in resources
         )
-        self.span, self.stride = np.maximum(horizon - self.first_choice, 0), -(-horizon // MOMENTS)
+        self.span, self.stride = np.maximum(horizon - self.first_choice, 0), max(1, -(-horizon // MOMENTS))
         moments, hours = np.arange(MOMENTS + 1) * self.stride, capacity.work.hours
         self.slices_by = np.zeros((len(resources), MOMENTS + 2))  # the capacity by each moment
         for row, each in zip(self.slices_by, resources, strict=True):
             for machine, price in zip(each.machines, each.prices, strict=True):
                 worked = np.maximum(hours[machine].worked(moments) - capacity.lost[machine], 0)
                 row[:-1] += price * capacity.work.count[machine] * worked
+        self.slices_by += np.array([[each.credit] for each in resources])
         self.slices_by /= slice_size[:, None]
         self.slices_by[:, -1] = np.inf
         # At this multiplier, an ordinary order gains as much from ending a slice later as it loses by being late.
