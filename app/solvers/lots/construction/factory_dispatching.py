@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.shop.arrays import Floats, Ints
+from app.shop.arrays import Flags, Floats, Ints
 from app.shop.calendars import FOR_EVER
 from app.solvers.kernels.compiling import inlined, kernel
 from app.solvers.kernels.heaps import Heaps, new_heaps, pop_min, push
@@ -59,6 +59,7 @@ class FactoryDispatcher:
     def dispatch(self, rule: Rule) -> None:
         """Follow a rule, and leave what that comes to in `state`."""
         shop, given, firsts = self._shop, self._precedence, self._firsts
+        assert shop.factory
         self._buffer[:] = self._start
         urgency = rule.base[firsts] - rule.slack_rate * rule.latest_start[firsts]
         _dispatch(
@@ -137,7 +138,7 @@ def _dispatch(
     """Fill in the sequence. An event is a node that becomes ready or, as ~machine, a machine that looks for work."""
     events = new_heaps(np.array([0, 2 * len(queues.node) + 2 * len(sequence) + len(shop.machines)]))
     looks_at, placed = np.full(len(shop.machines), np.inf), np.zeros(len(visits), np.bool_)
-    by_family, count, entries = np.zeros(shop.options.family.max() + 1), 0, 0
+    by_family, count, entries = np.zeros(shop.options["family"].max() + 1), 0, 0
     for node in range(len(visits)):
         if graph.sublots[graph.nodes[node].sublot].batches:
             describe(visits[node], graph.nodes[node], graph.sublots[graph.nodes[node].sublot], most_pieces)
@@ -196,7 +197,7 @@ def _most_urgent(
     visits: Records,
     rule: Rule,
     queues: Queues,
-    placed: Ints,
+    placed: Flags,
     by_family: Floats,
     index: int,
     now: int,
@@ -223,7 +224,8 @@ def _most_urgent(
             if sweep != 1:
                 by_family[option.family] = 0.0 if sweep else by_family[option.family] + size / mode.capacity
             else:
-                slack, ticks = max(0.0, rule.latest_start[node] - now), changeover_on(shop, machine, option, visit)
+                slack = max(0.0, rule.latest_start[node] - now)
+                ticks = float(changeover_on(shop, machine, option, visit))
                 if mode.tools:
                     there, _, stays = tools_ready(factory, state, mode, index, now)
                     ticks = max(ticks, 0 if stays else option.setup) + rule.tool_aversion * max(0, there - now)
@@ -256,7 +258,7 @@ def _crewed_at(shop: LotShop, factory: Factory, state: FloorState, output: Outpu
         hours = factory.attendances[mode.work if is_work else mode.changeover]
         if is_work:
             moment, ticks = now, option.time * (1 if mode.capacity else copies_of(visit, shop.cohorts[visit.cohort]))
-        find_crew(shop.spans, factory.staff, state.roster, hours, stint, np.int64(moment), np.int64(ticks))
+        find_crew(shop.spans, factory.staff, state.roster, hours, stint, moment, ticks)
         if stint.begins > now:
             return int(stint.begins) if stint.begins < shop.horizon else now
         moment = min(now, stint.begins + ticks)

@@ -12,6 +12,8 @@ from app.solvers.lots.plan.tables import LotShop
 
 # An order with no due date has this share of the least weight, so that it takes what the others leave.
 UNDATED_WEIGHT = 1e-9
+# A firm order has so many times the greatest weight.
+FIRM_WEIGHT = 100
 
 
 def cut_evenly(shop: LotShop, graph: Graph, sublots: Ints | int) -> None:
@@ -42,6 +44,7 @@ class Estimates:
         self.setup: Floats = self._mean(typical_changeovers(shop) * clock)
         self.pace: Floats = time * self._sublot["size"]
         self.weight, self.due = shop.orders["weight"].copy(), shop.orders["due"].astype(np.float64)  # these by order
+        self.weight[shop.orders["firm"]] = FIRM_WEIGHT * max(1.0, self.weight.max(initial=0))
         self.root, self.tail = np.arange(len(shop.orders)), np.zeros(len(shop.orders))
         if factory:
             modes, self.pegging = factory.modes, peg_by_due_date(shop, factory)

@@ -41,7 +41,7 @@ def new_critical_trees(graph: Graph) -> CriticalTrees:
 def trace_flows(shop: LotShop, graph: Graph, trees: CriticalTrees, end_weight: float) -> None:
     """Work out every node's flows, by Kahn's algorithm from the ends of the machines backwards."""
     nodes, tally, count = graph.nodes, graph.tally[0], 0
-    _centre_soft_maximum(graph, end_weight)
+    centre_soft_maximum(graph, end_weight)
     for machine in range(len(shop.machines)):
         last = graph.machines[machine].cursor
         while last >= 0 and nodes[last].machine_successor >= 0:
@@ -54,7 +54,8 @@ def trace_flows(shop: LotShop, graph: Graph, trees: CriticalTrees, end_weight: f
         _set_flows(shop, graph, node)
         through = node.machine_flow + node.first_flow + node.last_flow
         blocked = node.waits_for_machine and node.machine_predecessor >= 0
-        pick_weight += math.sqrt(node.start_flow * blocked + 0.1 * through)
+        focus = graph.orders[graph.sublots[node.sublot].order].focus
+        pick_weight += focus * math.sqrt(node.start_flow * blocked + 0.1 * through)
         trees.pick_weights[place], place = pick_weight, place + 1
         for index in (node.machine_predecessor, node.job_predecessor):
             if index >= 0:
@@ -67,7 +68,7 @@ def trace_flows(shop: LotShop, graph: Graph, trees: CriticalTrees, end_weight: f
 
 
 @inlined
-def _centre_soft_maximum(graph: Graph, end_weight: float) -> None:
+def centre_soft_maximum(graph: Graph, end_weight: float) -> None:
     """Scale the machines' terms so that delaying all of them by a tick costs `end_weight`."""
     tally, machines = graph.tally[0], graph.machines
     tally.reference, tally.end_price, total = latest_end(graph), 1.0, 0.0

@@ -10,7 +10,8 @@ from app.solvers.lots.graph.propagation import set_machine_end, set_sublot_done
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type
 from app.solvers.lots.plan.tables import LotShop
 
-EDIT = record_type(floats="key", indices="node option")
+# An edit that `toggles` makes its node eager, or no longer so.
+EDIT = record_type(floats="key", indices="node option", flags="toggles")
 # `batches` go from the sublot `giver` to its sibling `taker`. A giver that is emptied gives its smaller batch too.
 HEADER = record_type(times="batches", indices="edits giver taker")
 
@@ -35,29 +36,42 @@ def propose(proposal: Proposal, node: int, option: int, key: float) -> None:
     """Add a node to the proposal, with the option and the key that it is to have."""
     header = proposal.header[0]
     edit = proposal.edits[header.edits]
-    edit.node, edit.option, edit.key = node, option, key
+    edit.node, edit.option, edit.key, edit.toggles = node, option, key, False
     header.edits += 1
 
 
 @inlined
 def carry_out(shop: LotShop, graph: Graph, proposal: Proposal) -> None:
-    """Change the graph, and leave the timing to `propagate`. A node drags along those of its route that it passes."""
-    nodes, tally, header = graph.nodes, graph.tally[0], proposal.header[0]
+    """Lift and change the proposal's nodes. A node drags along those of its route that it passes."""
+    header = proposal.header[0]
     if header.batches:
         _transfer(shop, graph, edit_sublot(graph, header.giver), edit_sublot(graph, header.taker), header.batches)
     for entry in range(header.edits):
         edit = proposal.edits[entry]
-        node = _lift(graph, edit.node)
+        node = lift(graph, edit.node)
         if node.option != edit.option and node.job_successor != NONE:
             edit_node(graph, node.job_successor).moved = True  # times on two machines cannot be compared
         node.option, node.machine, node.key = edit.option, shop.options[edit.option].machine, edit.key
+        node.eager ^= edit.toggles
     for entry in range(header.edits):
         for way in (1, -1):
-            node = nodes[proposal.edits[entry].node]
-            index = node.job_successor if way > 0 else node.job_predecessor
-            while index != NONE and (nodes[index].key - node.key) * way <= 0:
-                key, node = node.key + way * tally.key_step, _lift(graph, index)
-                node.key, index = key, node.job_successor if way > 0 else node.job_predecessor
+            drag_route(graph, proposal.edits[entry].node, way)
+
+
+@inlined
+def drag_route(graph: Graph, index: int, way: int) -> None:
+    """Lift the later steps of a node's route that it has passed, or for the way -1 the earlier, to just beside it."""
+    node = graph.nodes[index]
+    index = node.job_successor if way > 0 else node.job_predecessor
+    while index != NONE and (graph.nodes[index].key - node.key) * way <= 0:
+        key, node = node.key + way * graph.tally[0].key_step, lift(graph, index)
+        node.key, index = key, node.job_successor if way > 0 else node.job_predecessor
+
+
+@inlined
+def put_down(graph: Graph) -> None:
+    """Put the lifted nodes on their machines. The graph is then whole again, but not timed."""
+    nodes, tally = graph.nodes, graph.tally[0]
     for entry in range(tally.lifted):
         node = nodes[graph.lifted[entry]]
         node.lifted = False
@@ -70,7 +84,8 @@ def carry_out(shop: LotShop, graph: Graph, proposal: Proposal) -> None:
 
 
 @inlined
-def _lift(graph: Graph, index: int) -> Record:
+def lift(graph: Graph, index: int) -> Record:
+    """Take a node off its machine until `put_down`, and return it to be changed."""
     node = edit_node(graph, index)
     if not node.lifted:
         unlink(graph, node)

@@ -85,9 +85,14 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
     orders["end_sublot"] = np.searchsorted(sublot["order"], orders["index"], side="right")
     machines["clock_per_open_tick"][: len(shop.machines)] = clock_per_open_tick(shop, shop.machines)
     tally = np.zeros(1, TALLY)
-    usual = np.argmax(np.bincount(shop.machines["first_span"][shop.options["machine"]], minlength=1))
-    tally["usual_machine"] = usual_machine = np.argmax(shop.machines["first_span"] == usual)
-    orders["open_due"][: len(shop.orders)] = _open_time(shop, shop.machines[usual_machine], shop.orders["due"])
+    usual = _usual_hours(shop)
+    tally[["first_span", "last_span"]] = usual[["first_span", "last_span"]]
+    tally["clock_per_open_tick"] = clock_per_open_tick(shop, usual)
+    orders["open_due"][: len(shop.orders)], orders["focus"] = _open_time(shop, usual[0], shop.orders["due"]), 1.0
+    own = machines[: len(shop.machines)]
+    own["first_line"], own["lines"] = shop.first_near_line[:-1], np.diff(shop.first_near_line)
+    if shop.factory:
+        own["is_oven"][shop.options["machine"]] = shop.factory.modes["capacity"] > 0
     tally["by_curves"], tally["key_step"] = by_curves, _key_step(shop)
     tally["softness"] = tally["warning_time"] = 1.0
     return Graph(
@@ -99,8 +104,19 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
         queue_key=np.full(len(node) + 2, -np.inf),
         queue_node=np.zeros(len(node) + 2, np.uint32),
         lifted=np.zeros(len(node), np.uint32),
+        common_lengths=np.zeros(own["lines"].max() + 1, np.int64),
         tally=tally,
     )
+
+
+def _usual_hours(shop: LotShop) -> Records:
+    """Return, as one record, the hours in which most options can work."""
+    hours = (
+        shop.factory.attendances[shop.factory.modes["work"]] if shop.factory else shop.machines[shop.options["machine"]]
+    )
+    if not len(hours):
+        return shop.machines[:1]
+    return hours[hours["first_span"] == np.argmax(np.bincount(hours["first_span"]))][:1]
 
 
 def _with_log(dtype: np.dtype[np.void], count: int) -> Records:
@@ -178,13 +194,19 @@ def set_sublots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_re
     orders["done"] = shop.orders["settled"]
     counted = (orders["done"] != NONE) | (orders["first_sublot"] < orders["end_sublot"])
     graph.tally["tardiness"] = (counted * shop.orders["weight"]) @ np.maximum(0, orders["done"] - shop.orders["due"])
-    orders["open_done"] = _open_time(shop, shop.machines[graph.tally["usual_machine"][0]], orders["done"])
-    graph.tally["changeovers"] = 0
+    orders["open_done"] = _open_time(shop, graph.tally[0], orders["done"])
+    graph.tally["misses"] = (counted * shop.orders["firm"]) @ np.maximum(0, orders["done"] - shop.orders["due"])
+    graph.tally["changeovers"] = graph.tally["list_changes"] = graph.machines["list_changes"] = 0
     return np.asarray(slot)
 
 
 def load_plan(shop: LotShop, graph: Graph, plan: Plan) -> None:
-    """Make the graph hold this plan, and time it. Each cohort needs a slot for each of its sublots."""
+    """Make the graph hold this plan, and time it."""
+    _append_all(shop, graph, nodes_for(shop, graph, plan), plan.option)
+
+
+def nodes_for(shop: LotShop, graph: Graph, plan: Plan) -> Ints:
+    """Put a plan's sublots in the graph, which needs a slot for each, and return the node of each visit."""
     by_cohort = np.lexsort((plan.first_batch, plan.cohort))
     slot = np.empty(len(by_cohort), np.int64)
     slot[by_cohort] = set_sublots(
@@ -192,7 +214,7 @@ def load_plan(shop: LotShop, graph: Graph, plan: Plan) -> None:
     )
     stage = np.empty(len(plan.sublot), np.int64)
     stage[np.argsort(plan.sublot, kind="stable")] = ranks_within(np.bincount(plan.sublot))
-    _append_all(shop, graph, graph.sublots["first_node"][slot[plan.sublot]] + stage, plan.option)
+    return np.asarray(graph.sublots["first_node"][slot[plan.sublot]] + stage)
 
 
 @kernel

@@ -17,12 +17,13 @@ MOST_SEGMENTS = 16
 
 # `first`, `last` and `end` are when its first batch, its last full one and its very last one end, in open time.
 # The three flows are what a tick of delay costs: of its `first`, of its `end` to its sublot, and to its machine.
+# `eager`, `loads` and `joined` are as in a visit.
 NODE = record_type(
     floats="key load pending_delta start_flow first_flow last_flow machine_flow",
     times="first last end leaves_first leaves_last checksum stamp timed",
     indices="index sublot option machine job_predecessor job_successor machine_predecessor machine_successor "
-    "curve segments span",
-    flags="queued moved lifted waits_for_machine starved changes_family eager",
+    "curve segments span loads",
+    flags="queued moved lifted waits_for_machine starved changes_family eager joined",
 )
 # A slot for a sublot, which is empty while it has no `batches`. Its nodes are consecutive. Its siblings, the slots of
 # its cohort, are too. `offset` counts the batches in the slots before it.
@@ -31,19 +32,29 @@ SUBLOT = record_type(
     indices="index cohort order first_node stages first_sibling siblings curve segments",
 )
 # Its sublots lie in slots first_sublot:end_sublot. The objective gives it `late_price` for a tick past its due date,
-# and `flow_price` for any tick. The two times named `open_` are in the open time of the tally's `usual_machine`.
+# and `flow_price` for any tick. The two times named `open_` are in the open time of the usual calendar. Its nodes are
+# picked for moves `focus` times as often as their flows say.
 ORDER_STATE = record_type(
-    floats="late_price flow_price", times="done open_done open_due stamp", indices="index first_sublot end_sublot span"
+    floats="late_price flow_price focus",
+    times="done open_done open_due stamp",
+    indices="index first_sublot end_sublot span",
 )
 # `cursor` is any node on it, near the last that was looked for. `clock_per_open_tick` is the mean clock time of an open
-# tick.
-MACHINE_STATE = record_type(floats="price clock_per_open_tick end cost", times="stamp", indices="index cursor")
+# tick. Its near list is so many `lines` from `first_line` on, and its `list_changes` were last counted at `recounted`.
+MACHINE_STATE = record_type(
+    floats="price clock_per_open_tick end cost",
+    times="stamp recounted",
+    indices="index cursor first_line lines list_changes",
+    flags="is_oven",
+)
 # From `batch` on, each batch ends `slope` after the one before, and the first at `time`.
 SEGMENT = record_type(times="batch time slope")
+# `first_span`, `last_span` and `clock_per_open_tick` are of the usual calendar, by which lateness is smoothed.
 TALLY = record_type(
-    floats="delta tardiness tardiness_before reference softness end_price warning_time by_clock key_step",
-    times="stamp work changeovers changeovers_before",
-    indices="saved_nodes saved_sublots saved_orders saved_machines queued lifted usual_machine",
+    floats="delta tardiness tardiness_before reference softness end_price warning_time by_clock key_step "
+    "clock_per_open_tick miss_price change_price",
+    times="stamp work changeovers changeovers_before misses misses_before list_changes list_changes_before recounts",
+    indices="saved_nodes saved_sublots saved_orders saved_machines queued lifted first_span last_span",
     flags="by_curves",
 )
 
@@ -59,6 +70,7 @@ class Graph(NamedTuple):
     queue_key: Floats  # this and the next are a binary heap of the nodes to time again, from entry 1 on
     queue_node: Ints
     lifted: Ints  # the nodes that the present move has taken off their machines
+    common_lengths: Ints  # scratch for `near_lists`
     tally: Records  # one record
 
 
@@ -71,6 +83,7 @@ def begin_move(graph: Graph) -> None:
         tally.lifted
     ) = 0
     tally.delta, tally.tardiness_before, tally.changeovers_before = 0.0, tally.tardiness, tally.changeovers
+    tally.misses_before, tally.list_changes_before = tally.misses, tally.list_changes
 
 
 @inlined
@@ -82,6 +95,7 @@ def undo_move(graph: Graph) -> None:
     _restore(graph.orders, tally.saved_orders)
     _restore(graph.machines, tally.saved_machines)
     tally.tardiness, tally.changeovers = tally.tardiness_before, tally.changeovers_before
+    tally.misses, tally.list_changes = tally.misses_before, tally.list_changes_before
 
 
 @inlined

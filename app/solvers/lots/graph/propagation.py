@@ -157,8 +157,11 @@ def set_sublot_done(shop: LotShop, graph: Graph, index: int, done: int) -> None:
             done = max(done, sublots[sublot].done)
     edit_order(graph, order.index)
     tally.tardiness += given.weight * (max(done, given.due) - max(order.done, given.due))
+    if given.firm:
+        missed = max(done, given.due) - max(order.done, given.due)
+        tally.misses, tally.delta = tally.misses + missed, tally.delta + tally.miss_price * missed
     tally.delta -= _order_cost(shop, graph, order)
-    order.span = span_at(shop.spans, shop.machines[tally.usual_machine], order.span, done)
+    order.span = span_at(shop.spans, tally, order.span, done)
     order.done, order.open_done = done, to_open(shop.spans[order.span], done)
     tally.delta += _order_cost(shop, graph, order)
 
@@ -171,7 +174,7 @@ def lateness(shop: LotShop, graph: Graph, order: Record) -> float:
     the share `by_clock` only, and the rest is by open time, stretched to the clock's pace.
     """
     tally = graph.tally[0]
-    evenly = graph.machines[tally.usual_machine].clock_per_open_tick * (order.open_done - order.open_due)
+    evenly = tally.clock_per_open_tick * (order.open_done - order.open_due)
     return float(evenly + tally.by_clock * (order.done - shop.orders[order.index].due - evenly))
 
 
@@ -187,4 +190,6 @@ def _order_cost(shop: LotShop, graph: Graph, order: Record) -> float:
 def order_price(shop: LotShop, graph: Graph, order: Record) -> float:
     """Return what one more tick of an order costs."""
     urgency = min(1.0, max(0.0, 1 + lateness(shop, graph, order) / graph.tally[0].warning_time))
-    return float(order.flow_price + order.late_price * urgency)
+    given = shop.orders[order.index]
+    missing = graph.tally[0].miss_price if given.firm and order.done > given.due else 0.0
+    return float(order.flow_price + order.late_price * urgency + missing)

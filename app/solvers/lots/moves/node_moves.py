@@ -160,14 +160,30 @@ def move_run(shop: LotShop, graph: Graph, proposal: Proposal, node: Record, rand
         last, length = neighbour(graph, last, 1), length + 1
     if length == 1:
         last = walk(graph, last, 1, geometric(random, 1.5))
+    move_block(shop, graph, proposal, node, first, last, way, random)
+
+
+@inlined
+def move_block(
+    shop: LotShop, graph: Graph, proposal: Proposal, node: Record, first: int, last: int, way: int, random: RandomState
+) -> None:
+    """Move the nodes from `first` to `last` on a machine a few places this way, or to another machine."""
     edge, machine = graph.nodes[last if way > 0 else first], shop.options[any_option(shop, node, random)].machine
-    other, key, step = nearest(graph, edge, machine, way), edge.key, graph.tally[0].key_step
+    other, key = nearest(graph, edge, machine, way), edge.key
     if other != NONE:
         key = graph.nodes[walk(graph, other, way, geometric(random, 2.5) - 1)].key
         way = way if machine == node.machine else random_way(random)
     elif machine == node.machine:
         return
-    index = first if way > 0 else last
+    place_block(shop, graph, proposal, first, last, machine, key, way)
+
+
+@inlined
+def place_block(
+    shop: LotShop, graph: Graph, proposal: Proposal, first: int, last: int, machine: int, key: float, way: int
+) -> None:
+    """Put nodes in a row just after a key, or for the way -1 just before, on this machine where they can use it."""
+    index, step = first if way > 0 else last, graph.tally[0].key_step
     while True:
         moved, key = graph.nodes[index], key + way * step
         option = option_on(shop, moved, machine)

@@ -15,7 +15,7 @@ from app.shop.assignments import NO_ASSIGNMENTS
 from app.shop.calendars import OpenTime, duty_times
 from app.shop.changeovers import Changeovers
 from app.shop.features import Feature, features_of
-from app.shop.model import Instance, Shop
+from app.shop.model import Instance, Shop, Step
 from app.shop.resources import Needs
 from app.solvers.lots.plan.open_time import HOURS, SpanTable
 from app.solvers.lots.plan.records import NONE, Records, record_type, records_of
@@ -81,6 +81,13 @@ Rows = list[dict[str, Any]]
 def has_factory_rules(instance: Instance) -> bool:
     """Tell whether an operation's time can depend on more than its machine's last one and its copy's step before."""
     return bool(features_of(instance) & _RULES or instance.pins or not all(order.split for order in instance.orders))
+
+
+def is_usable(shop: Shop, step: Step, machine: int) -> bool:
+    """Tell whether a copy fits the machine, and the shop has as many people as the work needs there."""
+    needs = shop.work_needs(step, machine) if shop.operators and dict(step.times)[machine] else ()
+    heads = (sum(role in person.roles for person in shop.people) >= amount for role, amount in needs if amount > 1)
+    return bool(shop.copies_at_once(step, machine)) and all(heads)
 
 
 def tabulate_factory(instance: Instance, changeovers: Changeovers, options: Sequence[tuple[int, int, int]]) -> Factory:

@@ -41,6 +41,7 @@ def _spans_of(time: OpenTime, horizon: int) -> Records:
     """Return a machine's spans. Past the horizon it counts as open for ever, so that every look-up has an answer."""
     opens, closes = time.opens, time.closes
     if not len(closes) or closes[-1] < FOR_EVER:
+        horizon = min(horizon, FOR_EVER // 2)
         kept = opens < horizon
         opens, closes = np.r_[opens[kept], horizon + 1], np.r_[np.minimum(closes[kept], horizon), FOR_EVER]
     spans = np.zeros(len(opens), SPAN)

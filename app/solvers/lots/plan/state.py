@@ -89,7 +89,7 @@ def _carved(*parts: tuple[Any, int]) -> tuple[Ints, list[Any]]:
 def _room_for_stock(factory: Factory, cohort: Ints, pieces: Ints) -> Ints:
     item = np.r_[factory.links["item"][cohort], factory.supplies["item"]]
     counts = np.r_[pieces, np.ones(len(factory.supplies))]
-    return np.r_[0, np.cumsum(np.bincount(item[item != NONE], counts[item != NONE], factory.items))].astype(np.int64)
+    return np.cumsum(np.bincount(item[item != NONE] + 1, counts[item != NONE], factory.items + 1)).astype(np.int64)
 
 
 def _stock_up(factory: Factory, state: FloorState, first_piece: int) -> None:

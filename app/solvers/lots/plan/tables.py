@@ -10,9 +10,9 @@ from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER, open_times
 from app.shop.changeovers import Changeovers
 from app.shop.clock import Clock
-from app.shop.model import Family, Instance
+from app.shop.model import Family, Instance, NearLists
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.plan.factory import Factory, has_factory_rules, tabulate_factory, with_calendars
+from app.solvers.lots.plan.factory import Factory, has_factory_rules, is_usable, tabulate_factory, with_calendars
 from app.solvers.lots.plan.open_time import HOURS, SPAN, SpanTable
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type, records_of
 
@@ -51,6 +51,9 @@ class LotShop(NamedTuple):
     spans: Records
     rule_times: Ints
     arrivals: Ints  # by batch from a cohort's `first_arrival`, unless that is NONE
+    near_lines: Ints  # the machines' near lists end to end, by `line_number`
+    first_near_line: Ints  # by machine, and last where they all end
+    change_price: int
     horizon: int
     factory: Factory | None = None
 
@@ -63,6 +66,12 @@ class LotShop(NamedTuple):
 def changeover(shop: LotShop, before: Record, after: Record) -> int:
     """Return the changeover between two options of one machine."""
     return 0 if before.family == after.family else int(after.setup + shop.rule_times[before.row + after.column])
+
+
+@inlined
+def line_number(order: int, position: int) -> int:
+    """Return one number for an order's step on a work list. Numbers sort as the pairs do."""
+    return (order << 32) + position
 
 
 def horizons(instance: Instance, latest: int) -> list[int]:
@@ -84,6 +93,7 @@ def tabulate(instance: Instance, horizon: int, *, plan_every_step: bool = False)
     first_steps, steps, options, families = _routes(instance, changeovers, is_factory or plan_every_step)
     rule_times = _rule_times(changeovers, options, families)
     cohorts, arrivals = _cohorts(instance, first_steps, steps)
+    near = (instance.resumption and instance.resumption.near_lists) or NearLists((), 0)
     shop = LotShop(
         steps=records_of(STEP, steps),
         options=records_of(OPTION, options),
@@ -93,6 +103,9 @@ def tabulate(instance: Instance, horizon: int, *, plan_every_step: bool = False)
         spans=records_of(SPAN, []),
         rule_times=rule_times,
         arrivals=np.array(arrivals, np.int64),
+        near_lines=np.array([line_number.py_func(*line) for lines in near.lines for line in lines], np.int64),  # type: ignore[attr-defined]
+        first_near_line=np.cumsum([0, *map(len, near.lines), *[0] * (len(instance.shop.machines) - len(near.lines))]),
+        change_price=near.price,
         horizon=horizon,
     )
     if is_factory:
@@ -135,7 +148,7 @@ def _routes(
             idle = (at for at, ticks in step.times if not ticks and not changeovers.takes_turn(at, job_type, position))
             instant_on = NONE if plan_every_step else next(idle, NONE)
             family, setups = shop.family_of(job_type, position), dict(step.setups)
-            times = step.times if instant_on == NONE else ()
+            times = [each for each in step.times if instant_on == NONE and is_usable(shop, step, each[0])]
             steps.append(
                 {
                     "position": position,

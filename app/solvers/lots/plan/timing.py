@@ -6,6 +6,7 @@ import numpy as np
 
 from app.shop.arrays import Flags, Ints
 from app.shop.assignments import NO_ASSIGNMENTS, Assignments
+from app.shop.list_changes import closest_beginning, lines_by_machine
 from app.shop.model import Instance
 from app.shop.objective import Score, weighted_tardiness
 from app.shop.outcome import deadline_misses
@@ -51,7 +52,7 @@ class Timed(NamedTuple):
     score: Score
     done: Ints  # by order, or NONE for one with no work
     starts: Ints  # by visit
-    visits: Records  # with all that the timing found, unless there are more than a CHUNK
+    visits: Records  # with all that the timing found, if there are near lists, or no more than a CHUNK
     most_pieces: int
     is_broken: bool  # the plan cannot be followed, and the rest means nothing
 
@@ -81,8 +82,9 @@ def time_plan(
     }
     state, output = new_state(shop, plan.cohort, pieces)[0], output or new_output()
     starts, visits = np.empty(len(plan.sublot), np.int64), new_visits(0)
-    for first in range(0, len(starts), CHUNK):
-        chunk = slice(first, first + CHUNK)
+    at_once = max(CHUNK, len(starts) if len(shop.near_lines) else 0)
+    for first in range(0, len(starts), at_once):
+        chunk = slice(first, first + at_once)
         visits = new_visits(len(starts[chunk]), first)
         for name, column in by_sublot.items():
             visits[name] = column[plan.sublot[chunk]]
@@ -96,6 +98,8 @@ def time_plan(
         makespan=max(int(totals["makespan"]), _settled_makespan(instance, shop)),
         tardiness=weighted_tardiness(instance, moments),
         changeovers=int(totals["changeovers"]),
+        list_changes=(changes := _list_changes(instance, shop, visits)),
+        change_cost=changes * shop.change_price,
         misses=int(totals["pin_misses"])
         + (sum(deadline_misses(instance, moments)) if shop.orders["firm"].any() else 0),
     )
@@ -107,7 +111,29 @@ def new_visits(count: int, first: int = 0) -> Records:
     """Return so many visits, numbered from `first`, that have not begun and go at their usual pace."""
     visits = np.zeros(count, VISIT)
     visits["index"], visits["pace"], visits["remaining"] = np.arange(first, first + count), 1.0, NONE
+    visits["earliest"] = NONE
     return visits
+
+
+def _list_changes(instance: Instance, shop: LotShop, visits: Records) -> int:
+    if not len(shop.near_lines):
+        return 0
+    assert instance.resumption
+    assert instance.resumption.near_lists
+    if shop.factory:
+        visits = visits[shop.factory.modes["takes_turn"][visits["option"]]]
+    visits = visits[np.argsort(shop.options["machine"][visits["option"]], kind="stable")]
+    turns = np.maximum(1, visits["loads"] + visits["joined"])
+    visits, leads = np.repeat(visits, turns), np.ones(turns.sum(), np.bool_)
+    leads[np.cumsum(turns) - turns] = ~visits["joined"][np.cumsum(turns) - turns]
+    options, is_oven = (
+        shop.options[visits["option"]],
+        np.array([bool(each.capacity) for each in instance.shop.machines]),
+    )
+    order, step = shop.cohorts["order"][visits["cohort"]], shop.steps["position"][options["step"]]
+    lists = lines_by_machine(is_oven, options["machine"].astype(np.int64), np.cumsum(leads), order, step)
+    pairs = zip(instance.resumption.near_lists.lines, lists, strict=False)
+    return sum(closest_beginning(near, new[: 2 * len(near)])[1] for near, new in pairs if near)
 
 
 def _settled_makespan(instance: Instance, shop: LotShop) -> int:

@@ -4,15 +4,15 @@ from app.solvers.kernels.compiling import inlined
 from app.solvers.lots.plan.records import Record, record_type
 
 # A sublot at a step. Its full batches are timed `stride` at a time, as the state's pieces from `first_piece` on.
-# - It does not start before `earliest`, and its times are multiplied by `pace`.
+# - It does not start before `earliest`, which may be NONE, and its times are multiplied by `pace`.
 # - Unless `remaining` is NONE, its first operation or load is under way and needs so many ticks more.
 # - An `eager` one starts with the copies that are there. Any other that holds people or fills an oven waits for more.
 # The timing writes the rest. `changeover` is the time spent on that, `loads` counts the loads that it began, and it
 # `joined` the one before or not. `started_after` is the event that its start waited for, and `ended_after` one that
-# held it up later. Either may be NONE.
+# held it up later. Either may be NONE. `miss` is how long after its pin it starts.
 VISIT = record_type(
     floats="pace",
-    times="first_batch batches stride first_piece earliest remaining start end first_leaves leaves changeover",
+    times="first_batch batches stride first_piece earliest remaining start end first_leaves leaves changeover miss",
     indices="index option cohort pieces started_after ended_after loads",
     flags="has_rest eager joined",
 )

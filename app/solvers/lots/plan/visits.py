@@ -43,7 +43,7 @@ def time_visits(
         machine = state.machines[option.machine]
         stint.machine, stint.span, stint.unmanned = option.machine, machine.span, False
         stint.begins = stint.ends = stint.until = stint.wanted = 0
-        visit.start, visit.changeover, visit.loads, visit.joined = NONE, 0, 0, False
+        visit.start, visit.changeover, visit.miss, visit.loads, visit.joined = NONE, 0, 0, 0, False
         visit.started_after = visit.ended_after = NONE
         _arrive(shop, factory, state, visit, option, cohort)
         takes_turn = True
@@ -171,7 +171,8 @@ def _time_in_factory(shop: LotShop, factory: Factory, state: FloorState, output:
                 visit.end, visit.ended_after = piece.ready, piece.event
             piece.ready, piece.event = piece.ready + option.lag, 2 * visit.index + 1
     if stage.at != NONE and opens_bundle:
-        totals.pin_misses += visit.start - stage.at
+        visit.miss = visit.start - stage.at
+        totals.pin_misses += visit.miss
     stint.until = 0
     return bool(mode.takes_turn)
 

@@ -1,74 +1,31 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on a graph of sublots: the search's inner loop."""
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from app.shop.arrays import Floats
-from app.solvers.kernels.compiling import inlined, kernel
+from app.solvers.kernels.compiling import inlined, shared_kernel
 from app.solvers.kernels.randomness import RandomState, randrange, uniform
 from app.solvers.lots.graph.critical_paths import CriticalTrees, latest_end, trace_flows
-from app.solvers.lots.graph.editing import Proposal, carry_out
+from app.solvers.lots.graph.editing import Proposal, carry_out, lift, put_down
 from app.solvers.lots.graph.layout import Snapshot, copy_into
+from app.solvers.lots.graph.near_lists import recount_all, recount_changed
 from app.solvers.lots.graph.nodes import Graph, begin_move, undo_move
 from app.solvers.lots.graph.propagation import propagate
-from app.solvers.lots.moves.node_moves import exchange_nodes, join_family, move_run, reassign_node, shift_node
-from app.solvers.lots.moves.sublot_moves import (
-    align_sublot,
-    begin_split,
-    move_batches,
-    place_beside,
-    random_shift,
-    reinsert_sublot,
-    shift_order,
-    shift_sublot,
-)
-from app.solvers.lots.plan.records import Record, Records, record_type
+from app.solvers.lots.graph.retiming import Listing, keep_trial, retime, trace_list
+from app.solvers.lots.moves.factory_moves import Pegs, drag_pegged
+from app.solvers.lots.moves.kinds import Move, Settings, propose_factory_move, propose_move
+from app.solvers.lots.plan.factory import Factory
+from app.solvers.lots.plan.records import NONE, Record, Records, record_type
 from app.solvers.lots.plan.tables import LotShop
-
-
-class Move(IntEnum):
-    """The kinds of move. Each has two records in a chain: alone, and with `active_repair`."""
-
-    SHIFT_NODE = 0
-    REASSIGN_NODE = 1
-    EXCHANGE_NODES = 2
-    JOIN_FAMILY = 3
-    MOVE_RUN = 4
-    SHIFT_SUBLOT = 5
-    SHIFT_ORDER = 6
-    ALIGN_SUBLOT = 7
-    SWAP_SUBLOTS = 8
-    REINSERT_SUBLOT = 9
-    SPLIT_SUBLOT = 10
-    MOVE_BATCHES = 11
-    MERGE_SUBLOTS = 12
-    SPLIT_AND_ROUTE = 13
-
 
 # `share` is the running sum of the moves' chances. `travel` sums the sizes of the changes in cost that were accepted.
 MOVE_RECORD = record_type(floats="share travel", times="tried work")
-# The best plan so far as the graph timed it: what is minimised first, second and third. `fresh` says that the
+# The best plan so far as the graph timed it: the five figures that are minimised in turn. `fresh` says that the
 # snapshot has changed since Python last looked.
-RECORD = record_type(floats="first second third", times="copied_at", flags="fresh")
-
-
-class Settings(NamedTuple):
-    """What one call of `anneal` works with. Costs are in the objective's unit, and times in that of the keys."""
-
-    temperature: float
-    sublot_penalty: float  # what one more sublot costs. Without it they multiply, as there are many more ways to split
-    end_weight: float  # the cost of a tick of makespan
-    pruning_factor: float  # see `propagate`
-    repair_pruning_factor: float  # the same, for a move whose nodes are postponed by `active_repair`
-    idle_threshold: float  # see `should_postpone`
-    critical_share: float  # of the moves, how many start from a node with flow
-    shortest_shift: float
-    longest_shift: float
-    by_tardiness: bool
-    trace_every: float  # flows are traced again after this much work for each node
+RECORD = record_type(floats="misses cost list_changes fourth fifth", times="copied_at", flags="fresh")
 
 
 class Chain(NamedTuple):
@@ -82,18 +39,30 @@ class Chain(NamedTuple):
     random: RandomState
 
 
-@kernel
-def anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: int) -> None:
-    """Try moves until so much work is done. A unit of work is about one node timed."""
-    _anneal(shop, graph, chain, settings, work)  # the loop is inlined code, which counts no references
+class FactoryChain(NamedTuple):
+    """What it needs besides in a factory, where moves are timed by `retiming` and not by `propagation`."""
+
+    tables: Factory
+    listing: Listing
+    pegs: Pegs
 
 
-@inlined
-def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work: int) -> None:
+@shared_kernel
+def anneal(
+    shop: LotShop, graph: Graph, chain: Chain, factory: FactoryChain | None, settings: Settings, work: int
+) -> None:
+    """Try moves until so much work is done. A unit of work is about one node timed by `propagation`."""
     tally, header, trees, random = graph.tally[0], chain.proposal.header[0], chain.trees, chain.random
     until, traced_at, stale = tally.work + work, -(1 << 60), True
+    begin_move(graph)
+    recount_all(shop, graph)
+    _keep_if_best(graph, chain, settings, 0 if len(shop.near_lines) else 1 << 60)
     while tally.work < until:
-        if stale and tally.work - traced_at >= settings.trace_every * trees.size[0]:
+        if factory is not None:
+            if stale:
+                trace_list(shop, graph, factory.listing, trees, settings.end_weight)
+                stale = False
+        elif stale and tally.work - traced_at >= settings.trace_every * trees.size[0]:
             trace_flows(shop, graph, trees, settings.end_weight)
             traced_at, stale = tally.work, False
         began, kind, draw = tally.work, 0, uniform(random)
@@ -102,31 +71,75 @@ def _anneal(shop: LotShop, graph: Graph, chain: Chain, settings: Settings, work:
         move, node = chain.moves[kind], graph.nodes[_pick_node(trees, settings.critical_share, random)]
         header.edits = header.batches = 0
         tally.work += 1
-        if graph.sublots[node.sublot].batches:
-            _propose(shop, graph, chain.proposal, settings, kind >> 1, node, random)
+        if graph.sublots[node.sublot].batches and kind >> 1 < Move.PASS_BLOCKER:
+            propose_move(shop, graph, chain.proposal, settings, kind >> 1, node, random)
+        elif factory is not None:
+            propose_factory_move(
+                shop, graph, factory.listing, factory.pegs, chain.proposal, settings, kind >> 1, node, random
+            )
         if header.edits or header.batches:
-            threshold = -settings.temperature * math.log(1 - uniform(random))
+            threshold, emptied = -settings.temperature * math.log(1 - uniform(random)), NONE
             if header.batches:
-                more_sublots = (graph.sublots[header.taker].batches == 0) - (
-                    graph.sublots[header.giver].batches == header.batches
-                )
-                threshold -= settings.sublot_penalty * more_sublots
+                emptied = header.giver if graph.sublots[header.giver].batches == header.batches else NONE
+                threshold -= settings.sublot_penalty * ((graph.sublots[header.taker].batches == 0) - (emptied != NONE))
             begin_move(graph)
             carry_out(shop, graph, chain.proposal)
-            idle_threshold = (kind & 1) * settings.idle_threshold * (0.1 + uniform(random))
-            if propagate(
-                shop,
-                graph,
-                threshold,
-                settings.repair_pruning_factor if idle_threshold else settings.pruning_factor,
-                idle_threshold,
-            ):
+            if factory is None:
+                idle_threshold = (kind & 1) * settings.idle_threshold * (0.1 + uniform(random))
+                accepted = _try_by_arcs(shop, graph, settings, threshold, idle_threshold)
+            else:
+                accepted = _try_by_list(shop, graph, factory, header, settings, threshold, emptied, kind & 1 == 1)
+            if accepted:
                 move.travel, stale = move.travel + abs(tally.delta), True
-                _keep_if_best(graph, chain, settings.by_tardiness, trees.size[0])
+                _keep_if_best(graph, chain, settings, trees.size[0] if factory is None else 0)
             else:
                 undo_move(graph)
         move.tried, move.work = move.tried + 1, move.work + tally.work - began
-    _keep_if_best(graph, chain, settings.by_tardiness, 0)
+    _keep_if_best(graph, chain, settings, 0)
+
+
+@inlined
+def _try_by_arcs(shop: LotShop, graph: Graph, settings: Settings, threshold: float, idle_threshold: float) -> bool:
+    put_down(graph)
+    recount_changed(shop, graph, False)
+    pruning_factor = settings.repair_pruning_factor if idle_threshold else settings.pruning_factor
+    if not propagate(shop, graph, threshold, pruning_factor, idle_threshold):
+        return False
+    if idle_threshold:
+        recount_changed(shop, graph, False)
+    return bool(graph.tally[0].delta <= threshold)
+
+
+@inlined
+def _try_by_list(
+    shop: LotShop,
+    graph: Graph,
+    factory: FactoryChain,
+    header: Record,
+    settings: Settings,
+    threshold: float,
+    emptied: int,
+    with_parts: bool,
+) -> bool:
+    """All the nodes of sublots whose batches change count as moved."""
+    if header.batches:
+        giver = graph.sublots[header.giver]
+        for slot in range(giver.first_sibling, giver.first_sibling + giver.siblings):
+            sublot = graph.sublots[slot]
+            if sublot.batches and (slot in (header.giver, header.taker) or giver.segments > 1):
+                for index in range(sublot.first_node, sublot.first_node + sublot.stages):
+                    lift(graph, index)
+    drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches)
+    put_down(graph)
+    recount_changed(shop, graph, False)
+    first, end = retime(shop, factory.tables, graph, factory.listing, emptied, threshold, settings.pruning_factor)
+    if first == NONE:
+        return False
+    recount_changed(shop, graph, True)
+    if graph.tally[0].delta > threshold:
+        return False
+    keep_trial(shop, graph, factory.listing, first, end)
+    return True
 
 
 @inlined
@@ -147,50 +160,24 @@ def _first_above(rising: Floats, count: int, value: float) -> int:
 
 
 @inlined
-def _propose(
-    shop: LotShop, graph: Graph, proposal: Proposal, settings: Settings, kind: int, node: Record, random: RandomState
-) -> None:
-    if kind == Move.SHIFT_NODE:
-        shift_node(graph, proposal, node, random)
-    elif kind == Move.REASSIGN_NODE:
-        reassign_node(shop, graph, proposal, node, random)
-    elif kind == Move.EXCHANGE_NODES:
-        exchange_nodes(shop, graph, proposal, node, random)
-    elif kind == Move.JOIN_FAMILY:
-        join_family(shop, graph, proposal, node, random)
-    elif kind == Move.MOVE_RUN:
-        move_run(shop, graph, proposal, node, random)
-    elif kind in (Move.ALIGN_SUBLOT, Move.SWAP_SUBLOTS):
-        align_sublot(shop, graph, proposal, node, kind == Move.SWAP_SUBLOTS, random)
-    elif kind in (Move.MOVE_BATCHES, Move.MERGE_SUBLOTS):
-        move_batches(graph, proposal, node, kind == Move.MERGE_SUBLOTS, random)
-    else:
-        shift = random_shift(random, settings.shortest_shift, settings.longest_shift)
-        if kind == Move.SHIFT_SUBLOT:
-            shift_sublot(graph, proposal, node, shift, random)
-        elif kind == Move.SHIFT_ORDER:
-            shift_order(graph, proposal, node, shift)
-        elif kind == Move.REINSERT_SUBLOT or begin_split(graph, proposal, node, random):
-            if kind == Move.SPLIT_SUBLOT:
-                place_beside(shop, graph, proposal, node, shift, random)
-            else:
-                order = graph.orders[graph.sublots[node.sublot].order]
-                price = order.late_price + order.flow_price + 0.2 * settings.end_weight
-                reinsert_sublot(shop, graph, proposal, node, shift, price * math.exp(1 - 3 * uniform(random)), random)
-
-
-@inlined
-def _keep_if_best(graph: Graph, chain: Chain, by_tardiness: bool, least_work: int) -> None:
+def _keep_if_best(graph: Graph, chain: Chain, settings: Settings, least_work: int) -> None:
     """Copy the plan if it beats the record, but only when enough work has been done since the last copy to pay for it.
 
-    The order of the three figures is that of `Score.rank`, which has the last word once the plan is timed exactly.
+    The order of the figures is that of `Score.rank`, which has the last word once the plan is timed exactly.
     """
     tally, record = graph.tally[0], chain.record[0]
-    if tally.work - record.copied_at < least_work or (by_tardiness and tally.tardiness > record.first):
+    misses, changes = np.float64(tally.misses), np.float64(tally.list_changes)
+    cost = tally.tardiness + changes * settings.list_price
+    if tally.work - record.copied_at < least_work or (
+        settings.by_tardiness and (misses, cost) > (record.misses, record.cost)
+    ):
         return
     makespan, changeovers = latest_end(graph), np.float64(tally.changeovers)
-    figures = (tally.tardiness, makespan, changeovers) if by_tardiness else (makespan, changeovers, tally.tardiness)
-    if figures < (record.first, record.second, record.third):
-        record.first, record.second, record.third = figures
+    if settings.by_tardiness:
+        figures = misses, cost, changes, makespan, changeovers
+    else:
+        figures = misses, makespan + changes * settings.list_price, changes, changeovers, tally.tardiness
+    if figures < (record.misses, record.cost, record.list_changes, record.fourth, record.fifth):
+        record.misses, record.cost, record.list_changes, record.fourth, record.fifth = figures
         record.copied_at, record.fresh = tally.work, True
         copy_into(chain.best, graph)

@@ -31,6 +31,8 @@ TIDYING_ITERATIONS = 6
 # The search takes no plan with more visits than this to start from, unless it has no other. Its graph has room for
 # about so many nodes in new sublots, and for no more than so many new sublots in a cohort.
 MOST_VISITS, SPARE_NODES, SPARE_SUBLOTS = 50_000, 40_000, 10
+# In a factory every slot adds to the state that a move restores.
+SPARE_NODES_IN_FACTORY, FEWEST_SPARE_IN_FACTORY = 300, 2
 # At these points of a shared phase, a thread takes up the best plan of that phase if another thread found it.
 MEETINGS = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
 
@@ -125,7 +127,7 @@ class Search:
 
     def anneal(self, threads: int = 1, until: float = 1.0) -> None:
         """Anneal until this share of the budget is spent, and the phase in hand has ended."""
-        if not len(self._best[1].sublot) or self.budget.over() or self._shop.factory:
+        if not len(self._best[1].sublot) or self.budget.over():
             return
         began, first = self.control.elapsed(), self._annealer()
         with ThreadPoolExecutor(threads, "lots") as pool:
@@ -147,6 +149,8 @@ class Search:
         if self._planner is None:
             spare = min(SPARE_SUBLOTS, max(1, SPARE_NODES // int(cohorts["stages"].sum())))
             sublots = np.bincount(self._best[1].cohort, minlength=len(cohorts))
+            if self._shop.factory:
+                spare = min(spare, max(FEWEST_SPARE_IN_FACTORY, SPARE_NODES_IN_FACTORY // int(cohorts["stages"].sum())))
             self._slots = np.minimum(
                 sublots + spare, cohorts["batches"]
             )  # every later plan comes from these, and so fits
