@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from benchmarks.factories import WHOLE_KINDS
-from benchmarks.factory import peer, quality, size
+from benchmarks.factory import peer, quality, size, whole_orders
 from benchmarks.floor.quality import small
 from benchmarks.harness.arguments import add_first_factory, add_run_arguments, carry_out, count_argument
 from benchmarks.harness.runner import Runner
@@ -47,4 +47,9 @@ def _parser() -> ArgumentParser:
     add_on_cases("assignments", size.assignments)
     add_first_factory(add("million", size.million))
     add_on_generated("generated", quality.generated)
+    beside = add("whole-orders", whole_orders.beside_pyjobshop)
+    add_first_factory(beside)
+    beside.add_argument("cases", type=Path, nargs="?", help="a folder with KIND.json, in place of generated factories")
+    beside.add_argument("--kinds", nargs="+", choices=whole_orders.KINDS, default=whole_orders.KINDS)
+    beside.add_argument("--orders", type=count_argument, metavar="N", help="in place of the usual number")
     return parser
