@@ -90,9 +90,9 @@ def open_run(page, run):
 
 
 def settle(page):
-    """Wait until every chart has drawn all that it asked for."""
+    """Wait until every chart has drawn all that it asked for, and nothing else is left to push it about."""
     expect(page.locator(".chart").first).to_be_visible()
-    expect(page.locator(".chart[aria-busy=true]")).to_have_count(0)
+    expect(page.locator(".chart[aria-busy=true], .spinner")).to_have_count(0)
 
 
 def drawn_in(page, colour):

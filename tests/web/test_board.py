@@ -163,13 +163,13 @@ def test_the_chart_and_the_lists_have_people_tools_loads_and_components(page, fa
 
     page.get_by_role("link", name="Load").click()
     page.get_by_role("tab", name="Machines").click()
-    expect(page.get_by_role("row", name="Lathe")).to_contain_text("1 h 30 min of")
+    expect(page.get_by_role("row", name="Lathe")).to_contain_text("1.5 of")
     page.go_back()
     page.get_by_role("link", name="Purchases").click()
     expect(page.get_by_role("table", name="Purchases")).to_contain_text("Seal12Mon 4 Jan 09:30")
     page.get_by_label("List", exact=True).select_option(label="Ann")
     expect(cells(page.get_by_role("table", name="Work list").locator("tbody tr"))).to_contain_text(
-        ["WO-1RodAgrimax", "LatheTurner", "TurnNext: Step 2: Harden on Furnace", "6", "06:00", "07:30", "Tool: Jig"]
+        ["WO-1 RodAgrimax", "LatheTurner", "TurnNext: Step 2: Harden on Furnace", "6", "06:00", "07:30", "Tool: Jig"]
     )
 
     page.get_by_label("List", exact=True).select_option(label="All machines")
@@ -227,8 +227,7 @@ def test_the_floor_reports_with_its_own_key_and_follows_the_plan(page, tmp_path)
         ]
         assert down["machine"] == "Saw"
 
-        extra = {"name": "SO-3", "job_type": "Door", "quantity": 1}
-        run = planned(server, NEXT_WEEK | {"orders": [*NEXT_WEEK["orders"], extra]}, "edd")
+        run = planned(server, NEXT_WEEK | {"orders": [{"name": "SO-3", "job_type": "Door", "quantity": 9}]}, "edd")
         server.client.put("/v1/plans/main", json={"run_id": run["id"]}).raise_for_status()
         page.clock.fast_forward(5000)
         expect(page.get_by_role("region", name="SO-3")).to_be_visible()

@@ -69,7 +69,7 @@ def test_it_leads_with_the_late_orders_and_what_they_waited_for(page, doors):
     page.get_by_role("link", name="Work list of Booth").click()
     expect(cells(page.get_by_role("table", name="Work list").locator("tbody tr").first)).to_have_text(
         [
-            "SO-1Door",
+            "SO-1 Door",
             "Op. 20: Paint",
             "12",
             "Mon 4 Jan 08:1020 min",

@@ -3,27 +3,29 @@
 
 import { ApiError } from "./api.js";
 import { errorState, h, loadingState } from "./dom.js";
-import { boardView, homeView } from "./views/board.js";
 import { comparisonView, instanceRunsView } from "./views/comparison.js";
-import { floorView } from "./views/floor.js";
 import { historyView } from "./views/history.js";
-import { instanceView } from "./views/instance.js";
-import { loadView } from "./views/load.js";
 import { runView } from "./views/run.js";
-import { startView } from "./views/start.js";
-import { workListView } from "./views/work-list.js";
+
+/** A view whose modules are fetched when it is first shown, so that a run's chart does not wait for them. */
+const later = (module, name) => async (address, signal) => {
+  const views = await import(`./views/${module}.js`).catch(() => {
+    throw new ApiError(0, { detail: "This part of the page could not be fetched. Load the page again." });
+  });
+  return views[name](address, signal);
+};
 
 const ROUTES = [
-  [/^\/?$/, homeView],
-  [/^\/new$/, startView],
-  [/^\/plans\/([^/]+)$/, boardView],
-  [/^\/plans\/([^/]+)\/floor$/, floorView],
-  [/^\/runs\/([\w-]+)\/load$/, loadView],
+  [/^\/?$/, later("board", "homeView")],
+  [/^\/new$/, later("start", "startView")],
+  [/^\/plans\/([^/]+)$/, later("board", "boardView")],
+  [/^\/plans\/([^/]+)\/floor$/, later("floor", "floorView")],
+  [/^\/runs\/([\w-]+)\/load$/, later("load", "loadView")],
   [/^\/runs$/, historyView],
   [/^\/runs\/([\w-]+)$/, runView],
-  [/^\/runs\/([\w-]+)\/work-list$/, workListView],
+  [/^\/runs\/([\w-]+)\/work-list$/, later("work-list", "workListView")],
   [/^\/compare$/, comparisonView],
-  [/^\/instances\/([\w-]+)$/, instanceView],
+  [/^\/instances\/([\w-]+)$/, later("instance", "instanceView")],
   [/^\/instances\/([\w-]+)\/runs$/, instanceRunsView],
 ];
 

@@ -4,6 +4,8 @@
 const PARAMETER = /"(columns|sheets|queries|date_order|strict)"/;
 const CLAUSE_OF_ADVICE = /,? or set (?:(?!\. ).)* in "(columns|sheets)"/g;
 const SENTENCE_END = /(?<=[.?]) (?=[A-Z"])/;
+// A user's own name may be spelt like a field. In a message on a table, any may be.
+const BEFORE_A_NAME = /\b(columns?|order|machine|type|item|role|tool|family|on|for) $|^(File|Sheet|Line|Table) /i;
 
 /** What the page calls the API's fields. */
 const FIELDS = new Map(
@@ -36,11 +38,12 @@ const FIELDS = new Map(
 export function plainWords(message) {
   const [first, ...rest] = message
     .replace(/ "errors" lists \d+ more\.$/, "")
+    .replace(/The schedule's "purchases" say/, "The list of purchases says")
     .replace(CLAUSE_OF_ADVICE, "")
     .split(SENTENCE_END);
   const said = [first, ...rest.filter((sentence) => !PARAMETER.test(sentence))].map((sentence) =>
     sentence.replace(/(the (?:field )?)?(["`]?)\b([a-z_]+)\b\2/gi, (whole, the, quote, name, place) => {
-      const words = quote ? FIELDS.get(name) : undefined;
+      const words = quote && !BEFORE_A_NAME.test(sentence.slice(0, place)) ? FIELDS.get(name) : undefined;
       if (!words) return whole;
       const phrase = the && !/^(the|its|what|when) /.test(words) ? `the ${words}` : words;
       return place ? phrase : phrase[0].toUpperCase() + phrase.slice(1);

@@ -23,7 +23,7 @@ export function remedyTable(plan, { result, error }, signal) {
   const columns = [
     { title: "Remedy", cell: ({ description }) => named(description) },
     { title: "Lateness saved", numeric: true, cell: ({ saved }) => plan.work.timeline.length(saved) },
-    { title: "Hours added", numeric: true, cell: ({ hours_added: hours }) => (hours == null ? "–" : number(hours, 1)) },
+    { title: "Hours added", numeric: true, cell: ({ hours_added: hours }) => number(hours, 1) },
     { title: "Late orders then", numeric: true, cell: ({ late_orders: late }) => number(late) },
     { title: h("span", { class: "unseen" }, "Try"), numeric: true, cell: (remedy) => button("Try it", trying(remedy)) },
   ];

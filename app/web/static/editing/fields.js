@@ -97,7 +97,7 @@ export const TABS = {
     ],
   },
   stock: {
-    title: "Stock and receipts",
+    title: "Stock",
     tables: [
       {
         title: "Stock",

@@ -79,9 +79,13 @@ export const isSetup = ({ lot, role, end }) => role !== undefined && end <= lot.
 export function factsOf(plan, lot) {
   const jobType = plan.work.shop.job_types[plan.jobTypeIndex.get(lot.job_type)];
   const order = plan.figures.orders[plan.orderIndex.get(lot.order)];
+  // An order that was added for parts has no customer of its own.
+  let served = order;
+  while (!served.customer && plan.orderIndex.has(served.for_order))
+    served = plan.figures.orders[plan.orderIndex.get(served.for_order)];
   const next = lot.step < jobType.operations.length && [
     named(stepName(jobType, lot.step + 1)),
     lot.next_machines?.length ? [" on ", listed(lot.next_machines.map(named))] : null,
   ];
-  return { order, operation: named(stepName(jobType, lot.step)), next };
+  return { order, customer: served.customer, operation: named(stepName(jobType, lot.step)), next };
 }

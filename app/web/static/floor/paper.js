@@ -39,11 +39,11 @@ export function workList(plan, { machine, person }, lines, stamp) {
   const lots = lines.map(({ lot }) => lot);
   const moment = (time) => h("div", { class: "when" }, timeline.at(time));
   const orderCell = ({ lot }) => {
-    const { customer, reference } = factsOf(plan, lot).order;
-    const whose = [customer, reference].filter(Boolean).map(named);
+    const { customer, order } = factsOf(plan, lot);
+    const whose = [customer, order.reference].filter(Boolean).map(named);
     return [
       h("strong", null, named(lot.order)),
-      lot.order !== lot.job_type && h("div", null, named(lot.job_type)),
+      lot.order !== lot.job_type && [" ", named(lot.job_type)],
       whose.length > 0 && small(listed(whose)),
     ];
   };

@@ -286,7 +286,12 @@ export class Chart {
     const moment = (Math.max(start, view.start) + Math.min(end, view.end)) / 2;
     this.scrollToRow(machine);
     this.#markedMachine = machine;
-    const target = targetAt(this.source.layers(machine)[0], moment, view.span / 2, frame.scale);
+    const target = targetAt(
+      this.source.layers(machine)[0],
+      moment,
+      Math.max(moment - view.start, view.end - moment),
+      frame.scale,
+    );
     this.#markByKey(target);
     if (!target) put(this.spoken, `${this.plan.rows[machine].name} has nothing in view.`);
   }

@@ -107,7 +107,7 @@ export function drawLoads(painter, row, lots, opacity) {
     const hasRoomAbove = (1 - lots.fill[bar]) * frame.bar >= LOWEST_LABEL;
     label(painter, box, isLast && !hasRoomAbove ? [`${full} · ${name}`, full] : [name], ink);
     if (!isLast) continue;
-    pen.globalAlpha = opacity;
+    pen.globalAlpha = picked.jobType === null ? opacity : FADED;
     if (hasRoomAbove) label(painter, { ...box, top: y, height: (1 - lots.fill[bar]) * frame.bar }, [full], theme.ink);
     Object.assign(pen, { strokeStyle: theme.faint, lineWidth: 1 }).strokeRect(
       box.left,

@@ -103,7 +103,10 @@ function openLookup(sheet, reading, change, signal) {
  * @param {Api["Reading"]} reading
  * @returns {string}
  */
-const queryOf = ({ query }, { mapping }) => (query && mapping?.queries?.[query]) || "";
+const queryOf = ({ query }, { mapping }) => textOf(mapping?.queries?.[String(query)] ?? "");
+
+/** @param {string | string[]} query A mapping may give it as a list of lines */
+const textOf = (query) => [query].flat().join("\n");
 
 /**
  * Return the button that starts a lookup, where there is another table to look in.
@@ -120,11 +123,11 @@ export function lookupButton(sheet, reading, change, signal) {
 
 /**
  * Return the mapping's queries, each to be changed or dropped. One that fails has no sheet, so they stand apart.
- * @param {Record<string, string>} queries
+ * @param {Record<string, string | string[]>} queries
  * @param {(patch: object) => void} change
  */
 export function queryEditors(queries, change) {
-  const editor = ([kind, query]) => {
+  const editor = (/** @type {string[]} */ [kind, query]) => {
     const set = (text) => change({ queries: { [kind]: text } });
     const attributes = { rows: query.split("\n").length + 1, spellcheck: "false", "data-key": `query ${kind}` };
     const name = kind.replaceAll("_", " ");
@@ -142,6 +145,7 @@ export function queryEditors(queries, change) {
     );
   };
   return Object.entries(queries)
+    .map(([kind, query]) => [kind, textOf(query)])
     .filter(([, query]) => query)
     .map(editor);
 }

@@ -246,7 +246,9 @@ function dateFields(pending, change) {
   }
 
   const zoneField = ({ reading, parameters }) =>
-    zoneInput(parameters.time_zone ?? reading.time_zone, (zone) => change({ time_zone: zone || null }));
+    zoneInput(parameters.time_zone ?? reading.time_zone ?? reading.mapping?.time_zone, (zone) =>
+      change({ time_zone: zone || null }),
+    );
   const orderField = ({ reading, parameters }) =>
     field(
       "In a date such as 03/04",

@@ -2,6 +2,7 @@
 
 import { h, named } from "../dom.js";
 import { dropDown, sameText } from "../forms.js";
+import { plainWords } from "../messages.js";
 import { capitalised, counted, UNIT_NAMES } from "../words.js";
 import { lookupButton } from "./lookup.js";
 
@@ -16,7 +17,10 @@ export function sheetPreview(sheet, reading, change, signal) {
   // A sheet is known by its columns, so a change to one must not cost it its kind.
   const changeColumn = (patch) => change(sheet.query ? patch : { ...patch, sheets: { [sheet.table]: holds } });
   const kind = dropDown(
-    [["ignore", "Not used"], ...reading.kinds.map((name) => [name, capitalised(name.replaceAll("_", " "))])],
+    [
+      ["ignore", sheet.queried ? "Used by a lookup" : "Not used"],
+      ...reading.kinds.map((name) => [name, capitalised(name.replaceAll("_", " "))]),
+    ],
     sheet.kind ?? "ignore",
     (chosen) => change({ sheets: { [sheet.table]: chosen } }),
     { "aria-label": `What ${title} holds`, "data-key": `sheet ${title}` },
@@ -57,6 +61,7 @@ export function sheetPreview(sheet, reading, change, signal) {
       ),
       lookupButton(sheet, reading, change, signal),
     ),
+    sheet.notes.map((note) => h("p", { class: "notice small" }, plainWords(note))),
     sheet.columns.length > 0 &&
       h(
         "div",

@@ -121,25 +121,25 @@ export function setupPrompt(plan) {
 export const meter = (share) =>
   h("span", { class: "meter", "aria-hidden": "true" }, h("span", { style: { width: `${100 * share}%` } }));
 
-/** What one more machine would take off the fluid bound, for the work centres where it would take off most. */
+/** What one more machine, person or tool would take off the fluid bound, for those that would take off most. */
 export function capacityCard(plan, signal) {
   const { run, figures } = plan;
   const problem = h("div");
-  const shares = new Map(figures.machines.map((machine) => [machine.name, machine.utilisation]));
-  const line = ({ like, machines, gain_percent: gain }) =>
+  const line = ({ like, name, kind = "machine", machines, utilisation: share, gain_percent: gain }) =>
     h(
       "li",
-      { title: `${machines.join(", ")}: ${utilisation(shares.get(like))} busy` },
-      named(like),
+      { title: `${name ?? machines.join(", ")}: ${utilisation(share)} busy` },
+      named(name ?? like),
       h("span", null, gain >= 0.05 ? `${number(gain, 1)}%` : "None"),
       button(
         "Try it",
-        action(problem, () => tryChanges(plan, { machines: [{ like }], at: plan.whatIfFrom }, signal)),
+        action(problem, () => tryChanges(plan, { [`${kind}s`]: [{ like }], at: plan.whatIfFrom }, signal)),
         { class: "link", "aria-label": `Try one more like ${like}` },
       ),
     );
   const advice = eventually("Working it out…", async () => {
-    const { work_centres: centres } = await get(`v1/instances/${run.instance_id}/gains`, {}, signal);
+    const gains = await get(`v1/instances/${run.instance_id}/gains`, {}, signal);
+    const centres = [...gains.work_centres, ...gains.roles].sort((a, b) => b.gain - a.gain);
     if (!centres.length) return remark("No machine has any work to do.");
     const caveat =
       centres[0].gain_percent < SMALL_GAIN
@@ -150,5 +150,9 @@ export function capacityCard(plan, signal) {
       remark("Off the least time that the workload needs. ", caveat),
     ];
   });
-  return card("What one more machine gains", advice, problem);
+  return card(
+    figures.resources.length ? "What one more of each gains" : "What one more machine gains",
+    advice,
+    problem,
+  );
 }

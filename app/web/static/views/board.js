@@ -1,18 +1,19 @@
 // The published plan: what is late or at risk, what the floor has reported, and a place for this morning's files.
 
 import { get, postOnce } from "../api.js";
-import { action, button, errorState, eventually, h, heading, named, put, warningList } from "../dom.js";
+import { action, button, errorState, eventually, h, heading, named, put } from "../dom.js";
 import { dropDown, sameText } from "../forms.js";
 import { importer } from "../importing/importer.js";
 import { runLink } from "../parts/runs.js";
 import { pagedTable } from "../parts/table.js";
 import { card, figure, remark } from "../parts/verdict.js";
+import { graveWarnings } from "../parts/warnings.js";
 import { Plan } from "../plan.js";
 import { publishedPlans } from "../publishing/lineage.js";
 import { successors } from "../publishing/origin.js";
 import { boardAddress, planPath, publish } from "../publishing/publish.js";
 import { stateOf, watch } from "../publishing/watching.js";
-import { startReplan } from "../replanning/requests.js";
+import { startReplan, timeLimitField } from "../replanning/requests.js";
 import { recall, remember } from "../storage.js";
 import { number, stepName, timestamp } from "../words.js";
 import { planActions, planContent } from "./run.js";
@@ -40,12 +41,13 @@ export async function boardView({ id: name }, signal) {
   const [reported, reportList, problem, drafts] = [h("div", { class: "stack" }), h("div"), h("div"), h("div")];
   remember("plan", name);
 
+  const settings = {};
   const goTo = ({ id }) => {
     location.hash = `#/runs/${id}`;
   };
   const replan = action(problem, async () => {
     const at = work.timeline.isDated ? undefined : plan.replansFrom;
-    goTo(await startReplan(plan, { at }, signal));
+    goTo(await startReplan(plan, { at, ...settings }, signal));
   });
 
   let shown = "";
@@ -93,17 +95,16 @@ export async function boardView({ id: name }, signal) {
       heading(name, facts, switcher, floor, planActions(plan, signal)),
       problem,
       drafts,
-      warningList(run.warnings),
+      graveWarnings(run.warnings),
       planContent(plan, signal, { cards: card("Reported", reported), below: [dropZone, reportList] }),
       versions(published, signal),
     );
   const follow = async ({ id }) =>
-    goTo(await postOnce("v1/runs", { instance_id: id, follows: name, stability: {} }, signal));
-  const help = h(
-    "p",
-    { class: "faint" },
-    "They make a draft that follows this plan. Nothing changes until you publish it.",
-  );
+    goTo(await postOnce("v1/runs", { instance_id: id, follows: name, stability: {}, ...settings }, signal));
+  const help = [
+    h("p", { class: "faint" }, "They make a draft. Nothing changes until you publish it."),
+    timeLimitField(settings),
+  ];
   const purpose = {
     title: "Drop this morning's files here",
     help,

@@ -228,13 +228,13 @@ class Station {
     const { plan, progress } = this.#now;
     const { lot, role, start, end } = line;
     const { timeline } = plan.work;
-    const { order, operation, next } = factsOf(plan, lot);
+    const { customer, operation, next } = factsOf(plan, lot);
     const made = progress.made(lot);
     const others = [...(lot.operators ?? []).filter((each) => each !== this.owner.person), ...(lot.tools ?? [])];
     const notes = [
       role === undefined && lot.changeover > 0 && `Set up from ${timeline.at(lot.changeover_start)}`,
       Boolean(lot.load_number) && `Load ${lot.load_number}`,
-      order.customer && ["For ", named(order.customer)],
+      customer && ["For ", named(customer)],
       others.length > 0 && ["With ", listed(others.map(named))],
       next && ["Next: ", next],
     ];

@@ -111,7 +111,7 @@ export async function instanceView({ id, query }, signal) {
       },
       {
         name: "downtime",
-        title: "Downtime and overtime",
+        title: "Downtime, overtime",
         content: () => exceptionEditor(draft),
         holds: anyOf("downtime", "overtime"),
       },

@@ -6,6 +6,7 @@ import { dropDown, tabs } from "../forms.js";
 import { runLink, runName } from "../parts/runs.js";
 import { pagedTable } from "../parts/table.js";
 import { Plan } from "../plan.js";
+import { HOUR } from "../timeline.js";
 import { number } from "../words.js";
 
 const GROUPS = { work_centres: "Work centres", machines: "Machines", roles: "People, by role" };
@@ -36,13 +37,18 @@ export async function loadView({ id }, signal) {
  * @param {Api["PlanLoad"]} load
  */
 function loadTabs({ work: { timeline } }, load) {
+  const inHours = (time) => {
+    const hours = (time * Number(timeline.milliseconds)) / HOUR;
+    return number(hours, hours < 10 ? 1 : 0);
+  };
+
   /** @param {Api["PlanLoad"]["machines"][number]} row @param {number} at */
   function cell({ open, busy, changeover_time: changeover }, at) {
     const used = busy[at] + changeover[at];
     if (!open[at]) return h("span", { class: "faint" }, "Closed");
     const share = used / open[at];
     const style = { background: `color-mix(in srgb, var(--accent) ${Math.min(100, 45 * share)}%, transparent)` };
-    const hours = `${timeline.workingTime(used)} of ${timeline.workingTime(open[at])}`;
+    const hours = `${inHours(used)} of ${inHours(open[at])}\u00a0h`;
     return h(
       "div",
       { class: "heat", style },

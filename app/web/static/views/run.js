@@ -34,6 +34,7 @@ import {
   soonerCard,
   tardinessCard,
 } from "../parts/verdict.js";
+import { graveWarnings } from "../parts/warnings.js";
 import { Plan } from "../plan.js";
 import { parentOf } from "../publishing/lineage.js";
 import { origin } from "../publishing/origin.js";
@@ -50,8 +51,9 @@ export async function runView({ id, query }, signal) {
   let run = await get(`v1/runs/${id}`, {}, signal);
   const ready = hasEnded(run) && run.result;
   // Fetching a finished plan now shows the view in one go. If that fails, the view tries again and says why.
-  const [work, fetched] = await Promise.all([
+  const [work, kinAtFirst, fetched] = await Promise.all([
     getWork(run.instance_id, signal),
+    origin(run, signal),
     ready && getFigures(run, signal).catch(() => null),
   ]);
   const content = h("div", { class: "stack wide" });
@@ -59,7 +61,8 @@ export async function runView({ id, query }, signal) {
   const again = h("a", { class: "button", href: `#/instances/${run.instance_id}` }, "Change or run again");
   const head = heading(title, facts, again, actions);
   const problem = h("div");
-  const kin = () => eventually("", () => origin(run, signal));
+  const opened = run;
+  const kin = () => (run === opened ? kinAtFirst : eventually("", () => origin(run, signal)));
   const renaming = button("Rename", () => rename(run, onRenamed, signal), { class: "quiet" });
 
   function describe({ status, result }) {
@@ -246,7 +249,8 @@ function outcome(run, work, fetched, onPlan, signal) {
     return planContent(plan, signal);
   };
   return [
-    warningList(run.warnings),
+    // A draft repeats the notes on its input, and a pin's search is short on purpose.
+    run.based_on ? graveWarnings(run.warnings) : warningList(run.warnings),
     run.error && errorState({ status: 200, heading: "This run failed", message: run.error.message }),
     run.status === "cancelled" && h("p", { class: "notice" }, stopped),
     run.result && eventually("Loading the plan…", load),

@@ -1,12 +1,13 @@
 // Work lists by clock time, for one machine or person or for all, and the list of purchases: to be read or printed.
 
 import { address, get } from "../api.js";
-import { action, button, eventually, h, heading, named, put, warningList } from "../dom.js";
+import { action, button, eventually, h, heading, named, put } from "../dom.js";
 import { linesOf } from "../floor/lines.js";
 import { purchaseList, workList } from "../floor/paper.js";
 import { dropDown } from "../forms.js";
 import { saveSchedule } from "../parts/downloads.js";
 import { runName } from "../parts/runs.js";
+import { graveWarnings } from "../parts/warnings.js";
 import { Plan } from "../plan.js";
 import { publishedPlans } from "../publishing/lineage.js";
 import { DAY } from "../timeline.js";
@@ -99,7 +100,7 @@ export async function workListView({ id, query }, signal) {
       button("Print", () => print(), { class: "primary" }),
     ),
     problem,
-    warningList(run.warnings),
+    graveWarnings(run.warnings),
     list,
   );
   return { title: `Work lists of ${runName(run)}`, content };
