@@ -21,7 +21,7 @@ from app.shop.replanning.news import replanned
 from app.shop.replanning.remainder import work_left
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
-from benchmarks.factories import KINDS, factory
+from benchmarks.factories import KINDS, WHOLE_KINDS, factory
 from benchmarks.harness.tables import markdown
 
 
@@ -56,7 +56,7 @@ def seconds(task: Callable[[], object]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kind", choices=list(KINDS), default="million-operations")
+    parser.add_argument("--kind", choices=KINDS + WHOLE_KINDS, default="million-operations")
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
