@@ -112,3 +112,5 @@ def test_a_factorys_schedule_has_its_assignments_and_load_and_passes_the_check(c
     roles = get(client, f"{path}/load", bucket="week")["roles"]
     assert {role["name"]: role["changeover_time"] for role in roles} == {"Setter": [1], "Turner": [0], "Jig": [1]}
     problem(client.get(f"{path}/load", params={"bucket": "month"}), 422)
+    assert get(client, f"{path}/causes", order="SO-1")["path"][0]["order"] == "SO-1/Rod"
+    problem(client.get(f"{path}/causes", params={"order": "SO-9"}), 422, "unknown_order")

@@ -1,4 +1,4 @@
-"""A run's schedule: as a file, and as its load by day or week."""
+"""A run's schedule: as a file, as its load by day or week, and as the causes of an order's end."""
 
 import re
 from collections.abc import Awaitable, Callable
@@ -11,11 +11,14 @@ from starlette.responses import StreamingResponse
 
 from app.api.answers import Answer
 from app.api.dependencies import App, Id
+from app.api.models.causes import Causes
 from app.api.models.schedules import PlanLoad, Schedule
 from app.api.openapi import BINARY
 from app.api.problems import documented
+from app.formats.writing.causes import causes_document
 from app.formats.writing.exports import MEDIA_TYPES, ExportFormat, Report, RowKind, Selection, export
 from app.formats.writing.load import load_document
+from app.formats.writing.selection import order_named
 from app.shop.load import Bucket
 from app.shop.schedule import fluid_time
 
@@ -88,6 +91,17 @@ ScheduleRequest = Annotated[Sending, Depends(_schedule_request)]
 async def get_schedule(id: Id, wanted: ScheduleRequest) -> StreamingResponse:
     """The best schedule so far, as JSON, as a spreadsheet or as a Gantt chart."""
     return await wanted(id)
+
+
+@router.get("/causes", response_model=Causes, responses=documented(404, 409))
+async def get_causes(id: Id, app: App, order: Annotated[str, Query(description="The order's name.")]) -> Answer:
+    """Why an order ends when it does: what the time on its critical path went to, and that path."""
+
+    def answer() -> Answer:
+        report = report_of(id, app)
+        return Answer(causes_document(report, order_named(report.instance, order)))
+
+    return await app.lanes.exports.run(answer)
 
 
 @router.get("/load", response_model=PlanLoad, responses=documented(404, 409))

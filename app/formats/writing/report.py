@@ -1,7 +1,7 @@
 """A schedule, with all that is written beside it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from app.shop.arrays import Flags, Ints
+from app.shop.causes.paths import CriticalPaths
 from app.shop.clock import Clock
 from app.shop.errors import Notice
 from app.shop.features import PLAIN, SHOP_FLOOR, Feature, features_of
@@ -26,6 +27,7 @@ T = TypeVar("T")
 
 # A chart asks about the same schedule many times a second. What is worked out from one lives as long as it does.
 _KNOWN: WeakKeyDictionary[Schedule, tuple[Instance, dict[str, Any]]] = WeakKeyDictionary()
+_MOST_WITH_KEPT_PATHS = 500_000  # operations, at some 150 bytes each
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,16 @@ class Report:
     def tasks(self) -> Tasks:
         """What the assignments do for each of the lots."""
         return self._remembered("tasks", lambda: tasks_of(self.shop, self.lots, self.schedule.assignments))
+
+    @cached_property
+    def critical_paths(self) -> CriticalPaths:
+        """Why each order ends when it does."""
+
+        def compute() -> CriticalPaths:
+            # With a copy, since what is remembered of a schedule must not keep it alive.
+            return CriticalPaths(Sequences(Layout(self.instance), replace(self.schedule)))
+
+        return self._remembered("paths", compute) if len(self.schedule) <= _MOST_WITH_KEPT_PATHS else compute()
 
     @cached_property
     def in_use(self) -> list[float]:

@@ -138,6 +138,11 @@ class Filter:
         return kept
 
 
+def order_named(instance: Instance, name: str) -> int:
+    """Return an order's index, or raise an InputError."""
+    return _indices([name], [order.name for order in instance.orders], "order")[0]
+
+
 def _time(instance: Instance, given: Time | None, parameter: str) -> Decimal | None:
     """Return a moment in the shop's unit."""
     if given is None:

@@ -1,18 +1,17 @@
-"""A workbook's sheet of orders: when each is done, how late, and what it waited for."""
+"""A workbook's sheet of orders: when each is done, how late, and why."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from app.formats.writing.causes import largest_causes
 from app.formats.writing.dates import date_serials, due_serials
 from app.formats.writing.figures import changes_of
-from app.formats.writing.report import Report
 from app.formats.writing.selection import Filter
 from app.formats.writing.words import duration_in_words
 from app.formats.writing.xlsx.sheets import TITLE_ROWS, Book, Column, width_of
-from app.shop.time_spent import TimeSpent
 
-MOST_CAUSES = 3
+MOST_EXPLAINED = 200  # of the orders at the top
 LATE = "#B42318"
 
 # A column with its value for each order.
@@ -24,7 +23,10 @@ def add_orders(book: Book, kept: Filter) -> None:
     figures = book.report.figures.orders
     listed = np.flatnonzero(kept.kept_orders(book.report.instance)).tolist()
     listed.sort(key=lambda index: (-(figures[index].tardiness or 0), figures[index].done or 0))
-    filled = [(column, values) for column, values in _columns(book) if any(value is not None for value in values)]
+    explained = set() if book.report.is_plain else set(listed[:MOST_EXPLAINED])
+    filled = [
+        (column, values) for column, values in _columns(book, explained) if any(value is not None for value in values)
+    ]
     columns = [column for column, _ in filled] or [Column("order", "Order", "text", 13)]
     sheet = book.add_table("Orders", columns, len(listed), ("Orders", book.byline()))
     for row, index in enumerate(listed, TITLE_ROWS + 1):
@@ -34,7 +36,7 @@ def add_orders(book: Book, kept: Filter) -> None:
             book.write(sheet, row, at, values[index], style)
 
 
-def _columns(book: Book) -> Iterator[Filled]:
+def _columns(book: Book, explained: set[int]) -> Iterator[Filled]:
     """Yield every column that there may be. One with no value at all is left out."""
     report, shop = book.report, book.report.shop
     orders, figures = report.instance.orders, report.figures.orders
@@ -69,12 +71,5 @@ def _columns(book: Book) -> Iterator[Filled]:
     changes = changes_of(report)
     yield moments("Done before the replan", [each.before and each.before.done for each in changes])
     yield texts("change", "Change", [each.change for each in changes])
-    causes = [each.time_spent and _causes(report, each.time_spent) for each in figures]
-    yield Column("waited", "Waited most for", "text", 72), causes
-
-
-def _causes(report: Report, spent: TimeSpent) -> str | None:
-    causes = [(f"queue at {report.shop.machine_names[machine]}", ticks) for machine, ticks in spent.queues]
-    causes += [("release", spent.release), ("changeovers", spent.changeover), ("closed time", spent.closed)]
-    longest = sorted([*causes, ("step waits", spent.wait)], key=lambda cause: -cause[1])[:MOST_CAUSES]
-    return ", ".join(f"{cause} ({duration_in_words(report.shop, ticks)})" for cause, ticks in longest if ticks) or None
+    causes = [largest_causes(report, at) or None if at in explained else None for at in range(len(orders))]
+    yield Column("waited", "Largest causes", "text", 90), causes
