@@ -49,6 +49,7 @@ REPLAN = {
 }
 WHAT_IF = {"name": "With a third mill", "machines": [{"like": "Mill 2", "name": "Mill 3"}]}
 PROMISE = {"job_type": "Flange", "quantity": 40, "order": "Quote 17"}
+REMEDIES = {"at": 240}
 
 # For a plan that has such a run published.
 REPORT = {"order": "Bracket", "step": 1, "completed": 40, "at": 200}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, WithJsonSchema
 
 from app.api.answers import Exact, Out
+from app.api.models.causes import Cause
 from app.api.models.questions import Remedy
 from app.api.models.shops import Notice
 from app.formats.reading.messages import suggestion
@@ -45,6 +46,7 @@ class Result(Out):
     details: dict[str, Any] = Field(description="The method's own notes. They may change in any release.")
     promised: Exact | None = Field(description="In a promise, when the new order is done. That is now its `due`.")
     promised_at: datetime | None = Field(description="The local date of that.")
+    limited_by: list[Cause] | None = Field(description="Why it is not done sooner, the largest cause first.")
     remedies: list[Remedy] | None = Field(description="In a run of that kind, those that help, the best value first.")
 
 

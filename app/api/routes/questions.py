@@ -38,6 +38,12 @@ async def promise_order(id: Id, body: RequestBody, app: App, wait: Wait = 0, key
     return await accepted(await body.as_json(partial(_ask, "promise", id, key=key, app=app)), app, wait)
 
 
+@router.post("/remedies", **STARTS_A_RUN, openapi_extra=json_body("RemediesIn", example=examples.REMEDIES))
+async def find_remedies(id: Id, body: RequestBody, app: App, wait: Wait = 0, key: IdempotencyKey = None) -> Answer:
+    """A run that tries overtime, a person or a tool more, and an earlier receipt, and lists those that help."""
+    return await accepted(await body.as_json(partial(_ask, "remedies", id, key=key, app=app)), app, wait)
+
+
 def _ask(
     kind: Literal["promise", "remedies"], run_id: str, document: object, key: str | None, app: Context
 ) -> Submission:

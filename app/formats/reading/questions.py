@@ -10,7 +10,6 @@ from app.formats.reading.replans import read_replan
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
 from app.shop.model import Instance
-from app.shop.objective import has_due_dates
 from app.shop.schedule import Schedule
 
 PROMISE_FIELDS = ("job_type", "quantity", "order", "at")
@@ -62,10 +61,6 @@ def read_remedies(fields: dict[str, Any], first: Instance, schedule: Schedule, l
             raise Place("order").error("unknown_order", text)
         if orders[name].due is None:
             raise Place("order").error("no_due_date", f"the order {quoted(name)} has no due date, so it is never late")
-    elif not has_due_dates(first):
-        raise Place().error(
-            "no_due_date", "no order has a due date, so none is late. To shorten the plan, ask for gains"
-        )
     at = first.now
     if "at" in fields:
         read_replan({"at": fields["at"]}, first, schedule, limits)  # to refuse a moment that no what-if could have

@@ -12,6 +12,7 @@ from app.formats.reading.fields import indices, look_up, read_count, read_name, 
 from app.formats.reading.messages import Findings, Place, quoted, suggestion
 from app.formats.reading.moments import Timeline
 from app.formats.reading.spans import read_spans
+from app.formats.writing.moments import moment_field
 from app.shop.clock import Clock
 from app.shop.errors import Fault, InputError, Notice
 from app.shop.limits import Limits
@@ -112,7 +113,7 @@ def with_reports(
     if "at" not in fields:
         moments = [report.at for _, report in progress] + [reader.ticks_of(now)]
         if known := [moment for moment in moments if moment is not None]:
-            fields = fields | {"at": reader.written(max(reader.now, *known))}
+            fields = fields | {"at": moment_field(instance, max(reader.now, *known))}
     if "at" not in fields or not all(isinstance(fields.get(key, []), list) for key in ("orders", "downtime")):
         return News(fields, [], [])  # the replan's reader refuses these
     at = reader.moment(fields, "at")
@@ -150,9 +151,6 @@ class _Reader:
     def ticks_of(self, date: datetime) -> int | None:
         """Return the last tick that is not after a date, or None if the instance has no start."""
         return None if self._clock is None else math.floor(self._clock.ticks_at(date))
-
-    def written(self, ticks: int) -> str | Decimal:
-        return self._clock.date_at(ticks).isoformat() if self._clock else self.instance.shop.to_decimal(ticks)
 
     def _progress(self, fields: dict[str, Any]) -> _Progress:
         if (name := read_name(fields["order"], Place("order"), "the order")) not in self._orders:
@@ -225,7 +223,7 @@ def _orders_at(at: int, reports: list[_Progress], reader: _Reader, progress: Rep
         }
         if ended:
             entry["completed_at"] = [
-                reader.written(ended[step]) if step in ended else None for step in range(len(completed))
+                moment_field(reader.instance, ended[step]) if step in ended else None for step in range(len(completed))
             ]
         # A machine is news only while copies stand before the step, and the plan does not have it there anyway.
         running = [

@@ -1,9 +1,13 @@
 """Capable to promise: the earliest that a new order can be done without harm to any other."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 
+from app.formats.writing.causes import cause_documents
+from app.formats.writing.exports import Report
+from app.formats.writing.numbers import dumps
 from app.runs.questions.searching import Answered, Searcher
 from app.shop.clock import Clock
 from app.shop.errors import InputError
@@ -34,7 +38,9 @@ def promise(instance: Instance, name: str, searcher: Searcher) -> Answered:
     orders[index] = replace(orders[index], due=Moment(done, date))
     promised = _with_orders(instance, orders)
     result = searcher.result_of(promised, schedule, behind_all_work=is_queued)
-    return Answered(result, {"promised": instance.shop.to_time(done), "promised_at": date}, promised)
+    causes = json.loads(dumps(cause_documents(Report(promised, schedule, 0), index)))
+    fields = {"promised": instance.shop.to_time(done), "promised_at": date, "limited_by": causes}
+    return Answered(result, fields, promised)
 
 
 def _replan_of(instance: Instance) -> Replan:
