@@ -4,6 +4,7 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
+from app.formats.reading.tables.cells.numerals import readings
 from app.formats.reading.tables.columns.assignment import assign_columns, of_kind
 from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.doubts import report_what_is_unread
@@ -162,13 +163,14 @@ class _Reader:
     def _has_a_clock(self, routing: Table) -> bool:
         """Tell whether working time can be placed. Shifts and dates need the steps' times to have a unit."""
         for table in () if "time_unit" in self._document.shop else self._tables:
-            own_hours = table.kind in ("machines", "operators") and table.find_all("from", "weekday", "hours_per_day")
-            dated = table.kind in ("downtime", "overtime") and any(
-                not cell.lstrip("-").replace(".", "").isdigit()
-                for at in table.find_all("from", "date")
-                for cell in table.values(at)
+            hours = (
+                table.find_all("from", "weekday", "hours_per_day") if table.kind in ("machines", "operators") else []
             )
-            if table.rows and (own_hours or dated or table.kind in ("shifts", "holidays")):
-                need_a_unit(routing, table, None, "the working hours" if own_hours else f"the {table.kind}")
+            for column in (at for at in hours if not table.is_given(at)):
+                del table.columns[column]  # and so it is doubted
+            starts = (cell for column in table.find_all("from", "date") for cell in table.values(column))
+            dated = table.kind in ("downtime", "overtime") and not all(map(readings, starts))
+            if table.rows and (dated or table.kind in ("shifts", "holidays") or any(map(table.is_given, hours))):
+                need_a_unit(routing, table, None, "the working hours" if hours else f"the {table.kind}")
                 return False
         return True

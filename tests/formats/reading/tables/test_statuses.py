@@ -128,9 +128,7 @@ def test_each_file_has_its_own_decimal_mark():
 def test_sales_orders_are_not_made_again_beside_their_work_orders():
     sales = "sales.csv", "Sales Order,Item,Qty\nSO-1,Leg,5\n"
     work = "work.csv", "Work Order,Item,Qty,Sales Order\nWO-1,Leg,5,SO-1\n"
-    alone = {"queries": {"orders": ""}}
-    counts = [imported(LEG, sales, work, **alone, **each)[0].job_count for each in answers(LEG, sales, work, **alone)]
-    assert counts == [5, 10]
+    assert [imported(LEG, sales, work, **each)[0].job_count for each in answers(LEG, sales, work)] == [5, 10]
 
 
 def test_a_slip_in_a_name_does_not_cut_an_order_in_two():

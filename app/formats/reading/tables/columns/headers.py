@@ -7,7 +7,6 @@ from typing import Literal
 
 from app.formats.reading.messages import Place, listed
 from app.formats.reading.tables.cells.units import measure_named
-from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.options import TableOptions
 from app.formats.reading.tables.columns.table import Import, Layout, Table, titles_of
@@ -20,7 +19,6 @@ Shape = Layout | Literal["orders"]
 MOST_TITLE_ROWS = 100
 MOST_TABLES = 10
 _NO_TIME_UNIT = re.compile(r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|no|nr|text)\.?[)\]]?", re.IGNORECASE)
-_ORDERS = re.compile(r"orders\b|demand|auftra|commandes|pedidos|ordenes|ordini")
 _EXAMPLE = (
     "A routing table has the columns job_type, step, machine and time, or else one column for each machine. "
     '"columns" can say which is which'
@@ -205,15 +203,6 @@ def unread_table(sheet: Sheet, context: Import) -> Table:
     if not count or header is None:
         header = max(sheet.rows[:10], key=lambda row: sum(map(bool, row.cells)))
     return Table(context, sheet, header, None, rows=[row for row in sheet.rows if row.number > header.number])
-
-
-def orders_by_name(sheet: Sheet, context: Import) -> list[Table]:
-    """Return a sheet that is called orders and names products as such a table, though no title says how many."""
-    table = unread_table(sheet, context)
-    if not _ORDERS.search(title_words((sheet.name or "")[:100])) or not table.free("job_type"):
-        return []
-    table.kind = "orders"
-    return [table]
 
 
 def missing_header(tables: list[Table]) -> InputError:

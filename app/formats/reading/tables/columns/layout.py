@@ -1,17 +1,21 @@
 """Which tables an import's sheets hold, and the keys by which the user names their columns."""
 
+import re
 from collections import Counter
 
 from app.formats.reading.messages import Place, listed, printable, quoted, suggestion
 from app.formats.reading.tables.cells.date_forms import like_a_date
+from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns.further_sheets import further_table, kind_named
-from app.formats.reading.tables.columns.headers import find_tables, missing_header, orders_by_name, unread_table
+from app.formats.reading.tables.columns.headers import find_tables, missing_header, unread_table
 from app.formats.reading.tables.columns.options import folded
 from app.formats.reading.tables.columns.record_sheets import record_table
 from app.formats.reading.tables.columns.roles import KINDS, REPEATABLE, ROLES, SHEETS, Kind
 from app.formats.reading.tables.columns.table import Choice, Column, Import, Table
 from app.formats.reading.tables.columns.vocabulary import LONGEST_TITLE
 from app.formats.reading.tables.files.sheets import Sheet
+
+_ORDERS = re.compile(r"orders\b|demand|auftra|commandes|pedidos|ordenes|ordini")
 
 
 def find_all_tables(sheets: list[Sheet], context: Import) -> list[Table]:
@@ -30,7 +34,7 @@ def find_all_tables(sheets: list[Sheet], context: Import) -> list[Table]:
     tables = [
         table for sheet, own in zip(sheets, found, strict=True) for table in own or [unread_table(sheet, context)]
     ]
-    _take_customers_orders(tables)
+    _find_more_orders(tables)
     _name_columns(tables)
     return tables
 
@@ -52,7 +56,7 @@ def _tables(sheet: Sheet, record: Table | None, context: Import, alone: bool, pe
         return [further]
     if record and (not tables or _is_rather(record, tables[0])):
         return [record]
-    return tables if tables or alone else orders_by_name(sheet, context)
+    return tables
 
 
 def _is_rather(record: Table, other: Table) -> bool:
@@ -62,12 +66,21 @@ def _is_rather(record: Table, other: Table) -> bool:
     return record.kind != "items" or not other.free("quantity", "lot_size", "due")
 
 
-def _take_customers_orders(tables: list[Table]) -> None:
-    """Where nothing else says what to make, and nothing is consumed, "Purchase orders" are those of customers."""
-    kinds = {table.kind for table in tables}
-    routed = any(table.free("quantity", "lot_size") for table in tables if table.kind == "routing")
-    for table in tables if kinds.isdisjoint({"orders", "bom"}) and not routed else ():
-        if table.kind == "receipts" and table.context.options.kind_for(table.sheet) is None:
+def _find_more_orders(tables: list[Table]) -> None:
+    """Where no table is plainly one of orders, one that names the routing's products may be.
+
+    With nothing to consume them, "Purchase orders" are those of customers. And a sheet "Orders" may have a quantity
+    under a title that is not known.
+    """
+    kinds, routing = {table.kind for table in tables}, next((each for each in tables if each.kind == "routing"), None)
+    if routing is None or "orders" in kinds:
+        return
+    products = {cell for column in routing.free("job_type", "job") for cell in routing.values(column)}
+    for table in (table for table in tables if table.context.options.kind_for(table.sheet) is None):
+        bought = table.kind == "receipts" and "bom" not in kinds
+        named = table.kind is None and _ORDERS.search(title_words((table.sheet.name or "")[:100]))
+        counted = bought or (named and not routing.free("quantity", "lot_size"))
+        if counted and any(not products.isdisjoint(table.values(column)) for column in table.free("job_type")):
             table.kind = "orders"
 
 

@@ -51,7 +51,8 @@ def _is_weight_of_lateness(table: Table, column: int) -> bool:
     repeats = product is not None and order is not None and not table.determines(product, order)
     of_the_product = repeats and table.determines(product or 0, column) and above_one(table, column)
     of_mass = any(_MASS.fullmatch(cell) for at in range(table.width) for cell in table.values(at)[:1])
-    small = holds_counts(table, column, HEAVIEST_WEIGHT)
+    dues = numbers_in(table, table.find("due"))  # a study's table has times, and no dates or kilograms
+    small = holds_counts(table, column, HEAVIEST_WEIGHT) or (dues is not None and max(dues) < 40_000)
     return table.find("due") is not None and small and not of_the_product and not of_mass
 
 

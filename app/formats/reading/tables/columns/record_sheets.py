@@ -142,9 +142,15 @@ def _is_recognised(table: Table, by_name: bool) -> bool:
         return True
     if kind == "progress" and "completed" not in found and not any(is_titled(table, at, "status") for at in columns):
         return False
-    if kind == "operators" and "skills" not in found and any(holds_dates(table, at) for at in columns):
-        return False  # absences
+    if kind == "bom" and "quantity" not in found and "component" not in own:
+        return False  # what each product is made of, in a word
+    if kind == "operators" and "skills" not in found and any(_holds_moments(table, at) for at in columns):
+        return False  # absences or shifts
     return by_name or any(roles <= own & found for roles in KNOWN_BY[kind].telling)
+
+
+def _holds_moments(table: Table, column: int) -> bool:
+    return holds_dates(table, column) or any(re.match(r"\d\d?:\d\d", cell) for cell in table.values(column)[:1])
 
 
 def assign_record_columns(table: Table) -> None:

@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations, groupby, pairwise
 
 from app.formats.reading.messages import BadValueError, listed, quoted
 from app.formats.reading.tables.cells.numerals import Notation, readings
 from app.formats.reading.tables.cells.step_numbers import without_prefix
 from app.formats.reading.tables.cells.words import plain_words, stem
+from app.formats.reading.tables.columns.evidence import jobs_of
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import interpret
 from app.formats.reading.tables.entities.machines import Entry, Line
@@ -223,9 +224,16 @@ class StepColumns:
             "job_type:sequence": "each row is the next step",
             "job_type:alternatives": "a product needs only one of its rows",
         }
-        if column < product:  # it is laid out as a list of what each machine can do
+        if column < product and self._machines_in_one_order:  # as in a list of what each machine can do
             raise table.ask(product, text, answers, lines[1].row, "ambiguous_step")
         table.doubt(product, f"{text}. They were read as its route", answers, lines[1].row)
+
+    @cached_property
+    def _machines_in_one_order(self) -> bool:
+        table = self._table
+        rank = {name: at for at, name in enumerate(table.values(table.find("machine")))}
+        rows = zip(jobs_of(table), (rank.get(row.cell(table.find("machine")), 0) for row in table.rows), strict=True)
+        return all(job != next_job or at <= next_at for (job, at), (next_job, next_at) in pairwise(rows))
 
     def _along_the_row(self, job_type: str, lines: list[Line]) -> list[RouteStep]:
         """Return the route of a product whose row has all its machines."""
