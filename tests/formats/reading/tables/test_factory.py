@@ -43,6 +43,8 @@ def hours(found):
         ("export", "parent_product_id,component_product_id,quantity_per\nPump,Rod,2\nPump,Seal,3"),
         ("BOM", "Product,Material,Quantity,Unit\nPump,Rod,2,pcs\n,Seal,1,pcs\n,Seal,2,pcs"),
         ("Stückliste", "Artikel;Komponente;Menge;Basismenge\nPump;Rod;20;10\nPump;Seal;1,5;0,5"),
+        ("bom", "bom_id,product_id,material_id,quantity_required\n1,Pump,Rod,2\n1,Pump,Seal,3"),
+        ("nomenclature", "Composé;Composant;Quantité\nPump;Rod;2\nPump;Seal;3"),
         ("bom", "Parent,Child,Qty\nPump,Kit,1\nKit,Rod,2\nKit,Seal,3"),  # nobody makes a kit by itself
     ],
 )
@@ -84,6 +86,24 @@ def test_stock_receipts_and_lead_times():
         ("P1", "Seal", 6, "2027-01-06"),
         ("P1/2", "Seal", 3, "2027-01-07"),
     ]
+
+
+@pytest.mark.parametrize("tables", [{"bom": BOM.replace("Rod", "ROD")}, {"bom": BOM, "stock": "Item,Qty\nSeal.,5"}])
+def test_an_item_that_is_spelt_a_little_otherwise_is_doubted(tables):
+    assert "spell them alike" in imported(*files(**tables))[0].warnings[0].message
+
+
+def test_a_list_may_have_a_row_of_units_and_a_total():
+    found = read(
+        machines="Machine,Efficiency\n,%\nLathe,50\nTotal,50", bom=BOM, items="Item,Lead time\n,(h)\nSeal,2\n---,"
+    )
+    assert (steps(found, "times")[0], found["shop"]["lead_times"]) == ({"Lathe": 12}, {"Seal": 120})
+    assert "Total" not in found["shop"]["machines"]
+
+
+def test_hours_in_a_day_are_only_doubted_where_times_have_no_unit():
+    tables = files(routing=ROUTING.replace(" (min)", ""), machines="Machine,Hours per day\nLathe,8\nFurnace,8\nBench,8")
+    assert codes(imported(*tables)[0]) == {"may_change_plan"}
 
 
 def test_the_only_orders_may_be_customers_purchase_orders():
@@ -139,6 +159,11 @@ def test_a_number_of_people_with_no_skill_is_of_anybody():
     found = read(routing="Item,Op,Machine,Time,Crew\nRod,1,Lathe,6,1\nPump,1,Bench,2,2", staff="Name\nAnn\nBo")
     assert steps(found, "operators") == [{"Operator": 1}, {"Operator": 2}]
     assert [each["skills"] for each in found["shop"]["operators"]] == [["Operator"]] * 2
+
+
+def test_skills_may_be_a_matrix_of_ticks():
+    found = read(machines="Machine,Skill\nLathe,Turn\nBench,Fit", skills="Employee,Turn,Fit\nAnn,x,\nBo,x,x")
+    assert [each["skills"] for each in found["shop"]["operators"]] == [["Turn"], ["Turn", "Fit"]]
 
 
 def test_people_whom_nothing_needs_are_doubted():
@@ -225,6 +250,7 @@ def test_a_family_may_stand_on_an_item_or_an_order(tables, families):
         "Days,From,To,Type\nMon,08:00,17:00,Work\nMon-Fri,12:00,13:00,Break",
         "Tage;Von;Bis;Art\nMo;08:00;17:00;Arbeit\nMo;12:00;13:00;Mittagspause",
         "Days,From,To,Is break\nMon,08:00,17:00,0\nMon,12:00,13:00,1",
+        "Days,Start,Hours\nMon,08:00,4\nMon,13:00,4",
         "Days,From,To\nMon,480,720\nMon,780,1020",
         "Day,start_minute,end_minute\n0,480,720\n0,780,1020",
         "Days,From,To\nMon,1900-01-01 08:00:00,1900-01-01 12:00:00\nMon,1900-01-01 13:00:00,1900-01-01 17:00:00",
@@ -255,6 +281,7 @@ def test_shifts_by_date_open_the_machines_then_only(text):
     [
         ({"working_hours": "Machine,Start,End\nLathe,09:00,17:00"}, [*WEEK, "sat", "sun"], "09:00", "17:00"),
         ({"machines": "Machine,Efficiency,Days,From,To\nLathe,100,0|1|2|3|4,480,960"}, WEEK, "08:00", "16:00"),
+        ({"export": "Machine,Minutes per day\nLathe,450"}, [*WEEK, "sat", "sun"], "06:00", "13:30"),
         ({"machines": "Machine,Hours per day,Working days\nLathe,7.5,Mon-Fri\nBench,24,"}, WEEK, "06:00", "13:30"),
     ],
 )

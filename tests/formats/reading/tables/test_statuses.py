@@ -59,6 +59,11 @@ def test_a_closed_order_takes_its_own_routing_with_it():
     assert imported(LEG, ("orders.csv", "Order,Item,Qty,Status\nW1,Leg,5,Closed\n"))[0].job_count == 0
 
 
+def test_a_one_under_completed_may_be_a_tick():
+    table = f"{OPERATIONS},Completed\nW,A,5,10,Saw,2,1\nW,A,5,20,Mill,3,0\n"
+    assert [imported(table, **each)[0].operation_count for each in answers(table, strict=True)] == [5, 9]
+
+
 def test_a_step_is_done_or_skipped_by_its_status():
     table = (
         f"{OPERATIONS},Status\nW1,A,5,10,Saw,2,Finished\nW1,A,5,20,Mill,3,Cancelled\nW1,A,5,30,Bench,4,Ready\n"

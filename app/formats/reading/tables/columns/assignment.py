@@ -1,7 +1,9 @@
 """Giving the columns of all an import's tables their roles, in the order in which they depend on each other."""
 
 from app.formats.reading.messages import printable, quoted
+from app.formats.reading.tables.cells.name_lists import needs_in
 from app.formats.reading.tables.cells.words import title_words
+from app.formats.reading.tables.columns.evidence import holds_ticks
 from app.formats.reading.tables.columns.factory_columns import assign_factory_columns, assign_labels, titled_columns
 from app.formats.reading.tables.columns.further_sheets import assign_calendar_names, assign_further_columns, kind_named
 from app.formats.reading.tables.columns.layout import ask_about_an_unread_file
@@ -40,11 +42,24 @@ def assign_columns(routing: Table, tables: list[Table]) -> None:
     for table in of_kind(tables, *_FURTHER, "operators"):
         assign_further_columns(table, machines)
     assign_calendar_names(tables)
+    _assign_skill_ticks(tables)
     _assign_families(routing, tables)
     _ask_about_covered_orders(orders)
     for table in tables:
         ask_about_an_unread_file(table)
     routing.context.findings.raise_faults()
+
+
+def _assign_skill_ticks(tables: list[Table]) -> None:
+    """A skills matrix has a column of ticks for each skill that some step or machine needs."""
+    cells = {
+        cell for each in tables for at in each.find_all("operators", "setup_operators") for cell in each.values(at)
+    }
+    needed = {role for cell in cells for role in needs_in(cell)}
+    for table in of_kind(tables, "operators"):
+        for column, title in enumerate(table.header.cells):
+            if title in needed and column not in table.columns and holds_ticks(table, column):
+                table.claim(column, "skill")
 
 
 def _assign_families(routing: Table, tables: list[Table]) -> None:

@@ -43,10 +43,10 @@ _HARMLESS = re.compile(
     r"bemerkung|kommentar|notiz|zeichnung|bezeichnung|beschreibung"
 )
 _PRICE = re.compile(r"[€$£¥₹]|\d ?(?:EUR|USD|GBP|CHF|zł|Kč|kr)\b")
-_IDENTIFIER = re.compile(rf"(?:^|\b|(?<=\w{{4}}))(?:{'|'.join(lexicon.NUMBER_WORDS)}|row|line)$|^$|^unnamed")
+_IDENTIFIER = re.compile(rf"(?:^|\b|(?<=\w{{4}}))(?:{'|'.join(lexicon.NUMBER_WORDS)}|name|row|line)$|^$|^unnamed")
 _KEYS: tuple[Role, ...] = ("job_type", "order", "machine", "item", "operator", "tool", "receipt")
 _OFFERS: dict[Content, tuple[Role, ...]] = {
-    "ticks": ("uninterrupted", "fixed", "firm", "split", "to_stock", "break"),
+    "ticks": ("uninterrupted", "fixed", "firm", "split", "to_stock", "break", "skill"),
     "dates": ("due", "release", "date", "completed_at"),
     "numbers": (
         *("quantity", "setup", "wait", "base_quantity", "transfer_batch", "completed", "weight", "machine_count"),
@@ -145,7 +145,7 @@ def _repeats_a_key(table: Table, column: int) -> bool:
 def _only_labels(table: Table, column: int) -> bool:
     """Whether each value belongs to one row, or to one product, order or machine, as a drawing's number does."""
     cells, words = cells_of(table, column), title_words(table.header.cell(column)[:100])
-    if lexicon.PEOPLE_OR_TOOLS.search(words):
+    if lexicon.PEOPLE_OR_TOOLS.search(words) and table.kind not in ("operators", "tools"):
         return False
     if len(table.values(column)) == len(cells):
         return True

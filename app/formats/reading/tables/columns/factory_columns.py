@@ -45,7 +45,8 @@ TITLES: dict[Role, str] = {
     "tools": rf"(?:{_NEEDED} )?{TOOL}[se]?(?: {_NEEDED})?{LABEL}",
     "size": r"(?:(?:piece|unit|net) )?(?:size|weight|gewicht|poids|peso)(?: (?:in )?kg)?",
     "capacity": r"(?:oven|furnace|batch|load) capacity(?: \w+)?|max(?:imum)? (?:load|batch|charge)(?: \w+)?",
-    "hours_per_day": r"(?:\w+ ){0,2}(?:hours|hrs|h|stunden|std|heures|horas|ore) (?:per|pro|je|par|por|al|a) "
+    "hours_per_day": r"(?:\w+ ){0,2}(?:hours|hrs|h|stunden|std|heures|horas|ore|minutes|mins?) "
+    r"(?:per|pro|je|par|por|al|a) "
     r"(?:day|d|tag|jour|dia|giorno)|daily (?:\w+ )?hours",
     "component": rf"(?:component|child|ingredient|raw material|komponente|composant|componente)"
     rf"(?: (?:item|part|product|material))?{LABEL}",
@@ -107,7 +108,10 @@ def assign_factory_columns(table: Table, kinds: Collection[Kind | None], *, has_
     claim("tools", lambda at: exact or ("tools" in kinds and not _is_a_tick_box(table, at)))
     claim("size", lambda at: _is_size(table, at, has_ovens))
     claim("capacity", lambda at: _is_oven_capacity(table, at, has_ovens))
-    claim("hours_per_day", lambda at: (hours := numbers_in(table, at)) and 0 <= min(hours) <= max(hours) <= 24)
+    for column in titled_columns(table, "hours_per_day")[:1]:
+        unit, most = ("min", 1440) if re.search(r"\bmin", title_words(table.header.cells[column])) else ("h", 24)
+        if (numbers := numbers_in(table, column)) and 0 <= min(numbers) <= max(numbers) <= most:
+            table.claim(column, "hours_per_day", unit)
     claim("load_time", lambda at: holds_times(table, at) and len(table.free("time", "rate")) > 1)
     claim("job_card", lambda at: table.free("completed") and table.free("order", "job"))
     claim("component", lambda at: _repeats_its_step(table, at))

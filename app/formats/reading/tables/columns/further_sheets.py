@@ -6,19 +6,19 @@ from itertools import islice
 
 from app.formats.reading.tables.cells.date_forms import like_a_date
 from app.formats.reading.tables.cells.weekdays import weekday_named
-from app.formats.reading.tables.cells.words import tick, title_words
+from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns import lexicon
 from app.formats.reading.tables.columns.evidence import (
     above_one,
     holds_counts,
-    holds_dates,
-    holds_ticks,
     holds_times,
     like_a_time,
     numbers_in,
 )
 from app.formats.reading.tables.columns.factory_columns import TITLES
+from app.formats.reading.tables.columns.headers import table_under
 from app.formats.reading.tables.columns.roles import ROLES, Kind, Role
+from app.formats.reading.tables.columns.shift_columns import HOURS, holds_hours, settle_hours
 from app.formats.reading.tables.columns.table import Import, Table
 from app.formats.reading.tables.columns.vocabulary import TIMES, interpret
 from app.formats.reading.tables.columns.work_columns import MOST_LIKE_MACHINES
@@ -74,11 +74,10 @@ _SETTINGS_HEADER = re.compile(
     r"(?:settings?|parameters?|einstellung|parametre|parametro|ajuste|impostazione) (?:value|wert|valeur|valore?)"
     r"|(?:plan )?start .+"
 )
-_HOURS = re.compile(r"\d[\d:.h ]*(?:[ap]m)? ?[-–] ?\d\d?[:.h]", re.IGNORECASE)
 _REASON = re.compile(r"\b(?:reason|cause|grund|motif|raison|motivo|causa)\b")
+_OF_A_MACHINE = "|".join(TITLES[role] for role in ("status", "efficiency", "hours_per_day"))
 _ABSENT = re.compile(r"absen[ct]|vacation|\bleaves?\b|time off|sick|urlaub|abwesen|conges|ausencia|assenz")
 _CAPACITY = re.compile(r"(?:[a-z]+ )?(?:capacity|kapazitat|capacite|capacidad|capacita)")
-_BREAK = re.compile(r"\b(?:break|lunch|pause|pausa|descanso|dejeuner|almuerzo|comida|pranzo)\b|pause$")
 _IDENTIFIER = re.compile(r"(?:display )?name|nom|nombre|nome|no|nr|id|code|codigo|codice|bezeichnung")
 
 
@@ -103,10 +102,10 @@ def further_table(sheet: Sheet, context: Import, *, people: bool) -> Table | Non
         if not people and "operator" in roles and not {"machine", "days", "weekday"} & set(roles) and not given:
             return None
         if (kind := _kind(named, title_words((sheet.name or "")[:100]), row, roles, below)) and given in (None, kind):
-            return Table(context, sheet, row, kind, rows=[each for each in below if each.cells != row.cells])
+            return table_under(row, sheet, context, kind)
     if given:
         header = max(sheet.rows[:MOST_TITLE_ROWS], key=lambda row: sum(map(bool, row.cells)))
-        return Table(context, sheet, header, given, rows=[row for row in sheet.rows if row.number > header.number])
+        return table_under(header, sheet, context, given)
     return None
 
 
@@ -158,7 +157,7 @@ def _kind(named: Kind | None, name: str, header: Row, roles: list[Role | None], 
         return named  # each machine has its hours on its own row
     if roles.count("weekday") > 2 and not meanings & {"job_type", "job", "order"}:
         return "shifts"
-    hours = any(_HOURS.match(cell) for row in below[:5] for cell in row.cells)
+    hours = any(HOURS.match(cell) for row in below[:5] for cell in row.cells)
     if ("days" in found and (spans or hours or named == "shifts")) or (spans and named == "shifts"):
         return "shifts"
     if "time" in found and (spans or (named == "changeovers" and found & {"from", "to", "machine"})):
@@ -174,6 +173,7 @@ def _kind(named: Kind | None, name: str, header: Row, roles: list[Role | None], 
     if named == "machines" and (found & {"machine", "group"} or any(map(_IDENTIFIER.fullmatch, titles))):
         return None if len(titles) == 1 and below and sum(map(bool, below[0].cells)) > 1 else named
     about_machines = found & {"group", "machine_count", "calendar", "set_up_for"} or roles.count("machine") > 1
+    about_machines = about_machines or any(re.fullmatch(_OF_A_MACHINE, title) for title in titles)
     return "machines" if "machine" in found and about_machines and not meanings & {"job_type", "job", "order"} else None
 
 
@@ -211,7 +211,7 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
     if kind == "machines":
         _assign_machine_sheet(table, roles, machines)
     if kind in ("machines", "operators", "shifts"):
-        _settle_hours(table, roles)
+        settle_hours(table, roles)
     if kind == "operators":
         roles = {column: role for column, role in roles.items() if role != "operator"}
     matrix = kind == "changeovers" and not ("to" in roles.values() and "time" in roles.values())
@@ -233,7 +233,7 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
             kind == "shifts"
             and role in (None, "time", "calendar")
             and "from" not in roles.values()
-            and _holds_hours(table, column)
+            and holds_hours(table, column)
         ):
             role = "from"
         if (
@@ -247,53 +247,6 @@ def assign_further_columns(table: Table, machines: Collection[str]) -> None:
             )
             if several or table.find(role) is None:
                 table.claim(column, role)
-
-
-def _settle_hours(table: Table, roles: dict[int, Role | None]) -> None:
-    """Tell working hours from other dates and numbers, such as when a calendar is valid or a person was hired."""
-    free = [column for column in roles if column not in table.columns]
-    weekly = not {"days", "weekday"}.isdisjoint(roles.values())
-    for column in free:
-        role, days_only = roles[column], holds_dates(table, column) and ":" not in "".join(table.values(column)[:20])
-        if table.kind != "shifts":
-            if role in ("from", "to") and (holds_dates(table, column) or not holds_times(table, column)):
-                roles[column] = None
-        elif role in ("from", "days") and days_only and (role == "days" or not weekly):
-            roles[column] = "date"
-        elif (role in ("from", "to") and days_only) or (role == "date" and not _is_the_shifts_date(table, column)):
-            roles[column] = None
-        elif role in (None, "ignore") and _marks_breaks(table, column):
-            roles[column] = "break"
-    if table.kind != "shifts" and not {"from", "to"} <= {*roles.values()} and not table.find_all("from", "to"):
-        for column in free:
-            one_cell = roles[column] == "weekday" and _holds_hours(table, column)
-            lasts = roles[column] in ("days", "weekday") and table.find("hours_per_day") is not None
-            if roles[column] in ("from", "to", "days", "weekday", "break_from", "break_to") and not (one_cell or lasts):
-                roles[column] = None
-
-
-def _is_the_shifts_date(table: Table, column: int) -> bool:
-    return (
-        re.fullmatch(
-            r"(?:shift |work |calendar )?(?:date|datum|fecha|data)", title_words(table.header.cells[column][:100])
-        )
-        is not None
-    )
-
-
-def is_break(cell: str) -> bool:
-    """Whether a cell such as "Lunch" says that its row is a break. "Before lunch" and "No break" do not."""
-    words = title_words(cell[:100])
-    return bool(_BREAK.search(words)) and not re.search(
-        r"\b(?:before|after|no|with\w*|incl\w*|vor|nach|ohne|mit)\b", words
-    )
-
-
-def _marks_breaks(table: Table, column: int) -> bool:
-    if re.fullmatch(r"(?:is )?(?:break|pause)", title_words(table.header.cells[column][:100])):
-        return holds_ticks(table, column) and not all(tick(row.cell(column)) for row in table.rows)
-    marks = set(map(is_break, (row.cell(column) for row in table.rows)))
-    return len(marks) == 2 and not any(len(cell.split()) > 3 for cell in table.values(column))
 
 
 def assign_calendar_names(tables: list[Table]) -> None:
@@ -312,11 +265,6 @@ def assign_calendar_names(tables: list[Table]) -> None:
 
 def _is_shift(table: Table, column: int) -> bool:
     return kind_named(table.header.cells[column]) == "shifts"
-
-
-def _holds_hours(table: Table, column: int) -> bool:
-    values = table.values(column)
-    return 2 * sum(bool(_HOURS.match(cell)) for cell in values) >= len(values) > 0
 
 
 def _assign_machine_sheet(table: Table, roles: dict[int, Role | None], machines: Collection[str]) -> None:

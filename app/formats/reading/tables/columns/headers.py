@@ -9,6 +9,7 @@ from app.formats.reading.messages import Place, listed
 from app.formats.reading.tables.cells.units import measure_named
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.options import TableOptions
+from app.formats.reading.tables.columns.roles import Kind
 from app.formats.reading.tables.columns.table import Import, Layout, Table, titles_of
 from app.formats.reading.tables.columns.vocabulary import GUESSED, TIMES, Title, interpret, is_extra
 from app.formats.reading.tables.files.sheets import Row, Sheet
@@ -18,7 +19,9 @@ Shape = Layout | Literal["orders"]
 
 MOST_TITLE_ROWS = 100
 MOST_TABLES = 10
-_NO_TIME_UNIT = re.compile(r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|no|nr|text)\.?[)\]]?", re.IGNORECASE)
+_NO_TIME_UNIT = re.compile(
+    r"[(\[]?(?:[-–—=:#]*|pcs?|pieces|units|ea|stk|stück|kg|%|no|nr|text)\.?[)\]]?", re.IGNORECASE
+)
 _EXAMPLE = (
     "A routing table has the columns job_type, step, machine and time, or else one column for each machine. "
     '"columns" can say which is which'
@@ -160,6 +163,14 @@ def _with_units(row: Row, below: Row) -> Row | None:
             plain = measure.pieces == 1 and not measure.rate
             cells[column] += f" ({measure.unit if plain else below.cells[column].strip('()[]')})"
     return Row(row.number, cells)
+
+
+def table_under(header: Row, sheet: Sheet, context: Import, kind: Kind) -> Table:
+    """Return a further table, without its row of units and the header's repeats."""
+    rows = [row for row in sheet.rows if row.number > header.number and row.cells != header.cells]
+    if rows and not rows[0].cells[0] and (joined := _with_units(header, rows[0])):
+        return Table(context, sheet, joined, kind, rows=rows[1:])
+    return Table(context, sheet, header, kind, rows=rows)
 
 
 def _joined(row: Row, below: Row, titles: list[Title]) -> Row | None:

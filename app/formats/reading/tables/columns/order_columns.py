@@ -8,6 +8,7 @@ from app.formats.reading.tables.columns import lexicon
 from app.formats.reading.tables.columns.evidence import above_one, holds_counts, holds_dates, holds_ticks, numbers_in
 from app.formats.reading.tables.columns.factory_columns import assign_labels
 from app.formats.reading.tables.columns.lexicon import Meaning
+from app.formats.reading.tables.columns.statuses import state_if_ticked
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.vocabulary import GUESSED, is_extra
 
@@ -25,6 +26,7 @@ def assign_order_terms(table: Table) -> None:
     for role in ("due", "release", "completed"):
         ranks = {at: rank for at, rank in table.free(role).items() if table.values(at) and not _is_status(table, at)}
         table.choose(role, ranks, any_will_do=True)
+    _doubt_ticks_as_counts(table, table.find("completed"))
     wanted = [at for at in table.free(None, "extra") if _WANTED.search(title_words(table.header.cells[at][:100]))]
     table.choose("due", {at: GUESSED for at in wanted if holds_dates(table, at)}, any_will_do=True)
     weights = {
@@ -33,6 +35,18 @@ def assign_order_terms(table: Table) -> None:
         if table.values(column) and (not rank or _is_weight_of_lateness(table, column))
     }
     table.choose("weight", weights, any_will_do=True)
+
+
+def _doubt_ticks_as_counts(table: Table, column: int | None) -> None:
+    bare = column is not None and not table.is_given(column) and state_if_ticked(table, column) == "done"
+    if (
+        column is not None
+        and bare
+        and set(numbers_in(table, column) or ()) - {0} == {1}
+        and above_one(table, table.find("quantity"))
+    ):
+        answers = {"status": "1 says that all of it is done", "completed": "it counts pieces"}
+        table.doubt(column, "1 was read as one piece that is completed, and could be a tick", answers)
 
 
 def _is_status(table: Table, column: int) -> bool:

@@ -3,9 +3,11 @@
 import re
 from typing import NamedTuple
 
+from app.formats.reading.tables.cells.units import UNITS
 from app.formats.reading.tables.cells.words import title_words
 from app.formats.reading.tables.columns.evidence import holds_dates, holds_ticks, numbers_in
 from app.formats.reading.tables.columns.factory_columns import LABEL, PERSON, SKILL, TITLES, TOOL, is_titled
+from app.formats.reading.tables.columns.headers import table_under
 from app.formats.reading.tables.columns.lexicon import Meaning
 from app.formats.reading.tables.columns.roles import SHEETS, Kind, Role
 from app.formats.reading.tables.columns.table import Column, Import, Table
@@ -29,10 +31,11 @@ class Recognition(NamedTuple):
 
 _QUANTITY = r"(?:qty|quantity|menge|quantite|qte|cantidad|quantita)"
 _ON_HAND = (
-    rf"(?:{_QUANTITY} )?(?:on ?hand|in stock|stock(?: level)?|inventory)(?: {_QUANTITY})?|(?:lager)?bestand|"
-    r"existencias|giacenza"
+    rf"(?:{_QUANTITY} |current |available )?(?:on ?hand|in stock|stock(?: level)?|inventory)(?: {_QUANTITY})?|"
+    r"(?:lager)?bestand|existencias|giacenza"
 )
 _COUNT = rf"count|number|headcount|copies|units|anzahl|nombre|{_QUANTITY}(?: available)?|available"
+_UNIT = rf"(?: (?:in )?(?:{'|'.join(UNITS)}))"
 _MOMENT = r"(?:at|on|date|time|date time)"
 
 KNOWN_BY: dict[Kind, Recognition] = {
@@ -43,7 +46,8 @@ KNOWN_BY: dict[Kind, Recognition] = {
             "base_quantity": rf"(?:base|parent|output|batch) {_QUANTITY}|basismenge",
             "quantity": rf"(?:\w+ )?{_QUANTITY}(?: (?:per|pro|je|par|por|required|needed)\b.*)?|usage|einsatzmenge",
             "component": TITLES["component"],
-            "job_type": rf"(?:parent|assembly|finished|bom)(?: (?:item|part|product|material|good))?{LABEL}|baugruppe",
+            "job_type": rf"(?:parent|assembly|finished)(?: (?:item|part|product|material|good))?{LABEL}|"
+            r"baugruppe|compose|(?:\w+ )?(?:parent|padre)",
         },
         ({"component", "quantity"},),
     ),
@@ -66,14 +70,14 @@ KNOWN_BY: dict[Kind, Recognition] = {
         r"(?: ?(?:master|list|stamm))?$|stock|inventory|lead times?",
         {
             "stock": _ON_HAND,
-            "lead_time": r"(?:(?:purchase|supplier|procurement) )?lead ?time(?: in)?(?: \w{1,7})?|"
-            r"(?:wiederbeschaffungs|liefer)zeit(?: \w{1,7})?",
+            "lead_time": r"(?:(?:(?:purchase|supplier|procurement) )?lead ?time|(?:wiederbeschaffungs|liefer)zeit)"
+            rf"{_UNIT}?",
         },
         ({"stock"}, {"lead_time"}),
     ),
     "running": Recognition(
         r"running|on machines? now|laufend",
-        {"remaining": r"(?:time )?(?:remaining|left)(?: time)?(?: (?:s|min|h|minutes|hours))?|restzeit(?: \w{1,7})?"},
+        {"remaining": rf"(?:(?:time )?(?:remaining|left)(?: time)?|restzeit){_UNIT}?"},
     ),
     "pins": Recognition(r"\bpins?\b|pinned", {"date": rf"at|from|not before|(?:pinned )?start(?: {_MOMENT})?"}),
     "progress": Recognition(
@@ -81,7 +85,7 @@ KNOWN_BY: dict[Kind, Recognition] = {
         {
             "completed_at": rf"(?:completed|finished|completion|reported|confirmed) {_MOMENT}",
             "completed": rf"(?:{_QUANTITY} )?(?:good|reported|finished)(?: {_QUANTITY})?",
-            "remaining": r"(?:time (?:remaining|left)|remaining(?: time)?(?= \w))(?: (?:s|min|h|minutes|hours))?",
+            "remaining": rf"(?:time remaining|time left|remaining time){_UNIT}?|remaining{_UNIT}",
         },
         ({"completed", "order", "step"},),
     ),
@@ -123,7 +127,7 @@ def record_table(sheet: Sheet, context: Import) -> Table | None:
         for kind in kinds:
             trial = Table(context, sheet, header, kind, rows=below[:100])
             if _is_recognised(trial, by_name=bool(given) or kind in named):
-                return Table(context, sheet, header, kind, rows=[row for row in below if row.cells != header.cells])
+                return table_under(header, sheet, context, kind)
         if sum(bool(title.meaning) for title in trial.titles) > 2 and not given:
             break  # this is the header of something else
     return None
@@ -178,6 +182,8 @@ def _assign(table: Table) -> set[Role]:
         claim(role, [at for at in columns if role in titles and _is_like(table, at, titles[role])])
         claim(role, [at for at in columns if is_titled(table, at, role, "")])
     own = {column.setting.role for column in table.columns.values()}
+    if kind == "bom" and len(products := table.free("job_type")) + bool(table.free("route")) > 1:
+        claim("component", sorted(products, key=lambda at: (products[at], at), reverse=True))  # "Material", and last
     for role in (role for role in roles if role in _MEANINGS):
         for meaning in _MEANINGS[role]:
             ranks = table.free(meaning)

@@ -100,6 +100,7 @@ Role = Literal[
     "operator",
     "count",
     "skills",
+    "skill",
     "tool",
     "item",
     "stock",
@@ -206,7 +207,7 @@ SHEETS: dict[Kind, SheetInfo] = {
     "shifts": SheetInfo(
         "Shifts",
         {"calendar": "Calendar", "days": "Days", "from": "From", "to": "To", "operator": "Operator"},
-        ("machine", "date", "break", "status", *_HOURS),
+        ("machine", "date", "time", "break", "status", *_HOURS),
     ),
     "holidays": SheetInfo("Holidays", {"date": "Date", "calendar": "Calendar"}, (*_SPAN, "status")),
     "downtime": SheetInfo("Downtime", _SPAN, ("date", "time", "status")),
@@ -214,7 +215,7 @@ SHEETS: dict[Kind, SheetInfo] = {
     "operators": SheetInfo(
         "Operators",
         {"operator": "Operator", "count": "Count", "skills": "Skills", "calendar": "Calendar"},
-        ("status", *_HOURS),
+        ("skill", "status", *_HOURS),
         required=("operator",),
     ),
     "tools": SheetInfo("Tools", {"tool": "Tool", "count": "Count"}, ("status",), required=("tool",)),
@@ -322,7 +323,7 @@ _ROLES: dict[Role, RoleInfo] = {
     "calendar": RoleInfo("Calendar"),
     "set_up_for": RoleInfo("Family that the machine is set up for"),
     "capacity": RoleInfo("Capacity of an oven"),
-    "hours_per_day": RoleInfo("Working hours in a day"),
+    "hours_per_day": RoleInfo("Working time in a day", "unit"),
     "from": RoleInfo("From", "unit"),
     "to": RoleInfo("To", "unit"),
     "break_from": RoleInfo("Break from", "unit"),
@@ -334,6 +335,7 @@ _ROLES: dict[Role, RoleInfo] = {
     "date": RoleInfo("Date", "unit"),
     "operator": RoleInfo("Person, or a group of like people"),
     "skills": RoleInfo("Skills that the person has"),
+    "skill": RoleInfo("Tick box: the person has the skill of this title"),
     "tool": RoleInfo("Tool"),
     "count": RoleInfo("Number of like people or tools"),
     "item": RoleInfo("Item"),
@@ -353,7 +355,7 @@ ROLES = {
 REPEATABLE: frozenset[Role] = frozenset(
     (
         *("ignore", "only", "except", "status", "version", "machine", "alternative_machine", "machine_time", "time"),
-        *("rate", "setup", "wait", "family", "tools", "skills", "from", "to", "to_family", "weekday", "break"),
+        *("rate", "setup", "wait", "family", "tools", "skills", "skill", "from", "to", "to_family", "weekday", "break"),
     )
 )
 

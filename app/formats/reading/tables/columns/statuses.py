@@ -42,7 +42,7 @@ _OUT_OF_SERVICE = re.compile(
     r"hors service|averiad[oa]|fuera de servicio|guast[oa]|fuori servizio"
 )
 _TICKED_IF_IN_USE = re.compile(rf"{lexicon.IN_USE.pattern}|in (?:service|use)")
-_TICKED_IF_DONE = re.compile(rf"(?:is )?(?:{_DONE})")
+_TICKED_IF_DONE = re.compile(rf"(?:(?:op|operation|step|job|order) )?(?:is )?(?:{_DONE})")
 _TICKED_IF_CANCELLED = re.compile(rf"(?:is )?(?:{lexicon.RETIRED.pattern}|blocked|down|out of (?:order|service))")
 _MEANINGS: dict[Kind | None, dict[State, str]] = {
     "routing": {"open": "is still to do", "done": "is done", "cancelled": "is not to be done"},

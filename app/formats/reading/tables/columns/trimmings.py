@@ -20,3 +20,8 @@ def is_total(row: Row, *columns: int | None) -> bool:
 def is_note(row: Row, *data_columns: int | None) -> bool:
     """Whether the row is a comment, or has nothing in the columns that hold data."""
     return row.cells[0].startswith(("# ", "//")) or not any(map(row.cell, data_columns))
+
+
+def is_footer(row: Row) -> bool:
+    """Whether a row of a list is its total, or only a rule of dashes or the like."""
+    return says_total(next(filter(None, row.cells), "")) or not any(map(str.isalnum, "".join(row.cells)))

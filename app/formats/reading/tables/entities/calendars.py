@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from app.formats.reading.messages import BadValueError, Place, quoted, suggestion
 from app.formats.reading.tables.cells.clock_times import clock_text
+from app.formats.reading.tables.cells.times import Amount, converted
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.statuses import kept_rows
@@ -184,9 +185,14 @@ class Calendars:
         noted = set[Table]()
         for owner in () if has_default else self._unassigned():
             record = properties.records.get(owner.name) if owner.key == "machine" and owner not in self._own else None
-            if record is None or not (hours := record.amount("hours_per_day")):
+            if (
+                record is None
+                or record.table.find("hours_per_day") is None
+                or not (hours := record.amount("hours_per_day"))
+            ):
                 continue
-            if hours > 24 or (minutes := round(60 * hours)) < 1:
+            unit = record.table.columns[record.table.find_all("hours_per_day")[0]].setting.unit or "h"
+            if not 1 <= (minutes := round(converted(Amount(hours, unit), "min"))) <= DAY:
                 raise record.place("hours_per_day").error("invalid_value", "the hours in a day must be from 0 to 24")
             days = ShiftRows(record.table, self._dates).days(record.row) or EVERY_DAY
             if minutes < DAY or days != EVERY_DAY:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from copy import deepcopy
 
 from app.formats.reading.tables.document import Document
-from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.order_book import Reader
 from app.formats.reading.tables.entities.orders import Demand
 from app.formats.reading.tables.entities.records import Record
+from app.formats.reading.tables.entities.written import Written
 
 
 def write_families(

@@ -4,10 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Mapping
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from app.formats.reading.messages import BadValueError, listed, quoted, shown
-from app.formats.reading.tables.cells.step_numbers import is_step_number, without_prefix
 from app.formats.reading.tables.cells.times import Amount, Number, Scale, common_unit, says_fixed
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick
 from app.formats.reading.tables.columns.evidence import rough_number
@@ -21,6 +20,7 @@ from app.formats.reading.tables.entities.records import Record, Records, count_i
 from app.formats.reading.tables.entities.routings import Routing
 from app.formats.reading.tables.entities.steps import RouteStep
 from app.formats.reading.tables.entities.versions import Block
+from app.formats.reading.tables.entities.written import Written
 from app.formats.reading.tables.files.sheets import Row
 from app.shop.errors import InputError
 from app.shop.model import TimeUnit
@@ -28,32 +28,6 @@ from app.shop.model import TimeUnit
 T = TypeVar("T")
 
 _WHOLE_ORDER = frozenset({"order", "whole order", "all", "lot", "auftrag", "alle", "ordre", "tout", "orden", "ordine"})
-
-
-class Written(NamedTuple):
-    """A job type in the document, with the product and the route that it comes from."""
-
-    at: int  # its place in the document's list
-    fields: dict[str, Any]
-    product: str
-    route: list[RouteStep]
-
-    def position(self, record: Record) -> int:
-        """Return the step, from 0, that a row names by its number, else by its name, else by its position."""
-        cell = record.key("step")
-        for keys in ([step.key for step in self.route], [step.name for step in self.route]):
-            found = [at for at, key in enumerate(keys) if key and _step_key(key) == _step_key(cell)]
-            if len(found) == 1:
-                return found[0]
-        numbered = any(step.key and is_step_number(step.key) for step in self.route)
-        if not numbered and cell.isascii() and cell.isdigit() and 0 < int(cell[:9]) <= len(self.route):
-            return int(cell) - 1
-        known = listed([step.key or step.name or str(at) for at, step in enumerate(self.route, 1)])
-        text = f"{quoted(self.product)} has no single step {quoted(cell)}. Its steps are {known}"
-        raise record.place("step").error("invalid_value", text)
-
-    def path(self, step: int, key: str) -> str:
-        return f"shop.job_types[{self.at}].operations[{step}].{key}"
 
 
 class JobTypes:
@@ -352,11 +326,6 @@ def _leave_out_idle_machines(step: dict[str, Any], properties: MachineProperties
 def _sum(times: Iterable[Number | None]) -> Number | None:
     given = [time for time in times if time is not None]
     return sum(given) if given else None
-
-
-def _step_key(cell: str) -> object:
-    """Return what is equal for "0010", "10" and "Op 10"."""
-    return cell.casefold() if (number := rough_number(without_prefix(cell))) is None else number
 
 
 def _share_families(product: str, steps: list[dict[str, Any]]) -> None:

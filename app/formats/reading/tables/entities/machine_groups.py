@@ -13,6 +13,7 @@ from app.formats.reading.tables.cells.words import is_blank, plain_words
 from app.formats.reading.tables.columns.machine_lists import machine_lists
 from app.formats.reading.tables.columns.statuses import wanted_rows
 from app.formats.reading.tables.columns.table import Table
+from app.formats.reading.tables.columns.trimmings import is_footer
 from app.formats.reading.tables.document import Document
 from app.formats.reading.tables.entities.records import count_in
 from app.formats.reading.tables.entities.routings import Routing
@@ -94,6 +95,9 @@ class MachineGroups:
         lists, group = machine_lists(table, names), ""
         as_a_report = groups is not None and groups < names
         for row in wanted_rows(table):
+            if is_footer(row) and not self._context.exact_names and row.cell(names) not in self._routing.machines:
+                self._context.findings.warn(table.place(row), "unused_row", "this row is a total, and was not used")
+                continue
             group = row.cell(groups) or (group if as_a_report else "")
             if not row.cell(names) and (counts is None or not row.cell(counts)):
                 continue

@@ -4,17 +4,20 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from app.formats.reading.json_syntax import member
-from app.formats.reading.messages import listed, quoted, suggestion
+from app.formats.reading.messages import Place, listed, quoted, suggestion
+from app.formats.reading.tables.cells.units import split_measure
+from app.formats.reading.tables.cells.words import plain_words, title_words
 from app.formats.reading.tables.columns.evidence import numbers_in
 from app.formats.reading.tables.columns.roles import Role, Setting
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document, Part
-from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.order_book import Reader
 from app.formats.reading.tables.entities.records import Record
+from app.formats.reading.tables.entities.written import Written
 from app.shop.errors import MAY_CHANGE_PLAN
 
 _MOST_PHANTOM_LINES = 10_000
@@ -32,10 +35,12 @@ class Line(NamedTuple):
 def items_by_name(tables: list[Table], read: Reader) -> dict[str, Record]:
     items: dict[str, Record] = {}
     for table in tables:
-        for column in table.find_all("lead_time") if not table.context.is_ours else ():
-            if table.unit(column) is None and numbers_in(table, column) and read(table).scale.unit:
-                table.columns[column] = table.columns[column]._replace(setting=Setting("lead_time", "d"))
+        for column in (at for at in table.find_all("lead_time") if not table.argument(at)):
+            unit = split_measure(title_words(table.header.cell(column)[:100]))[0].unit
+            if not unit and not table.context.is_ours and numbers_in(table, column) and read(table).scale.unit:
+                unit = "d"
                 table.warn(column, "unit_assumed", "the lead times have no unit, and were read in days")
+            table.columns[column] = table.columns[column]._replace(setting=Setting("lead_time", unit))
         for record in read(table):
             with record.or_left_out():
                 items.setdefault(record.key("item"), record)
@@ -58,6 +63,7 @@ class Materials:
     ) -> None:
         self._document, self._job_types, self._good, self._read = document, job_types, good, read
         self._routes = Counter(job_type.product for job_type in job_types.values())
+        self._products = {plain_words(product): product for product in self._routes}
         self._consumed = set[str]()
         self._lines: dict[str, list[Line]] = defaultdict(list)
 
@@ -98,6 +104,8 @@ class Materials:
                     record.place("component"), MAY_CHANGE_PLAN, f"{text}. The plan does not wait for it"
                 )
                 continue
+            if component not in self._routes:
+                self._doubt_spelling(component, self._products, record.place("component"))
             consumes = step.setdefault("consumes", {})
             consumes[component] = consumes.get(component, 0) + max(
                 self._started(component, amount, ROUND_FLOOR), _SMALLEST
@@ -138,9 +146,21 @@ class Materials:
 
         return None if table.is_strict() else Part("the materials", remove)
 
-    def _matters(self, item: str) -> bool:
+    def _matters(self, item: str, record: Record) -> bool:
         """An export has every item. Only those that are consumed bear on the plan."""
+        if item not in self._consumed and item not in self._routes:
+            self._doubt_spelling(item, self._spellings, record.place("item"))
         return item in self._consumed or self._document.context.is_ours
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return {plain_words(item): item for item in self._consumed}
+
+    def _doubt_spelling(self, item: str, spellings: dict[str, str], place: Place) -> None:
+        context = self._document.context
+        if not context.exact_names and (like := spellings.get(plain_words(item), item)) != item:
+            text = f"{quoted(item)} was not taken for {quoted(like)}. If they are the same, spell them alike"
+            context.findings.warn(place, MAY_CHANGE_PLAN, text)
 
     def write_supply(self, items: dict[str, Record], stock: list[Table], receipts: list[Table]) -> None:
         document, on_hand = self._document, dict[str, Decimal | int]()
@@ -151,7 +171,7 @@ class Materials:
         ]:
             with record.or_left_out():
                 if (
-                    self._matters(item := record.key("item"))
+                    self._matters(item := record.key("item"), record)
                     and (amount := record.amount(role, signed=True)) is not None
                 ):
                     on_hand[item] = on_hand.get(item, 0) + amount
@@ -166,7 +186,7 @@ class Materials:
             }
         for item, record in items.items():
             if (
-                self._matters(item)
+                self._matters(item, record)
                 and item not in self._routes
                 and (time := record.time("lead_time", "lead time")) is not None
             ):
@@ -182,7 +202,7 @@ class Materials:
         uses = Counter[str]()
         for record in (record for table in tables for record in self._read(table)):
             with record.or_left_out():
-                if not self._matters(item := record.key("item")):
+                if not self._matters(item := record.key("item"), record):
                     continue
                 due = record.required("quantity", record.amount("quantity"))
                 if (received := record.amount("completed")) and not _is_what_is_left(record.table):

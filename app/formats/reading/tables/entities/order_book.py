@@ -9,9 +9,9 @@ from app.formats.reading.messages import MOST_FAULTS, Place, quoted, suggestion
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.document import Document, Part
-from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.orders import Demand, Demands, order_names
 from app.formats.reading.tables.entities.records import Record, Records
+from app.formats.reading.tables.entities.written import Written
 
 # Reads a table with the import's way of writing numbers, its dates and its unit of time.
 Reader = Callable[[Table], Records]

@@ -7,14 +7,14 @@ from typing import Any
 
 from app.formats.reading.json_syntax import member
 from app.formats.reading.messages import Place, listed, printable
-from app.formats.reading.tables.cells.words import plain_words
+from app.formats.reading.tables.cells.words import plain_words, tick
 from app.formats.reading.tables.columns.roles import Role
 from app.formats.reading.tables.columns.table import Choice, Table
 from app.formats.reading.tables.document import Document, Part
-from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.machine_properties import MachineProperties
 from app.formats.reading.tables.entities.order_book import Reader
 from app.formats.reading.tables.entities.records import Record
+from app.formats.reading.tables.entities.written import Written
 from app.shop.limits import MAX_PEOPLE
 from app.shop.resources import Pool
 
@@ -44,6 +44,8 @@ class Pools:
 
     def _add(self, name: str, record: Record) -> None:
         count, skills = record.count("count"), record.names("skills")
+        table = record.table
+        skills += [str(table.header.cell(at)) for at in table.find_all("skill") if tick(record.row.cell(at))]
         entry = self.entries.setdefault(name, {"name": name})
         self._places.setdefault(name, record.place())
         if count is not None and entry.setdefault("count", count) != count:

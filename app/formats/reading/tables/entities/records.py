@@ -19,7 +19,7 @@ from app.formats.reading.tables.columns.roles import SHEETS, Role
 from app.formats.reading.tables.columns.statuses import kept_rows
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.columns.time_columns import RuleTimes
-from app.formats.reading.tables.columns.trimmings import says_total
+from app.formats.reading.tables.columns.trimmings import is_footer
 from app.formats.reading.tables.files.sheets import Row, Untidy, Unusable, is_text
 from app.formats.reading.values import EXACT, as_count, as_name
 from app.shop.errors import InputError
@@ -75,7 +75,7 @@ class Records:
         required = [self.columns.get(role) for role in SHEETS[table.kind or "routing"].required]
         for row in kept_rows(table):
             alone = sum(map(bool, row.cells)) == 1 and (len(required) > 1 or not row.cell(required[0]))
-            if not table.context.exact_names and (alone or says_total(next(filter(None, row.cells), ""))):
+            if not table.context.exact_names and (alone or is_footer(row)):
                 table.context.findings.warn(
                     table.place(row), "unused_row", "this row is a total or a note, and was not used"
                 )

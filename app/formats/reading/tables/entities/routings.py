@@ -124,6 +124,12 @@ class Routing:
         ) and not self._machines.names_a_machine(row):
             # A spreadsheet sums the step numbers too, which gives a number that no step has.
             return not step or self._step_uses[step] == 1
+        if (
+            self.table.layout == "long"
+            and is_total(row)
+            and not (row.cell(self._job_type) or self._machines.names_a_machine(row))
+        ):
+            return True
         if step[:1].isdigit() or (step and row.cell(self._job_type)) or self._machines.names_a_machine(row):
             return False
         if self.table.layout == "matrix" and row.cell(self._job_type):

@@ -8,9 +8,9 @@ from decimal import Decimal
 from app.formats.reading.messages import MOST_LISTED, shortened
 from app.formats.reading.tables.cells.words import is_blank
 from app.formats.reading.tables.columns.table import Table
-from app.formats.reading.tables.entities.job_types import Written
 from app.formats.reading.tables.entities.order_book import OrderBook, Reader
 from app.formats.reading.tables.entities.records import Record
+from app.formats.reading.tables.entities.written import Written
 
 
 class Scrap:

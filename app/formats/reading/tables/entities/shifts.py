@@ -14,7 +14,7 @@ from app.formats.reading.tables.cells.weekdays import weekday_named, weekdays_in
 from app.formats.reading.tables.cells.words import is_blank, plain_words, tick
 from app.formats.reading.tables.columns.date_columns import Dates
 from app.formats.reading.tables.columns.evidence import rough_number
-from app.formats.reading.tables.columns.further_sheets import is_break
+from app.formats.reading.tables.columns.shift_columns import is_break
 from app.formats.reading.tables.columns.statuses import is_value
 from app.formats.reading.tables.columns.table import Table
 from app.formats.reading.tables.files.sheets import Row, is_text
@@ -122,7 +122,13 @@ class ShiftRows:
     def _shifts(self, row: Row) -> Iterator[Shift]:
         """A row's days stand in one cell, or each has a column with a tick or with its hours, or it has a date."""
         table, begins, ends = self._table, self._table.find("from"), self._table.find("to")
-        hours = self._hours(row, begins, ends) if begins is not None else []
+        lasts = table.find("time") if like_a_date(row.cell(begins)) or not _DASH.search(row.cell(begins)) else None
+        if begins is not None and ends is None and lasts is not None and row.cell(lasts):
+            start = self._clock(row, begins, row.cell(begins))
+            length = self._clock(row, lasts, row.cell(lasts))
+            hours = [(start, (start + length) % DAY)] * bool(length)
+        else:
+            hours = self._hours(row, begins, ends) if begins is not None else []
         for column in (at for at in table.find_all("weekday") if tick(row.cell(at)) is None):
             yield from (Shift((self._weekday(column),), *each) for each in self._hours(row, column, None))
         date = self._day(row, self._date) or (None if row.cell(self._listed) else self._day(row, begins))
