@@ -58,7 +58,7 @@ def test_it_leads_with_the_late_orders_and_what_they_waited_for(page, doors):
             "Mon 4 Jan",
             "Tue 5 Jan 10:30",
             "10 h 30 min",
-            re.compile(r"its own work .*other work on (Saw|Booth)"),
+            re.compile(r"its own work on Booth .*other work on (Saw|Booth)"),
         ]
     )
     page.get_by_role("button", name="SO-2").click()
@@ -175,7 +175,7 @@ def test_what_if_shows_both_plans_side_by_side(page, doors):
     dialog = page.get_by_role("dialog")
     dialog.get_by_label("What if").select_option(label="there were another shift")
     dialog.get_by_label("Monday").check()
-    dialog.get_by_label("From").fill("14:00")
+    dialog.get_by_label("From", exact=True).fill("14:00")
     dialog.get_by_label("To", exact=True).fill("22:00")
     dialog.get_by_role("button", name="Plan and compare").click()
 

@@ -35,7 +35,7 @@ def test_after_the_plans_end_a_new_order_is_made_from_now_and_only_once(page, se
     press(dialog, "Replan")
 
     # The saw is still set up for doors, and so is the booth: 10 minutes and 20.
-    expect(page.get_by_role("row", name="Rush 1")).to_contain_text("Thu 7 Jan 09:30")
+    expect(page.get_by_role("row", name="Rush 1 New")).to_contain_text("Thu 7 Jan 09:30")
     expect(page.locator("main")).not_to_contain_text(API_WORDS)
     (replan,) = server.client.get("/v1/runs", params={"based_on": run["id"]}).json()["data"]
     assert replan["time_limit"] == 0.2
@@ -51,7 +51,7 @@ def test_what_ifs_leave_the_past_alone_and_are_known_by_all_their_changes(page, 
     for machine in ("Booth", "Saw"):
         press(page, "What if…")
         expect(page.get_by_label("Change the plan from, time of day")).to_have_value("13:00")
-        page.get_by_label("One more like").select_option(machine)
+        page.get_by_label("One more like", exact=True).select_option(machine)
         press(page, "Plan and compare")
         expect(page.get_by_role("row", name="SO-1")).to_contain_text("–Mon 4 Jan 12:30Mon 4 Jan 12:30")
         titles = page.get_by_role("region", name="Schedules").get_by_role("link")

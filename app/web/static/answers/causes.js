@@ -22,9 +22,9 @@ const WORDS = {
   order: ["waiting for the order ", ""],
   changeover: ["changeovers on ", ""],
   release: ["its release"],
-  wait: ["waits after steps"],
-  own_work: ["its own work"],
-  closed: ["closed time"],
+  wait: ["the wait after ", ""],
+  own_work: ["its own work on ", ""],
+  closed: ["off hours of ", ""],
   pin: ["a pin"],
 };
 
@@ -52,7 +52,7 @@ export function causesOf(plan, order, signal) {
 function inWords({ kind, name }) {
   const [before, after] = WORDS[kind] ?? [`${kind} `, ""];
   if (after === undefined) return before;
-  return name ? [before, h("strong", null, named(name)), after] : before.replace(/ (on|of|for) $/, "");
+  return name ? [before, h("strong", null, named(name)), after] : before.replace(/ (on|of|for|after) $/, "");
 }
 
 /**
