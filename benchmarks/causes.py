@@ -14,6 +14,7 @@ from app.shop.model import Calendar, Instance, Shift, Step
 from app.shop.orders import Moment
 from app.shop.schedule import Schedule
 from app.shop.sequences import Sequences
+from app.solvers.lots.plan.feasible_order import in_feasible_order
 from app.solvers.lots.plan.from_schedule import batch_tables, joined, plan_by_batches
 from app.solvers.lots.plan.tables import tabulate
 from app.solvers.lots.plan.timing import schedule_of, time_plan
@@ -87,14 +88,15 @@ def trials(
     """Yield for each of the orders that end last its first cause's kind, and whether relief brought it forward."""
     horizon = 4 * schedule.makespan
     tables = tabulate(instance, horizon)
-    plan = joined(tables, plan_by_batches(tables, batch_tables(instance, schedule))[0])
+    plan = in_feasible_order(tables, joined(tables, plan_by_batches(tables, batch_tables(instance, schedule))[0]))
     if tables.factory:  # who does what is chosen anew in each timing, so the causes must be those of this one
         schedule = schedule_of(instance, tables, plan)
     done, paths = time_plan(instance, tables, plan).done, CriticalPaths(Sequences(Layout(instance), schedule))
     for order in done.argsort()[::-1][:: max(1, len(done) // orders)][:orders].tolist():
         if cause := next((each for each in paths.causes(order) if each.kind not in skipped), None):
             better = relieved(instance, cause)
-            yield cause.kind, bool(time_plan(better, tabulate(better, horizon), plan).done[order] < done[order])
+            timed = time_plan(better, tabulate(better, horizon), plan)
+            yield cause.kind, not timed.is_broken and bool(timed.done[order] < done[order])
 
 
 def main() -> None:
