@@ -17,8 +17,12 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     """
     document = INSTANCE.write(instance, instance.shop)
     if instance.added_orders and not instance.replan:
+        given, standing = len(instance.orders) - len(instance.added_orders), instance.standing
+        if standing:
+            standing = replace(standing, cohorts=tuple(each for each in standing.cohorts if each.order < given))
+        without = replace(instance, added_orders=(), purchases=(), standing=standing)
         with suppress(InputError):
-            if netted(replace(instance, added_orders=(), purchases=())).added_orders == instance.added_orders:
+            if netted(without).added_orders == instance.added_orders:
                 del document["added_orders"]
     return document
 
