@@ -7,7 +7,10 @@ import pytest
 from app.shop.assignments import Assignments
 from app.shop.check import check_schedule
 from app.shop.model import Resumption
+from app.solvers.auto import AUTO
+from app.solvers.control import FloorSolution
 from app.solvers.cp_sat_method import CP_SAT, CpSatOptions
+from app.solvers.lots.baselines import EDD
 from app.solvers.solving import solve
 from tests.exhaustive import TooManyStatesError, can_reach
 from tests.factories import factory_plan, tiny_factory
@@ -144,6 +147,28 @@ def test_a_tool_may_be_worth_a_second_setup():
     orders = [("Left", 1, {"due": 3}), ("Right", 1, {"due": 6}), ("Left", 1, {})]
     found = best(floor(routes, orders, {"tools": [{"name": "Jig"}]}), "tardiness")
     assert (found.score.tardiness, found.score.makespan, found.lower_bound) == (0, 9, 8)
+
+
+def test_a_large_batch_that_needs_nothing_has_one_start():
+    """The cart waits for all 5,000 frames, of which 480 are welded on each Friday."""
+    routes = {"Frame": [{"times": {"Welder": 1}}], "Cart": [{"times": {"Bench": 3}}]}
+    shop = {"calendars": [{"shifts": [{"days": ["fri"], "from": "06:00", "to": "14:00"}]}]}
+    instance = floor(routes, [("Frame", 5000, {}), ("Cart", 1, {"after": ["SO-0"]})], shop, start=FRIDAY)
+    batched = tuple(replace(each, transfer_batch="order") for each in instance.shop.job_types)
+    instance = replace(instance, shop=replace(instance.shop, job_types=batched))
+    late = replace(instance, resumption=Resumption(instance.cohorts, (900, 900), (0, 0)))
+    found = proved(instance, "makespan", solve(late, EDD).schedule, work=1)
+    assert found.score.makespan == found.lower_bound == 10 * 7 * 1440 + 203
+
+
+def test_no_schedule_beats_what_auto_calls_optimal():
+    confirmed = 0
+    for seed in range(100, 116):
+        instance = tiny_factory(seed, batch_steps=4, copies=2, longest=3, machines=2)
+        result = solve(instance, AUTO, AUTO.options(max_iterations=20), time_limit=600)
+        found = FloorSolution(result.score, list, {}, result.lower_bound, result.tardiness_bound or 0)
+        confirmed += is_confirmed(instance, found) and result.optimal
+    assert confirmed > 7
 
 
 def test_the_method_proves_what_the_bounds_cannot():

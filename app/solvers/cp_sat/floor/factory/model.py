@@ -50,7 +50,9 @@ class FactoryModel:
         for lot in self.scope.whole_lots:
             self._keep_whole(lot)
         add_tools(self.lanes)
+        yield
         add_people(self.lanes)
+        yield
         add_stock(self.lanes, self.batches)
         self._add_goals()
 
@@ -62,8 +64,12 @@ class FactoryModel:
             return int(values[variable.index]) * self.unit
 
         for step, batch in zip(self.shop.steps, self.batches, strict=True):
-            machine[step.places] = next(at for at, literal in batch.chosen.items() if values[literal.index])
+            machine[step.places] = own = next(at for at, literal in batch.chosen.items() if values[literal.index])
             start[step.places], end[step.places] = list(map(ticks, batch.starts)), list(map(ticks, batch.ends))
+            if len(batch.starts) < step.size and (time := step.times[own]):
+                hours = self.shop.hours[own]
+                worked = hours.worked(ticks(batch.starts[0])) + time * np.arange(step.size)
+                start[step.places], end[step.places] = hours.start_after(worked), hours.end_after(worked + time)
         shop, people, tools = self.shop.instance.shop, list[Need](), list[Need]()
         for turn in self.lanes.turns:
             steps = [step.given for step, literal in turn.members if values[literal.index]]
@@ -84,7 +90,7 @@ class FactoryModel:
         cp, build, step, unit = self.cp, self.lanes.build, self.shop.steps[index], self.unit
         low, high = self.scope.windows[index]
         low = max(low, step.pin.at.ticks) if step.pin and step.pin.at else low
-        starts, ends = ([build.time(low, max(low, high)) for _ in range(step.size)] for _ in range(2))
+        starts, ends = ([build.time(low, max(low, high)) for _ in range(self.scope.pieces(step))] for _ in range(2))
         arrival: Term = step.arrival // unit
         if not step.is_first:
             arrival = self.batches[-1].ends[-1] + self.shop.steps[index - 1].wait // unit
@@ -93,7 +99,7 @@ class FactoryModel:
             cp.add(starts[0] >= self.batches[step.twin].starts[0])
         for earlier, later in pairwise(starts):
             cp.add(earlier <= later)
-        for start, end, known in zip(starts, ends, np.sort(self.known.start[step.places]).tolist(), strict=True):
+        for start, end, known in zip(starts, ends, np.sort(self.known.start[step.places]).tolist(), strict=False):
             cp.add(end >= start + min(step.times.values()) // unit)
             cp.add_hint(start, known // unit)
         chosen = {}
@@ -116,13 +122,13 @@ class FactoryModel:
             turns = self._turns[machine, index] = [
                 lanes.add_turn(machine, chosen, [(step, chosen)], at) for at in copies
             ]
+            whole = step.size * time
             for turn in turns:
-                cp.add(turn.at.end == turn.at.start + time // self.unit).only_enforce_if(chosen)
+                cp.add(turn.at.end == turn.at.start + whole // len(turns) // self.unit).only_enforce_if(chosen)
             for before, turn in pairwise(turns):
                 self._follow_in_family(before, turn, step.pin is not None or self._is_unsplit(index), chosen)
             if time:
-                least = step.size * time
-                length = lanes.build.time(least, max(least, self.scope.latest)) if step.size > 1 else time // self.unit
+                length = lanes.build.time(whole, max(whole, self.scope.latest)) if turns[1:] else whole // self.unit
                 intervals.append(cp.new_optional_interval_var(turns[0].at.start, length, turns[-1].at.end, chosen, ""))
             yield
         cp.add_no_overlap(intervals)

@@ -10,7 +10,7 @@ from app.fluid.bounds.divisor import floor_time_divisor
 from app.shop.arrays import whole_amounts
 from app.shop.calendars import OpenTime, duty_times
 from app.shop.outcome import done_before
-from app.solvers.cp_sat.floor.batches import BatchShop
+from app.solvers.cp_sat.floor.batches import BatchShop, BatchStep
 from app.solvers.cp_sat.floor.scope import MAX_LITERALS, FloorScope
 from app.solvers.cp_sat.size import MAX_SUM
 
@@ -84,6 +84,15 @@ class FactoryScope(FloorScope):
         in_misses = (len(firm) + len(instance.pins)) * (self.latest + max([0, *firm])) // self.unit
         return max(super().largest_sum, int(in_amounts), in_misses)
 
+    def pieces(self, step: BatchStep) -> int:
+        """Return how many starts a batch step has: one for each copy, unless a gap between them could gain nothing."""
+        shop, given = self.shop.instance.shop, step.given
+        needs = any(
+            shop.work_needs(given, at) or shop.changeover_needs(given, at) or self.shop.capacity(at)
+            for at in step.times
+        )
+        return step.size if needs or given.tools or given.consumes or given.uninterrupted else 1
+
     def most_loads(self, oven: int) -> int:
         """Return how many loads an oven can run in the scope."""
         steps = [self.shop.steps[index] for index in self.turns[oven]]
@@ -94,7 +103,7 @@ class FactoryScope(FloorScope):
         """Return whether the model is small enough to build, and its numbers small enough for CP-SAT."""
         shop, turns, literals = self.shop, 0, 0
         for machine, able in self.turns.items():
-            own = copies = sum(shop.steps[index].size for index in able)
+            own = copies = sum(self.pieces(shop.steps[index]) for index in able)
             if shop.capacity(machine):
                 own = self.most_loads(machine)
                 literals += own * (4 * copies + len({shop.steps[index].family for index in able}) ** 2)
@@ -106,7 +115,7 @@ class FactoryScope(FloorScope):
             draws[shop.instance.shop.job_types[step.job_type].name] += step.is_last
         consumed = {item for step in shop.steps for item, _ in step.given.consumes}
         literals += sum(draws[item] ** 2 for item in consumed)
-        ranges = 64 * (turns + shop.instance.operation_count) * (self.latest // self.unit + 1) + self.largest_sum
+        ranges = 64 * (turns + len(shop.steps)) * (self.latest // self.unit + 1) + self.largest_sum
         return turns <= MAX_TURNS and literals <= MAX_LITERALS and ranges < MAX_SUM
 
 

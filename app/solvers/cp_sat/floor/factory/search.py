@@ -11,7 +11,7 @@ from app.shop.outcome import done_before
 from app.shop.schedule import Schedule
 from app.solvers.cp_sat.floor.batches import BatchShop
 from app.solvers.cp_sat.floor.factory.model import FactoryModel
-from app.solvers.cp_sat.floor.factory.scope import FactoryScope, may_pause, serial_time
+from app.solvers.cp_sat.floor.factory.scope import MAX_TURNS, FactoryScope, may_pause, serial_time
 from app.solvers.cp_sat.floor.scope import FloorScope, Goal
 from app.solvers.cp_sat.floor.stages import WORK_ON_CHANGEOVERS, Model, Stages
 
@@ -19,6 +19,8 @@ from app.solvers.cp_sat.floor.stages import WORK_ON_CHANGEOVERS, Model, Stages
 LOOK_AHEAD = 2
 # The shares of the effort: for better schedules, where the proof needs a model of its own, and for all but the tidying.
 SEARCH_SHARE, MAIN_SHARE = 0.7, 0.9
+# A model with more starts than it has time for would only use that time up. Deterministic time is the slower.
+FEW_STARTS, STARTS_PER_SECOND, SECONDS_PER_WORK = 60, 200, 4
 PAUSES = Notice(
     "rules_not_modelled",
     "method",
@@ -35,6 +37,11 @@ class FactorySearch(Stages):
     def run(self) -> None:
         """Where the proof's model holds only feasible schedules, and they cannot miss, it finds the best as well."""
         first, orders = self.best, self.instance.orders
+        seconds = min(self.deadline - self.control.elapsed(), SECONDS_PER_WORK * self.work)
+        starts = sum(map(self._scope("makespan", relaxed=True).pieces, self.shop.steps))
+        if FEW_STARTS + STARTS_PER_SECOND * max(0, seconds) < starts <= MAX_TURNS:
+            self.details = {"status": "unknown"}
+            return
         may_miss = any(pin.at for pin in self.instance.pins) or any(order.firm for order in orders)
         pauses = Feature.OPERATORS in features_of(self.instance) and may_pause(self.shop)
         with self.share(MAIN_SHARE):
