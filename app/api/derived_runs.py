@@ -3,16 +3,18 @@
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
+from app.api.inheritance import inherited, solved_alike
 from app.api.submissions import RUN_FIELDS, Choices, idempotency_of
 from app.formats.reading.fields import read_object, without_nulls
 from app.formats.reading.messages import Place
 from app.formats.reading.replans import REPLAN_FIELDS, read_replan
-from app.formats.reading.what_ifs import SHOP_CHANGES, WHAT_IF_FIELDS, read_what_if
+from app.formats.reading.what_ifs import SHOP_CHANGES, WHAT_IF_FIELDS, read_baseline, read_what_if
 from app.runs.service import Service
 from app.shop.errors import Notice
 from app.shop.limits import Limits
-from app.shop.objective import objective_of
-from app.store.records import Idempotency, Label, RunRecord, Submission, TakenReports
+from app.solvers.registry import DEFAULT_METHOD
+from app.store.packed_plans import pack_plan
+from app.store.records import Idempotency, Label, Submission, TakenReports
 
 Kind = Literal["replan", "what_if"]
 
@@ -51,11 +53,17 @@ def submit_derived(
 ) -> Submission:
     """Queue the run that these fields make of another."""
     first, read = service.schedule(run_id), _KINDS[kind][2]
-    choices = Choices.read(_like(first.run, given, limits) if kind == "what_if" else given, limits)
-    # An objective that was only the default is not handed on: the news may bring the first due date.
-    if choices.objective is None and first.run.objective != objective_of(first.instance):
-        choices = replace(choices, objective=first.run.objective)
-    instance, changes, start_from = read(given, first.instance, first.schedule, limits)
+    given = inherited(first, solved_alike(first, given, limits) if kind == "what_if" else given, DEFAULT_METHOD)
+    choices = Choices.read(given, limits)
+    asked = (
+        {"stability": {}, **given} if published else given,
+        first.instance,
+        first.schedule,
+        limits,
+        choices.objective,
+    )
+    instance, changes, start_from = read(*asked)
+    unchanged = read_baseline(*asked) if kind == "what_if" else None
     if published:
         instance = replace(instance, warnings=instance.warnings + published.warnings)
     same_shop = not any(given.get(field) for field in SHOP_CHANGES)
@@ -64,14 +72,7 @@ def submit_derived(
         instance,
         Label(kind=kind, based_on=run_id, changes=changes, reports=published.reports if published else None),
         start_from=start_from,
+        baseline=unchanged and pack_plan(unchanged.instance, unchanged.start_from),
         shop_id=service.get_instance(first.run.instance_id).shop_id if same_shop else None,
         idempotency=idempotency,
     )
-
-
-def _like(run: RunRecord, given: dict[str, Any], limits: Limits) -> dict[str, Any]:
-    """Fill in how a run was solved, so that a what-if differs from it only in what was asked."""
-    if given.get("method", run.method) != run.method:
-        return {"seed": run.seed} | given
-    seconds = min(run.time_limit, limits.max_time_limit)
-    return {"method": run.method, "options": dict(run.options), "time_limit": seconds, "seed": run.seed} | given

@@ -65,6 +65,16 @@ def solve(
         Path | None,
         typer.Option(metavar="PLAN", readable=False, help="A schedule in JSON to improve. The result is never worse."),
     ] = None,
+    follows: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PLAN", readable=False, help="An earlier --save-plan, whose work lists this plan keeps to."
+        ),
+    ] = None,
+    freeze: flags.Freeze = None,
+    stable: flags.Stable = False,
+    horizon: flags.Horizon = None,
+    price: flags.Price = None,
     seed: flags.Seed = 0,
     threads: flags.Threads = None,
     option: flags.Option = None,
@@ -92,6 +102,11 @@ def solve(
     dry_run: flags.DryRun = False,
 ) -> None:
     """Schedule a file, with no server. Ctrl-C stops early, and keeps the best schedule."""
+    if follows and start_from:
+        fail("A plan that --follows another starts from that one. Leave out --start-from.", BAD_INPUT)
+    if freeze and not follows:
+        fail("--freeze needs a plan to freeze, in --follows.", BAD_INPUT)
+    basis = flags.Basis(follows, "follows", fields={"freeze": freeze}) if follows else None
     _solve(
         flags.Reading(
             file,
@@ -112,7 +127,8 @@ def solve(
         ),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
         flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
-        flags.Basis(start_from) if start_from else None,
+        flags.Basis(start_from) if start_from else basis,
+        flags.stability_of(stable, horizon, price),
     )
 
 
@@ -120,19 +136,16 @@ def solve(
 def replan(
     file: flags.PlannedFile,
     plan: flags.Plan,
-    at: Annotated[
-        str | None,
-        typer.Option(metavar="MOMENT", help="Until when PLAN was followed: an ISO date and time, or a number."),
-    ] = None,
-    freeze: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help="What was to start within so long keeps its machine and sequence."),
-    ] = None,
+    at: flags.At = None,
+    freeze: flags.Freeze = None,
+    stable: flags.Stable = False,
+    horizon: flags.Horizon = None,
+    price: flags.Price = None,
     down: flags.Down = None,
     overtime: flags.Overtime = None,
     news: Annotated[
         str | None,
-        typer.Option(metavar="JSON", help="orders, downtime and overtime as the API takes them, or a file of that."),
+        typer.Option(metavar="JSON", help="A replan's fields as the API takes them, or a file of that."),
     ] = None,
     method: flags.Method = None,
     time_limit: flags.TimeLimit = None,
@@ -153,6 +166,7 @@ def replan(
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
         flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
         flags.Basis(plan, "replan", news, {"at": at, "freeze": freeze, "downtime": down, "overtime": overtime}),
+        flags.stability_of(stable, horizon, price),
     )
 
 
@@ -160,6 +174,11 @@ def replan(
 def what_if(
     file: flags.PlannedFile,
     plan: flags.Plan,
+    at: flags.At = None,
+    freeze: flags.Freeze = None,
+    stable: flags.Stable = False,
+    horizon: flags.Horizon = None,
+    price: flags.Price = None,
     add_machine: Annotated[
         list[str] | None, typer.Option(metavar="LIKE", help="One more machine like this one. May be repeated.")
     ] = None,
@@ -167,7 +186,7 @@ def what_if(
     overtime: flags.Overtime = None,
     changes: Annotated[
         str | None,
-        typer.Option(metavar="JSON", help="machines, shifts, steps and orders as the API takes them, or a file."),
+        typer.Option(metavar="JSON", help="A what-if's fields as the API takes them, or a file of that."),
     ] = None,
     method: flags.Method = None,
     time_limit: flags.TimeLimit = None,
@@ -182,19 +201,31 @@ def what_if(
     threads: flags.Threads = None,
     option: flags.Option = None,
 ) -> None:
-    """Plan the same work from the start with something changed, and compare that with PLAN."""
+    """Plan the same work with something changed, from the start or from --at, and compare that with PLAN."""
     _solve(
         flags.Reading(file),
         flags.Solving(method, time_limit, objective, seed, threads, option or []),
         flags.Writing(output or [], rows, save_plan, save_instance, as_json, progress),
-        flags.Basis(plan, "what_if", changes, {"machines": add_machine, "downtime": down, "overtime": overtime}),
+        flags.Basis(
+            plan,
+            "what_if",
+            changes,
+            {"at": at, "freeze": freeze, "machines": add_machine, "downtime": down, "overtime": overtime},
+        ),
+        flags.stability_of(stable, horizon, price),
     )
 
 
-def _solve(reading: flags.Reading, solving: flags.Solving, writing: flags.Writing, basis: flags.Basis | None) -> None:
+def _solve(
+    reading: flags.Reading,
+    solving: flags.Solving,
+    writing: flags.Writing,
+    basis: flags.Basis | None,
+    stability: dict[str, str | None] | None,
+) -> None:
     from app.cli.solving import solve_file
 
-    solve_file(flags.Flags(reading, solving, writing, basis))
+    solve_file(flags.Flags(reading, solving, writing, basis, stability))
 
 
 @cli.command()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from app.cli.saved_instances import read_saved
 from app.formats.reading.messages import Place, quoted, shortened
 from app.formats.reading.moments import read_start
 from app.formats.reading.plans import on_tick, read_exact_plan, require_feasible
@@ -21,9 +22,13 @@ _ADVICE = "Give the file that --save-instance wrote with it"
 def read_earlier_plan(document: object, instance: Instance, limits: Limits, *, followed: bool) -> Report:
     """Return a plan to replan or to compare with. One that was `followed` must be feasible.
 
-    A file holds no fixed past. So where the plan says that it is a replan, its past is fixed again from the plan.
+    A file holds no fixed past. That comes from what was saved with the plan or else, where the plan says that it is a
+    replan, is fixed again from its operations.
     """
     fields = document if isinstance(document, dict) else {}
+    if (saved := read_saved(document)) and saved.stands_for(instance):
+        exact = replace(saved.instance, name=instance.name, warnings=instance.warnings)
+        return read_saved_plan(document, exact, followed=followed)
     _require_same_start(fields, instance)
     instance, schedule = read_exact_plan(document, instance, Place())
     if isinstance(replan := fields.get("replan"), dict):
@@ -37,6 +42,14 @@ def read_earlier_plan(document: object, instance: Instance, limits: Limits, *, f
             "plan_differs", f"the plan was made with {difference} than this file has. {_ADVICE}"
         )
         instance = replace(instance, warnings=(*instance.warnings, notice))
+    return Report(instance, schedule, 0)
+
+
+def read_saved_plan(document: object, instance: Instance, *, followed: bool = True) -> Report:
+    """Return a plan of the very instance that was saved with it."""
+    instance, schedule = read_exact_plan(document, instance, Place())
+    if followed or instance.replan:
+        require_feasible(schedule, instance, Place())
     return Report(instance, schedule, 0)
 
 

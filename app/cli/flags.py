@@ -56,10 +56,24 @@ PlannedFile = Annotated[
     Path, typer.Argument(metavar="FILE", readable=False, help="What was planned: the same file, or a --save-instance.")
 ]
 Down = Annotated[
-    list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="The machine is down then. May be repeated.")
+    list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="It, or an operator, is down then. May be repeated.")
 ]
 Overtime = Annotated[
-    list[str] | None, typer.Option(metavar="MACHINE=FROM/TO", help="The machine is open then too. May be repeated.")
+    list[str] | None,
+    typer.Option(metavar="MACHINE=FROM/TO", help="It, or an operator, works then too. May be repeated."),
+]
+At = Annotated[
+    str | None, typer.Option(metavar="MOMENT", help="Until when PLAN was followed: an ISO date and time, or a number.")
+]
+Freeze = Annotated[
+    str | None, typer.Option(metavar="TIME", help="What was to start within so long keeps its machine and sequence.")
+]
+Stable = Annotated[bool, typer.Option("--stable", help="Change the near work lists only where that earns its price.")]
+Horizon = Annotated[
+    str | None, typer.Option(metavar="TIME", help="How far those lists reach. [default: 48 hours of working days]")
+]
+Price = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Of changing one of their lines. [default: up to 4 hours late]")
 ]
 FurtherFiles = Annotated[
     list[Path] | None,
@@ -158,7 +172,7 @@ class Writing:
 
 @dataclass(frozen=True)
 class Basis:
-    """An earlier schedule, and what is to come of it: a start for the search, a replan, or a what-if.
+    """An earlier schedule, and what is to come of it: a start, a plan that follows, a replan or a what-if.
 
     `changes` is JSON or the name of a file that holds it, and `fields` is what single flags add to that.
     """
@@ -180,3 +194,9 @@ class Flags:
     solving: Solving
     writing: Writing
     basis: Basis | None = None
+    stability: dict[str, str | None] | None = None
+
+
+def stability_of(stable: bool, horizon: str | None, price: str | None) -> dict[str, str | None] | None:
+    """Either of the times implies --stable."""
+    return {"horizon": horizon, "price": price} if stable or horizon or price else None

@@ -3,30 +3,30 @@
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from app.cli.earlier_plans import read_earlier_plan
-from app.cli.flags import Basis, Reading
+from app.cli.earlier_plans import read_earlier_plan, read_saved_plan
+from app.cli.flags import Basis, Flags, Reading
 from app.cli.outputs import write_mapping
-from app.formats.reading.amendments import Amendment
+from app.cli.saved_instances import Saved, read_saved
 from app.formats.reading.documents import parse_json
 from app.formats.reading.fields import read_list, read_object, without_nulls
 from app.formats.reading.files import File, FileFormat, read_files
 from app.formats.reading.messages import Place, printable, quoted
 from app.formats.reading.plans import read_plan
-from app.formats.reading.replans import REPLAN_FIELDS, read_replan
+from app.formats.reading.replans import REPLAN_FIELDS
 from app.formats.reading.tables import report
 from app.formats.reading.tables.mapping.document import MOST_MAPPING_BYTES, ImportOptions, Mapping, read_mapping
 from app.formats.reading.values import to_decimal
-from app.formats.reading.what_ifs import WHAT_IF_FIELDS, read_what_if
+from app.formats.reading.what_ifs import WHAT_IF_FIELDS
 from app.formats.writing.exports import Report
 from app.shop.errors import Fault, InputError
 from app.shop.limits import Limits
-from app.shop.model import Instance
+from app.shop.model import Instance, Shop
 from app.shop.schedule import Schedule
 
 T = TypeVar("T")
@@ -39,7 +39,9 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
-def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, report.Reading | None]:
+def read_instance_file(
+    reading: Reading, limits: Limits, earlier_orders: Collection[str] = ()
+) -> tuple[Instance, report.Reading | None]:
     """Return the instance and, for tables, how they were read. Write their mapping, if that was asked for."""
     tables = ImportOptions.of(
         _read_mapping(reading.mapping) if reading.mapping else None,
@@ -62,6 +64,7 @@ def read_instance_file(reading: Reading, limits: Limits) -> tuple[Instance, repo
         copies=reading.copies,
         encoding=reading.encoding,
         tables=tables,
+        earlier_orders=earlier_orders,
     )
     if found and paths[0] != reading.file and instance.name == paths[0].stem:
         name = printable(reading.file.resolve().name)
@@ -102,15 +105,37 @@ def read_start_from(basis: Basis, instance: Instance, limits: Limits) -> Schedul
 
 def read_before(basis: Basis, instance: Instance, limits: Limits) -> Report:
     """Return the plan that a replan or a what-if comes from."""
-    read = partial(read_earlier_plan, instance=instance, limits=limits, followed=basis.kind == "replan")
+    return read_before_and_saved(basis, instance, limits)[0]
+
+
+def read_before_and_saved(basis: Basis, instance: Instance, limits: Limits) -> tuple[Report, Saved | None]:
+    def read(document: object) -> tuple[Report, Saved | None]:
+        return read_earlier_plan(document, instance, limits, followed=basis.kind == "replan"), read_saved(document)
+
     return _with_plan(basis.plan, instance, limits, read)
+
+
+def read_followed(basis: Basis, limits: Limits) -> tuple[Report, Saved]:
+    """Return the plan that a fresh instance follows. Its own instance was saved with it."""
+
+    def read(document: object) -> tuple[Report, Saved]:
+        if (saved := read_saved(document)) is None:
+            raise Place().error("invalid_file", "--follows needs a plan that --save-plan wrote, which has its instance")
+        return read_saved_plan(document, saved.instance), saved
+
+    return _in_plan(basis.plan, limits.max_operations, limits, read)
 
 
 def _with_plan(path: Path, instance: Instance, limits: Limits, read: Callable[[object], T]) -> T:
     if instance.operation_count > limits.max_operations:
         text = f"the instance has {instance.operation_count:,} operations, and a run may have {limits.max_operations:,}"
         raise Place("FILE").error("too_many_operations", text)
-    data = _read_bytes(path, limits.max_body_bytes + BYTES_PER_OPERATION * instance.operation_count)
+    return _in_plan(path, instance.operation_count, limits, read)
+
+
+def _in_plan(path: Path, operations: int, limits: Limits, read: Callable[[object], T]) -> T:
+    most = limits.max_body_bytes + BYTES_PER_OPERATION * operations
+    data = _read_bytes(path, min(most, path.stat().st_size) if os.path.isfile(path) else most)  # noqa: PTH113
     try:
         if not data[:100].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
             raise Place().error("invalid_file", "this is no schedule in JSON. Write one with --save-plan plan.json")
@@ -119,14 +144,19 @@ def _with_plan(path: Path, instance: Instance, limits: Limits, read: Callable[[o
         raise _in_file(path, error) from None
 
 
-def read_changes(basis: Basis, instance: Instance, schedule: Schedule, limits: Limits) -> Amendment:
-    """Return the instance that a replan or a what-if makes of this one."""
-    if basis.kind == "replan":
-        return read_replan(_fields(basis, "the news", REPLAN_FIELDS, limits), instance, schedule, limits)
-    return read_what_if(_fields(basis, "a what-if", WHAT_IF_FIELDS, limits), instance, schedule, limits)
+def read_fields(flags: Flags, shop: Shop, limits: Limits) -> dict[str, Any]:
+    """Return what the flags ask of a plan that comes of another, as the fields of the API's request."""
+    basis, fields = flags.basis, {}
+    if basis:
+        noun, known = ("the news", REPLAN_FIELDS) if basis.kind == "replan" else ("a what-if", WHAT_IF_FIELDS)
+        fields = _fields(basis, noun, known, shop, limits)
+    if flags.stability is not None:
+        times = {key: _moment(text) for key, text in flags.stability.items() if text}
+        fields["stability"] = given | times if isinstance(given := fields.get("stability", {}), dict) else given
+    return fields
 
 
-def _fields(basis: Basis, noun: str, known: tuple[str, ...], limits: Limits) -> dict[str, Any]:
+def _fields(basis: Basis, noun: str, known: tuple[str, ...], shop: Shop, limits: Limits) -> dict[str, Any]:
     """Join the JSON and the single flags. A flag's list is added to the JSON's, and any other flag replaces it."""
     path = next(iter(basis.changes_file), None)
     data = _read_bytes(path, limits.max_body_bytes) if path else basis.changes or "{}"
@@ -136,7 +166,9 @@ def _fields(basis: Basis, noun: str, known: tuple[str, ...], limits: Limits) -> 
         raise (_in_file(path, error) if path else error) from None
     for name, value in without_nulls(basis.fields).items():
         if isinstance(value, list):
-            added = map(_span if name in ("downtime", "overtime") else lambda like: {"like": like}, value)
+            added = map(
+                partial(_span, shop) if name in ("downtime", "overtime") else lambda like: {"like": like}, value
+            )
             fields[name] = [*(read_list(fields, name, Place()) if name in fields else ()), *added]
         else:
             fields[name] = _moment(str(value))
@@ -147,13 +179,15 @@ def _moment(text: str) -> object:
     return to_decimal(text) if _NUMBER.fullmatch(text := text.strip()) else text
 
 
-def _span(text: str) -> dict[str, object]:
+def _span(shop: Shop, text: str) -> dict[str, object]:
     machine, _, times = text.rpartition("=")
     if not machine or times.count("/") != 1:
         example = '"Mill 2=2027-01-05T10:00/2027-01-05T16:00" or "Saw=120/180"'
         raise Place("MACHINE=FROM/TO").error("invalid_value", f"{quoted(text)} must be like {example}")
     begins, ends = map(_moment, times.split("/"))
-    return {"machine": machine.strip(), "from": begins, "to": ends}
+    name = machine.strip()
+    is_person = name not in shop.machine_names and any(name in (each.name, each.pool) for each in shop.people)
+    return {"operator" if is_person else "machine": name, "from": begins, "to": ends}
 
 
 def _in_file(path: Path, error: InputError) -> InputError:

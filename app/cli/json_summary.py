@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
-from app.formats.writing.comparison import comparison_document
+from app.formats.writing.comparison import comparison_document, plan_figures
 from app.formats.writing.exports import Report
 from app.formats.writing.numbers import exact_time
 from app.shop.clock import Clock
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from app.solvers.solving import Result
 
 
-def summary_document(request: Request, result: "Result", report: Report, status: str) -> dict[str, object]:
+def summary_document(
+    request: Request, result: "Result", report: Report, status: str, baseline: Report | None = None
+) -> dict[str, object]:
     """The fields are those of the API's instance and run, so that one program can read both."""
     instance = request.instance
     return {
@@ -38,7 +40,8 @@ def summary_document(request: Request, result: "Result", report: Report, status:
         "seed": request.seed,
         "options": request.options.model_dump(mode="json"),
         "result": _result(instance, result, report),
-        "comparison": request.before and comparison_document(request.before, report),
+        "comparison": request.before
+        and comparison_document(request.before, report) | {"baseline": baseline and plan_figures(baseline)},
         "warnings": [asdict(notice) for notice in (*instance.warnings, *result.warnings)],
     }
 
@@ -63,6 +66,8 @@ def _result(instance: Instance, result: "Result", report: Report) -> dict[str, o
         "changeovers": result.score.changeovers,
         "changeover_time": exact_time(shop, result.changeover_time),
         "moved_lots": result.score.moved_lots if instance.replan else None,
+        "list_changes": result.score.list_changes if result.keeps_lists else None,
+        "misses": exact_time(shop, result.score.misses),
         "solve_seconds": result.solve_seconds,
         "details": dict(result.details),
     }

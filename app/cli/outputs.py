@@ -6,7 +6,8 @@ import secrets
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, cast, get_args
 
@@ -55,6 +56,16 @@ def check_outputs(writing: Writing, sources: list[Path]) -> None:
 
 def write_output(path: Path, report: Report, rows: str = "operations") -> None:
     _write(path, "schedule", lambda: _pieces(report, _FORMATS[path.suffix.lower()], rows))
+
+
+def write_plan(path: Path, report: Report, saved: dict[str, object]) -> None:
+    """Write every operation as JSON, and last what a later command needs to go on from them."""
+
+    def pieces() -> Iterator[bytes]:
+        for piece, following in pairwise(chain(_pieces(report, "json", "operations"), [b""])):
+            yield piece if following else piece.rstrip().removesuffix(b"}") + b',\n"saved":' + dumps(saved) + b"}\n"
+
+    _write(path, "schedule", pieces)
 
 
 def write_instance(path: Path, instance: Instance) -> None:

@@ -1,21 +1,32 @@
 """The flags of a command that solves, read and checked before any solving."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from app.cli.flags import Flags, Solving
-from app.cli.inputs import input_files, read_before, read_changes, read_instance_file, read_start_from
+from app.cli.inputs import (
+    input_files,
+    read_before_and_saved,
+    read_fields,
+    read_followed,
+    read_instance_file,
+    read_start_from,
+)
 from app.cli.outputs import check_outputs
+from app.formats.reading.amendments import Amendment, read_stability
 from app.formats.reading.choices import read_method, read_objective, read_options, read_seed, read_time_limit
 from app.formats.reading.documents import parse_json
 from app.formats.reading.messages import Place, quoted
+from app.formats.reading.replans import read_following, read_replan
 from app.formats.reading.tables.report import Reading
+from app.formats.reading.what_ifs import read_baseline, read_what_if
 from app.formats.writing.exports import Report
 from app.settings import usable_cores
 from app.shop.errors import InputError
 from app.shop.limits import Limits
 from app.shop.model import Instance
 from app.shop.objective import Objective, objective_of
+from app.shop.replanning.following import orders_known_to
 from app.shop.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -24,7 +35,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Request:
-    """In a replan or a what-if, `before` is the plan that it comes from, and `changes` says what is different."""
+    """`before` is the plan that it comes from, if any, and `changes` says what is different."""
 
     instance: Instance
     method: "AnyMethod"
@@ -37,6 +48,8 @@ class Request:
     before: Report | None
     changes: list[str]
     reading: Reading | None
+    source: Instance | None = None  # as the file has it, unless there is news
+    baseline: Amendment | None = None  # of a what-if
 
 
 def read_request(flags: Flags, limits: Limits) -> Request:
@@ -44,18 +57,31 @@ def read_request(flags: Flags, limits: Limits) -> Request:
     basis, solving = flags.basis, flags.solving
     others = [basis.plan, *basis.changes_file] if basis else []
     check_outputs(flags.writing, [*input_files(flags.reading), *filter(None, [flags.reading.mapping]), *others])
-    instance, reading = read_instance_file(flags.reading, limits)
-    start_from, before, changes = None, None, list[str]()
-    if basis and basis.kind == "plan":
-        start_from = read_start_from(basis, instance, limits)
-    elif basis:
-        before = read_before(basis, instance, limits)
-        instance, changes, start_from = read_changes(basis, before.instance, before.schedule, limits)
+    kind, objective = basis.kind if basis else "plan", read_objective(solving.objective)
+    before, saved = read_followed(basis, limits) if basis and kind == "follows" else (None, None)
+    source, reading = read_instance_file(flags.reading, limits, orders_known_to(before.instance) if before else ())
+    fields, baseline = read_fields(flags, source.shop, limits), None
+    if before:
+        amendment = read_following(fields, source, before.instance, before.schedule, limits, objective)
+    elif basis and kind != "plan":
+        before, saved = read_before_and_saved(basis, source, limits)
+        asked = fields, before.instance, before.schedule, limits, objective
+        amendment = read_replan(*asked) if kind == "replan" else read_what_if(*asked)
+        baseline = read_baseline(*asked) if kind == "what_if" else None
+    else:
+        first = replace(source, stability=read_stability(fields, None))
+        amendment = Amendment(first, [], read_start_from(basis, first, limits) if basis else None)
+    instance = amendment.instance
 
     from app.solvers.registry import DEFAULT_METHOD, METHODS, admit  # slow, so a bad file is refused before it
 
     method = read_method(DEFAULT_METHOD if solving.method is None else solving.method, METHODS)
-    options = read_options(_with_threads(_options(solving.options), solving, method), method.options, method.name)
+    margin = (
+        {"start_margin": saved.start_margin} if saved and saved.method == method.name and saved.start_margin else {}
+    )
+    options = read_options(
+        _with_threads(margin | _options(solving.options), solving, method), method.options, method.name
+    )
     default = min(method.time_limit_for(instance), limits.max_time_limit)
     admit(instance, method, options, limits)
     return Request(
@@ -64,11 +90,13 @@ def read_request(flags: Flags, limits: Limits) -> Request:
         options=options,
         time_limit=read_time_limit(default if solving.time_limit is None else solving.time_limit, limits),
         seed=read_seed(solving.seed),
-        objective=objective_of(instance, read_objective(solving.objective)),
-        start_from=start_from,
-        kind=basis.kind if basis else "plan",
+        objective=objective_of(instance, objective),
+        start_from=amendment.start_from,
+        kind="plan" if kind == "follows" else kind,
         before=before,
-        changes=changes,
+        changes=amendment.changes,
+        source=source if kind in ("plan", "follows") else None,
+        baseline=baseline,
         reading=reading,
     )
 

@@ -3,6 +3,7 @@
 import math
 import sys
 import threading
+from functools import partial
 from time import monotonic
 
 from rich.console import Console
@@ -14,7 +15,9 @@ from rich.text import Text
 from app.cli.failing import on_interrupt
 from app.cli.request import Request
 from app.cli.times import rounded_text, time_text
+from app.formats.writing.report import Report
 from app.shop.schedule import fluid_gap_percent
+from app.solvers import baseline
 from app.solvers.kernels.pauses import solving_clock
 from app.solvers.method import NoScheduleError
 from app.solvers.solving import Progress, Result, solve
@@ -34,11 +37,12 @@ class Search:
         self._started = self._first_at = math.inf
         self._give_up_at = math.inf
         self.interrupted = False
+        self.baseline: Report | None = None  # a what-if's unchanged plan, after the same search
         self.failure: Exception | None = None  # of a method that had reported a schedule before it failed
 
     @property
     def abandoned(self) -> bool:
-        return self._outcome is None
+        return self._thread.is_alive()
 
     def run(self) -> Result:
         """Return the best schedule. Raise NoScheduleError if there is none, or else whatever the method raised."""
@@ -61,18 +65,23 @@ class Search:
 
     def _solve(self) -> None:
         request = self._request
+        seconds = request.time_limit * (baseline.SHARE if request.baseline else 1)
+        search = partial(
+            solve,
+            method=request.method,
+            options=request.options,
+            seed=request.seed,
+            objective=request.objective,
+            cancelled=lambda: self.interrupted,
+        )
         try:
-            self._outcome = solve(
-                request.instance,
-                request.method,
-                request.options,
-                time_limit=request.time_limit,
-                seed=request.seed,
-                objective=request.objective,
-                start_from=request.start_from,
-                cancelled=lambda: self.interrupted,
-                on_progress=self._note,
-            )
+            result = search(request.instance, time_limit=seconds, start_from=request.start_from, on_progress=self._note)
+            self._outcome = result
+            if (unchanged := request.baseline) and not self.interrupted:
+                schedule = baseline.Baseline(unchanged.instance, unchanged.start_from).search(search, seconds, result)
+                self.baseline = (
+                    None if schedule is None or self.interrupted else Report(unchanged.instance, schedule, 0)
+                )
         except Exception as error:
             self._outcome = error
 

@@ -10,9 +10,10 @@ from app.cli.failing import BAD_INPUT, FAILED, INTERRUPTED, fail, failing_on, le
 from app.cli.flags import Flags, Writing
 from app.cli.inputs import read_instance_file
 from app.cli.json_summary import summary_document
-from app.cli.outputs import NotWrittenError, print_output, write_instance, write_output
+from app.cli.outputs import NotWrittenError, print_output, write_instance, write_output, write_plan
 from app.cli.reading import columns_text, preview_document, preview_text, reading_document, refusal_text
 from app.cli.request import Request, read_request
+from app.cli.saved_instances import saved_document
 from app.cli.summary import summary_text
 from app.formats.reading.tables.report import Reading
 from app.formats.writing.exports import Report
@@ -84,7 +85,9 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
     written, errors = [], []
     writers = [(path, partial(write_output, path, report, writing.rows)) for path in writing.files]
     if path := writing.save_plan:
-        writers.append((path, partial(write_output, path, report)))
+        margin = getattr(request.options, "start_margin", 0)
+        saved = saved_document(request.instance, request.source, request.method.name, margin)
+        writers.append((path, partial(write_plan, path, report, saved)))
     if path := writing.save_instance:
         writers.append((path, partial(write_instance, path, request.instance)))
     for path, write in writers:
@@ -106,12 +109,12 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
 
     status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
     if writing.as_json and not writing.to_standard_output:
-        summary = summary_document(request, result, report, status)
+        summary = summary_document(request, result, report, status, search.baseline)
         sys.stdout.buffer.write(dumps(summary | {"reading": reading_document(request.reading)}) + b"\n")
     else:
         notes = [*columns_text(request.reading), *(f"Wrote {path}" for path in written)]
         print(
-            summary_text(request, result, report, status),
+            summary_text(request, result, report, status, search.baseline),
             *notes,
             sep="\n",
             file=sys.stderr if writing.to_standard_output else sys.stdout,

@@ -8,11 +8,11 @@ from app.cli.request import Request
 from app.cli.times import duration_text, moment_text, rounded_text, time_text
 from app.formats.reading.messages import counted, printable, shortened
 from app.formats.writing.exports import Report
-from app.shop.clock import refine
 from app.shop.features import Feature, features_of
 from app.shop.figures import MachineFigures, ResourceFigures
 from app.shop.model import Instance
 from app.shop.outcome import order_done, outcome_of
+from app.shop.replanning.following import plan_before
 
 if TYPE_CHECKING:
     from app.solvers.solving import Result
@@ -21,7 +21,9 @@ BUSIEST_SHOWN = 3
 ORDERS_SHOWN = 8
 
 
-def summary_text(request: Request, result: "Result", report: Report, status: str) -> str:
+def summary_text(
+    request: Request, result: "Result", report: Report, status: str, baseline: Report | None = None
+) -> str:
     instance, shop = request.instance, request.instance.shop
     sizes = (
         f"{counted(instance.job_count, 'job')} of {counted(len(shop.job_types), 'type')}, "
@@ -54,6 +56,8 @@ def summary_text(request: Request, result: "Result", report: Report, status: str
         "To buy": list(_purchases(report)),
         "Changes": request.changes,
         "Before": [_before(request.before)] if request.before else [],
+        "Unchanged": [f"{_before(baseline)}, after the same search"] if baseline else [],
+        "Work lists": list(_changed_lines(report)),
         "Since then": list(_shifts(request.before, instance, result)) if request.before else [],
         "Method": [f"{request.method.name}, {result.solve_seconds:.2f} s{ending}"],
     }
@@ -115,6 +119,19 @@ def _ending(instance: Instance, makespan: int) -> str:
     return f"{time_text(instance.shop, makespan)}{until}"
 
 
+def _changed_lines(report: Report) -> Iterator[str]:
+    instance = report.instance
+    if not (instance.replan and (near := instance.replan.near_lists) and any(near.lines)):
+        return
+    count, lines = report.list_changes
+    yield f"{counted(count, 'change') if count else 'no change'} to {counted(sum(map(len, near.lines)), 'near line')}"
+    for machine, (order, step), change in lines[:ORDERS_SHOWN]:
+        what = f"{shortened(instance.orders[order].name)}, step {step + 1}"
+        yield f"{shortened(instance.shop.machine_names[machine])}: {what} {'out' if change == 'struck' else 'in'}"
+    if count > min(len(lines), ORDERS_SHOWN):
+        yield f"and {count - min(len(lines), ORDERS_SHOWN):,} more"
+
+
 def _before(before: Report) -> str:
     outcome = outcome_of(before.instance, before.schedule)
     makespan = f"makespan {_ending(before.instance, outcome.score.makespan)}"
@@ -126,14 +143,14 @@ def _before(before: Report) -> str:
 
 def _shifts(before: Report, instance: Instance, result: "Result") -> Iterator[str]:
     """Yield how far the orders have moved, the farthest first."""
-    first = refine(before.instance, instance.shop.decimals, instance.shop.subdivision)
-    factor = first.shop.ticks_per_unit // before.shop.ticks_per_unit
-    was = dict(zip((order.name for order in first.orders), order_done(before.instance, before.schedule), strict=True))
+    plan = plan_before(before.instance, before.schedule, instance)
+    ends = zip(before.instance.orders, order_done(before.instance, before.schedule), strict=True)
+    was = {order.name: plan.moment(done) for order, done in ends if done is not None}
     moves = []
     for order, done in zip(instance.orders, order_done(instance, result.schedule), strict=True):
         if done is not None and (earlier := was.get(order.name)) is None:
             moves.append((float("inf"), f"{shortened(order.name)} is done {moment_text(instance, done)}"))
-        elif done is not None and earlier is not None and (shift := done - earlier * factor):
+        elif done is not None and earlier is not None and (shift := done - earlier):
             how_far = f"{duration_text(instance, abs(shift))} {'later' if shift > 0 else 'sooner'}"
             moves.append((abs(shift), f"{shortened(order.name)} is done {how_far}, {moment_text(instance, done)}"))
     if instance.replan:

@@ -112,6 +112,9 @@ def _found(result: Result, marks: list[Mark]) -> Found:
         changeovers=int(result.score.changeovers),
         changeover_time=int(result.changeover_time),
         moved_lots=int(result.score.moved_lots),
+        list_changes=int(result.score.list_changes) if result.keeps_lists else None,
+        change_cost=int(result.score.change_cost),
+        misses=int(result.score.misses),
     )
     return Found(
         schedule=pack_schedule(result.schedule),

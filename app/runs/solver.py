@@ -5,12 +5,18 @@ import json
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
 
+from app.formats.writing.comparison import plan_figures
+from app.formats.writing.numbers import dumps
+from app.formats.writing.report import Report
 from app.runs.messages import Cold, Cores, Done, Paused, Ready, Resumed, Stop, WarmUp
 from app.runs.parent import Parent
 from app.runs.questions import Searcher, answer
 from app.runs.saving import Saver, found_answer
 from app.shop.errors import InputError
+from app.solvers import baseline
 from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.method import NoScheduleError
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
@@ -18,6 +24,7 @@ from app.solvers.registry import METHODS
 from app.solvers.solving import InvalidSolutionError, solve
 from app.solvers.warming_up import warm_up
 from app.store.packed_instances import unpack_instance
+from app.store.packed_plans import unpack_plan
 from app.store.packing import unpack_schedule
 from app.store.records import Claim, Failure
 
@@ -95,20 +102,19 @@ class Solver:
                 method, options, time_limit, seed, objective, lambda: self._stopped_lease == claim.lease
             )
             return Done(found_answer(answer(question, instance, start_from, searcher)))
+        seconds = time_limit * (baseline.SHARE if claim.baseline else 1)
         saver = Saver(self._parent.send, claim.operation_count, time_limit)
+        search = partial(
+            solve,
+            method=method,
+            options=options,
+            seed=seed,
+            objective=objective,
+            cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
+            cores=lambda: self._cores,
+        )
         try:
-            result = solve(
-                instance,
-                method,
-                options,
-                time_limit=time_limit,
-                seed=seed,
-                objective=objective,
-                start_from=start_from,
-                cancelled=lambda: self._stopped_lease == claim.lease or saver.error is not None,
-                on_progress=saver.offer,
-                cores=lambda: self._cores,
-            )
+            result = search(instance, time_limit=seconds, start_from=start_from, on_progress=saver.offer)
         except Exception:
             saver.close()
             with suppress(Exception):  # the first error is the one to report
@@ -118,7 +124,17 @@ class Solver:
         saver.close()
         if saver.error:
             raise saver.error
-        return Done(saver.last(result))
+        found = saver.last(result)
+        if claim.baseline and self._stopped_lease != claim.lease:
+            self._parent.send(found)  # so that it is kept, whatever becomes of the second search
+            unchanged = baseline.Baseline(*unpack_plan(claim.baseline))
+            schedule = unchanged.search(search, seconds, result)
+            is_whole = self._stopped_lease != claim.lease
+            figures = (
+                plan_figures(Report(unchanged.instance, schedule, 0)) if schedule is not None and is_whole else None
+            )
+            found = replace(found, earlier=(), answer={"baseline": json.loads(dumps(figures))})
+        return Done(found)
 
 
 def _failure(error: Exception, claim: Claim) -> Failure:

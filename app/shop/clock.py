@@ -180,3 +180,18 @@ def _refine_replan(replan: Replan, factor: int) -> Replan:
             for each in replan.unworked
         ),
     )
+
+
+def moment_text(instance: Instance, ticks: int) -> str:
+    """Return a moment for a message: the local date and time where there is a start, and else the number."""
+    if (clock := Clock.of(instance)) and abs(ticks) <= clock.limit:
+        return clock.date_at(ticks).replace(tzinfo=None).isoformat(" ", "seconds").removesuffix(":00")
+    return f"{instance.shop.to_decimal(ticks):,f} {instance.shop.time_unit or ''}".rstrip()
+
+
+def length_text(instance: Instance, ticks: int) -> str:
+    """Return a length of time for a message: in hours if it is two or more, and else in the shop's unit."""
+    shop = instance.shop
+    if shop.time_unit and (hours := ticks * SECONDS[shop.time_unit] / shop.ticks_per_unit / SECONDS["h"]) >= 2:
+        return f"{float(hours):,.1f}".removesuffix(".0") + " h"
+    return f"{shop.to_decimal(ticks):,f} {shop.time_unit or ''}".rstrip()

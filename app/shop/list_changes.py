@@ -27,7 +27,7 @@ def lists_of(sequences: Sequences, chosen: Flags) -> list[list[Line]]:
     A line is a lot, or an oven's load. Lots of one order and step that follow each other are one line.
     """
     stages, stage = sequences.layout.stages, sequences.stage[chosen]
-    turn = np.cumsum(sequences.leads)[chosen]
+    turn = np.cumsum(sequences.leads, dtype=np.int64)[chosen]
     return lines_by_machine(sequences.is_oven, sequences.machine[chosen], turn, stages.order[stage], stages.step[stage])
 
 

@@ -354,6 +354,7 @@ class Replan:
     past_assignments: Assignments = NO_ASSIGNMENTS  # those that stay: up to `at`, or the end of what has begun
     tools_in_place: tuple[tuple[int, int], ...] = ()  # as in a Resumption
     near_lists: NearLists | None = None
+    gone_orders: tuple[str, ...] = ()  # of the plans that this one follows, which an `after` may still name
     horizon: int = 0  # how far past `at` those lists reach
     unworked: tuple[MachineSpan, ...] = ()  # before `at`, the hours of shifts that were added later
 

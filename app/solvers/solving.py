@@ -8,6 +8,7 @@ from typing import Any
 from app.shop.check import check_schedule
 from app.shop.clock import Clock
 from app.shop.errors import Notice
+from app.shop.misses import MISS_CODES, miss_warnings
 from app.shop.model import Instance
 from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
 from app.shop.outcome import outcome_of
@@ -40,6 +41,7 @@ class Result:
     late_orders: int | None = None
     changeover_time: int = 0
     warnings: tuple[Notice, ...] = ()
+    keeps_lists: bool = False  # whether there are near lists, for its score's `list_changes` to count against
 
     @property
     def makespan(self) -> int:
@@ -131,6 +133,8 @@ class _Run:
         if found.score.beats(given.score, control.objective):
             return found
         kept = {"schedule": given.schedule, "score": given.score, "changeover_time": given.changeover_time}
+        others = (notice for notice in found.warnings if notice.code not in MISS_CODES)
+        kept["warnings"] = tuple(dict.fromkeys((*others, *given.warnings)))
         return replace(found, **kept, late_orders=given.late_orders, details={**found.details, **given.details})  # type: ignore[arg-type]
 
     def progress(self, solution: AnySolution) -> Progress:
@@ -155,6 +159,7 @@ class _Run:
             raise InvalidSolutionError(f"{self._method.name} made a schedule less tardy than its lower bound.")
         if clock and outcome.score.makespan > clock.limit:
             raise too_long()
+        missed = miss_warnings(self._instance, schedule) if outcome.score.misses else ()
         return Result(
             schedule,
             fluid_bound=proved.fluid,
@@ -166,5 +171,6 @@ class _Run:
             tardiness_bound=None if outcome.late_orders is None else proved.tardiness,
             late_orders=outcome.late_orders,
             changeover_time=outcome.changeover_time,
-            warnings=(*self._warnings, *warnings, *purchase_warnings(self._instance)),
+            keeps_lists=bool(self._instance.replan and self._instance.replan.near_lists),
+            warnings=(*self._warnings, *warnings, *purchase_warnings(self._instance), *missed),
         )

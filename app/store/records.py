@@ -92,8 +92,11 @@ class ResultRecord:
     changeovers: int | None
     changeover_time: Time | None
     moved_lots: int | None
+    list_changes: int | None
+    misses: Time
     solve_seconds: float
     details: Mapping[str, Any]
+    baseline: Mapping[str, Any] | None = None  # a what-if's, as its comparison gives it
     # These are the answer of a run that had a question.
     promised: Time | None = None
     promised_at: str | None = None
@@ -250,6 +253,9 @@ class FloorFigures(NamedTuple):
     changeovers: int | None = None
     changeover_time: int | None = None
     moved_lots: int | None = None
+    list_changes: int | None = None
+    change_cost: int = 0
+    misses: int = 0
 
 
 NO_FIGURES, NO_LABEL = FloorFigures(), Label()
@@ -261,7 +267,8 @@ def score_of(figures: Mapping[str, Any]) -> Score:
     Changeovers that take no time break no tie. A run's last schedule may have more of them, for less work in progress.
     """
     changeovers = figures["changeovers"] if figures.get("changeover_time") else 0
-    return Score(figures["makespan"], figures.get("tardiness") or 0, changeovers, figures.get("moved_lots") or 0)
+    further = ("tardiness", "moved_lots", "misses", "change_cost", "list_changes")
+    return Score(figures["makespan"], changeovers=changeovers, **{key: figures.get(key) or 0 for key in further})
 
 
 class RevisedInstance(NamedTuple):

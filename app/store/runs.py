@@ -234,6 +234,8 @@ def _result(figures: Values, summary: Summary, parameters: Parameters) -> Result
         changeovers=figures.get("changeovers"),
         changeover_time=summary.optional_time(figures.get("changeover_time")),
         moved_lots=None if summary["replanned_at"] is None else figures["moved_lots"],
+        list_changes=figures.get("list_changes"),
+        misses=summary.time(figures.get("misses", 0)),
         details=figures["details"],
         **(figures.get("answer") or {}),
     )

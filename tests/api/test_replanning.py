@@ -112,3 +112,43 @@ def test_a_what_if_on_a_replan_keeps_its_past(client):
     run = derive(client, replan, "what-if", {"steps": [{"job_type": "Bracket", "step": 2, "time": 5}]})
     assert (starts(client, run, "Mill"), run["result"]["makespan"]) == ([4, 21.75, 26.75], 31.75)
     assert run["result"]["fluid_bound"] <= 31.75
+
+
+def test_a_what_ifs_baseline_is_the_unchanged_plan_after_the_same_search(client):
+    """The first plan has the slow sequence. An unused machine changes nothing, though the search finds more."""
+    routes = [
+        {"name": name, "operations": [{"times": {"A": a}}, {"times": {"B": b}}]}
+        for name, a, b in (("X", 9, 1), ("Y", 1, 9))
+    ]
+    first = solve(client, {"shop": {"machines": ["A", "B", "C"], "job_types": routes}, "multiplicities": [1, 1]})
+    run = derive(client, first, "what-if", {"machines": [{"like": "C"}], "method": "spt"})
+    comparison = get(client, f"/v1/runs/{run['id']}/comparison")
+    assert [comparison[side]["makespan"] for side in ("before", "baseline", "after")] == [19, 11, 11]
+
+
+def test_a_run_follows_a_run_or_a_published_plan_and_hands_on_stability_and_its_margin(client):
+    options = {"start_margin": 3, "max_iterations": 1}
+    first = post(
+        client, "/v1/runs?wait=60", {"instance": brackets(), "options": options, "stability": {"price": 2.5}}, 200
+    )
+    assert first["result"]["list_changes"] is None
+    name = f"plan-{uuid.uuid4()}"
+    assert client.put(f"/v1/plans/{name}", json={"run_id": first["id"]}).is_success
+    for follows in (first["id"], name):
+        body = {"instance_id": first["instance_id"], "follows": follows, "options": {"max_iterations": 1}}
+        run = post(client, "/v1/runs?wait=60", body, 200)
+        assert (run["based_on"], run["options"]["start_margin"], run["result"]["list_changes"]) == (first["id"], 3, 0)
+    assert get(client, f"/v1/runs/{run['id']}/comparison")["orders"][0]["shift"] == 0
+    replan = derive(client, run, "replan", {"at": 5, "options": {"max_iterations": 1}})
+    assert replan["options"]["start_margin"] == 3
+    assert get(client, f"/v1/runs/{replan['id']}/schedule")["replan"]["stability"]["price"] == 2.5
+    problem(client.post("/v1/runs", json={"instance": brackets(), "follows": "no-such-plan"}), 404, "not_found")
+    assert client.delete(f"/v1/plans/{name}").status_code == 204
+
+
+def test_an_unknown_field_of_an_order_lists_each_field_once(client):
+    body = {"at": 5, "orders": [{"name": "Bracket", "xyz": 1}]}
+    refusal = problem(
+        client.post(f"/v1/runs/{solve(client, brackets())['id']}/replan", json=body), 422, "unknown_field"
+    )
+    assert refusal["errors"][0]["message"].count('"name"') == 1

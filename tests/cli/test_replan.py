@@ -139,3 +139,19 @@ def test_the_manuals_week_runs_as_it_is_printed():
 
     assert begun_by_ten_on_tuesday("friday-plan.json") == begun_by_ten_on_tuesday("monday-plan.json") != set()
     assert "Rush" in Path("lots.csv").read_text(encoding="utf-8")
+
+
+def test_a_morning_is_one_command_and_its_plan_can_be_replanned():
+
+    run("solve colours.json -m edd --save-plan monday.json --price 7")
+    orders = [each | {"completed": [5]} if each["name"] == "SO-2" else each for each in COLOURS["orders"]]
+    Path("today.json").write_text(json.dumps(COLOURS | {"start": "2027-01-04T06:10", "orders": orders}))
+    assert (
+        "no change to 2 near lines" in run("solve today.json -m edd --follows monday.json --save-plan plan.json").stdout
+    )
+    done = run("replan today.json plan.json -m edd --at 3 --stable --json -o later.json")
+    assert (json.loads(done.stdout)["result"]["list_changes"], done.stderr) == (0, "")
+    assert document("later.json")["replan"]["stability"]["price"] == 7
+    assert "--save-plan" in run("solve today.json --follows later.json", status=2).stderr
+    Path("cut.json").write_text(json.dumps(document("plan.json") | {"saved": {"instance": "AAAA"}}))
+    assert "damaged" in run("solve today.json --follows cut.json", status=2).stderr

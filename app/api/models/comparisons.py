@@ -9,8 +9,7 @@ from app.api.models.schedules import WorkInProgress
 from app.shop.model import TimeUnit
 
 
-class PlanFigures(Out):
-    run_id: str
+class BaselineFigures(Out):
     makespan: float
     end_at: datetime | None
     tardiness: float | None
@@ -18,6 +17,10 @@ class PlanFigures(Out):
     changeovers: int
     changeover_time: float
     work_in_progress: WorkInProgress
+
+
+class PlanFigures(BaselineFigures):
+    run_id: str
 
 
 class OrderInPlan(Out):
@@ -40,4 +43,8 @@ class Comparison(Out):
     time_unit: TimeUnit | None
     before: PlanFigures = Field(description="Of the run in `with`.")
     after: PlanFigures = Field(description="Of the run in the path.")
+    baseline: BaselineFigures | None = Field(
+        description="Of a what-if that has ended: the unchanged plan after the same search. The change is worth the "
+        "difference between this and `after`."
+    )
     orders: list[OrderCompared]

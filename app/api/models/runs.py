@@ -42,6 +42,10 @@ class Result(Out):
     changeovers: int | None = Field(description="Changes of family after a machine's first operation.")
     changeover_time: Exact | None = Field(description="This and the count are null in a run that release 0.1 solved.")
     moved_lots: int | None = Field(description="In a replan, the lots whose machine or start has changed.")
+    list_changes: int | None = Field(
+        description="The lines struck out of the near work lists or written in. Null where no plan came before."
+    )
+    misses: Exact = Field(description="The time by which pins start late and firm orders end late, in all.")
     solve_seconds: float = Field(description="The worker's time for the LP, the method and the check.")
     details: dict[str, Any] = Field(description="The method's own notes. They may change in any release.")
     promised: Exact | None = Field(description="In a promise, when the new order is done. That is now its `due`.")

@@ -178,10 +178,25 @@ class OrderChange(Out):
     moved_lots: int
 
 
+class StabilityInForce(Out):
+    horizon: float
+    price: float
+
+
+class ChangedLine(Out):
+    machine: str
+    order: str
+    step: int
+    change: Literal["struck", "written"]
+
+
 class Replanned(Out):
     at: float
     freeze: float
     moved_lots: int
+    stability: StabilityInForce | None = Field(description="This and the count are null with no near lists.")
+    list_changes: int | None
+    changed_lines: list[ChangedLine]
     orders: list[OrderChange]
 
 

@@ -33,7 +33,7 @@ async def replan_run(id: Id, body: RequestBody, app: App, wait: Wait = 0, key: I
 
 @router.post("/what-if", **STARTS_A_RUN, openapi_extra=json_body("WhatIfIn", example=examples.WHAT_IF))
 async def run_what_if(id: Id, body: RequestBody, app: App, wait: Wait = 0, key: IdempotencyKey = None) -> Answer:
-    """Plan the same work with a machine or a shift more, or with other times or orders, to compare with this run."""
+    """Plan the same work with a machine, a person or a shift more, or with other times or orders, to compare."""
     submit = partial(derive, "what_if", id, key=key, service=app.service, limits=app.limits)
     return await accepted(await body.as_json(submit), app, wait)
 
@@ -46,8 +46,8 @@ async def compare_runs(id: Id, app: App, other: Other = None) -> Answer:
         if (before := other or app.service.get_run(id).based_on) is None:
             raise InputError.at("invalid_parameter", "with", 'This run came from no other, so "with" must name one.')
         document = comparison_document(report_of(before, app), report_of(id, app))
-        return Answer(
-            document | {side: {"run_id": run} | document[side] for side, run in (("before", before), ("after", id))}
-        )
+        sides = {side: {"run_id": run} | document[side] for side, run in (("before", before), ("after", id))}
+        result = app.service.get_run(id).result
+        return Answer(document | sides | {"baseline": result and result.baseline})
 
     return await app.lanes.exports.run(compare)

@@ -23,9 +23,9 @@ from app.api.schemas.parts import (
 from app.formats.reading.additions import MAX_ADDED
 from app.formats.reading.choices import MAX_SEED
 from app.formats.reading.definitions.instances import INSTANCE
-from app.formats.reading.definitions.shops import SHIFT
+from app.formats.reading.definitions.shops import SHIFT, SHOP
 from app.formats.reading.what_ifs import MAX_STEP_CHANGES
-from app.shop.limits import MAX_ORDERS, MAX_SHIFTS, Limits
+from app.shop.limits import MAX_ORDERS, MAX_SHIFTS, MAX_SPANS, Limits
 from app.shop.objective import Objective
 from app.solvers.method import AnyMethod
 from app.solvers.registry import DEFAULT_METHOD, METHODS
@@ -34,6 +34,14 @@ _FOR_ANY_METHOD = {
     "name": described(OPTIONAL_NAME, "To tell it from other runs, and to search by."),
     "objective": described(reference("ObjectiveIn"), "By default the weighted tardiness, if any order has a due date."),
     "seed": {"type": "integer", "minimum": 0, "maximum": MAX_SEED, "description": "0 for a new run, by default."},
+}
+
+
+_TERMS = {
+    "freeze": described(TIME, "What was to start within so long from now keeps its machine and its sequence."),
+    "stability": described(
+        reference("StabilityIn"), "Puts a price on changes to the work lists. Later plans inherit it."
+    ),
 }
 
 
@@ -63,6 +71,8 @@ def _variant(method: AnyMethod, limits: Limits) -> Schema:
             "description": "A schedule to start from, or the id of a run that has one, whose instance is the default.",
             "oneOf": [ID, reference("CheckIn")],
         },
+        "follows": described(ID, "A run's id or a published plan's name: the plan whose work lists this one keeps to."),
+        **_TERMS,
         **_FOR_ANY_METHOD,
         "method": {"type": "string", "const": method.name},
         "time_limit": _time_limit(limits),
@@ -76,27 +86,42 @@ def _variant(method: AnyMethod, limits: Limits) -> Schema:
 def _derived_runs(limits: Limits) -> dict[str, Schema]:
     shared = {
         "orders": list_of("OrderChangeIn", MAX_ORDERS),
-        **Schemas(limits).properties(INSTANCE, "downtime", "overtime"),
+        **Schemas(limits).properties(INSTANCE, "downtime", "overtime", "pins", "receipts", "stock"),
+        **Schemas(limits).properties(SHOP, "job_types"),
+        "available": list_of("AvailableIn", MAX_SPANS),
+        "at": described(MOMENT, "Until when the plan was followed: a number from `start`, or an ISO date and time."),
+        **_TERMS,
         **_FOR_ANY_METHOD,
         "method": reference("MethodIn"),
         "time_limit": _time_limit(limits),
         "options": {"type": "object", "description": "The method's, as in a new run."},
     }
-    replan = {
-        "at": described(MOMENT, "Until when the plan was followed: a number from `start`, or an ISO date and time."),
-        "freeze": described(TIME, "What was to start within so long after `at` keeps its machine and its sequence."),
+    stability = {
+        "horizon": described(TIME, "How far the near lists reach. By default 48 hours, not counting closed days."),
+        "price": described(TIME, "What each list change adds to the objective."),
     }
-    machine = {"like": described(NAME, "Whose times, setups, changeovers and calendar it has."), "name": OPTIONAL_NAME}
+    machine = {"like": described(NAME, "Whose properties, times and calendar it has."), "name": OPTIONAL_NAME}
     shift = Schemas(limits).properties(SHIFT)
-    shift["machines"] = described(MACHINE_NAMES, "By default, all that have a calendar.")
+    shift["machines"] = described(MACHINE_NAMES, "With no `operators` either, all that have a calendar, people too.")
+    shift["operators"] = described(MACHINE_NAMES, "People, or their entries.")
     step = {"job_type": NAME, "step": ORDINAL, "machine": described(NAME, "By default, all of the step's.")}
     what_if = {
         "machines": list_of("NewMachineIn", MAX_ADDED),
+        "operators": list_of("NewOperatorIn", MAX_ADDED),
+        "tools": list_of("NewToolIn", MAX_ADDED),
         "shifts": list_of("NewShiftIn", MAX_SHIFTS),
         "steps": list_of("StepChangeIn", MAX_STEP_CHANGES),
     }
     return {
-        "ReplanIn": object_of(replan | shared, "at"),
+        "ReplanIn": object_of(shared, "at"),
+        "StabilityIn": object_of(stability),
+        "AvailableIn": object_of(
+            {"machine": NAME, "operator": NAME, "from": described(MOMENT, "Its downtime ends.")}, "from"
+        ),
+        "NewOperatorIn": object_of(
+            {"like": described(NAME, "Whose roles and calendar they have."), "name": OPTIONAL_NAME}, "like"
+        ),
+        "NewToolIn": object_of({"like": NAME}, "like"),
         "WhatIfIn": described(object_of(what_if | shared), "By default it is solved in the same way as the first run."),
         "NewMachineIn": object_of(machine, "like"),
         "NewShiftIn": object_of(shift, *SHIFT.required),

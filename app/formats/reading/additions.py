@@ -100,7 +100,8 @@ def _with_tools(shop: Shop, fields: dict[str, Any]) -> Shop:
     pools = list(shop.tools)
     models = {name: at for at, pool in enumerate(pools) for name in (pool.name, *pool.members)}
     for given, _ in _alike(fields, "tools", "tool", models):
-        pools[at] = replace(pools[at := models[given["like"]]], count=pools[at].count + 1)
+        index = models[given["like"]]
+        pools[index] = replace(pools[index], count=pools[index].count + 1)
     if tuple(pools) == shop.tools:
         return shop
     admit_pools(shop.operators, tuple(pools), Place())
@@ -156,8 +157,8 @@ def _added_shifts(
     for index, value in enumerate(read_bounded_list(fields, "shifts", Place(), MAX_SHIFTS, "too_many_shifts")):
         place = entry(Place("shifts"), index, "new shift")
         shift = read_shift(value, place, ("machines", "operators"))
-        named = (*(read_machines(value, place, known) or ()), *_read_people(value, place, shop))
-        for follower in named or [key for key, each in followed.items() if each] or [0]:
+        named: list[Follower] = [*(read_machines(value, place, known) or ()), *_read_people(value, place, shop)]
+        for follower in named or [key for key, each in followed.items() if each] or list(followed)[:1]:
             if followed[follower] is None:
                 name = follower if isinstance(follower, str) else shop.machine_names[follower]
                 noun = "operator" if isinstance(follower, str) else "machine"

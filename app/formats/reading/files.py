@@ -1,7 +1,7 @@
 """A file of any format to an instance. The content tells the format; the file's name only names the instance."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple, get_args
 
@@ -69,14 +69,15 @@ def read_files(
     copies: int | None = None,
     encoding: str | None = None,
     tables: ImportOptions | None = None,
+    earlier_orders: Collection[str] = (),
 ) -> tuple[Instance, Reading | None]:
     """Return the instance and, for tables, how they were read. Several files are the sheets of one import.
 
-    `copies` is for files without quantities, and is 1 by default.
+    `copies` is for files without quantities, and is 1 by default. `earlier_orders` is as for `read_instance`.
     """
     _admit(files, limits, format, copies)
     tables = tables or ImportOptions()
-    context = Import(limits, Findings(), copies=copies, strict=len(files) > 1)
+    context = Import(limits, Findings(), copies=copies, strict=len(files) > 1, earlier_orders=earlier_orders)
     is_mapped = bool(tables.mapping.columns or tables.mapping.queries)
     found = [_read_one_of(files, file, context, format, encoding, is_mapped) for file in files]
     if isinstance(found[0], Contents):
@@ -167,7 +168,7 @@ def _read(
     if _MARKUP.match(text):
         raise Place().error("unknown_format", "the file is XML or a web page. Open it in Excel, and save it as .xlsx")
     if format == "json" or (format is None and _JSON.match(text)):
-        return _read_json(parse_json(text, limits), limits, copies)
+        return _read_json(parse_json(text, limits), limits, copies, context.earlier_orders)
     grammar = format if format in ("flexible", "job-shop", "taillard") and not only_tables else None
     if not grammar:
         beginning = sample(text)
@@ -183,7 +184,7 @@ def _plain(shop: Shop, copies: int) -> Contents:
     return Contents(with_supply(instance, Place()), has_quantities=False)
 
 
-def _read_json(document: object, limits: Limits, copies: int) -> Contents:
+def _read_json(document: object, limits: Limits, copies: int, earlier_orders: Collection[str]) -> Contents:
     """Read an instance, or a shop by itself. `copies` is for either, if it has no quantities."""
     if (
         not isinstance(document, dict)
@@ -196,7 +197,7 @@ def _read_json(document: object, limits: Limits, copies: int) -> Contents:
             raise Place("start").error("missing_start", text)
         return _plain(shop, copies)
     if document.keys() & {"multiplicities", "orders"}:
-        return Contents(read_instance(document, limits), has_quantities=True)
+        return Contents(read_instance(document, limits, earlier_orders=earlier_orders), has_quantities=True)
     job_types = document["shop"].get("job_types") if isinstance(document.get("shop"), dict) else None
     counts = [copies] * len(job_types) if isinstance(job_types, list) else []
     return Contents(read_instance(document | {"multiplicities": counts}, limits), has_quantities=False)

@@ -23,7 +23,7 @@ _EXPORTED = (
     *("makespan", "fluid_bound", "fluid_gap_percent", "lower_bound", "optimal"),
     *("time_unit", "machines", "job_types", "work_in_progress"),
     *("start", "time_zone", "tardiness", "late_orders", "changeovers", "changeover_time", "orders", "replan"),
-    *("resources", "purchases"),
+    *("resources", "purchases", "saved"),
 )
 # The check subtracts one time from another in 64 bits.
 _MOST_TICKS = 2**61

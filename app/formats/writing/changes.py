@@ -7,7 +7,7 @@ from itertools import chain
 from app.formats.reading.messages import counted, shortened
 from app.formats.writing.shops import shift_document
 from app.shop.calendars import calendar_of, duty_calendars, overtime_worked
-from app.shop.clock import Clock, refine
+from app.shop.clock import moment_text, refine
 from app.shop.model import Instance, JobType, MachineSpan, Shift, Shop, Step
 from app.shop.orders import Moment, Order
 from app.shop.replanning.news import News
@@ -234,8 +234,4 @@ def _time(shop: Shop, ticks: int) -> str:
 
 
 def _moment(instance: Instance, moment: Moment) -> str:
-    if moment.written:
-        return shortened(moment.written.replace("T", " "))
-    if (clock := Clock.of(instance)) and abs(moment.ticks) <= clock.limit:
-        return f"{clock.date_at(moment.ticks):%Y-%m-%d %H:%M}"
-    return _time(instance.shop, moment.ticks)
+    return shortened(moment.written.replace("T", " ")) if moment.written else moment_text(instance, moment.ticks)

@@ -36,6 +36,11 @@ def comparison_document(before: Report, after: Report) -> dict[str, Any]:
     return {"time_unit": unit, "before": old.figures(), "after": new.figures(), "orders": orders}
 
 
+def plan_figures(report: Report) -> dict[str, Any]:
+    """Return the figures that a comparison gives of one plan."""
+    return _Side(report).figures()
+
+
 class _Side:
     """One of the two plans. `orders` holds each order, and when it is done in ticks, by name."""
 

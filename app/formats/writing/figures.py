@@ -150,11 +150,18 @@ def _time_spent(shop: Shop, spent: TimeSpent) -> dict[str, object]:
 def _replan(report: Report) -> dict[str, object] | None:
     if not (replan := report.instance.replan):
         return None
-    shop, changes = report.shop, changes_of(report)
+    shop, changes, orders, near = report.shop, changes_of(report), report.instance.orders, replan.near_lists
+    count, lines = report.list_changes
     return {
         "at": exact_time(shop, replan.at),
         "freeze": exact_time(shop, replan.freeze),
         "moved_lots": sum(each.moved_lots for each in changes),
+        "stability": near and {"horizon": exact_time(shop, replan.horizon), "price": exact_time(shop, near.price)},
+        "list_changes": count if near else None,
+        "changed_lines": [
+            {"machine": shop.machine_names[machine], "order": orders[order].name, "step": step + 1, "change": change}
+            for machine, (order, step), change in lines
+        ],
         "orders": [
             {
                 "name": each.name,

@@ -17,6 +17,7 @@ from app.shop.errors import Notice
 from app.shop.features import PLAIN, SHOP_FLOOR, Feature, features_of
 from app.shop.figures import Figures, figures_of
 from app.shop.layout import Layout
+from app.shop.list_changes import ChangedLine, changed_lines, list_changes
 from app.shop.lots import Lots, lots_of, moved
 from app.shop.model import Instance, Shop
 from app.shop.schedule import Schedule, fluid_gap_percent
@@ -120,6 +121,16 @@ class Report:
         if not (replan := self.instance.replan):
             return None
         return self._remembered("moved", lambda: moved(self.lots, Layout(self.instance), replan))
+
+    @property
+    def list_changes(self) -> tuple[int, list[ChangedLine]]:
+        """How many lines of the near work lists have changed, and which."""
+
+        def compute() -> tuple[int, list[ChangedLine]]:
+            sequences = Sequences(Layout(self.instance), self.schedule)
+            return list_changes(sequences), list(changed_lines(sequences))
+
+        return self._remembered("list_changes", compute)
 
     @cached_property
     def cohort_types(self) -> Ints:

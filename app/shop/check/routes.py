@@ -102,7 +102,7 @@ def _copies_ahead_of_their_batch(subject: Subject) -> Iterator[Violation]:
         what = f"{subject.starts(before + 1)}, before its transfer batch moves on at {subject.time(ready[before])}"
         yield subject.violation("transfer_batch", before + 1, what)
     cohorts, firsts = subject.instance.cohorts, subject.instance.first_operations
-    if joining := [np.arange(*firsts[at : at + 2], each.steps) for at, each in enumerate(cohorts) if each.joins]:
+    if joining := [np.arange(firsts[at], firsts[at + 1], each.steps) for at, each in enumerate(cohorts) if each.joins]:
         places = np.concatenate(joining)
         ready = layout.arrivals(np.where(subject.present, end, 0), places)
         for at in np.flatnonzero(subject.planned[places] & (subject.schedule.start[places] < ready)):

@@ -86,7 +86,7 @@ class Copies:
         count from 0.
         """
         kind = np.array([self.order, self.first_step, self.steps, self.scrapped])
-        changes_kind = np.diff(kind, prepend=-1).any(axis=0)
+        changes_kind = np.asarray(np.diff(kind, prepend=-1).any(axis=0))
         firsts = np.flatnonzero(changes_kind | (np.diff(self.batch, prepend=-1) != 0))  # of each batch, or part of one
         if not len(firsts):
             return ()

@@ -22,6 +22,14 @@ from app.shop.replanning.running import Known, counted
 from app.shop.replanning.supplies import netted_again, purchases_to_come
 from app.shop.schedule import Schedule
 
+# A chain of plans remembers the names of so many orders that are gone, the latest first.
+MOST_GONE_ORDERS = 5_000
+
+
+def orders_known_to(first: Instance) -> dict[str, None]:
+    """Return the orders that `after` and pins may name in an instance that follows this one, though it lacks them."""
+    return dict.fromkeys((*(order.name for order in first.orders), *(first.replan.gone_orders if first.replan else ())))
+
 
 def plan_before(first: Instance, schedule: Schedule, fresh: Instance) -> PlanBefore:
     """Return a plan as it stands at a fresh instance's start. Where either has none, they share one time axis."""
@@ -58,8 +66,10 @@ def following(before: PlanBefore, fresh: Instance, terms: Terms) -> Instance:
         stability=fresh.stability or before.first.stability or Stability(),
     )
     same = {(pin.order, pin.step, pin.machine, pin.at and pin.at.ticks) for pin in earlier}
+    present = {order.name for order in instance.orders}
     replan = replace(
         unbound(0),
+        gone_orders=tuple(name for name in orders_known_to(before.first) if name not in present)[:MOST_GONE_ORDERS],
         changeovers_begun=tuple((machine, *begun) for machine, _, begun in states if begun and machine not in running),
         tools_in_place=tuple(each for each in _tools_in_place(before) if each[1] not in given),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from app.shop.arrays import Flags, Ints
 from app.shop.calendars import FOR_EVER, OpenTime, duty_times, open_times
 from app.shop.changeovers import Changeovers
-from app.shop.clock import Clock, refine
+from app.shop.clock import Clock, moment_text, refine
 from app.shop.commitments import Commitments
 from app.shop.errors import InputError, Notice
 from app.shop.model import Hold, Instance, MachineSpan
@@ -114,6 +114,7 @@ class _Replanner:
         replan = replace(
             self._frame,
             changeovers_begun=past.changeovers_begun(instance),
+            gone_orders=before.first.replan.gone_orders if before.first.replan else (),
             assignments=before.assignments,
             past_assignments=past_rows(before.assignments, until),
         )
@@ -137,7 +138,13 @@ class _Replanner:
         unbegun = {
             at for at in reported if orders[at].name in self._news.reported and orders[at].completed in ((), (0,))
         }
-        return with_defaults(before, self._amended, reported, busy, unbegun=unbegun)
+        # What an earlier report said was running holds only until it has gone on.
+        waiting = np.unique(before.layout.stages.order[before.layout.stage[(past.remaining > 0) & ~past.begun]])
+        current = {*self._reported, *(before.first.orders[index].name for index in waiting)}
+        outdated = {
+            each.name: replace(each, running=None) for each in orders if each.running and each.name not in current
+        }
+        return with_defaults(before, with_orders(self._amended, outdated), reported, busy, unbegun=unbegun)
 
     def _draft(self, instance: Instance, known: Mapping[int, Known]) -> tuple[Draft, list[Notice]]:
         """An order with a past keeps its copies and their batches. Any other is counted anew."""
@@ -165,8 +172,7 @@ class _Replanner:
         draft = old.regrouped(Copies.joined([replace(same, order=new_index[same.order]), *parts]))
         _stop_scrap(draft, self._at)
         if anew:
-            outdated = (each for each in instance.orders if each.running and each.name not in self._reported)
-            fresh = counted(with_orders(instance, {each.name: replace(each, running=None) for each in outdated}), known)
+            fresh = counted(instance, known)
             fresh = fresh.regrouped(fresh.copies[np.isin(fresh.copies.order, anew)])
             before.carry(fresh, instance, anew)
             draft = Draft.joined([draft, fresh])
@@ -186,7 +192,7 @@ class _Replanner:
         return replace(own, ready=np.where(own.known > 0, ready, new.earliest_start)), renumbered
 
     def _refuse_contradiction(self, old: Order, new: Order, begun_at: int, steps_begun: int) -> None:
-        began = f'Order "{old.name}" began at {_moment(self._before.first, begun_at)}'
+        began = f'Order "{old.name}" began at {moment_text(self._before.first, begun_at)}'
         remedy = 'If it has not really begun, say so with "completed": [0].'
         if new.job_type != old.job_type:
             raise InputError.at("order_begun", "orders", f"{began}, so its job type cannot change. {remedy}")
@@ -276,17 +282,10 @@ def _refuse_outside_plan(first: Instance, at: int, freeze: int) -> None:
         raise InputError.at("invalid_value", "freeze", '"freeze" cannot be negative.')
     if at < (earliest := first.now):
         cause = "this plan was itself made. Replan the run that it is based on" if earliest else "the plan starts"
-        message = f'"at" is {_moment(first, at)}, before {_moment(first, earliest)}, when {cause}.'
+        message = f'"at" is {moment_text(first, at)}, before {moment_text(first, earliest)}, when {cause}.'
         raise InputError.at("outside_plan", "at", message)
     if at > (clock.limit if (clock := Clock.of(first)) else FOR_EVER):
         raise InputError.at("outside_plan", "at", '"at" is more than 50 years after the start, which no plan may be.')
-
-
-def _moment(instance: Instance, ticks: int) -> str:
-    clock = Clock.of(instance)
-    if clock and abs(ticks) <= clock.limit:
-        return clock.date_at(ticks).replace(tzinfo=None).isoformat(timespec="seconds").removesuffix(":00")
-    return f"{instance.shop.to_decimal(ticks)} {instance.shop.time_unit or ''}".rstrip()
 
 
 def _renumbered(order: Order) -> Notice:

@@ -49,7 +49,7 @@ class Past:
                 notices.append(_cut_short(field, index, span, amended))
                 new += [replace(span, begins=Moment(self.at))] * (span.ends.ticks > self.at)
             spans[field] = known + tuple(new)
-        admitted = replace(amended, **spans, warnings=(*amended.warnings, *notices))  # type: ignore[arg-type]
+        admitted = replace(amended, **spans, warnings=(*amended.warnings, *notices))
         return with_available(admitted, [self._not_hastening(each) for each in available])
 
     def follow_news(self, admitted: Instance, running: Flags) -> None:
@@ -123,7 +123,7 @@ class Past:
         positions = self._begun_on(machine)
         if not self.sequences.is_oven[machine] or not len(positions):
             return positions[-1:]
-        return positions[self.sequences.start[positions] == self.sequences.start[positions[-1]]]
+        return np.asarray(positions[self.sequences.start[positions] == self.sequences.start[positions[-1]]])
 
     def _deserted(self, admitted: Instance) -> dict[int, int]:
         """Return by machine when the first of its people from now on is no longer on duty for it."""

@@ -149,9 +149,9 @@ class _OrderAtWork:
 
     def _take(self, entries: list[Running], own: slice, finished: int, running: Sequence[Running]) -> int:
         """Give each entry its batches, and return the first row that is left."""
-        draft, first = self._draft, own.start
+        draft, first = self._draft, int(own.start)
         for index, entry in enumerate(entries):
-            copies, left = entry.quantity or 1, own.stop - first
+            copies, left = entry.quantity or 1, int(own.stop) - first
             if left < copies:  # an added order has been netted down since
                 break
             size = self._size - (0 if index else finished)

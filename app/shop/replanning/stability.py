@@ -62,7 +62,7 @@ def near_lists(before: PlanBefore, draft: Draft, now: int, horizon: int, price: 
     )
     order, step = copies.by_operation(copies.order)[place[chosen]], draft.copies.operation_steps()[place[chosen]]
     is_oven = np.array([each.capacity is not None for each in before.shop.machines], np.bool_)
-    lists = lines_by_machine(is_oven, machine[chosen], np.cumsum(sequences.leads)[chosen], order, step)
+    lists = lines_by_machine(is_oven, machine[chosen], np.cumsum(sequences.leads, dtype=np.int64)[chosen], order, step)
     return NearLists(tuple(map(tuple, lists)), price)
 
 

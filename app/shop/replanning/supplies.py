@@ -79,7 +79,7 @@ def opening_stock(commitments: Commitments, stock: Stock, counted: Mapping[str, 
     is_made = ~commitments.in_batches(~at_work)[commitments.layout.batch_step]
     to_come = _totals((*instance.receipts, *instance.purchases))
     for item, amount in _sum(stock, to_come, commitments.stock_change(at_work, is_made)).items():
-        stock[item] -= min(amount, 0)
+        stock[item] -= min(amount, Decimal(0))
     return defaultdict(Decimal, {item: amount for item, amount in stock.items() if amount})
 
 

@@ -45,7 +45,7 @@ def moves_of(commitments: Commitments) -> tuple[dict[int, int], dict[int, int]]:
 
     Each has the machine on which it would end soonest, after the work that has started there.
     """
-    layout, instance, forced, sooner = commitments.layout, commitments.instance, {}, {}
+    layout, instance, forced, sooner = commitments.layout, commitments.instance, dict[int, int](), dict[int, int]()
     if not len(numbers := np.flatnonzero(commitments.interrupted)):
         return {}, {}
     limit = clock.limit if (clock := Clock.of(instance)) else FOR_EVER - 1
@@ -59,7 +59,8 @@ def moves_of(commitments: Commitments) -> tuple[dict[int, int], dict[int, int]]:
         setups = np.array([0 if at == own else changeovers.time(at, None, *key) for at in able.tolist()])
         ends = commitments.soonest_ends(same := np.full(len(able), number), able, busy[able] + setups)
         here = int(ends[able == own].min(initial=FOR_EVER))
-        if (best := int(np.lexsort((able != own, ends))[0])) is not None and able[best] != own:
+        best = int(np.lexsort((able != own, ends))[0])
+        if able[best] != own:
             (forced if here > limit else sooner)[number] = int(able[best])
             busy[able[best]] += setups[best] + commitments.work_left(same[:1], able[best : best + 1])[0]
     return forced, sooner

@@ -1,7 +1,7 @@
 """A header with the rows under it, the role that each column has been given, and the means to ask about one."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
@@ -57,6 +57,7 @@ class Import:
     copies: int | None = None
     strict: bool = False
     exact_names: bool = False
+    earlier_orders: Collection[str] = ()  # of a plan that is followed: another order may wait for one that is gone
     is_ours: bool = False  # it was made from the template or from a download
     questions: list[Question] = field(default_factory=list)
     date_orders: set[DateOrder] = field(default_factory=set)  # those that some date shows, as 13/01/2027 does

@@ -39,7 +39,7 @@ def _link(
     table, place = record.table, record.place(role)
     for name in record.names(role, known):
         others = [other for other in book.named(name) if other is not order]
-        if not (book.named(name) or name in book.closed or not name.strip("0")):
+        if not (book.named(name) or name in book.closed or name in table.context.earlier_orders or not name.strip("0")):
             if table.context.is_ours:
                 raise place.error("unknown_order", book.unknown(name))
             table.context.findings.warn(place, "left_out", f"{book.unknown(name)} The plan does not wait for it")
