@@ -63,7 +63,8 @@ def test_the_defaults_and_what_is_inherited():
         return replan.horizon, len(replan.near_lists.lines[0]), replan.near_lists.price
 
     assert terms(first.replan(at="2027-01-08T12:00")) == (4 * 1440, 3, 0)
-    assert terms(priced := first.replan(at="2027-01-08T12:00", stability={})) == (4 * 1440, 3, 240)
+    priced = first.replan(at="2027-01-08T12:00", stability={})
+    assert terms(priced) == (4 * 1440, 3, 240)
     assert terms(priced.replan(at="2027-01-28T06:00"))[2] == 20  # a hundredth of 1,920, rounded up
     short = priced.replan(at="2027-01-11T06:00", stability={"horizon": 60})
     assert terms(short.replan(at="2027-01-12T06:00", stability={"price": 7})) == (60, 1, 7)
