@@ -229,6 +229,19 @@ def _solve(
 
 
 @cli.command()
+def causes(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    order: Annotated[str, typer.Option(metavar="NAME", help="The order to explain.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the causes and the critical path as JSON.")] = False,
+) -> None:
+    """Show why an order of PLAN ends when it does."""
+    from app.cli.causes import show_causes
+
+    show_causes(file, plan, order, as_json=as_json)
+
+
+@cli.command()
 def load(
     file: flags.PlannedFile,
     plan: flags.Plan,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from app.cli.request import Request
 from app.cli.times import duration_text, moment_text, rounded_text, time_text
 from app.formats.reading.messages import counted, printable, shortened
+from app.formats.writing.causes import largest_causes
 from app.formats.writing.exports import Report
 from app.shop.features import Feature, features_of
 from app.shop.figures import MachineFigures, ResourceFigures
@@ -45,6 +46,7 @@ def summary_text(
     resources = [replace(each, busy=used) for each, used in zip(report.figures.resources, report.in_use, strict=True)]
     sections = {
         "Late orders": list(_late_orders(instance, result)),
+        "Why": [_why_latest(report)] if result.late_orders else [],
         "Makespan": [_makespan(instance, result)],
         "All done": [f"{moment_text(instance, last)}, after the last wait"] if last > result.makespan else [],
         "Fluid bound": [] if features else [fluid],  # under the rules it says far less than the makespan's own bound
@@ -104,6 +106,13 @@ def _late_orders(instance: Instance, result: "Result") -> Iterator[str]:
         yield f"{shortened(name)} by {duration_text(instance, done - due)}: {moments}"
     if len(late) > ORDERS_SHOWN:
         yield f"and {len(late) - ORDERS_SHOWN:,} more"
+
+
+def _why_latest(report: Report) -> str:
+    figures = report.figures.orders
+    latest = max(range(len(figures)), key=lambda at: figures[at].tardiness or 0)
+    causes = largest_causes(report, latest)
+    return causes and f"{shortened(report.instance.orders[latest].name)}: {causes}"
 
 
 def _makespan(instance: Instance, result: "Result") -> str:

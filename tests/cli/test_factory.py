@@ -1,12 +1,15 @@
 """A whole factory on the command line: its summary, its saved plan and its load."""
 
+import io
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from tests.cli.test_replan import document, run
-from tests.cylinders import cylinder_plan, cylinders
+from tests.cylinders import cylinder_plan, cylinder_report, cylinders
+from tests.formats.writing.reports import written
 
 
 @pytest.fixture(autouse=True)
@@ -32,3 +35,11 @@ def test_the_load_of_a_saved_plan_is_a_table_or_the_apis_document():
     answer = json.loads(run("load factory.json paper.json --bucket week --json").stdout)
     assert [role["busy"] for role in answer["roles"] if role["name"] == "Turner"] == [[6]]
     assert "day" in run("load factory.json paper.json --bucket month", status=2).stderr
+
+
+def test_the_causes_are_those_of_the_workbook():
+    first, largest, *_ = run("causes factory.json paper.json --order SO-1").stdout.splitlines()
+    assert (first, largest.strip()) == ("SO-1 is done Tue 2027-01-05 07:00", "10 h  waiting for the order SO-1/Rod")
+    sheet = openpyxl.load_workbook(io.BytesIO(written(cylinder_report(), "xlsx")))["Orders"]
+    assert {row[0]: row[-1] for row in sheet.values}["SO-1"].startswith("waiting for the order SO-1/Rod (10 h), ")
+    assert 'Did you mean "SO-1"' in run("causes factory.json paper.json --order SO-7", status=2).stderr

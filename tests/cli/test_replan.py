@@ -37,6 +37,7 @@ def test_the_summary_leads_with_late_orders_and_the_outputs_may_list_lots():
     lines = run("solve colours.json -m edd --rows lots -o lots.csv --save-plan plan.json").stdout.splitlines()
     assert lines[1].startswith("  Late orders  1 of 2, weighted tardiness 30 min")
     assert lines[2].strip() == "SO-1 by 10 min: due Mon 2027-01-04 07:10, done Mon 2027-01-04 07:20"
+    assert lines[3].startswith("  Why          SO-1: changeovers on ")
     assert "  Changeovers  40 min in all, 1 change of family" in lines
     lots = csv.DictReader(Path("lots.csv").read_text(encoding="utf-8-sig").splitlines())
     assert [(lot["order"], lot["quantity"], lot["changeover"]) for lot in lots] == [
