@@ -1,4 +1,4 @@
-"""LPs and cycles for requests. What could take long goes to a child process, where it holds up no other request."""
+"""LPs, cycles and simulations for requests. What could take long goes to a child process, to hold up no other."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -13,6 +13,9 @@ from app.runs.children import Child
 from app.runs.errors import AnalysisFailedError, ChildLostError
 from app.shop.errors import InputError
 from app.shop.model import Instance
+from app.shop.risk import Risk, Sampling
+from app.shop.schedule import Schedule
+from app.solvers.lots.replay.risk import risk_of
 
 T = TypeVar("T")
 
@@ -46,6 +49,9 @@ class Analysis:
 
     def cycle(self, instance: Instance, growth: Sequence[int] | None, max_scale: int | None) -> dict[str, Any]:
         return self._ask(partial(cycle_of, instance, growth, max_scale), "cycle")
+
+    def risk(self, instance: Instance, schedule: Schedule, sampling: Sampling) -> Risk:
+        return self._ask(partial(risk_of, instance, schedule, sampling), "risk")
 
     def stop(self) -> None:
         with self._lock:

@@ -91,6 +91,7 @@ class Service:
         self.get_run, self.list_runs, self.replay = runs.get, runs.page, runs.replay
         self.events, self.revisions, self.rename_run = runs.events, runs.revisions, runs.rename
         self.fluid, self.cycle, self.gains = self._analysis.fluid, self._analysis.cycle, self._analysis.gains
+        self.risk = self._analysis.risk
 
     def start(self) -> None:
         """Migrate the database and start the workers. They warm up in the background: see `readiness`."""
