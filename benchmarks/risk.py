@@ -37,12 +37,13 @@ def speed(seed: int, orders: int, seconds: float) -> str:
 
 
 def margins(instances: Sequence[Instance], seconds: float) -> str:
-    rows = []
+    """Every margin is given to the same plans, so that they differ only in their starts."""
+    rows, plans = [], [solve(instance, AUTO, time_limit=seconds).schedule for instance in instances]
     for hours in MARGIN_HOURS:
         chances, tardiness = list[float](), list[float]()
-        for instance in instances:
-            options = AUTO.options.model_validate({"start_margin": 60 * hours})
-            result = solve(instance, AUTO, options, time_limit=seconds)
+        for instance, plan in zip(instances, plans, strict=True):
+            options = AUTO.options.model_validate({"start_margin": 60 * hours, "max_iterations": 1})
+            result = solve(instance, AUTO, options, start_from=plan)
             found = zip(instance.orders, risk_of(instance, result.schedule, Sampling()).orders, strict=True)
             chances += [each.on_time_probability or 0 for order, each in found if order.tardiness(each.done) == 0]
             tardiness.append((result.tardiness or 0) / instance.shop.ticks_per_unit / 60)

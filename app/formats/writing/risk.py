@@ -16,7 +16,7 @@ def risk_document(instance: Instance, risk: Risk) -> dict[str, Any]:
         dates = {
             f"{name}_at": clock.date_at(each) if clock and each is not None else None for name, each in ticks.items()
         }
-        return times | dates
+        return {**times, **dates}
 
     orders = [
         {"name": order.name, "on_time_probability": each.on_time_probability}

@@ -33,7 +33,11 @@ def risk_of(instance: Instance, schedule: Schedule, sampling: Sampling) -> Risk:
         OrderRisk(
             done=moment,
             done_p90=None if moment is None else high[index],
-            on_time_probability=order.due and float(moment is None or np.mean(done[:, index] <= order.due.ticks)),
+            on_time_probability=None
+            if order.due is None
+            else 1.0
+            if moment is None
+            else float(np.mean(done[:, index] <= order.due.ticks)),
         )
         for index, (order, moment) in enumerate(zip(instance.orders, planned, strict=True))
     ]

@@ -152,7 +152,7 @@ def _compared(
     people, verdict = len(factory.staff.people), AS_PLANNED
     for index in range(min(output.stint[0].rows, len(output.rows))):
         row = output.rows[index]
-        key = np.int64(row.machine) * (people + 1)
+        key = int(row.machine) * (people + 1)
         if row.resource < people and not _covers(manned, key + row.resource, row.start, row.end):
             if not _covers(manned, key + people, row.start, row.end):
                 return SOONER
