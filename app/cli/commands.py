@@ -1,5 +1,6 @@
 """The commands and their flags."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from app.cli import flags
 from app.cli.failing import BAD_INPUT, fail, failing_on
+from app.shop.risk import DEFAULT_SAMPLES, DEFAULT_VARIATION, MAX_SAMPLES, Sampling
 
 cli = typer.Typer(
     no_args_is_help=True,
@@ -255,6 +257,25 @@ def load(
     from app.formats.writing.selection import Selection
 
     show_load(file, plan, bucket, Selection(start, end), as_json=as_json)
+
+
+@cli.command()
+def risk(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    variation: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="Each lot's time is off by up to this.")
+    ] = DEFAULT_VARIATION,
+    samples: Annotated[int, typer.Option(min=1, max=MAX_SAMPLES, metavar="N")] = DEFAULT_SAMPLES,
+    seed: Annotated[int, typer.Option(min=0, metavar="N")] = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the API's answer.")] = False,
+) -> None:
+    """Show how likely each of PLAN's orders is to be on time, if processing times vary."""
+    if math.isnan(variation):
+        fail("--variation must be a number from 0 to 1.", BAD_INPUT)
+    from app.cli.risk import show_risk
+
+    show_risk(file, plan, Sampling(variation, samples, seed), as_json=as_json)
 
 
 @cli.command()
