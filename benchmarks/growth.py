@@ -16,6 +16,7 @@ from time import perf_counter
 from typing import TypeVar
 
 from app.fluid.bounds.floor import prove_floor_bounds
+from app.fluid.bounds.gains import machine_gains
 from app.formats.reading.documents import read_instance
 from app.formats.reading.files import read_file
 from app.formats.reading.replans import read_replan
@@ -124,6 +125,7 @@ def time_stages(size: Size, catalogue: Catalogue) -> dict[str, float]:
     first = timed("First plan", lambda: _first_plan(instance))
     timed("Replan", replan)
     timed("Export", write)
+    timed("Gains", lambda: machine_gains(instance))
     return seconds
 
 
