@@ -55,6 +55,7 @@ def take_journey(server, files):
         ask("GET", f"instances/{instance_id}/{part}")
     run = ask("POST", "runs?wait=60", json={"instance_id": instance_id, "method": "edd"}).json()
     if run.get("result"):
+        ask("GET", f"runs/{run['id']}/risk?samples=3")
         for format in ("json", "csv", "svg", "xlsx"):
             ask("GET", f"runs/{run['id']}/schedule?format={format}")
             ask("GET", f"runs/{run['id']}/schedule?format={format}&rows=assignments")
