@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from app.shop.arrays import Ints
 from app.shop.calendars import FOR_EVER
 from app.shop.objective import Score
 from app.shop.schedule import Schedule
@@ -14,6 +15,7 @@ from app.solvers.control import Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem, too_long
 from app.solvers.lots.graph.factory_layout import most_pieces_of
 from app.solvers.lots.plan.from_schedule import PreviousStarts
+from app.solvers.lots.plan.holding_back import starts_that_fit
 from app.solvers.lots.plan.just_in_time import just_in_time_starts
 from app.solvers.lots.plan.tables import LotShop, horizons, tabulate, with_horizon
 from app.solvers.lots.plan.timing import Plan, Timed, schedule_of, time_plan
@@ -37,12 +39,17 @@ class Planning:
         return self._best[0][1]
 
     @property
+    def done(self) -> Ints:
+        """When each order is done in the best plan."""
+        return self._best[0][2].done
+
+    @property
     def score(self) -> Score:
         """The best plan's score."""
         return self._best[0][2].score
 
-    def begin(self, build: Callable[[LotShop], Plan]) -> None:
-        """Take the first plan, which is built again on longer calendars until they reach twice as far."""
+    def begin(self, build: Callable[[LotShop], Plan]) -> tuple[Score, Plan]:
+        """Take a first plan, which is built again on longer calendars until they reach twice as far, and return it."""
         while True:
             plan = build(self.shop)
             timed = self._time(plan)
@@ -52,6 +59,7 @@ class Planning:
         if timed.is_broken or timed.score.makespan > self._limit:
             raise too_long()
         self._keep(plan, timed)
+        return timed.score, plan
 
     def offer(self, plan: Plan) -> Score | None:
         """Time a plan exactly, and keep it if it is the best. Return its score, or None if it cannot be followed."""
@@ -83,13 +91,19 @@ class Planning:
                 self.control.report(self.solution())
 
     def _schedule(self, shop: LotShop, plan: Plan, timed: Timed) -> Schedule:
-        instance, previous = self.problem.instance, self.problem.previous
-        if self._margin is not None and not shop.factory:
-            preferred_starts = np.full(len(plan.sublot), FOR_EVER)
-            if previous is not None and instance.resumption:
-                preferred_starts = PreviousStarts(instance, shop, previous).preferred_starts(shop, plan, timed.starts)
-            earliest_starts = just_in_time_starts(shop, plan, timed, self._margin, preferred_starts)
-            # An operation of no time can stand on either edge of a break, and the backward pass may mistake which.
-            if shop.options["time"].all() or time_plan(instance, shop, plan, earliest_starts).score == timed.score:
-                return schedule_of(instance, shop, plan, earliest_starts)
-        return schedule_of(instance, shop, plan, most_pieces=timed.most_pieces)
+        instance, previous, pieces = self.problem.instance, self.problem.previous, timed.most_pieces
+        if self._margin is None:
+            return schedule_of(instance, shop, plan, most_pieces=pieces)
+        preferred_starts = np.full(len(plan.sublot), FOR_EVER)
+        if previous is not None and instance.resumption:
+            preferred_starts = PreviousStarts(instance, shop, previous).preferred_starts(shop, plan, timed.starts)
+        starts = just_in_time_starts(shop, plan, timed, self._margin, preferred_starts)
+        if shop.factory:
+            wanted = np.where(preferred_starts < FOR_EVER, preferred_starts, starts)
+            starts = starts_that_fit(shop, shop.factory, plan, timed, wanted)
+        # An operation of no time can stand on either edge of a break, and the backward pass may mistake which.
+        if shop.factory or not shop.options["time"].all():
+            held = time_plan(instance, shop, plan, starts, pieces)
+            if held.is_broken or timed.score.beats(held.score, self.problem.objective):
+                return schedule_of(instance, shop, plan, most_pieces=pieces)
+        return schedule_of(instance, shop, plan, starts, pieces)

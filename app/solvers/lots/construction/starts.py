@@ -8,13 +8,10 @@ import numpy as np
 
 from app.fluid.bounds.fluid import Shares
 from app.shop.model import Instance
-from app.shop.schedule import Schedule
 from app.solvers.lots.construction.rounds import Rounds, dispatch_rounds, economic_rounds, option_shares
 from app.solvers.lots.construction.rules import apparent_tardiness_cost, earliest_due_date, most_work_remaining
 from app.solvers.lots.construction.whole_orders import RuleMaker, WholeOrders, dispatch_whole_orders
 from app.solvers.lots.graph.layout import new_graph, plan_of, snapshot_of
-from app.solvers.lots.plan.feasible_order import in_feasible_order
-from app.solvers.lots.plan.from_schedule import batch_tables, joined, plan_by_batches
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 
@@ -33,18 +30,10 @@ def first_plan(shop: LotShop) -> Plan:
     return dispatch_whole_orders(_atcs(*ATCS_SETTINGS[0]), shop)
 
 
-def dispatched(shop: LotShop) -> Iterator[Plan]:
-    """Yield the plans of the other priority rules."""
-    rules: list[RuleMaker] = [*(_atcs(*settings) for settings in ATCS_SETTINGS[1:]), earliest_due_date]
+def dispatched(shop: LotShop, *, with_first: bool = False) -> Iterator[Plan]:
+    """Yield the plans of the other priority rules, and `with_first` that of `first_plan` too."""
+    rules: list[RuleMaker] = [*(_atcs(*settings) for settings in ATCS_SETTINGS[not with_first :]), earliest_due_date]
     yield from map(WholeOrders(shop).plan, [*rules, most_work_remaining] if shop.factory else rules)
-
-
-def continued(instance: Instance, shop: LotShop, earlier: Schedule) -> Iterator[Plan]:
-    """Yield an earlier schedule's machines and sequences as a plan, with any new work first, and then with it last."""
-    tables = batch_tables(instance, earlier)
-    yield in_feasible_order(shop, joined(shop, plan_by_batches(shop, tables)[0]))
-    if earlier.machine.min() < 0:
-        yield in_feasible_order(shop, joined(shop, plan_by_batches(shop, tables, float(earlier.makespan))[0]))
 
 
 def in_rounds(instance: Instance, shop: LotShop, shares: Shares, rng: np.random.Generator) -> Iterator[Plan | None]:

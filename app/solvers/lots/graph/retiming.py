@@ -21,7 +21,7 @@ from app.solvers.lots.graph.propagation import order_price, set_machine_end, set
 from app.solvers.lots.plan.factory import Factory
 from app.solvers.lots.plan.open_time import span_at, to_open
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type
-from app.solvers.lots.plan.state import FloorState
+from app.solvers.lots.plan.state import FloorState, copy_state
 from app.solvers.lots.plan.stints import Output, new_output
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
@@ -152,7 +152,7 @@ def retime(
     first, last = _sort_lifted(graph, listing, emptied)
     saved = first // header.saved_every
     first = source = end = saved * header.saved_every
-    _copy(listing.saved[2 * saved + listing.bank[saved]], listing.buffer)
+    copy_state(listing.saved[2 * saved + listing.bank[saved]], listing.buffer)
     taken, remaining, tally.work = 0, 0.0, tally.work + 2 + len(listing.buffer) // WORDS_PER_VISIT
     while True:
         begin = end
@@ -184,7 +184,7 @@ def retime(
             return NONE, NONE
         if end % header.saved_every == 0:
             saved = end // header.saved_every
-            _copy(listing.buffer, listing.saved[2 * saved + 1 - listing.bank[saved]])
+            copy_state(listing.buffer, listing.saved[2 * saved + 1 - listing.bank[saved]])
     for machine in range(len(shop.machines)):
         set_machine_end(graph, machine, float(state.machines[machine].free_at * (state.machines[machine].turns > 0)))
     tally.changeovers, tally.misses = (
@@ -213,12 +213,6 @@ def _sort_lifted(graph: Graph, listing: Listing, emptied: int) -> tuple[int, int
             middle = (low + first) >> 1
             low, first = (middle + 1, first) if listing.keys[middle] <= key else (low, middle)
     return first, last
-
-
-@inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for word in range(np.uint64(len(target))):
-        target[word] = source[word]
 
 
 @inlined

@@ -1,5 +1,7 @@
 """From a schedule back to a plan: to time another method's sequence under the rules, or to search from it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from app.shop.arrays import Floats, Ints
@@ -12,7 +14,7 @@ from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 
 # By cohort: a machine and a start for each of its batches (rows) at each of its remaining steps (columns).
-Tables = list[tuple[Ints, Ints]]
+Tables = Sequence[tuple[Ints, Ints | Floats]]
 
 
 def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
@@ -26,17 +28,42 @@ def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
     ]
 
 
-def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -> tuple[Plan, Floats]:
+def with_loads_in_turn(instance: Instance, schedule: Schedule, tables: Tables) -> Tables:
+    """Return the tables with the starts of an oven's load told apart by less than a tick.
+
+    The visit that begins a load sets its start, so the copies that came last go first. Those that go on into the next
+    load go last.
+    """
+    is_oven, ordered = np.array([bool(machine.capacity) for machine in instance.shop.machines] + [False]), []
+    for index, (cohort, (machines, starts)) in enumerate(
+        zip(instance.cohorts, tables, strict=True) if is_oven.any() else ()
+    ):
+        keys, route = starts.astype(np.float64), instance.shop.job_types[cohort.job_type].steps[cohort.first_step :]
+        on, began, ended = (by_copy(instance, each, index) for each in (schedule.machine, schedule.start, schedule.end))
+        for step in np.flatnonzero(is_oven[machines].any(axis=0)).tolist():
+            arrivals = ended[:, step - 1] + route[step - 1].wait if step else np.full(cohort.copies, cohort.ready)
+            loads, load = np.unique(began[:, step] * len(is_oven) + on[:, step], return_inverse=True)
+            slack, last = np.full(len(loads), FOR_EVER), np.zeros(len(is_oven), np.int64)
+            np.minimum.at(slack, load, np.maximum(0, began[:, step] - arrivals))
+            np.maximum.at(last, on[:, step], began[:, step])
+            turn = np.where(began[:, step] < last[on[:, step]], 0.9, np.log1p(slack[load]) / 50)
+            keys[:, step] += (turn + 1e-3 * index / len(tables))[:: cohort.batch_size] * is_oven[machines[:, step]]
+        ordered.append((machines, keys))
+    return ordered or tables
+
+
+def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: Floats | float = 0.0) -> tuple[Plan, Floats]:
     """Return the plan that keeps these machines and sequences, with a sublot for each batch, and its old starts.
 
     A batch that has no machine, or one that cannot do the step, takes the fastest, as soon as it is ready but not
-    before `new_work_from`.
+    before `new_work_from`, which may be by cohort.
     """
     options, width = shop.options, len(shop.machines)
     pairs = options["step"].astype(np.int64) * width + options["machine"]
     fastest = np.lexsort((options["time"], options["step"]))
     chosen, keys = [np.zeros(0, np.int64)], [np.zeros(0)]
-    for cohort, (machines, starts) in zip(shop.cohorts, tables, strict=True):
+    not_before = np.broadcast_to(new_work_from, len(shop.cohorts))
+    for cohort, (machines, starts), earliest in zip(shop.cohorts, tables, not_before, strict=True):
         steps = int(cohort["entry"]) + np.arange(int(cohort["steps"]))
         planned = shop.steps["instant_on"][steps] == NONE
         steps, machines, starts = steps[planned], machines[:, planned], starts[:, planned].astype(np.float64)
@@ -45,7 +72,7 @@ def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: float = 0.0) -
             quickest = fastest[shop.steps["first_option"][steps]]
             taken = options["time"][quickest] * cohort["size"] + options["lag"][quickest] + 1.0
             option = np.where(known, option, quickest)
-            starts = np.where(known, starts, max(cohort["ready"], new_work_from) + np.cumsum(taken) - taken)
+            starts = np.where(known, starts, max(cohort["ready"], earliest) + np.cumsum(taken) - taken)
         chosen.append(option.ravel())
         keys.append(np.maximum.accumulate(starts, axis=1).ravel())
     counts = shop.cohorts["batches"] + (shop.cohorts["rest"] > 0)

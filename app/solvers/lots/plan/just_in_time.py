@@ -1,6 +1,7 @@
 """Start each sublot no earlier than its order's end needs, which keeps work in progress down.
 
 This is the backward pass of the critical path method, under the rules. No sequence changes and no order ends later.
+It knows nothing of people, tools or parts, so in a factory `holding_back` has the last word.
 """
 
 import numpy as np
@@ -21,13 +22,20 @@ def just_in_time_starts(shop: LotShop, plan: Plan, timed: Timed, margin: int, pr
     `preferred_starts`, where the others have FOR_EVER, starts just then if that delays no order. No preferred start may
     be before the visit's own start.
     """
-    latest = _latest_starts(shop.without_factory(), plan, timed.score.makespan, timed.done, preferred_starts)
+    loadings = np.full(len(plan.sublot), NONE)
+    if shop.factory:
+        on_oven = shop.factory.modes["capacity"][plan.option] > 0
+        loadings[on_oven] = np.maximum(0, timed.starts - shop.options["setup"][plan.option])[on_oven]
+    latest = _latest_starts(shop.without_factory(), plan, timed.score.makespan, timed.done, preferred_starts, loadings)
     is_first = shop.options["step"][plan.option] == shop.cohorts["first_step"][plan.cohort[plan.sublot]]
     return np.where(latest == preferred_starts, preferred_starts, np.where(is_first, np.maximum(0, latest - margin), 0))
 
 
 @kernel
-def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, preferred_starts: Ints) -> Ints:
+def _latest_starts(
+    shop: LotShop, plan: Plan, makespan: int, done: Ints, preferred_starts: Ints, loadings: Ints
+) -> Ints:
+    """A visit on an oven stays where it is, and needs its copies at its moment in `loadings`."""
     spans, last_cohort = shop.spans, shop.cohorts[-1]
     needed = np.empty(last_cohort.first_batch + last_cohort.batches + 1, np.int64)  # by batch, at its next step
     limit, following = np.full(len(shop.machines), FOR_EVER), np.full(len(shop.machines), NONE)
@@ -45,6 +53,9 @@ def _latest_starts(shop: LotShop, plan: Plan, makespan: int, done: Ints, preferr
             is_full = rank < plan.batches[sublot]
             batch = plan.first_batch[sublot] + rank if is_full else cohort.batches
             copies = cohort.size if is_full else cohort.rest
+            if loadings[visit] != NONE:
+                start = needed[cohort.first_batch + batch] = loadings[visit]
+                continue
             if is_last:
                 deadline = min(done[cohort.order] - option.lag, makespan - trailing)
             else:

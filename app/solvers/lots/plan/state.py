@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.solvers.kernels.compiling import inlined
 from app.solvers.kernels.heaps import Heaps
 from app.solvers.lots.plan.factory import UNIT, Factory
 from app.solvers.lots.plan.records import NONE, Records, record_type
@@ -77,6 +78,13 @@ def new_state(shop: LotShop, cohort: Ints, pieces: Ints) -> tuple[FloorState, In
         if len(factory.booked):
             book_rows(shop.spans, factory.staff, roster, factory.booked)
     return state, buffer
+
+
+@inlined
+def copy_state(source: Ints, target: Ints) -> None:
+    """Overwrite one buffer with another."""
+    for word in range(np.uint64(len(target))):
+        target[word] = source[word]
 
 
 def _carved(*parts: tuple[Any, int]) -> tuple[Ints, list[Any]]:

@@ -3,14 +3,17 @@
 import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
+from app.shop.errors import InputError
 from app.shop.objective import TARDINESS_TOLERANCE, Score
 from app.solvers.control import Budget, Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots.construction import flow_line, starts
+from app.solvers.lots.construction.continuation import Continuation
 from app.solvers.lots.construction.rules import earliest_due_date
 from app.solvers.lots.construction.whole_orders import dispatch_whole_orders
 from app.solvers.lots.plan.timing import Plan
@@ -33,6 +36,8 @@ TIDYING_ITERATIONS = 6
 MOST_VISITS, SPARE_NODES, SPARE_SUBLOTS = 50_000, 40_000, 10
 # In a factory every slot adds to the state that a move restores.
 SPARE_NODES_IN_FACTORY, FEWEST_SPARE_IN_FACTORY = 300, 2
+# Up to this point of the budget, so many times as many moves start from the orders that are new or have been delayed.
+NEWS_UNTIL, NEWS_FOCUS = 0.2, 20.0
 # At these points of a shared phase, a thread takes up the best plan of that phase if another thread found it.
 MEETINGS = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9)
 
@@ -49,9 +54,20 @@ class Search:
         self._is_warm = self._is_fine = self._is_closed = False
         self._work_per_second = 8e6  # a guess, until the first phase has measured it
         self._slots = np.zeros(0, np.int64)
-        self.planning.begin(starts.first_plan)
-        self._shop, self._best = self.planning.shop, (self.planning.score, self.planning.plan)
+        earlier = problem.start_from or problem.previous
+        self._continuation = None if earlier is None else Continuation(problem.instance, earlier)
+        shifted, self._focus = self._shifted(), np.ones(len(problem.instance.orders))
+        self._best, self._is_shifted = shifted or self.planning.begin(starts.first_plan), shifted is not None
+        self._shop = self.planning.shop
         self.by_tardiness = problem.objective == "tardiness" and bool(self._shop.orders["weight"].any())
+
+    def _shifted(self) -> tuple[Score, Plan] | None:
+        """Begin with the earlier schedule, if there is one. Return it if the search can go on from it."""
+        if self._continuation:
+            with suppress(InputError):  # a machine that it uses may never be open again
+                score, plan = self.planning.begin(self._continuation.shifted)
+                return (score, plan) if len(plan.sublot) <= MOST_VISITS else None
+        return None
 
     def is_over(self) -> bool:
         """Tell whether the budget is spent, the best plan is proved optimal, or there is nothing to plan."""
@@ -68,11 +84,13 @@ class Search:
         problem, shop, budget = self.problem, self._shop, self.budget
         if not len(self._best[1].sublot):
             return
-        first = self._best[1]
-        if earlier := problem.start_from or problem.previous:
-            self._offer_all(starts.continued(problem.instance, shop, earlier))
-        warm_plan = None if self._best[1] is first else self._best[1]
-        self._offer_all(starts.dispatched(shop))
+        warm_plan = None
+        if self._continuation and self._is_shifted:
+            self._focus += NEWS_FOCUS * self._continuation.news(self.planning.done)
+            self._offer_all(self._continuation.others(shop))
+            warm_plan = self._best[1]
+        if not (self._is_shifted and len(shop.near_lines) and shop.change_price):
+            self._offer_all(starts.dispatched(shop, with_first=self._is_shifted))
         if not self.control.cancelled() and not problem.proves_optimal(self.planning.score):
             share = BOUNDS_SHARE * self.control.remaining()
             problem.tighten_bounds(share if budget.max_iterations is None else self.control.remaining())
@@ -176,7 +194,11 @@ class Search:
 
     def _is_on_time(self, score: Score) -> bool:
         """Tell whether the tardiness can get no lower, so that only the makespan is left to improve."""
-        return self.by_tardiness and score.tardiness <= self.problem.tardiness_bound * (1 + TARDINESS_TOLERANCE)
+        return (
+            self.by_tardiness
+            and not score.misses
+            and score.tardiness <= self.problem.tardiness_bound * (1 + TARDINESS_TOLERANCE)
+        )
 
     def _aim(self, score: Score) -> Tuning:
         if not self.by_tardiness:
@@ -216,6 +238,7 @@ class Search:
             if meeting and meetings.pop(0) and phase.best and phase.best[0][0].beats(own, self.problem.objective):
                 own, plan = phase.best[0]
                 annealer.load(plan)
+            annealer.focus(self._focus if self.budget.progress() < NEWS_UNTIL else 1.0)
             annealer.emphasise(phase.emphasis(progress, annealer.tardiness()))
             moves = annealer.run(min(1.0, progress), WORK_PER_ITERATION)
             self.budget.spend()
