@@ -47,7 +47,7 @@ def test_a_method_warns_exactly_when_it_leaves_out_a_rule(method):
     plain = controlled(2)
     instance = replace(plain, shop=replace(plain.shop, changeovers=(ChangeoverRule(3),)))
     codes = [warning.code for warning in briefly(instance, method, iterations=1).warnings]
-    assert ("rules_not_modelled" in codes) == (method.sound_for != SHOP_FLOOR)
+    assert ("rules_not_modelled" in codes) == (not SHOP_FLOOR.within(method.sound_for))
 
 
 def test_orders_with_no_rule_get_the_plain_search():

@@ -28,7 +28,7 @@ def _dispatch(shop: LotShop, graph: Graph, rule: Rule, queues: Queues, firsts: I
     """An event is a node that becomes ready or, as ~machine and half a tick later, a machine that looks for work."""
     nodes, machine_count = graph.nodes, len(shop.machines)
     events = new_heaps(np.array([0, len(firsts) + machine_count]))
-    placed, looking = np.zeros(len(graph.lifted), np.bool_), np.zeros(machine_count, np.bool_)
+    placed, looking = np.zeros(len(graph.nodes) // 2, np.bool_), np.zeros(machine_count, np.bool_)
     free, entries = np.zeros(machine_count), 0
     begin_move(graph)
     for rank in range(len(firsts)):

@@ -88,7 +88,7 @@ class FactoryDispatcher:
 def _precedence(shop: LotShop, graph: Graph, nodes: Ints, pegging: Pegging) -> Precedence:
     """A node waits for the one before it on its route, and for all the sublots of the orders that are pegged to it."""
     assert shop.factory
-    size, sublots = len(graph.lifted), graph.sublots[graph.nodes["sublot"][nodes]]
+    size, sublots = graph.size, graph.sublots[graph.nodes["sublot"][nodes]]
     step, cohorts = shop.options["step"][graph.nodes["option"][nodes]], shop.cohorts[sublots["cohort"]]
     is_first, is_last = step == cohorts["first_step"], graph.nodes["job_successor"][nodes] == NONE
     width, pegs, order = len(shop.steps) + 1, pegging.pegs, sublots["order"].astype(np.int64)

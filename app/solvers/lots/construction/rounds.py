@@ -61,7 +61,7 @@ def dispatch_rounds(shop: LotShop, graph: Graph, shares: Floats, rounds: Rounds,
     _allot_machines(shop, graph, shares)
     estimates, by_slot = Estimates(shop, graph), np.zeros(len(graph.sublots))
     by_slot[slot] = progress + rounds.noise / rounds.number * rng.standard_normal(len(slot))
-    nodes = graph.nodes[: len(graph.lifted)]
+    nodes = graph.nodes[: graph.size]
     # Work is for a whole cohort here, so that all of its sublots look equally far ahead.
     share = (
         graph.sublots["batches"][nodes["sublot"]] / shop.cohorts["batches"][graph.sublots["cohort"][nodes["sublot"]]]

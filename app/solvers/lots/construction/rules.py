@@ -33,14 +33,14 @@ class Estimates:
     """
 
     def __init__(self, shop: LotShop, graph: Graph) -> None:
-        nodes, factory = graph.nodes[: len(graph.lifted)], shop.factory
+        nodes, factory = graph.nodes[: graph.size], shop.factory
         self._shop, self._sublot = shop, graph.sublots[nodes["sublot"]]
         self._step, copies = shop.options["step"][nodes["option"]], self._sublot["batches"] * self._sublot["size"]
         hours = factory.attendances[factory.modes["work"]] if factory else shop.machines[shop.options["machine"]]
         clock = clock_per_open_tick(shop, hours)
         time, copies = self._mean(shop.options["time"] * clock), copies + self._sublot["rest"]
         self.in_use, self.order = self._sublot["batches"] > 0, self._sublot["order"]
-        self.work: Floats = time * copies
+        self._turns = copies
         self.setup: Floats = self._mean(typical_changeovers(shop) * clock)
         self.pace: Floats = time * self._sublot["size"]
         self.weight, self.due = shop.orders["weight"].copy(), shop.orders["due"].astype(np.float64)  # these by order
@@ -50,8 +50,10 @@ class Estimates:
             modes, self.pegging = factory.modes, peg_by_due_date(shop, factory)
             is_oven = self._mean(modes["capacity"] > 0) > 0.5
             loads = copies * self._mean(modes["size"] / np.maximum(modes["capacity"], modes["size"] + 1e-9))
-            self.work = np.where(is_oven, time * loads, self.work)
+            self._turns = np.where(is_oven, loads, copies)
             self.pace = np.where(is_oven, time * np.ceil(loads - 1e-6), self.pace)
+        self.work: Floats = time * self._turns
+        if factory:
             self._inherit()
 
     def _inherit(self) -> None:
@@ -72,9 +74,16 @@ class Estimates:
         sums = np.bincount(self._shop.options["step"], by_option, len(steps))
         return np.asarray((sums / np.maximum(1, steps["options"]))[self._step])
 
-    def related_work(self) -> Floats:
-        """Return, for a node of an order that supplies another, the work of all the others under the same root."""
-        by_order = np.bincount(self.order, self.work, len(self.root))
+    def priced(self, work: Floats, changeover: Floats) -> Floats:
+        """Return what each node costs, given the price of a tick of each option's work and of its changeover."""
+        options = self._shop.options
+        return self._mean(work * options["time"]) * self._turns + self._mean(
+            changeover * typical_changeovers(self._shop)
+        )
+
+    def related(self, by_node: Floats) -> Floats:
+        """Return, for a node of an order that supplies another, the sum over all the others under the same root."""
+        by_order = np.bincount(self.order, by_node, len(self.root))
         others = np.bincount(self.root, by_order, len(self.root))[self.root] - by_order
         return np.asarray((others * (self.root != np.arange(len(self.root))))[self.order])
 
@@ -130,7 +139,7 @@ def apparent_tardiness_cost(estimates: Estimates, look_ahead: float, setup_scale
     dated = weight > 0
     weight = np.where(dated, weight, UNDATED_WEIGHT * weight[dated].min() if dated.any() else 1.0)
     work = estimates.work + estimates.setup * (estimates.work == 0)
-    time = np.maximum(1.0, work + foresight * (estimates.onward(work) - work + estimates.related_work()))
+    time = np.maximum(1.0, work + foresight * (estimates.onward(work) - work + estimates.related(work)))
     return Rule(
         base=np.log(weight / time),
         latest_start=np.where(dated, estimates.due[estimates.order] - estimates.lead_time(), 0.0),

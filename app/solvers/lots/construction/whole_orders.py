@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from app.shop.arrays import Ints
 from app.solvers.lots.construction.dispatching import dispatch
 from app.solvers.lots.construction.factory_dispatching import FactoryDispatcher
 from app.solvers.lots.construction.queues import Rule
@@ -21,21 +22,27 @@ class WholeOrders:
     def __init__(self, shop: LotShop) -> None:
         self._shop, self._graph = shop, new_graph(shop, np.ones(len(shop.cohorts), np.int64))
         cut_evenly(shop, self._graph, 1)
-        self.estimates = Estimates(shop, self._graph) if len(self._graph.lifted) else None
-        self.dispatcher = None
+        self.estimates = Estimates(shop, self._graph) if self._graph.size else None
+        self._dispatcher = None
         if shop.factory and self.estimates:
-            self.dispatcher = FactoryDispatcher(shop, self._graph, self.estimates.pegging)
+            self._dispatcher = FactoryDispatcher(shop, self._graph, self.estimates.pegging)
+
+    def done(self, rule: Rule) -> Ints:
+        """Follow a rule, and return about when each order is done."""
+        if self._dispatcher:
+            self._dispatcher.dispatch(rule)
+            return self._dispatcher.state.orders["done"]
+        cut_evenly(self._shop, self._graph, 1)
+        dispatch(self._shop, self._graph, rule)
+        return self._graph.orders["done"][: len(self._shop.orders)]
 
     def plan(self, make_rule: RuleMaker) -> Plan:
         """Return the plan that a rule makes."""
-        shop, graph = self._shop, self._graph
-        if self.estimates and self.dispatcher:
-            self.dispatcher.dispatch(make_rule(self.estimates))
-            return self.dispatcher.plan()
         if self.estimates:
-            cut_evenly(shop, graph, 1)
-            dispatch(shop, graph, make_rule(self.estimates))
-        return plan_of(shop, graph, snapshot_of(graph))
+            self.done(make_rule(self.estimates))
+        return (
+            self._dispatcher.plan() if self._dispatcher else plan_of(self._shop, self._graph, snapshot_of(self._graph))
+        )
 
 
 def dispatch_whole_orders(make_rule: RuleMaker, shop: LotShop) -> Plan:

@@ -28,7 +28,7 @@ class Proposal(NamedTuple):
 
 def new_proposal(graph: Graph) -> Proposal:
     """Return a proposal with room for every node of the graph."""
-    return Proposal(header=np.zeros(1, HEADER), edits=np.zeros(len(graph.lifted), EDIT))
+    return Proposal(header=np.zeros(1, HEADER), edits=np.zeros(graph.size, EDIT))
 
 
 @inlined
@@ -69,10 +69,10 @@ def drag_route(graph: Graph, index: int, way: int) -> None:
 
 
 @inlined
-def put_down(graph: Graph) -> None:
-    """Put the lifted nodes on their machines. The graph is then whole again, but not timed."""
+def put_down(graph: Graph, first: int) -> None:
+    """Put the lifted nodes from this entry on back on their machines. The graph is then whole again, but not timed."""
     nodes, tally = graph.nodes, graph.tally[0]
-    for entry in range(tally.lifted):
+    for entry in range(first, tally.lifted):
         node = nodes[graph.lifted[entry]]
         node.lifted = False
         link(graph, node)

@@ -23,7 +23,7 @@ def visits_and_state(shop: LotShop, graph: Graph) -> tuple[Records, FloorState, 
     """Return a visit for each node, and the state at the start with its buffer. Each slot has its own pieces."""
     sublots, nodes, most = (
         graph.sublots[: len(graph.sublots) // 2],
-        graph.nodes[: len(graph.lifted)],
+        graph.nodes[: graph.size],
         most_pieces_of(shop),
     )
     cohorts = shop.cohorts[sublots["cohort"]]

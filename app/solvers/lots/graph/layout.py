@@ -103,7 +103,7 @@ def new_graph(shop: LotShop, slots: Ints) -> Graph:
         segments=segments,
         queue_key=np.full(len(node) + 2, -np.inf),
         queue_node=np.zeros(len(node) + 2, np.uint32),
-        lifted=np.zeros(len(node), np.uint32),
+        lifted=np.zeros(2 * len(node), np.uint32),
         common_lengths=np.zeros(own["lines"].max() + 1, np.int64),
         tally=tally,
     )
@@ -170,7 +170,7 @@ def _key_step(shop: LotShop) -> float:
 
 def active_nodes(graph: Graph) -> Ints:
     """Return the nodes of the sublots that have batches."""
-    return np.flatnonzero(graph.sublots["batches"][graph.nodes["sublot"][: len(graph.lifted)]])
+    return np.flatnonzero(graph.sublots["batches"][graph.nodes["sublot"][: graph.size]])
 
 
 def first_slots(shop: LotShop, graph: Graph) -> Ints:
@@ -188,7 +188,7 @@ def set_sublots(shop: LotShop, graph: Graph, cohort: Ints, batches: Ints, has_re
     sublots["batches"][slot], sublots["rest"][slot] = batches, has_rest * shop.cohorts["rest"][cohort]
     before = np.cumsum(sublots["batches"]) - sublots["batches"]
     sublots["offset"] = before - before[sublots["first_sibling"]]
-    node = graph.nodes[: len(graph.lifted)]
+    node = graph.nodes[: graph.size]
     node["load"] = node["changes_family"] = node["moved"] = 0
     graph.machines["cursor"], graph.machines["end"], graph.machines["cost"] = NONE, 0, 0
     orders["done"] = shop.orders["settled"]
@@ -246,7 +246,7 @@ def append(shop: LotShop, graph: Graph, node: Record) -> None:
 
 def snapshot_of(graph: Graph) -> Snapshot:
     """Return a copy of the plan that the graph holds."""
-    nodes, sublots = graph.nodes[: len(graph.lifted)], graph.sublots[: len(graph.sublots) // 2]
+    nodes, sublots = graph.nodes[: graph.size], graph.sublots[: len(graph.sublots) // 2]
     return Snapshot(
         option=nodes["option"].copy(),
         key=nodes["key"].copy(),

@@ -69,9 +69,14 @@ class Graph(NamedTuple):
     segments: Records
     queue_key: Floats  # this and the next are a binary heap of the nodes to time again, from entry 1 on
     queue_node: Ints
-    lifted: Ints  # the nodes that the present move has taken off their machines
+    lifted: Ints  # the nodes that the present move has taken off their machines. A repair may list one twice
     common_lengths: Ints  # scratch for `near_lists`
     tally: Records  # one record
+
+    @property
+    def size(self) -> int:
+        """How many nodes it has room for."""
+        return len(self.nodes) // 2
 
 
 @inlined

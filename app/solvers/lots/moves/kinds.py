@@ -7,9 +7,10 @@ from typing import NamedTuple
 from app.solvers.kernels.compiling import inlined
 from app.solvers.kernels.randomness import RandomState, uniform
 from app.solvers.lots.graph.editing import Proposal, propose
+from app.solvers.lots.graph.listing import Listing
 from app.solvers.lots.graph.nodes import Graph
-from app.solvers.lots.graph.retiming import Listing
-from app.solvers.lots.moves.factory_moves import Pegs, move_load, pass_blocker, shift_tree, sort_by_start
+from app.solvers.lots.graph.pegs import Pegs
+from app.solvers.lots.moves.factory_moves import move_load, pass_blocker, shift_tree, sort_by_start
 from app.solvers.lots.moves.node_moves import exchange_nodes, join_family, move_run, reassign_node, shift_node
 from app.solvers.lots.moves.sublot_moves import (
     align_sublot,
@@ -26,9 +27,7 @@ from app.solvers.lots.plan.tables import LotShop
 
 
 class Move(IntEnum):
-    """The kinds of move. Each has two records in a chain: alone, and with `active_repair` or, in a factory, with the
-    orders that supply it dragged along.
-    """
+    """The kinds of move. Each has two records in a chain: alone, and with `active_repair` or `list_repair`."""
 
     SHIFT_NODE = 0
     REASSIGN_NODE = 1

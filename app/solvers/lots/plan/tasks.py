@@ -10,6 +10,7 @@ from app.shop.arrays import Flags, Ints
 from app.shop.changeovers import Changeovers
 from app.shop.model import Instance
 from app.shop.orders import Cohort
+from app.shop.replanning.tasks import Task
 from app.shop.schedule import Schedule
 from app.solvers.kernels.compiling import shared_kernel
 from app.solvers.lots.plan.factory import Factory
@@ -19,27 +20,6 @@ from app.solvers.lots.plan.stints import Output, new_output
 from app.solvers.lots.plan.tables import LotShop, horizons, tabulate, with_horizon
 from app.solvers.lots.plan.timing import assignments_of, new_visits
 from app.solvers.lots.plan.visits import time_visits
-
-
-class Task(NamedTuple):
-    """Copies of an order that take one step, counted from 0, one after another on a machine.
-
-    They are there at `ready`, and once the earlier tasks in `after` have ended and waited. With `remaining`, the first
-    operation or load is under way: it needs so many ticks more, and no changeover or parts. On an oven a task may share
-    the load of the one before, `with_previous`, and the longest comes first. At a route's last step it `makes` so many
-    copies for the stock.
-    """
-
-    order: int
-    step: int
-    machine: int
-    copies: int
-    after: tuple[int, ...] = ()
-    ready: int = 0
-    not_before: int = 0
-    remaining: int | None = None
-    with_previous: bool = False
-    makes: int = 0
 
 
 class _Links(NamedTuple):

@@ -6,16 +6,17 @@ from app.fluid.bounds.floor import FloorBounds
 from app.shop.arrays import Floats, Ints
 from app.solvers.kernels.randomness import new_random_state
 from app.solvers.lots.construction.pegging import PEG, pegs_in
+from app.solvers.lots.construction.resource_prices import ResourcePrices
 from app.solvers.lots.graph.critical_paths import new_critical_trees
 from app.solvers.lots.graph.editing import new_proposal
 from app.solvers.lots.graph.layout import active_nodes, load_plan, new_graph, plan_of, snapshot_of
-from app.solvers.lots.graph.retiming import load_list, new_listing
-from app.solvers.lots.moves.factory_moves import index_pegs
+from app.solvers.lots.graph.listing import new_listing
+from app.solvers.lots.graph.pegs import index_pegs
+from app.solvers.lots.graph.retiming import load_list
 from app.solvers.lots.moves.kinds import Move, Settings
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 from app.solvers.lots.search.annealing import MOVE_RECORD, RECORD, Chain, FactoryChain, anneal
-from app.solvers.lots.search.factory_prices import FactoryPrices
 from app.solvers.lots.search.tuning import FOR_MAKESPAN, Tuning
 
 # The results are not sensitive to these.
@@ -28,7 +29,7 @@ MEMORY = 0.95  # what is remembered of each move's record after an iteration
 LEAST_MOVE_WORK = 15  # a move that comes to nothing counts as this much, or it would be drawn again and again
 MISS_PRICE = 30.0  # a tick by which a pin or a deadline is missed, in the dearest ticks of the objective
 LEAST_CHANGE_PRICE = 0.5  # in temperatures, so that a work list is not changed for nothing
-LIST_PRUNING_FACTOR = 0.5  # see `retime`
+LIST_PRUNING_FACTOR = 0.7  # see `retime`
 # Each move's part of the work, before its record counts. A move that is not named has 1.
 EXTRA_WORK = {
     Move.EXCHANGE_NODES: 2.0,
@@ -58,7 +59,7 @@ class Annealer:
             record=np.zeros(1, RECORD),
             random=new_random_state(rng),
         )
-        self._factory, self._prices = None, shop.factory and FactoryPrices(shop, shop.factory)
+        self._factory, self._prices = None, ResourcePrices(shop) if shop.factory else None
         if shop.factory:
             pegs = index_pegs(np.zeros(0, PEG), len(shop.orders))
             self._factory = FactoryChain(shop.factory, new_listing(shop, graph), pegs)
@@ -92,7 +93,7 @@ class Annealer:
         """Go on from another plan, and forget the best so far."""
         shop, factory = self._shop, self._factory
         if factory:
-            self._is_stuck = not load_list(shop, self.graph, factory.listing, plan)
+            self._is_stuck = not load_list(shop, self.graph, factory.listing, factory.pegs, plan)
             self._factory = factory._replace(pegs=index_pegs(pegs_in(shop, factory.tables, plan), len(shop.orders)))
         else:
             load_plan(shop, self.graph, plan)
@@ -145,7 +146,7 @@ class Annealer:
             sublot_penalty=tuning.sublot_penalty * temperature,
             end_weight=float(tuning.end_price),
             pruning_factor=LIST_PRUNING_FACTOR if self._factory else 1 / self._clock_per_open_tick,
-            repair_pruning_factor=REPAIR_PRUNING_FACTOR / self._clock_per_open_tick,
+            repair_pruning_factor=REPAIR_PRUNING_FACTOR / (1.0 if self._factory else self._clock_per_open_tick),
             idle_threshold=IDLE_THRESHOLD,
             critical_share=float(tuning.critical_share),
             shortest_shift=SHORTEST_SHIFT * self._mean_node / key_unit,

@@ -11,11 +11,12 @@ from app.solvers.kernels.randomness import RandomState, randrange, uniform
 from app.solvers.lots.graph.critical_paths import CriticalTrees, latest_end, trace_flows
 from app.solvers.lots.graph.editing import Proposal, carry_out, lift, put_down
 from app.solvers.lots.graph.layout import Snapshot, copy_into
+from app.solvers.lots.graph.listing import Listing, keep_trial, trace_list
 from app.solvers.lots.graph.near_lists import recount_all, recount_changed
 from app.solvers.lots.graph.nodes import Graph, begin_move, undo_move
+from app.solvers.lots.graph.pegs import Pegs, drag_pegged
 from app.solvers.lots.graph.propagation import propagate
-from app.solvers.lots.graph.retiming import Listing, keep_trial, retime, trace_list
-from app.solvers.lots.moves.factory_moves import Pegs, drag_pegged
+from app.solvers.lots.graph.retiming import retime
 from app.solvers.lots.moves.kinds import Move, Settings, propose_factory_move, propose_move
 from app.solvers.lots.plan.factory import Factory
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type
@@ -84,11 +85,13 @@ def anneal(
                 threshold -= settings.sublot_penalty * ((graph.sublots[header.taker].batches == 0) - (emptied != NONE))
             begin_move(graph)
             carry_out(shop, graph, chain.proposal)
+            idle_threshold = (kind & 1) * settings.idle_threshold * (0.1 + uniform(random))
             if factory is None:
-                idle_threshold = (kind & 1) * settings.idle_threshold * (0.1 + uniform(random))
                 accepted = _try_by_arcs(shop, graph, settings, threshold, idle_threshold)
             else:
-                accepted = _try_by_list(shop, graph, factory, header, settings, threshold, emptied, kind & 1 == 1)
+                accepted = _try_by_list(
+                    shop, graph, factory, header, settings, threshold, idle_threshold, emptied, uniform(random) < 0.7
+                )
             if accepted:
                 move.travel, stale = move.travel + abs(tally.delta), True
                 _keep_if_best(graph, chain, settings, trees.size[0] if factory is None else 0)
@@ -100,7 +103,7 @@ def anneal(
 
 @inlined
 def _try_by_arcs(shop: LotShop, graph: Graph, settings: Settings, threshold: float, idle_threshold: float) -> bool:
-    put_down(graph)
+    put_down(graph, 0)
     recount_changed(shop, graph, False)
     pruning_factor = settings.repair_pruning_factor if idle_threshold else settings.pruning_factor
     if not propagate(shop, graph, threshold, pruning_factor, idle_threshold):
@@ -118,6 +121,7 @@ def _try_by_list(
     header: Record,
     settings: Settings,
     threshold: float,
+    idle_threshold: float,
     emptied: int,
     with_parts: bool,
 ) -> bool:
@@ -129,10 +133,13 @@ def _try_by_list(
             if sublot.batches and (slot in (header.giver, header.taker) or giver.segments > 1):
                 for index in range(sublot.first_node, sublot.first_node + sublot.stages):
                     lift(graph, index)
-    drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches)
-    put_down(graph)
+    drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches, 0, 0)
+    put_down(graph, 0)
     recount_changed(shop, graph, False)
-    first, end = retime(shop, factory.tables, graph, factory.listing, emptied, threshold, settings.pruning_factor)
+    pruning_factor = settings.repair_pruning_factor if idle_threshold else settings.pruning_factor
+    first, end = retime(
+        shop, factory.tables, graph, factory.listing, factory.pegs, emptied, threshold, pruning_factor, idle_threshold
+    )
     if first == NONE:
         return False
     recount_changed(shop, graph, True)

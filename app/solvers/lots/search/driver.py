@@ -14,6 +14,7 @@ from app.solvers.control import Budget, Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots.construction import flow_line, starts
 from app.solvers.lots.construction.continuation import Continuation
+from app.solvers.lots.construction.priority_search import PrioritySearch
 from app.solvers.lots.construction.rules import earliest_due_date
 from app.solvers.lots.construction.whole_orders import dispatch_whole_orders
 from app.solvers.lots.plan.timing import Plan
@@ -29,6 +30,10 @@ CELLS_PER_ITERATION = 1_000_000  # as long, in a flow line's search
 # The shares of the budget for the priority rules, for the bounds, for plans in rounds, and for a flow line.
 RULES_SHARE, BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.15, 0.1, 0.04, 0.8
 MOST_ROUNDS_TRIED = 300
+# The search over priorities gets up to the first share, half of it at this effort, and is left out below the second.
+# Where the graph times the moves, effort goes so many times as far.
+MOST_PRIORITY_SHARE, LEAST_PRIORITY_SHARE, PRIORITY_EFFORT, GRAPH_ADVANTAGE = 0.6, 0.03, 150, 4
+WORK_PER_TRY, WORK_PER_NODE_DISPATCHED = 3_000, 6
 # Once a plan is proved optimal, so many more iterations go to its changeovers.
 TIDYING_ITERATIONS = 6
 # The search takes no plan with more visits than this to start from, unless it has no other. Its graph has room for
@@ -100,7 +105,28 @@ class Search:
                 warm_plan = self._best[1]
             else:
                 self._try_rounds(starts.in_rounds(problem.instance, shop, problem.bounds.shares, self._rng))
+        if self.by_tardiness and self._best[1] is not warm_plan:
+            self._search_priorities()
         self._is_warm = self._best[1] is warm_plan
+
+    def _search_priorities(self) -> None:
+        """The less work the budget holds for each square of the nodes, the more of it goes to whole orders."""
+        nodes, budget = len(self._best[1].sublot), self.budget
+        effort = self._whole_work() / nodes**2 * (1 if self._shop.factory else GRAPH_ADVANTAGE)
+        share = MOST_PRIORITY_SHARE / (1 + effort / PRIORITY_EFFORT)
+        if share < LEAST_PRIORITY_SHARE or self.is_over() or self._is_on_time(self._best[0]):
+            return
+        search, work = PrioritySearch(self._shop, self._best[1], self._rng.spawn(1)[0]), 0
+        ends, offers_at, is_fresh = budget.progress() + share, 0.0, False
+        while not self.is_over() and budget.progress() < ends:
+            is_fresh |= search.step()
+            iterations, work = divmod(work + WORK_PER_TRY + WORK_PER_NODE_DISPATCHED * nodes, WORK_PER_ITERATION)
+            budget.spend(iterations)
+            if is_fresh and budget.progress() >= offers_at:
+                self._offer(search.best_plan())
+                offers_at, is_fresh = budget.progress() + share / 4, False
+        if is_fresh:
+            self._offer(search.best_plan())
 
     def start_from_fine_plan(self, plan: Plan) -> None:
         """Take a plan of many small sublots with little idle time. If it is the best, it is annealed gently."""
@@ -201,6 +227,11 @@ class Search:
         )
 
     def _aim(self, score: Score) -> Tuning:
+        if self._shop.factory:
+            if self.by_tardiness and not self._is_on_time(score):
+                return tuning.FOR_TARDINESS.in_factory(tuning.FACTORY_HEAT_FOR_TARDINESS)
+            aim = tuning.FOR_ON_TIME if self.by_tardiness else tuning.FOR_MAKESPAN
+            return aim.in_factory(tuning.FACTORY_HEAT_FOR_MAKESPAN)
         if not self.by_tardiness:
             return tuning.FOR_FINE_PLAN if self._is_fine else tuning.FOR_MAKESPAN
         if self._is_on_time(score):

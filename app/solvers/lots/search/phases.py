@@ -78,7 +78,7 @@ class PhasePlanner:
         if self._shared and now < self._shared[0].ends:
             return self._shared[0]
         nodes, left, self._count = len(plan.sublot), 1 - LAST_SHARE - now, self._count + 1
-        kick = max(LEAST_WORK, aim.kick_work * nodes**1.5) / whole_work
+        kick = max(LEAST_WORK, aim.kick_work * nodes**aim.kick_power) / whole_work
         enough = max(LEAST_WORK, ENOUGH_WORK * nodes**2) / whole_work
 
         def cooling(length: float, start: Plan = plan) -> AnnealingPhase:
