@@ -74,7 +74,7 @@ class PrioritySearch:
         return is_better
 
     def _boost_some(self, boosts: Floats) -> None:
-        """Late orders go up by what they cost, and any go down by their size. Some also count as due sooner or later."""
+        """Late orders go up by what they cost, and any go down by their size. Or they count as due sooner or later."""
         rng, roots = self._rng, self._roots
         count = int(max(1.0, MOST_CHANGED * len(roots)) ** rng.random() + rng.random())
         costs = self._orders["weight"][roots] * np.maximum(0, self._lateness[roots]) + 1e-9

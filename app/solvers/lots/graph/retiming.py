@@ -124,9 +124,9 @@ def retime(
             put_down(graph, before)
             _sort_in(graph, listing, taken, before)
             repairs -= 1
-        elif taken == tally.lifted and source > header.last_felt:
-            if tally.delta + min(header.remaining, pruning_factor * header.remaining) > threshold:
-                return NONE, NONE
+        is_past_move = taken == tally.lifted and source > header.last_felt
+        if is_past_move and tally.delta + min(header.remaining, pruning_factor * header.remaining) > threshold:
+            return NONE, NONE
     for machine in range(len(shop.machines)):
         set_machine_end(graph, machine, float(state.machines[machine].free_at * (state.machines[machine].turns > 0)))
     tally.changeovers, tally.misses = (

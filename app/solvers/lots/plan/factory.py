@@ -224,7 +224,7 @@ class _Materials:
         routes = {cohort.job_type: instance.shop.job_types[cohort.job_type].steps for cohort in instance.cohorts}
         steps = {(job_type, at): step for job_type, route in routes.items() for at, step in enumerate(route)}
         coming = [
-            *((item, 0, amount) for item, amount in instance.opening_stock),
+            *((item, 0, amount) for item, amount in instance.opening_stock.items()),
             *((each.item, max(0, each.at.ticks), each.quantity) for each in (*instance.receipts, *instance.purchases)),
         ]
         amounts = defaultdict(list)
