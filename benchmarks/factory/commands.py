@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from benchmarks.factories import WHOLE_KINDS
-from benchmarks.factory import peer, quality, size, whole_orders
+from benchmarks.factories import KINDS, WHOLE_KINDS
+from benchmarks.factory import peer, quality, questions, size, whole_orders
 from benchmarks.floor.quality import small
 from benchmarks.harness.arguments import add_first_factory, add_run_arguments, carry_out, count_argument
 from benchmarks.harness.runner import Runner
@@ -36,7 +36,9 @@ def _parser() -> ArgumentParser:
     def add_on_generated(name: str, command: Command) -> None:
         own = add(name, command)
         add_first_factory(own)
-        own.add_argument("--kinds", nargs="+", choices=WHOLE_KINDS, metavar="KIND", help=f"of {', '.join(WHOLE_KINDS)}")
+        own.add_argument(
+            "--kinds", nargs="+", choices=KINDS + WHOLE_KINDS, metavar="KIND", help=f"of {', '.join(WHOLE_KINDS)}"
+        )
         own.add_argument("--orders", type=count_argument, metavar="N", help="in place of the usual number")
 
     add_on_cases("small", small)
@@ -52,4 +54,6 @@ def _parser() -> ArgumentParser:
     beside.add_argument("cases", type=Path, nargs="?", help="a folder with KIND.json, in place of generated factories")
     beside.add_argument("--kinds", nargs="+", choices=whole_orders.KINDS, default=whole_orders.KINDS)
     beside.add_argument("--orders", type=count_argument, metavar="N", help="in place of the usual number")
+    add_on_generated("promise", questions.promise)
+    add_on_generated("remedies", questions.remedies)
     return parser
