@@ -2,11 +2,13 @@
 
 import { get, hasEnded, postOnce } from "../api.js";
 import { action, button, errorState, eventually, h, named, put } from "../dom.js";
+import { plainWords } from "../messages.js";
 import { table } from "../parts/table.js";
 import { tryChanges } from "../replanning/requests.js";
 import { number } from "../words.js";
 
 const WAIT_SECONDS = 30;
+const LONGER = 4;
 
 /**
  * @param {Plan} plan
@@ -39,16 +41,28 @@ export function remedyTable(plan, { result, error }, signal) {
 export function remedyFinder(plan, order, signal) {
   const place = h("div");
 
-  async function find() {
+  /** @param {number} [seconds] */
+  async function find(seconds) {
+    const body = { order, at: plan.whatIfFrom, time_limit: seconds };
     /** @type {Api["Run"]} */
-    let run = await postOnce(`v1/runs/${plan.run.id}/remedies`, { order, at: plan.whatIfFrom }, signal);
+    let run = await postOnce(`v1/runs/${plan.run.id}/remedies`, body, signal);
     while (!hasEnded(run)) run = await get(`v1/runs/${run.id}`, { wait: WAIT_SECONDS }, signal);
-    return remedyTable(plan, run, signal);
+    const cutOff = run.warnings.find(({ code }) => code === "remedies_untried");
+    const longer = button("Search longer", () => start(LONGER * run.time_limit), { class: "link" });
+    return [
+      remedyTable(plan, run, signal),
+      cutOff && h("p", { class: "faint" }, plainWords(cutOff.message), " ", longer),
+    ];
   }
 
-  const label = order === undefined ? "What would help?" : "What would help it?";
+  /** @param {number} [seconds] */
+  const start = (seconds) =>
+    put(
+      place,
+      eventually("Trying remedies…", () => find(seconds)),
+    );
   return put(
     place,
-    button(label, () => put(place, eventually("Trying remedies…", find))),
+    button(order === undefined ? "What would help?" : "What would help it?", () => start()),
   );
 }

@@ -19,7 +19,7 @@ const MOST_NAMED = 4;
 export function riskCard(plan, show, signal) {
   const content = eventually("Working it out…", async () => {
     /** @type {Api["Risk"]} */
-    const { orders } = await get(`v1/runs/${plan.run.id}/risk`, { variation: VARIATION }, signal);
+    const { orders, warnings } = await get(`v1/runs/${plan.run.id}/risk`, { variation: VARIATION }, signal);
     const isOnTime = (name) => plan.figures.orders[plan.orderIndex.get(name)].tardiness === 0;
     const atRisk = orders
       .map(({ name, on_time_probability: chance }) => ({ name, chance: chance ?? 1 }))
@@ -27,12 +27,13 @@ export function riskCard(plan, show, signal) {
       .sort((a, b) => a.chance - b.chance);
     const said = ({ name, chance }) => h("span", null, orderButton(name, show), ` ${number(100 * chance, 0)}%`);
     const condition = `if times are off by up to ${100 * VARIATION}%`;
-    return atRisk.length
+    const answer = atRisk.length
       ? [
           figure(number(atRisk.length)),
           remark(`Chance of being on time, ${condition}: `, listed(atRisk.map(said), MOST_NAMED), "."),
         ]
       : [figure("None", "good"), remark(`What is on time stays so nine times in ten, ${condition}.`)];
+    return [answer, warnings.map(({ message }) => remark(message))];
   });
   return card("Orders at risk", content);
 }

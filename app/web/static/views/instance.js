@@ -14,7 +14,11 @@ import { dropDown, field, tabs } from "../forms.js";
 import { save } from "../parts/downloads.js";
 import { runsOfInstance } from "../parts/runs.js";
 import { anchored } from "../refusals.js";
+import { HOUR } from "../timeline.js";
 import { counted, listed, UNIT_NAMES } from "../words.js";
+
+// A plan that starts everything at the last moment is made late by any delay.
+const MARGIN_HOURS = 24;
 
 const OBJECTIVES = [
   [undefined, "Meeting due dates"],
@@ -79,7 +83,10 @@ export async function instanceView({ id, query }, signal) {
   function showState() {
     draft.keep();
     changed.hidden = !draft.isChanged;
-    form.offerObjective(document.orders?.some(({ due }) => due != null));
+    form.offer(
+      document.orders?.some(({ due }) => due != null),
+      draft.timeline,
+    );
   }
 
   const editors = tabs(
@@ -191,6 +198,7 @@ function runForm(methods, start) {
   const method = dropDown(options, chosen.method.name, (value) => {
     chosen.method = methods.find((each) => each.name === value);
     put(summary, chosen.method.summary);
+    offerMargin();
   });
   const name = h("input", { placeholder: "Optional", autocomplete: "off" });
   // The server knows how long a method needs for this instance.
@@ -205,10 +213,20 @@ function runForm(methods, start) {
     "Aim at",
     dropDown(OBJECTIVES, undefined, (value) => (chosen.objective = value)),
   );
+  const hours = h("input", { type: "number", min: 0, step: "any", value: MARGIN_HOURS });
+  const margin = field(
+    "Margin in hours",
+    hours,
+    "Work may start this much sooner than it must, so that a small delay makes no order late.",
+  );
+  const offerMargin = () =>
+    (margin.hidden =
+      !chosen.timeline?.isDated || objective.hidden || !chosen.method.options_schema.properties?.start_margin);
   const settings = () => ({
     name: name.value.trim() || undefined,
     method: chosen.method.name,
     objective: objective.hidden ? undefined : chosen.objective,
+    options: margin.hidden ? undefined : { start_margin: (Number(hours.value) * HOUR) / chosen.timeline.milliseconds },
     ...seconds,
   });
   const element = h(
@@ -217,9 +235,16 @@ function runForm(methods, start) {
     field("Name of the run", name),
     objective,
     field("Method", method, summary),
+    margin,
     field("Time limit in seconds", limit),
     h("button", { class: "primary" }, "Run"),
     problem,
   );
-  return { element, offerObjective: (offered) => (objective.hidden = !offered) };
+
+  function offer(hasDueDates, timeline) {
+    [objective.hidden, chosen.timeline] = [!hasDueDates, timeline];
+    offerMargin();
+  }
+
+  return { element, offer };
 }
