@@ -1,0 +1,31 @@
+"""The plan before, merely shifted: what the floor would do if nobody replanned."""
+
+from app.shop.commitments import Commitments
+from app.shop.layout import Layout
+from app.shop.model import Instance
+from app.shop.objective import Objective
+from app.shop.replanning.remainder import previous_plan, remainder_of
+from app.shop.replanning.tasks import HeldWork, moves_of
+from app.shop.schedule import Schedule
+from app.solvers.control import Control
+from app.solvers.floor_problem import FloorProblem
+from app.solvers.lots.construction.continuation import Continuation
+from app.solvers.lots.plan.tasks import time_tasks
+from app.solvers.lots.planning import Planning
+
+
+def shifted_plan(instance: Instance, objective: Objective) -> Schedule:
+    """Return a replan's schedule with the machines and sequences of the plan before, and new work last.
+
+    Raise an InputError if that would never end.
+    """
+    if (unchanged := previous_plan(instance)) is not None:
+        return unchanged
+    commitments = Commitments(Layout(instance))
+    remainder = remainder_of(HeldWork(commitments, moves_of(commitments)[0]), time_tasks)
+    if not remainder.instance.cohorts:
+        return remainder.settled
+    problem = FloorProblem(remainder.instance, objective, previous=remainder.previous)
+    planning = Planning(problem, Control(objective=objective), margin=0)
+    planning.begin(Continuation(remainder.instance, remainder.previous).shifted)
+    return remainder.merged(planning.solution().schedule())
