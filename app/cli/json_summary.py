@@ -1,6 +1,8 @@
 """What a command that solves prints for programs."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
@@ -16,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def summary_document(
-    request: Request, result: "Result", report: Report, status: str, baseline: Report | None = None
+    request: Request,
+    result: "Result",
+    report: Report,
+    status: str,
+    yardsticks: Mapping[str, Report] = MappingProxyType({}),
 ) -> dict[str, object]:
     """The fields are those of the API's instance and run, so that one program can read both."""
     instance = request.instance
@@ -41,7 +47,8 @@ def summary_document(
         "options": request.options.model_dump(mode="json"),
         "result": _result(instance, result, report),
         "comparison": request.before
-        and comparison_document(request.before, report) | {"baseline": baseline and plan_figures(baseline)},
+        and comparison_document(request.before, report)
+        | {name: plan_figures(yardsticks[name]) if name in yardsticks else None for name in ("baseline", "shifted")},
         "warnings": [asdict(notice) for notice in (*instance.warnings, *result.warnings)],
     }
 

@@ -17,7 +17,7 @@ from app.cli.request import Request
 from app.cli.times import rounded_text, time_text
 from app.formats.writing.report import Report
 from app.shop.schedule import fluid_gap_percent
-from app.solvers import baseline
+from app.solvers import yardsticks
 from app.solvers.kernels.pauses import solving_clock
 from app.solvers.method import NoScheduleError
 from app.solvers.solving import Progress, Result, solve
@@ -37,7 +37,7 @@ class Search:
         self._started = self._first_at = math.inf
         self._give_up_at = math.inf
         self.interrupted = False
-        self.baseline: Report | None = None  # a what-if's unchanged plan, after the same search
+        self.yardsticks: dict[str, Report] = {}  # the plans to set beside the result
         self.failure: Exception | None = None  # of a method that had reported a schedule before it failed
 
     @property
@@ -65,7 +65,7 @@ class Search:
 
     def _solve(self) -> None:
         request = self._request
-        seconds = request.time_limit * (baseline.SHARE if request.baseline else 1)
+        seconds = request.time_limit * (yardsticks.SHARE if request.baseline else 1)
         search = partial(
             solve,
             method=request.method,
@@ -77,11 +77,9 @@ class Search:
         try:
             result = search(request.instance, time_limit=seconds, start_from=request.start_from, on_progress=self._note)
             self._outcome = result
-            if (unchanged := request.baseline) and not self.interrupted:
-                schedule = baseline.Baseline(unchanged.instance, unchanged.start_from).search(search, seconds, result)
-                self.baseline = (
-                    None if schedule is None or self.interrupted else Report(unchanged.instance, schedule, 0)
-                )
+            unchanged = request.baseline and yardsticks.Baseline(request.baseline.instance, request.baseline.start_from)
+            plans = yardsticks.beside(request.instance, result, unchanged, search, seconds, lambda: self.interrupted)
+            self.yardsticks = {name: Report(*plan, 0) for name, plan in plans.items()}
         except Exception as error:
             self._outcome = error
 

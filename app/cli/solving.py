@@ -109,12 +109,12 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
 
     status = "failed" if search.failure else "cancelled" if search.interrupted else "succeeded"
     if writing.as_json and not writing.to_standard_output:
-        summary = summary_document(request, result, report, status, search.baseline)
+        summary = summary_document(request, result, report, status, search.yardsticks)
         sys.stdout.buffer.write(dumps(summary | {"reading": reading_document(request.reading)}) + b"\n")
     else:
         notes = [*columns_text(request.reading), *(f"Wrote {path}" for path in written)]
         print(
-            summary_text(request, result, report, status, search.baseline),
+            summary_text(request, result, report, status, search.yardsticks),
             *notes,
             sep="\n",
             file=sys.stderr if writing.to_standard_output else sys.stdout,

@@ -1,7 +1,8 @@
 """What a command that solves prints for people: a few lines, which lead with the orders that are late."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from app.cli.request import Request
@@ -23,7 +24,11 @@ ORDERS_SHOWN = 8
 
 
 def summary_text(
-    request: Request, result: "Result", report: Report, status: str, baseline: Report | None = None
+    request: Request,
+    result: "Result",
+    report: Report,
+    status: str,
+    yardsticks: Mapping[str, Report] = MappingProxyType({}),
 ) -> str:
     instance, shop = request.instance, request.instance.shop
     sizes = (
@@ -58,7 +63,8 @@ def summary_text(
         "To buy": list(_purchases(report)),
         "Changes": request.changes,
         "Before": [_before(request.before)] if request.before else [],
-        "Unchanged": [f"{_before(baseline)}, after the same search"] if baseline else [],
+        "Unchanged": [f"{_before(yardsticks['baseline'])}, after the same search"] if "baseline" in yardsticks else [],
+        "Lists kept": [_before(yardsticks["shifted"])] if "shifted" in yardsticks and result.score.list_changes else [],
         "Work lists": list(_changed_lines(report)),
         "Since then": list(_shifts(request.before, instance, result)) if request.before else [],
         "Method": [f"{request.method.name}, {result.solve_seconds:.2f} s{ending}"],

@@ -16,7 +16,7 @@ from app.runs.parent import Parent
 from app.runs.questions import Searcher, answer
 from app.runs.saving import Saver, found_answer
 from app.shop.errors import InputError
-from app.solvers import baseline
+from app.solvers import yardsticks
 from app.solvers.kernels.pauses import Pause, watching
 from app.solvers.method import NoScheduleError
 from app.solvers.precompiling import Need, Precompiler, load_if_cached
@@ -102,7 +102,7 @@ class Solver:
                 method, options, time_limit, seed, objective, lambda: self._stopped_lease == claim.lease
             )
             return Done(found_answer(answer(question, instance, start_from, searcher)))
-        seconds = time_limit * (baseline.SHARE if claim.baseline else 1)
+        seconds = time_limit * (yardsticks.SHARE if claim.baseline else 1)
         saver = Saver(self._parent.send, claim.operation_count, time_limit)
         search = partial(
             solve,
@@ -125,16 +125,15 @@ class Solver:
         if saver.error:
             raise saver.error
         found = saver.last(result)
-        if claim.baseline and self._stopped_lease != claim.lease:
-            self._parent.send(found)  # so that it is kept, whatever becomes of the second search
-            unchanged = baseline.Baseline(*unpack_plan(claim.baseline))
-            schedule = unchanged.search(search, seconds, result)
-            is_whole = self._stopped_lease != claim.lease
-            figures = (
-                plan_figures(Report(unchanged.instance, schedule, 0)) if schedule is not None and is_whole else None
-            )
-            found = replace(found, earlier=(), answer={"baseline": json.loads(dumps(figures))})
-        return Done(found)
+        if not (claim.baseline or yardsticks.is_priced(instance)) or self._stopped_lease == claim.lease:
+            return Done(found)
+        self._parent.send(found)  # so that it is kept, whatever becomes of the plans to set beside it
+        unchanged = yardsticks.Baseline(*unpack_plan(claim.baseline)) if claim.baseline else None
+        plans = yardsticks.beside(
+            instance, result, unchanged, search, seconds, lambda: self._stopped_lease == claim.lease
+        )
+        figures = {name: plan_figures(Report(*plan, 0)) for name, plan in plans.items()}
+        return Done(replace(found, earlier=(), answer=json.loads(dumps(figures))))
 
 
 def _failure(error: Exception, claim: Claim) -> Failure:

@@ -125,7 +125,8 @@ class _Run:
         on_progress(Progress(given.makespan, given.lower_bound, given.fluid_bound, lambda: given, given.tardiness))
         if given.optimal:
             return given
-        control.best = Score(given.makespan, given.score.tardiness * (control.objective == "tardiness"))
+        tardiness = given.score.tardiness * (control.objective == "tardiness")
+        control.best = given.score._replace(tardiness=tardiness, changeovers=0, moved_lots=0)
         try:
             found = self._result_of(self._approach.run(options, control))
         except NoScheduleError:

@@ -96,7 +96,9 @@ class ResultRecord:
     misses: Time
     solve_seconds: float
     details: Mapping[str, Any]
-    baseline: Mapping[str, Any] | None = None  # a what-if's, as its comparison gives it
+    # These two are as its comparison gives them.
+    baseline: Mapping[str, Any] | None = None
+    shifted: Mapping[str, Any] | None = None
     # These are the answer of a run that had a question.
     promised: Time | None = None
     promised_at: str | None = None

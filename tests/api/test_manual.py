@@ -26,7 +26,7 @@ def curl_commands(markdown):
             yield shlex.split(command.replace("\\\n", " "))
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", PAGE], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [ROOT / "README.md", PAGE, ROOT / "docs" / "week.md"], ids=lambda page: page.name)
 def test_every_curl_succeeds(server, client, tmp_path, page):
     if not shutil.which("curl"):
         missing("There is no curl on the PATH", "Install it with your package manager.")
@@ -39,9 +39,9 @@ def test_every_curl_succeeds(server, client, tmp_path, page):
         assert done.returncode == 0, (command, done.stdout, done.stderr)
         answer = json.loads(done.stdout) if done.stdout.startswith(b"{") else {}
         if "shop_id" in answer:
-            ids["INSTANCE"] = answer["id"]
+            ids |= {"INSTANCE": answer["id"], "SHOP": answer["shop_id"]}
         elif "instance_id" in answer:
-            ids = {"RUN": answer["id"], "INSTANCE": answer["instance_id"]}
+            ids |= {"RUN": answer["id"], "INSTANCE": answer["instance_id"]}
             assert server.wait_for_run(answer["id"])["status"] == "succeeded"
         assert answer.get("feasible", True)
     client.delete("/v1/plans/main")

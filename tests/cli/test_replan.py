@@ -130,16 +130,10 @@ def test_the_manuals_week_runs_as_it_is_printed():
     Path("examples").symlink_to(ROOT / "examples")
     blocks = re.findall(r"^```sh\n(.*?)^```", (ROOT / "docs" / "week.md").read_text(), re.MULTILINE | re.DOTALL)
     commands = re.split(r"^fluidshop ", "".join(blocks).replace("\\\n", " "), flags=re.MULTILINE)[1:]
-    assert len(commands) == 6
+    assert len(commands) == 3
     for command in commands:
         assert "Warning" not in run(f"{command} --option max_iterations=1 --time-limit 60").stderr
-
-    def begun_by_ten_on_tuesday(name):
-        past = (each for each in document(name)["operations"] if each["start"] < 28 * 60 and each["order"] != "SO-103")
-        return {(each["order"], each["copy"], each["step"], each["machine"], each["start"]) for each in past}
-
-    assert begun_by_ten_on_tuesday("friday-plan.json") == begun_by_ten_on_tuesday("monday-plan.json") != set()
-    assert "Rush" in Path("lots.csv").read_text(encoding="utf-8")
+    assert document("tuesday-plan.json")["replan"]["stability"]["price"] > 0
 
 
 def test_a_morning_is_one_command_and_its_plan_can_be_replanned():

@@ -47,4 +47,7 @@ class Comparison(Out):
         description="Of a what-if that has ended: the unchanged plan after the same search. The change is worth the "
         "difference between this and `after`."
     )
+    shifted: BaselineFigures | None = Field(
+        description="Where list changes have a price: the plan before with its sequences kept, and new work last."
+    )
     orders: list[OrderCompared]

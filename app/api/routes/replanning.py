@@ -48,6 +48,6 @@ async def compare_runs(id: Id, app: App, other: Other = None) -> Answer:
         document = comparison_document(report_of(before, app), report_of(id, app))
         sides = {side: {"run_id": run} | document[side] for side, run in (("before", before), ("after", id))}
         result = app.service.get_run(id).result
-        return Answer(document | sides | {"baseline": result and result.baseline})
+        return Answer(document | sides | {"baseline": result and result.baseline, "shifted": result and result.shifted})
 
     return await app.lanes.exports.run(compare)
