@@ -89,15 +89,26 @@ def test_a_morning_from_the_published_plan_to_the_next(page, server, week):
         expect(page.get_by_role("region", name="Orders at risk")).to_contain_text("SO-1")
         expect(page.get_by_role("table", name="Reports")).to_contain_text("Down Mon 4 Jan 10:00 to 11:00Booth")
 
+        page.get_by_label("Time limit").fill("0.3")
+        press(page, "Replan with them")
+        expect(page.get_by_role("region", name="Replan")).to_contain_text("Booth is down")
+        press(page, "Publish…")
+        press(page, "Publish")
+        expect(page.get_by_role("region", name="Reported")).to_contain_text("Nothing")
+
+        page.get_by_label("Time limit").fill("0.3")
         rush = {"name": "SO-3", "job_type": "Door", "quantity": 1, "due": f"{MONDAY}T07:00", "weight": 100}
         drop_files(page, {"monday.json": json.dumps(NEXT_WEEK | {"orders": [*NEXT_WEEK["orders"], rush]})})
         expect(page.get_by_role("region", name="New input")).to_contain_text(f"A draft for {NAME}")
         expect(page.get_by_role("table", name="List changes")).to_contain_text("SawWrite inSO-3Op. 10: Cut")
         expect(page.get_by_role("region", name="List changes")).to_contain_text("less lateness")
+        expect(page.get_by_role("region", name="Downtime")).to_contain_text("Booth until Mon 4 Jan 11:00")
+        press(page, "Keep it, and replan")
+        expect(page.get_by_role("region", name="Replan")).to_contain_text("Booth is down")
         draft = run_shown(page, server)
 
         press(page, "Publish…")
-        expect(page.get_by_role("dialog")).to_contain_text("It replaces version 1")
+        expect(page.get_by_role("dialog")).to_contain_text("It replaces version 2")
         other = planned(server, week["instance_id"], "edd")
         server.client.put(f"/v1/plans/{NAME}", json={"run_id": other["id"]}).raise_for_status()
         press(page, "Publish")
@@ -106,7 +117,7 @@ def test_a_morning_from_the_published_plan_to_the_next(page, server, week):
         press(page, "Publish…")
         expect(page.get_by_role("dialog")).to_contain_text("was not made from what is published")
         press(page, "Publish")
-        expect(page.get_by_text("Version 3, published")).to_be_visible()
+        expect(page.get_by_text("Version 4, published")).to_be_visible()
         assert server.client.get(f"/v1/plans/{NAME}").json()["run_id"] == draft["id"]
     finally:
         server.client.delete(f"/v1/plans/{NAME}")
@@ -153,7 +164,7 @@ def test_a_finger_that_rests_on_a_lot_can_move_it(phone, server, week):
 def test_the_chart_and_the_lists_have_people_tools_loads_and_components(page, factory):
     open_run(page, factory)
     chart, tooltip = page.get_by_role("application"), page.get_by_role("tooltip")
-    for words in ("Turn on Lathe", "Load 1, 60.0% full", "on Bench", "Ann at LatheAs TurnerMon 4 Jan 06:00", "Jig at"):
+    for words in ("Turn on Lathe", "Load 1, 60% full", "on Bench", "Ann at LatheAs TurnerMon 4 Jan 06:00", "Jig at"):
         chart.press("ArrowDown")
         expect(tooltip).to_contain_text(words)
     press(page, "SO-1")

@@ -25,7 +25,7 @@ export function riskCard(plan, show, signal) {
       .map(({ name, on_time_probability: chance }) => ({ name, chance: chance ?? 1 }))
       .filter(({ name, chance }) => chance < SAFE && isOnTime(name))
       .sort((a, b) => a.chance - b.chance);
-    const said = ({ name, chance }) => h("span", null, orderButton(name, show), ` ${number(100 * chance, 0)}%`);
+    const said = ({ name, chance }) => h("span", null, orderButton(name, show), `\u00a0${number(100 * chance, 0)}%`);
     const condition = `if times are off by up to ${100 * VARIATION}%`;
     const answer = atRisk.length
       ? [

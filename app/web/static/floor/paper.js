@@ -1,6 +1,7 @@
 // Work lists and the list of purchases, as tables that print well.
 
 import { emptyState, h, named } from "../dom.js";
+import { fillText } from "../gantt/resources.js";
 import { table } from "../parts/table.js";
 import { counted, listed, number } from "../words.js";
 import { factsOf, isSetup } from "./lines.js";
@@ -37,7 +38,7 @@ export function workList(plan, { machine, person }, lines, stamp) {
   if (!lines.length) return h("div", { class: "panel sheet" }, emptyState(name, " has no work in this time."));
   const { timeline } = plan.work;
   const lots = lines.map(({ lot }) => lot);
-  const moment = (time) => h("div", { class: "when" }, timeline.at(time));
+  const moment = (time) => h("div", null, timeline.at(time));
   const orderCell = ({ lot }) => {
     const { customer, order } = factsOf(plan, lot);
     const whose = [customer, order.reference].filter(Boolean).map(named);
@@ -68,7 +69,7 @@ export function workList(plan, { machine, person }, lines, stamp) {
         title: "Load",
         cell: ({ lot }) => [
           h("strong", null, number(lot.load_number)),
-          small(`${number(100 * (lot.fill ?? 0), 0)}%\u00a0full`),
+          fillText(lot.fill) && small(`${fillText(lot.fill)}\u00a0full`),
         ],
       },
     { title: "Operation", cell: operationCell },
@@ -86,7 +87,7 @@ export function workList(plan, { machine, person }, lines, stamp) {
     lines.some((line) => dueOf(line) != null) && {
       title: "Order due",
       numeric: true,
-      cell: (line) => (dueOf(line) == null ? "–" : h("div", { class: "when" }, timeline.due(dueOf(line)))),
+      cell: (line) => (dueOf(line) == null ? "–" : timeline.due(dueOf(line))),
     },
     { title: "Done", numeric: true, cell: () => h("span", { class: "blank" }) },
   ];

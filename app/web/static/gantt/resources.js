@@ -9,6 +9,22 @@ import { FADED, opacityOf } from "./images.js";
 const SHARE_TOLERANCE = 0.01;
 const LOWEST_LABEL = 10;
 
+// A load is drawn at least this high. One that is emptier than the second is on a truck or the like, which takes any number.
+const [LOWEST_LOAD, NO_FILL] = [0.2, 0.005];
+
+/** @param {number | null} fill */
+export const fillText = (fill) => (fill && fill >= NO_FILL ? `${number(100 * fill, 0)}%` : "");
+
+/**
+ * Return a bar's height as a share of the row's.
+ * @param {Columns} bars
+ * @param {number} bar
+ */
+export function heightOf({ share, part, fill }, bar) {
+  if (share) return share[bar];
+  return fill[bar] ? (part[bar] / fill[bar]) * (fill[bar] < NO_FILL ? 1 : Math.max(LOWEST_LOAD, fill[bar])) : 1;
+}
+
 /** @type {WeakMap<Columns, number[]>} */
 const known = new WeakMap();
 
@@ -18,7 +34,6 @@ const known = new WeakMap();
  */
 export function feetOf(bars) {
   const { start, end } = bars;
-  const heights = bars.share ?? bars.part;
   const feet = known.get(bars) ?? [];
   /** @type {number[]} */
   let open = [];
@@ -26,8 +41,9 @@ export function feetOf(bars) {
     open = open.filter((other) => end[other] > start[bar]).sort((a, b) => feet[a] - feet[b]);
     let foot = 0;
     for (const other of open)
-      if (feet[other] - foot < heights[bar] - SHARE_TOLERANCE) foot = Math.max(foot, feet[other] + heights[other]);
-    feet.push(Math.min(foot, 1 - heights[bar]));
+      if (feet[other] - foot < heightOf(bars, bar) - SHARE_TOLERANCE)
+        foot = Math.max(foot, feet[other] + heightOf(bars, other));
+    feet.push(Math.min(foot, 1 - heightOf(bars, bar)));
     open.push(bar);
   }
   known.set(bars, feet);
@@ -41,11 +57,11 @@ export function feetOf(bars) {
  * @param {Columns} bars
  */
 function* boxesOf(frame, row, bars) {
-  const [feet, heights] = [feetOf(bars), bars.share ?? bars.part];
+  const feet = feetOf(bars);
   for (let bar = 0; bar < feet.length && bars.start[bar] <= frame.end; bar++) {
     if (bars.end[bar] < frame.start) continue;
     const [left, right] = frame.edges(bars.start[bar], bars.end[bar]);
-    const height = Math.max(1, heights[bar] * frame.bar);
+    const height = Math.max(1, heightOf(bars, bar) * frame.bar);
     const top = frame.y(row) + frame.bar * (1 - feet[bar]) - height;
     yield { bar, left, top, width: Math.max(1, right - left - 1), height };
   }
@@ -103,9 +119,9 @@ export function drawLoads(painter, row, lots, opacity) {
     Object.assign(pen, { fillStyle: fill }).fillRect(box.left, box.top, box.width, box.height);
     const { name } = plan.figures.orders[lots.order[bar]];
     const isLast = lots.load_number[bar + 1] !== lots.load_number[bar];
-    const full = `${number(100 * lots.fill[bar], 0)}%`;
-    const hasRoomAbove = (1 - lots.fill[bar]) * frame.bar >= LOWEST_LABEL;
-    label(painter, box, isLast && !hasRoomAbove ? [`${full} · ${name}`, full] : [name], ink);
+    const full = fillText(lots.fill[bar]);
+    const hasRoomAbove = full && (1 - lots.fill[bar]) * frame.bar >= LOWEST_LABEL;
+    label(painter, box, isLast && full && !hasRoomAbove ? [`${full} · ${name}`, full] : [name], ink);
     if (!isLast) continue;
     pen.globalAlpha = picked.jobType === null ? opacity : FADED;
     if (hasRoomAbove) label(painter, { ...box, top: y, height: (1 - lots.fill[bar]) * frame.bar }, [full], theme.ink);

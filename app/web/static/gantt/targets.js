@@ -2,7 +2,7 @@
 // "slice" of a summary.
 
 import { showsCopies } from "./lots.js";
-import { feetOf } from "./resources.js";
+import { feetOf, heightOf } from "./resources.js";
 
 function operation({ machine, operations }, index) {
   const { job_type: jobType, order, copy, step, start, end } = operations;
@@ -38,9 +38,9 @@ const assignment = ({ machine, assignments }, index) => ({
 function stacked(bars, moment, reach, level) {
   const index = nearest(bars.changeover_start ?? bars.start, bars.end, moment, reach);
   if (index === null) return null;
-  const [feet, heights] = [feetOf(bars), bars.share ?? bars.part];
+  const feet = feetOf(bars);
   const at = Math.max(bars.start[index], Math.min(moment, bars.end[index]));
-  const distance = (bar) => Math.max(0, feet[bar] - level, level - feet[bar] - heights[bar]);
+  const distance = (bar) => Math.max(0, feet[bar] - level, level - feet[bar] - heightOf(bars, bar));
   const together = [...feet.keys()].filter((bar) => bars.start[bar] <= at && at < bars.end[bar]);
   return together.reduce((best, bar) => (distance(bar) < distance(best) ? bar : best), index);
 }

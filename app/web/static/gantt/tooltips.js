@@ -3,6 +3,7 @@
 import { h, named } from "../dom.js";
 import { swatch } from "../palette.js";
 import { number, stepName, utilisation } from "../words.js";
+import { fillText } from "./resources.js";
 
 const MOST_NAMED = 5;
 
@@ -55,7 +56,8 @@ const DESCRIBERS = {
       target.changeover > 0 &&
         line(`Changeover of ${timeline.length(target.changeover)} from ${timeline.at(target.changeover_start)}`),
       line(`${timeline.between(target.start, target.end)}, with ${timeline.workingTime(target.busy)} of work`),
-      target.fill > 0 && line(`Load ${number(target.load_number)}, ${utilisation(target.fill)} full`),
+      target.load_number > 0 &&
+        line(`Load ${number(target.load_number)}`, fillText(target.fill) && `, ${fillText(target.fill)} full`),
       order.due != null && line(dueText(order, timeline)),
       plan.pinOf(target) && line(h("strong", null, "Pinned")),
       target.moved && hint("Moved by the replan"),

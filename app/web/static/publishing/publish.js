@@ -1,6 +1,6 @@
 // Making a run the plan that the floor works to.
 
-import { replace } from "../api.js";
+import { replace, request } from "../api.js";
 import { h, named, put } from "../dom.js";
 import { field, inputError, openDialog } from "../forms.js";
 import { remember } from "../storage.js";
@@ -21,10 +21,14 @@ export const boardAddress = (name) => `#/plans/${encodeURIComponent(name)}`;
  * @param {AbortSignal} signal
  */
 export async function publish(runId, name, seen, signal) {
-  const condition = seen ? { "If-Match": `"${seen.version}"` } : { "If-None-Match": "*" };
+  const overtaken = () =>
+    inputError(`Someone else has just published "${name}". Look at their plan before you replace it.`);
+  const current = seen && (await request(planPath(name), { signal }));
+  if (seen && (await current.json()).published_at !== seen.published_at) throw overtaken();
+  // A proxy that compresses answers marks their tags as weak, which no write may match.
+  const condition = seen ? { "If-Match": current.headers.get("ETag").replace(/^W\//, "") } : { "If-None-Match": "*" };
   await replace(planPath(name), { run_id: runId }, signal, condition).catch((error) => {
-    if (error.status !== 412) throw error;
-    throw inputError(`Someone else has just published "${name}". Look at their plan before you replace it.`);
+    throw error.status === 412 ? overtaken() : error;
   });
   remember("plan", name);
   if (location.hash === boardAddress(name)) dispatchEvent(new HashChangeEvent("hashchange"));

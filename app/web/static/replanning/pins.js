@@ -1,7 +1,7 @@
 // Pinning a lot: a quick replan, which is shown in the same place with what it cost, and can be undone.
 
 import { get, hasEnded } from "../api.js";
-import { button, eventually, h, named } from "../dom.js";
+import { action, button, eventually, h, named } from "../dom.js";
 import { choiceInput, momentInput, slot } from "../editing/inputs.js";
 import { field, openDialog, sameText } from "../forms.js";
 import { stepName } from "../words.js";
@@ -97,6 +97,17 @@ export function pinOutcome(plan, sightNow, signal) {
   const effects = eventually("Comparing…", async () =>
     h("p", null, consequences(plan, await get(`v1/runs/${plan.run.id}/comparison`, {}, signal))),
   );
-  const content = h("div", { class: "stack close" }, h("p", null, said), effects);
-  return h("section", { class: "notice beside", "aria-label": "Pin" }, content, button("Undo", undo));
+  const problem = h("div");
+  const searchLonger = action(problem, async () => {
+    const run = await startReplan(plan, { at: timeline.exactMomentAt(plan.replansFrom) }, signal);
+    location.hash = `#/runs/${run.id}`;
+  });
+  const content = h("div", { class: "stack close" }, h("p", null, said), effects, problem);
+  return h(
+    "section",
+    { class: "notice beside", "aria-label": "Pin" },
+    content,
+    button("Search longer", searchLonger),
+    button("Undo", undo),
+  );
 }

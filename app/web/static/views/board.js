@@ -61,8 +61,8 @@ export async function boardView({ id: name }, signal) {
       figure(waiting.length ? number(waiting.length) : "Nothing", down ? "late" : ""),
       remark(
         waiting.length
-          ? ["Not yet in the plan", down > 0 && `, with ${number(down)} of downtime`, "."]
-          : "since this plan was made.",
+          ? ["Not yet in the plan.", down > 0 && ` Downtime: ${number(down)}.`]
+          : "The plan has all that the floor has reported.",
       ),
       waiting.length > 0 && h("div", null, button("Replan with them", replan)),
     );
@@ -100,7 +100,13 @@ export async function boardView({ id: name }, signal) {
       versions(published, signal),
     );
   const follow = async ({ id }) =>
-    goTo(await postOnce("v1/runs", { instance_id: id, follows: name, stability: {}, ...settings }, signal));
+    goTo(
+      await postOnce(
+        "v1/runs",
+        { instance_id: id, name: run.name ?? name, follows: name, stability: {}, ...settings },
+        signal,
+      ),
+    );
   const help = [
     h("p", { class: "faint" }, "They make a draft. Nothing changes until you publish it."),
     timeLimitField(settings),

@@ -36,6 +36,7 @@ import {
 } from "../parts/verdict.js";
 import { graveWarnings } from "../parts/warnings.js";
 import { Plan } from "../plan.js";
+import { lostDowntime } from "../publishing/downtime.js";
 import { parentOf } from "../publishing/lineage.js";
 import { origin } from "../publishing/origin.js";
 import { publishDialog } from "../publishing/publish.js";
@@ -282,7 +283,11 @@ export function planContent(plan, signal, board) {
   return h(
     "div",
     { class: "stack wide" },
-    !board && [promiseAnswer(plan), listChanges(plan, signal)],
+    !board && [
+      promiseAnswer(plan),
+      run.kind === "plan" && run.based_on && eventually("", () => lostDowntime(plan, signal)),
+      listChanges(plan, signal),
+    ],
     h("div", { class: "cards" }, plan.dueOrders.length > 0 && lateCard(plan), cards),
     board?.below,
     setupPrompt(plan),
