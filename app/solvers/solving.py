@@ -13,13 +13,13 @@ from app.shop.model import Instance
 from app.shop.objective import TARDINESS_TOLERANCE, Objective, Score, has_due_dates, objective_of
 from app.shop.outcome import outcome_of
 from app.shop.purchases import purchase_warnings
-from app.shop.replanning.remainder import previous_plan
 from app.shop.schedule import Schedule, fluid_gap_percent
 from app.solvers.approach import Proved
 from app.solvers.approaches import approach_for
 from app.solvers.control import AnySolution, Control, FloorSolution
 from app.solvers.floor_problem import too_long
 from app.solvers.method import AnyMethod, NoScheduleError, Options
+from app.solvers.shifting import untouched_plan
 
 
 class InvalidSolutionError(Exception):
@@ -115,7 +115,7 @@ class _Run:
             self._given, self._warnings = None, (Notice("start_infeasible", "start_from", message),)
         self._approach = approach_for(instance, method, control, start_from, feasible=self._given is not None)
         if instance.replan and self._given is None:
-            self._given = previous_plan(instance)
+            self._given = untouched_plan(instance, control.objective)
 
     def best(self, options: Options, on_progress: Callable[[Progress], None]) -> Result:
         control = self._control

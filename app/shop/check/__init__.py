@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from app.shop.arrays import Ints
+from app.shop.arrays import Flags, Ints
 from app.shop.check import machines, orders, ovens, people, replans, routes
 from app.shop.check.subject import Kind, Subject, Violation
 from app.shop.layout import places_of
@@ -49,11 +49,14 @@ _RULES = (
 )
 
 
-def check_schedule(instance: Instance, schedule: Schedule) -> list[Violation]:
-    """Return the schedule's violations, at most MOST_OF_A_KIND of each kind. None means that it is feasible."""
+def check_schedule(instance: Instance, schedule: Schedule, present: Flags | None = None) -> list[Violation]:
+    """Return the schedule's violations, at most MOST_OF_A_KIND of each kind. None means that it is feasible.
+
+    With `present`, only those operations are checked, and their materials are not.
+    """
     if {len(schedule.machine), len(schedule.start), len(schedule.end)} != {instance.operation_count}:
         raise ValueError("A schedule needs one entry in each column for every operation")
-    return _violations(Subject(instance, schedule, np.ones(len(schedule), np.bool_)))
+    return _violations(Subject(instance, schedule, np.ones(len(schedule), np.bool_) if present is None else present))
 
 
 def check_operations(instance: Instance, which: Identity, given: Schedule) -> list[Violation]:

@@ -66,11 +66,12 @@ def following(before: PlanBefore, fresh: Instance, terms: Terms) -> Instance:
         stability=fresh.stability or before.first.stability or Stability(),
     )
     same = {(pin.order, pin.step, pin.machine, pin.at and pin.at.ticks) for pin in earlier}
-    present = {order.name for order in instance.orders}
+    present, rows = {order.name for order in instance.orders}, before.assignments[before.assignments.end > before.at]
     replan = replace(
         unbound(0),
         gone_orders=tuple(name for name in orders_known_to(before.first) if name not in present)[:MOST_GONE_ORDERS],
         changeovers_begun=tuple((machine, *begun) for machine, _, begun in states if begun and machine not in running),
+        assignments=replace(rows, start=np.maximum(before.moment(rows.start), 0), end=before.moment(rows.end)),
         tools_in_place=tuple(each for each in _tools_in_place(before) if each[1] not in given),
     )
     return bound(

@@ -135,19 +135,35 @@ class PlanBefore:
     def _carry_step(self, draft: Draft, places: Ints, batch: Ints, before: Ints) -> None:
         """A batch that the plan had scattered goes where its first copy was, and a running one where it is."""
         firsts = np.flatnonzero(np.diff(batch, prepend=-1))
-        leader = np.repeat(before[firsts], np.diff(firsts, append=len(batch)))
+        sizes = np.diff(firsts, append=len(batch))
+        if len(sizes) > 1 and (sizes != sizes[0]).any():  # a short batch may have been planned before whole ones
+            old = np.diff(np.flatnonzero(np.diff(self.layout.batch_step[before], prepend=-1)), append=len(before))
+            if np.array_equal(np.sort(old), np.sort(sizes)):
+                by_size = before[np.argsort(np.repeat(old, old), kind="stable")]
+                before[np.argsort(np.repeat(sizes, sizes), kind="stable")] = by_size
+        leader = np.repeat(before[firsts], sizes)
         before = np.where(self._lot[before] == self._lot[leader], before, leader)
         planned, now = self.machines[self.schedule.machine[before]], self.moment(self.at)
-        start, end = self.moment(self.schedule.start[before]), self.moment(self.schedule.end[before])
+        start, end = self.moment(self._goes_on[before]), self.moment(self.schedule.end[before])
         elsewhere = (draft.machine[places] >= 0) & (draft.machine[places] != planned)
         draft.before[places], draft.machine[places] = before, np.where(elsewhere, draft.machine[places], planned)
-        draft.start[places] = np.where(elsewhere | ((start < now) & (end > now)), now, start)
+        draft.start[places] = np.where(elsewhere, now, start)
         draft.end[places] = np.where(elsewhere, now + 1, np.maximum(end, draft.start[places]))
 
     @cached_property
     def begun(self) -> Flags:
         """Whether each of its operations had begun."""
         return self.schedule.start < self.at
+
+    @cached_property
+    def _goes_on(self) -> Ints:
+        """Each operation's start or, if it is under way, when work on it goes on from now."""
+        sequences, starts = self.sequences, self.schedule.start.astype(np.int64)
+        positions = np.flatnonzero((sequences.start < self.at) & (sequences.end > self.at))
+        times, which = sequences.work_times, sequences.work_times.index[positions]
+        moments = times.start_after(which, times.worked(which, np.full(len(positions), self.at)))
+        starts[sequences.places[positions]] = np.minimum(moments, sequences.end[positions] - 1)
+        return starts
 
     @cached_property
     def _job_types(self) -> dict[str, int]:

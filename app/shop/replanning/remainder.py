@@ -105,7 +105,7 @@ def work_left(instance: Instance) -> Instance:
         past.machine[places], past.start[places] = machine, now
         past.end[places] = np.where((draft.before[places] == 0) | (ends >= FOR_EVER), now, ends)
     floor = _Floor(commitments, commitments.past | commitments.under_way, past)
-    return floor.remainder(commitments.previous, relaxed=True).instance
+    return floor.remainder(commitments.previous, keeps_lists=False).instance
 
 
 def previous_plan(instance: Instance) -> Schedule | None:
@@ -114,6 +114,19 @@ def previous_plan(instance: Instance) -> Schedule | None:
         return None
     schedule = Schedule(replan.machine, replan.start, replan.end, assignments=replan.assignments)
     return None if check_schedule(instance, schedule) else schedule
+
+
+def new_work(instance: Instance) -> Remainder | None:
+    """Return the work that the plan before did not have, to come after that plan, if the news has left it feasible."""
+    if (replan := instance.replan) is None or (planned := replan.machine >= 0).all() or not planned.any():
+        return None
+    commitments = Commitments(layout := Layout(instance))
+    order, schedule = layout.stages.order[layout.stage], replace(commitments.previous, assignments=replan.assignments)
+    if np.isin(order[~planned], order[planned]).any() or (commitments.under_way & ~planned).any():
+        return None
+    if check_schedule(instance, schedule, planned):
+        return None
+    return _Floor(commitments, planned, schedule).remainder(commitments.previous, keeps_lists=False)
 
 
 def _splittable(order: Order) -> Order:
@@ -139,12 +152,12 @@ class _Floor:
         self._has_gone_on = np.zeros(len(sequences.counts), np.bool_)
         self._has_gone_on[sequences.machine[(sequences.end > self.now) | (sequences.start >= self.now)]] = True
 
-    def remainder(self, previous: Schedule, *, relaxed: bool = False) -> Remainder:
+    def remainder(self, previous: Schedule, *, keeps_lists: bool = True) -> Remainder:
         copies = self._copies_left(previous)
         places, cohorts = copies.sources(), copies.cohorts(self.instance.orders, renumbered=True)
-        state = self.state(relaxed=relaxed)
+        state = self.state()
         assert state.resumption
-        near = None if relaxed else self._near_lists(previous, places)
+        near = self._near_lists(previous, places) if keeps_lists else None
         has_work = np.bincount(copies.order, minlength=len(state.orders)) > 0
         instance = _with_done_orders(state, has_work)
         assert instance.resumption
@@ -156,7 +169,7 @@ class _Floor:
         before = Schedule(previous.machine[places], previous.start[places], previous.end[places])
         return Remainder(instance, before, places, self.schedule)
 
-    def state(self, consumed: Flags | None = None, *, relaxed: bool = False) -> Instance:
+    def state(self, consumed: Flags | None = None) -> Instance:
         """Return the instance with a resumption that has no work. Further operations may have `consumed` already."""
         layout, instance, replan = self.layout, self.instance, self.instance.replan
         is_wanted = ~np.array([each.scrapped for each in instance.cohorts], np.bool_)[layout.stages.cohort]
