@@ -18,7 +18,7 @@ from app.shop.limits import Limits
 from app.shop.risk import Sampling
 from app.shop.schedule import Schedule, by_copy
 from app.solvers.lots.replay import risk
-from app.solvers.lots.replay.replay import replay_of
+from app.solvers.lots.replay.replay import Replay
 from app.solvers.lots.replay.risk import risk_of
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
@@ -88,7 +88,7 @@ def test_a_start_that_was_held_stays_held(margin, done):
     instance, schedule = planned(
         routes, {"A": 10_000, "B": 10_001}, "auto", {"start_margin": margin, "max_iterations": 50}
     )
-    replay = replay_of(instance, schedule)[0]
+    replay = Replay(instance, schedule)
     slower_first_step = np.array([1, 1, 1.2])  # the lots are numbered machine by machine
     assert replay.done(slower_first_step).tolist() == [10_000, done]
 
@@ -165,7 +165,7 @@ def test_at_the_planned_pace_a_shop_floor_ends_as_planned(seed):
     instance = random_floor(seed)
     if instance.cohorts:
         schedule = solve(instance, METHODS["atcs" if seed % 2 else "fifo"]).schedule
-        assert not replay_of(instance, schedule)[1].any()
+        assert not Replay(instance, schedule).errors.any()
 
 
 def test_at_the_planned_pace_nearly_every_factory_ends_as_planned_and_any_other_says_so():
@@ -173,19 +173,37 @@ def test_at_the_planned_pace_nearly_every_factory_ends_as_planned_and_any_other_
     for seed in range(30):
         instance = random_factory(seed)
         schedule = solve(instance, METHODS["atcs"]).schedule
-        is_exact = not instance.cohorts or not replay_of(instance, schedule)[1].any()
+        is_exact = not instance.cohorts or not Replay(instance, schedule).errors.any()
         found = risk_of(instance, schedule, Sampling(samples=2))
         assert [each.code for each in found.warnings] == ([] if is_exact else ["risk_approximate"])
         exact += is_exact
     assert exact >= 27
 
 
-def test_a_plan_that_the_timing_would_not_make_is_said_to_be_approximate():
-    """By hand, one person does B in the middle of A. The timing never interrupts a lot for another."""
+def test_a_lot_keeps_the_pause_in_which_its_person_does_another():
+    """By hand, one person does B in the middle of A. A ends after its own time and B's planned 1000."""
     routes = {"A": [on("M", operators={"E": 1})], "B": [on("N", operators={"E": 1})]}
-    instance, schedule = planned(routes, {"A": 2000, "B": 1500}, operators=[{"name": "E"}])
+    instance, schedule = planned(routes, {"A": 2100, "B": 1500}, operators=[{"name": "E"}])
     rows = replace(schedule.assignments[[0, 0, 0]], machine=np.array([0, 1, 0]))
     rows = replace(rows, start=np.array([0, 500, 1500]), end=np.array([500, 1500, 2000]))
     by_hand = Schedule(np.array([0, 1]), np.array([0, 500]), np.array([2000, 1500]), assignments=rows)
     assert check_schedule(instance, by_hand) == []
-    assert [each.code for each in risk_of(instance, by_hand, Sampling()).warnings] == ["risk_approximate"]
+    assert chances(instance, by_hand) == pytest.approx([0.75, 0.5], abs=0.03)
+
+
+def test_a_delay_travels_with_the_setter():
+    """B's changeover waits for A's work, and C's for B's changeover: C ends 201 after A, by 1301 in three of four."""
+    step = {"setup": 100, "setup_operators": {"Setter": 1}, "operators": {}}
+    routes = {"A": [on("M")], "B": [on("M", 1, **step)], "C": [on("N", 1, **step)]}
+    instance, schedule = planned(routes, {"A": 1000, "B": 1101, "C": 1301}, operators=[{"name": "Setter"}])
+    rows = replace(schedule.assignments[[0, 0]], machine=np.array([0, 1]))
+    rows = replace(rows, start=np.array([1000, 1100]), end=np.array([1100, 1200]))
+    by_hand = Schedule(np.array([0, 0, 1]), np.array([0, 1100, 1200]), np.array([1000, 1101, 1201]), assignments=rows)
+    assert check_schedule(instance, by_hand) == []
+    assert chances(instance, by_hand) == pytest.approx([0.5, 0.5, 0.75], abs=0.03)
+
+
+@pytest.mark.parametrize("kind", ["setters", "operators", "crew-bound"])
+def test_a_plan_with_scarce_people_ends_as_planned_at_the_planned_pace(kind):
+    instance = factory(kind, 0, orders=20)
+    assert not Replay(instance, solve(instance, METHODS["atcs"]).schedule).errors.any()

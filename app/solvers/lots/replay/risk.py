@@ -17,7 +17,7 @@ from app.shop.replanning.tasks import HeldWork
 from app.shop.risk import OrderRisk, Risk, Sampling
 from app.shop.schedule import Schedule
 from app.solvers.lots.plan.tasks import time_tasks
-from app.solvers.lots.replay.replay import replay_of
+from app.solvers.lots.replay.replay import Replay
 
 # Over all samples: the steps of transfer batches to time, and the orders' ends to keep.
 MOST_BATCH_STEPS, MOST_ENDS = 2 * 10**9, 2 * 10**7
@@ -62,13 +62,13 @@ def _sampled(
     for work, part in _work_to_come(instance, schedule):
         if not work.cohorts:
             return planned[None], ()
-        if found := replay_of(work, part):
-            (replay, errors), draw = found, np.random.default_rng(sampling.seed)
-            done, varied = np.tile(planned, (sampling.samples, 1)), np.unique([each.order for each in work.cohorts])
+        if not (replay := Replay(work, part)).is_broken:
+            draw, varied = np.random.default_rng(sampling.seed), np.unique([each.order for each in work.cohorts])
+            done = np.tile(planned, (sampling.samples, 1))
             for row in done:
                 paces = draw.uniform(1 - sampling.variation, 1 + sampling.variation, replay.lots)
-                row[varied] = replay.done(paces)[varied]
-            return done, _warnings(errors)
+                row[varied] = (replay.done(paces) - replay.errors)[varied]
+            return done, _warnings(replay.errors)
     raise InputError.at(
         "cannot_replay", "instance", "The plan's sequences cannot be timed again. Plan by auto, and ask again."
     )
@@ -94,8 +94,7 @@ def _warnings(errors: Ints) -> tuple[Notice, ...]:
     if not errors.any():
         return ()
     message = (
-        "The samples hand out people and parts afresh. Even at the planned times that makes "
-        f"{(errors > 0).sum():,} of the {len(errors):,} orders end later than planned, and "
-        f"{(errors < 0).sum():,} sooner, so take the chances as rough."
+        f"Timed again at the planned pace, {np.count_nonzero(errors):,} of the {len(errors):,} orders do not end quite "
+        "as planned. Their samples are moved by the difference, so take their chances as rough."
     )
     return (Notice("risk_approximate", "", message),)

@@ -13,13 +13,9 @@ from app.solvers.lots.plan.records import NONE, Records, record_type
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 
-# What the schedule says of a visit. `last_start` is that of its last operation. It comes after the visit
-# `on_machine` and the visit `on_route`, unless those are NONE. On an oven it `opens` a load or `joins` one, and
-# `next_member` starts in the same load, which holds its `first_pieces`.
-# A `lot` is numbered over all machines, and a load counts as one.
-PLANNED = record_type(
-    times="start last_start end", indices="lot on_machine on_route next_member first_pieces", flags="opens joins"
-)
+# What the schedule says of a visit. `last_start` is that of its last operation. On an oven it `opens` a load or `joins`
+# one, and `next_member` starts in the same load. A `lot` is numbered over all machines, and a load counts as one.
+PLANNED = record_type(times="start last_start end", indices="lot next_member", flags="opens joins")
 
 
 class _BatchSteps(NamedTuple):
@@ -32,16 +28,16 @@ class _BatchSteps(NamedTuple):
     end: Ints
 
 
-def visits_of(instance: Instance, shop: LotShop, schedule: Schedule, *, across_loads: bool) -> tuple[Plan, Records]:
+def visits_of(instance: Instance, shop: LotShop, schedule: Schedule) -> tuple[Plan, Records]:
     """Return the schedule's plan, in order of start, and what was `PLANNED` for each visit.
 
-    Batches of consecutive numbers are one sublot if they follow each other at every step. On an oven that is
-    within one load, unless a visit may go on `across_loads`.
+    In a factory each transfer batch is a sublot. Elsewhere, batches of consecutive numbers are one if they follow
+    each other at every step.
     """
     by_batch = plan_by_batches(shop, batch_tables(instance, schedule))[0]
     steps = _batch_steps(instance, shop, schedule, by_batch)
     stages = shop.cohorts["stages"][by_batch.cohort][steps.batch]
-    follows = _follows(shop, steps, np.maximum(np.arange(len(stages)) - stages, 0), across_loads)
+    follows = np.zeros(len(stages), np.bool_) if shop.factory else _follows(shop, steps, stages)
     leads = (np.bincount(steps.batch, ~follows, len(by_batch.cohort)) > 0) | (np.diff(by_batch.cohort, prepend=-1) != 0)
     sublot, first = np.cumsum(leads) - 1, np.flatnonzero(leads[steps.batch])
     last = first + (np.bincount(sublot)[sublot[steps.batch[first]]] - 1) * stages[first]
@@ -57,30 +53,17 @@ def visits_of(instance: Instance, shop: LotShop, schedule: Schedule, *, across_l
     # A lot may begin before one that makes its last parts, and is then listed after that.
     plan = in_feasible_order(shop, plan)
     planned, by_route = np.zeros(len(first), PLANNED), _by_route(shop, plan)
-    visit = np.searchsorted(steps.batch[first], np.flatnonzero(leads))[sublot[steps.batch]]
-    visit += np.arange(len(visit)) - np.searchsorted(steps.batch, steps.batch)
-    for name, column in {
-        "start": steps.start[first],
-        "last_start": steps.last_start[last],
-        "end": steps.end[last],
-        "first_pieces": np.bincount(visit, steps.start == steps.start[first][visit]),
-    }.items():
-        planned[name][by_route] = column
+    planned["start"][by_route], planned["last_start"][by_route] = steps.start[first], steps.last_start[last]
+    planned["end"][by_route] = steps.end[last]
     _link(shop, plan, planned)
     return plan, planned
 
 
-def _follows(shop: LotShop, steps: _BatchSteps, above: Ints, across_loads: bool) -> Flags:
-    """Tell whether each comes right after the one `above` it, which is of the batch before, on the same machine."""
-    machine = shop.options["machine"][steps.option]
-    position = np.argsort(np.lexsort((steps.end, steps.start, machine)))
-    in_one_load = (steps.last_start == steps.start[above]) & (steps.start == steps.last_start[above])
-    if across_loads and (on_oven := _is_on_oven(shop, steps.option)).any():
-        moments = np.c_[np.tile(machine, 2), np.r_[steps.start, steps.last_start]]
-        load, last_load = np.unique(moments, axis=0, return_inverse=True)[1].reshape(2, -1)
-        in_one_load = on_oven & np.isin(load - last_load[above], (0, 1))
-    in_turn = np.where(_is_on_oven(shop, steps.option), in_one_load, position == position[above] + 1)
-    return np.asarray(in_turn & (steps.option == steps.option[above]))
+def _follows(shop: LotShop, steps: _BatchSteps, stages: Ints) -> Flags:
+    """Tell whether each comes right after the same step of the batch before, on the same machine."""
+    above = np.maximum(np.arange(len(stages)) - stages, 0)
+    position = np.argsort(np.lexsort((steps.end, steps.start, shop.options["machine"][steps.option])))
+    return np.asarray((position == position[above] + 1) & (steps.option == steps.option[above]))
 
 
 def _batch_steps(instance: Instance, shop: LotShop, schedule: Schedule, by_batch: Plan) -> _BatchSteps:
@@ -110,15 +93,13 @@ def _in_turn(shop: LotShop, option: Ints, start: Ints, last_start: Ints) -> Ints
 
 
 def _link(shop: LotShop, plan: Plan, planned: Records) -> None:
-    by_route, by_machine = _by_route(shop, plan), np.argsort(shop.options["machine"][plan.option], kind="stable")
+    by_machine = np.argsort(shop.options["machine"][plan.option], kind="stable")
     option, order = plan.option[by_machine], shop.cohorts["order"][plan.cohort[plan.sublot[by_machine]]]
     on_oven, start = _is_on_oven(shop, option), planned["start"][by_machine]
     same_machine = _repeats(shop.options["machine"][option])
     joins = on_oven & same_machine & (start == np.roll(planned["last_start"][by_machine], 1))
-    planned["on_route"][by_route] = np.where(_repeats(plan.sublot[by_route]), np.roll(by_route, 1), NONE)
     for name, column in {
         "lot": np.cumsum(~np.where(on_oven, joins, _repeats(option) & _repeats(order))) - 1,
-        "on_machine": np.where(same_machine, np.roll(by_machine, 1), NONE),
         "next_member": np.where(np.roll(joins & _repeats(start), -1), np.roll(by_machine, -1), NONE),
         "opens": on_oven & ~joins,
         "joins": joins,
