@@ -56,7 +56,7 @@ def lists_of(shop: LotShop, option: Ints, planned: Records, rows: Assignments) -
     np.maximum.at(events, ends[gone_on], rows.end[gone_on])
 
     first = np.full(2 * count + 1, FOR_EVER)  # a changeover too may be handed over, and only its first people count
-    np.minimum.at(first, begins, rows.start)
+    np.minimum.at(first, np.r_[begins, ends[gone_on]], np.r_[rows.start, rows.start[gone_on]])
     begins[rows.start > first[begins]] = NONE
     before = _rows_before(rows)
     arcs = np.flatnonzero((before != NONE) & (begins != NONE) & (ends[before] != NONE))
