@@ -70,10 +70,13 @@ def _with_deadlines(instance: Instance, new: int, deadlines: dict[int, int]) -> 
 
 
 def _behind_all_work(instance: Instance) -> Instance:
-    """Freeze the whole plan before, so that the new work can only follow it on each machine."""
+    """Take the whole plan before as begun. It then keeps its times, and the new work follows it on each machine."""
     replan = _replan_of(instance)
-    hold = np.where((replan.machine >= 0) & (replan.hold == Hold.FREE), Hold.FROZEN, replan.hold)
-    return replace(instance, replan=replace(replan, hold=hold, freeze=int(replan.end.max(initial=0)) + 1))
+    hold = np.where(replan.machine >= 0, Hold.BEGUN, Hold.FREE)
+    return replace(
+        instance,
+        replan=replace(replan, hold=hold, past_assignments=replan.assignments, changeovers_begun=(), tools_in_place=()),
+    )
 
 
 def _with_orders(instance: Instance, orders: list[Order]) -> Instance:

@@ -70,8 +70,15 @@ def find_remedies(instance: Instance, plan: Schedule, asked: Mapping[str, Any], 
     if tried < len(options):
         message = f'There was time to try {tried} of {len(options)} remedies. A longer "time_limit" tries the rest.'
         result = replace(result, warnings=(*result.warnings, Notice("remedies_untried", "time_limit", message)))
+    remedies = [each for each in remedies if not any(_outdoes(other, each) for other in remedies)]
     remedies.sort(key=lambda remedy: -remedy["saved_per_hour"])
     return Answered(replace(result, details={"tried": tried}, solve_seconds=searcher.elapsed()), {"remedies": remedies})
+
+
+def _outdoes(remedy: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Tell whether a remedy saves as much as another for the same machine, person or item, with fewer hours."""
+    is_alike = (remedy["kind"], remedy["name"]) == (other["kind"], other["name"])
+    return bool(is_alike and remedy["saved"] >= other["saved"] and remedy["hours_added"] < other["hours_added"])
 
 
 def _lateness(instance: Instance, schedule: Schedule, name: str | None) -> _Lateness:

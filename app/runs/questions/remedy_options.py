@@ -17,13 +17,14 @@ from app.shop.calendars import OpenTime, duty_times, open_times
 from app.shop.causes.paths import CriticalPaths
 from app.shop.clock import SECONDS, Clock
 from app.shop.layout import Layout
+from app.shop.load import work_centres
 from app.shop.model import Instance
 from app.shop.outcome import order_done
 from app.shop.schedule import Schedule
 from app.shop.sequences import Sequences
 
 # So many of the latest orders are traced, and so many machines, roles, tools and items of each kind get options.
-MOST_ORDERS, MOST_OF_A_KIND = 40, 4
+MOST_ORDERS, MOST_OF_A_KIND = 40, 3
 # Overtime lengthens a day by so many hours, or is a shift of so many on a day off. Options have so many such spells.
 LONGER_DAY_HOURS, EXTRA_SHIFT_HOURS, SPELLS = 4, 8, (1, 4)
 
@@ -94,7 +95,7 @@ class RemedyOptions:
         return [option for _, option in in_turn if option.hours > 0]
 
     def _overtime(self) -> Iterator[Option]:
-        """Yield spells for each machine alone, and for all machines of the critical paths together."""
+        """Yield spells for a machine alone, for its work centre, whose machines often end alike, and for all."""
         spells = Counter[_Spell]()
         for loss in self._losses["closed"]:
             for spell in self._spells_in(loss):
@@ -103,16 +104,28 @@ class RemedyOptions:
         for spell, at_stake in spells.items():
             by_machine[spell.machine] += at_stake
             by_time[spell.begins, spell.ends] += at_stake
-        critical = sorted({loss.machine for losses in self._losses.values() for loss in losses if loss.machine >= 0})
+        centre_of = {machine: centre for centre in work_centres(self._shop) for machine in centre}
         choices: dict[tuple[_Spell, ...], None] = {}
         for count in SPELLS:
             for machine, _ in by_machine.most_common(MOST_OF_A_KIND):
-                own = [spell for spell, _ in spells.most_common() if spell.machine == machine]
-                choices[tuple(sorted(own[:count]))] = None
-            times = sorted(time for time, _ in by_time.most_common(count))
-            choices[tuple(_Spell(machine, *time) for machine in critical for time in times)] = None
+                times = [spell[1:] for spell, _ in spells.most_common() if spell.machine == machine][:count]
+                choices[self._spells_of([machine], times)] = None
+                choices[self._spells_of(centre_of[machine], times)] = None
+            times = [time for time, _ in by_time.most_common(count)]
+            choices[self._spells_of(range(len(self._shop.machines)), times)] = None
         for chosen in filter(None, choices):
             yield self._overtime_of(chosen, sum(spells[spell] for spell in chosen))
+
+    def _spells_of(self, machines: Iterable[int], times: list[tuple[int, int]]) -> tuple[_Spell, ...]:
+        """Return these times for each of the machines that has work in the next hours that it is open."""
+        spells = []
+        for machine in machines:
+            starts, ends = (column[self._plan.machine == machine] for column in (self._plan.start, self._plan.end))
+            hours = self._open[machine]
+            for begins, until in sorted(times):
+                soon = hours.end_after(hours.worked(until) + math.ceil(2 * EXTRA_SHIFT_HOURS * self._hour))
+                spells += [_Spell(machine, begins, until)] * bool(((starts < soon) & (ends > begins)).any())
+        return tuple(spells)
 
     def _spells_in(self, loss: _Loss) -> Iterator[_Spell]:
         """Yield a spell for each break in which the machine is closed, or all who could attend it are off duty."""
@@ -221,7 +234,7 @@ class RemedyOptions:
         return [index for index, person in enumerate(self._shop.people) if role in person.roles]
 
     def _hours(self, ticks: int) -> float:
-        return round(ticks / self._hour, 6)
+        return round(ticks / self._hour, 2)
 
     def _field(self, ticks: int) -> str | float:
         return moment_field(self._instance, ticks)
