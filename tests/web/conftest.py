@@ -7,7 +7,7 @@ from benchmarks.page import chromium, find_chromium
 from tests.servers import serving
 from tests.services import missing
 
-PATIENCE_MILLISECONDS = int(__import__("os").environ.get("PAT", 60_000))
+PATIENCE_MILLISECONDS = 60_000
 
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 

@@ -4,10 +4,11 @@ import pytest
 from app.formats.writing.lanes import MOST_PARTS, Slices, summarise
 from app.formats.writing.numbers import dumps
 from app.formats.writing.report import Report
-from app.formats.writing.window import copy_path, window
+from app.formats.writing.window import beside, copy_path, window
 from app.shop.errors import InputError
 from app.shop.orders import Order
 from app.shop.schedule import identify
+from tests.cylinders import cylinder_report
 from tests.formats.writing.reports import bracket_line, doors, one_after_another, report_of
 from tests.plans import floor, plan, step
 from tests.shops import instance_of, random_instance
@@ -129,3 +130,17 @@ def test_lots_too_dense_to_draw_are_summarised_on_open_time():
     assert "lots" not in row
     assert (row["summary"]["busy"], row["summary"]["changeover"]) == ([29 / 50, 1 / 50], [20 / 50, 0])
     assert row["downtime"] == {"start": [49], "end": [99]}
+
+
+def test_people_and_tools_follow_the_machines_and_an_oven_is_as_busy_as_it_is_full():
+    """Two rods of size 2 are in a furnace of 5 from 11 to 15, and Bob gives half of himself from 8 to 10."""
+    report = cylinder_report()
+    names = [*report.shop.machine_names, *(each.name for each in report.shop.resources)]
+    rows = dict(zip(names, window(report, 10, 16, slices=3)["rows"], strict=True))
+
+    assert rows["Furnace"]["summary"]["busy"] == [0.4, 0.8, 0.4]
+    assert (rows["Furnace"]["lots"]["part"], "operations" in rows["Furnace"]) == ([0.8], False)
+    assert (rows["Bob"]["assignments"]["start"], rows["Jig"]["count"]) == ([15], 0)
+    assert window(report, 8, 9, first_row=names.index("Bob"), rows=1)["rows"][0]["assignments"]["share"] == [0.5]
+    assert [beside(report, names.index("Bob"), 12, forward)["time"] for forward in (False, True)] == [9, 15.5]
+    assert beside(report, names.index("Furnace"), 15, True) == {"time": None}

@@ -88,8 +88,8 @@ function label(painter, { left, top, width, height }, texts, ink) {
  * @param {number} opacity
  */
 export function drawAssignments(painter, row, assignments, opacity) {
-  const { frame, pen, theme, picked, plan } = painter;
-  Object.assign(pen, { globalAlpha: picked.jobType === null ? opacity : FADED });
+  const { frame, pen, theme, plan } = painter;
+  pen.globalAlpha = opacity;
   for (const box of boxesOf(frame, row, assignments)) {
     pen.fillStyle = theme.faint;
     pen.fillRect(box.left, box.top, box.width, Math.max(1, box.height - 1));

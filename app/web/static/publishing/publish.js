@@ -24,9 +24,11 @@ export async function publish(runId, name, seen, signal) {
   const overtaken = () =>
     inputError(`Someone else has just published "${name}". Look at their plan before you replace it.`);
   const current = seen && (await request(planPath(name), { signal }));
-  if (seen && (await current.json()).published_at !== seen.published_at) throw overtaken();
+  if (current && (await current.json()).published_at !== seen.published_at) throw overtaken();
   // A proxy that compresses answers marks their tags as weak, which no write may match.
-  const condition = seen ? { "If-Match": current.headers.get("ETag").replace(/^W\//, "") } : { "If-None-Match": "*" };
+  const condition = current
+    ? { "If-Match": current.headers.get("ETag")?.replace(/^W\//, "") }
+    : { "If-None-Match": "*" };
   await replace(planPath(name), { run_id: runId }, signal, condition).catch((error) => {
     throw error.status === 412 ? overtaken() : error;
   });
