@@ -23,16 +23,17 @@ from tests.web.orders import (
     stored,
 )
 
-TABLE = "Part;Step;Machine;Time;Qty;Colour\nGear;1;Lathe;2,5;4;red\nGear;2;Hob;6;4;red\n"
+TABLE = "Part;Step;Machine;Time;Qty\nGear;1;Lathe;2,5;4\nGear;2;Hob;6;4\n"
 
 
 def test_a_dropped_table_becomes_a_plan_with_other_quantities(page):
     """Ten gears leave the hob at 2.5 + 10 x 6."""
     page.goto("/#/new")
     expect(page.locator(".drop")).to_be_visible()
-    drop_files(page, {"gears.csv": TABLE})
+    drop_files(page, {"gears.csv": TABLE.replace("Qty", "Qty;Colour").replace(";4\n", ";4;red\n")})
 
-    expect(page.get_by_role("region", name="Warnings")).to_contain_text("Colour")
+    expect(page.get_by_role("region", name="A question")).to_contain_text("Colour")
+    page.get_by_role("region", name="A question").get_by_role("button").last.click()
     page.get_by_role("button", name="Continue").click()
     page.get_by_text("2 steps").click()
     expect(page.locator(".route li")).to_have_text(["Lathe (2.5)", "Hob (6)"])
