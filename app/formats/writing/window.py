@@ -208,7 +208,7 @@ def _parts(report: Report, chosen: Ints) -> Floats:
             lots.job_type.tolist(), lots.step.tolist(), lots.machine.tolist(), strict=True
         )
     ]
-    return lots.quantity * np.array(sizes, np.float64)
+    return np.array(sizes, np.float64) * lots.quantity
 
 
 def _loads_summary(report: Report, chosen: Ints, cut: Slices) -> Summary:
