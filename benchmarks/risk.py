@@ -19,7 +19,7 @@ from benchmarks.harness.arguments import add_first_factory, count_argument, seco
 from benchmarks.harness.tables import figure, markdown, mean
 
 AUTO, ORDERS = METHODS["auto"], 300
-MARGIN_HOURS = (0, 4, 8, 24, 48)
+MARGIN_HOURS = (0, 8, 24, 48)
 
 
 def speed(seed: int, orders: int, seconds: float) -> str:
@@ -37,13 +37,12 @@ def speed(seed: int, orders: int, seconds: float) -> str:
 
 
 def margins(instances: Sequence[Instance], seconds: float) -> str:
-    """Every margin is given to the same plans, so that they differ only in their starts."""
-    rows, plans = [], [solve(instance, AUTO, time_limit=seconds).schedule for instance in instances]
+    """Each margin has a search of its own, since that also keeps slack before due dates."""
+    rows = []
     for hours in MARGIN_HOURS:
         chances, tardiness = list[float](), list[float]()
-        for instance, plan in zip(instances, plans, strict=True):
-            options = AUTO.options.model_validate({"start_margin": 60 * hours, "max_iterations": 1})
-            result = solve(instance, AUTO, options, start_from=plan)
+        for instance in instances:
+            result = solve(instance, AUTO, AUTO.options(start_margin=60 * hours), time_limit=seconds)
             found = zip(instance.orders, risk_of(instance, result.schedule, Sampling()).orders, strict=True)
             chances += [each.on_time_probability or 0 for order, each in found if order.tardiness(each.done) == 0]
             tardiness.append((result.tardiness or 0) / instance.shop.ticks_per_unit / 60)

@@ -39,9 +39,12 @@ PLACE = record_type(times="moved timed leaves first_leaves", indices="rank")
 # What an option's work costs for each copy or load, and its changeover for each tick.
 PRICE = record_type(floats="work changeover")
 # The move in hand changes the list from `first_changed` on, and its nodes' children end at `last_felt`. What it has
-# not timed yet is estimated to add `remaining` to the cost.
+# not timed yet is estimated to add `remaining` to the cost. It `matters` once it has changed any time.
 LIST_HEADER = record_type(
-    floats="remaining", times="size most_pieces saved_every pin_misses first_changed last_felt", indices="span"
+    floats="remaining",
+    times="size most_pieces saved_every pin_misses first_changed last_felt",
+    indices="span",
+    flags="matters",
 )
 
 

@@ -52,7 +52,7 @@ SEGMENT = record_type(times="batch time slope")
 # `first_span`, `last_span` and `clock_per_open_tick` are of the usual calendar, by which lateness is smoothed.
 TALLY = record_type(
     floats="delta tardiness tardiness_before reference softness end_price warning_time by_clock key_step "
-    "clock_per_open_tick miss_price change_price",
+    "clock_per_open_tick miss_price change_price wanted_slack",
     times="stamp work changeovers changeovers_before misses misses_before list_changes list_changes_before recounts",
     indices="saved_nodes saved_sublots saved_orders saved_machines queued lifted first_span last_span",
     flags="by_curves",

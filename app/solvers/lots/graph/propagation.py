@@ -26,6 +26,8 @@ from app.solvers.lots.plan.tables import LotShop
 
 # Past this exponent a machine's term in the soft maximum grows in a straight line, so that it cannot overflow.
 STEEPEST = 4.0
+# A tick of slack is worth this share of a tick of tardiness.
+SLACK_SHARE = 0.15
 # A move that needs more repairs than this is not worth them.
 MOST_REPAIRS = 30
 
@@ -180,16 +182,21 @@ def lateness(shop: LotShop, graph: Graph, order: Record) -> float:
 
 @inlined
 def _order_cost(shop: LotShop, graph: Graph, order: Record) -> float:
-    """The price of a tick rises evenly over the `warning_time` before the due date, so slack is worth something."""
+    """The price of a tick rises evenly over the `warning_time` before the due date, so slack is worth something.
+
+    Each tick by which an order lacks the `wanted_slack` costs a little besides.
+    """
     late, warning = lateness(shop, graph, order), graph.tally[0].warning_time
+    cushion = SLACK_SHARE * order.late_price * min(0.0, max(late, -graph.tally[0].wanted_slack))
     near = min(warning, max(0.0, late + warning))
-    return float(order.late_price * (max(0.0, late) + 0.5 * near * near / warning) + order.flow_price * late)
+    return float(order.late_price * (max(0.0, late) + 0.5 * near * near / warning) + order.flow_price * late + cushion)
 
 
 @inlined
 def order_price(shop: LotShop, graph: Graph, order: Record) -> float:
     """Return what one more tick of an order costs."""
-    urgency = min(1.0, max(0.0, 1 + lateness(shop, graph, order) / graph.tally[0].warning_time))
+    late, tally = lateness(shop, graph, order), graph.tally[0]
+    urgency = min(1.0, max(0.0, 1 + late / tally.warning_time)) + SLACK_SHARE * (-tally.wanted_slack < late < 0)
     given = shop.orders[order.index]
     missing = graph.tally[0].miss_price if given.firm and order.done > given.due else 0.0
     return float(order.flow_price + order.late_price * urgency + missing)

@@ -44,7 +44,7 @@ def load_list(shop: LotShop, graph: Graph, listing: Listing, pegs: Pegs, plan: P
 @shared_kernel
 def _load(shop: LotShop, factory: Factory, graph: Graph, listing: Listing, pegs: Pegs, size: int) -> bool:
     begin_move(graph)
-    graph.tally[0].lifted = size
+    graph.tally[0].lifted, listing.header[0].matters = size, True
     first, end = retime(shop, factory, graph, listing, pegs, np.int64(NONE), np.inf, 1.0, 0.0)
     if first != NONE:
         keep_trial(shop, graph, listing, first, end)
@@ -65,8 +65,9 @@ def retime(
 ) -> tuple[int, int]:
     """Time the list with the lifted nodes at their new keys, and without those of the sublot that was `emptied`.
 
-    Return the ranks between which the trial was timed, or NONE if it cannot be followed or costs more than the
-    threshold. A remaining delta above zero counts times `pruning_factor`. With an `idle_threshold`, `list_repair` acts.
+    Return the ranks between which the trial was timed, or NONE if it cannot be followed, changes nothing that
+    matters, or costs more than the threshold. A remaining delta above zero counts times `pruning_factor`. With an
+    `idle_threshold`, `list_repair` acts.
     """
     nodes, tally, header, state = graph.nodes, graph.tally[0], listing.header[0], listing.state
     lifted, sequence, trial = graph.lifted, listing.sequence, listing.trial
@@ -125,6 +126,8 @@ def retime(
             _sort_in(graph, listing, taken, before)
             repairs -= 1
         is_past_move = taken == tally.lifted and source > header.last_felt
+        if is_past_move and not header.matters and not tally.delta and source < header.size:
+            return NONE, NONE
         if is_past_move and tally.delta + min(header.remaining, pruning_factor * header.remaining) > threshold:
             return NONE, NONE
     for machine in range(len(shop.machines)):
@@ -203,6 +206,9 @@ def _count(shop: LotShop, factory: Factory, graph: Graph, listing: Listing, node
     """Add what a node that was just timed costs to the delta. Add the rest of its effect to the estimate."""
     tally, visit, price = graph.tally[0], listing.visits[node.index], listing.prices[node.option]
     header, listing.places[node.index].timed = listing.header[0], tally.stamp
+    header.matters |= (
+        visit.start != listing.events[2 * node.index].at or visit.end != listing.events[2 * node.index + 1].at
+    )
     units = visit.loads if factory.modes[node.option].capacity else copies_of(visit, shop.cohorts[visit.cohort])
     load = price.work * units + price.changeover * visit.changeover + tally.miss_price * visit.miss
     if load != node.load or visit.loads != node.loads or visit.joined != node.joined:

@@ -22,6 +22,8 @@ def pass_blocker(graph: Graph, listing: Listing, proposal: Proposal, node: Recor
     parent = listing.events[2 * node.index + 1].parent
     if parent >> 1 == node.index or uniform(random) < 0.5:
         parent = listing.events[2 * node.index].parent
+    while parent != NONE and graph.nodes[parent >> 1].joined and uniform(random) < 0.5:
+        parent = listing.events[parent & ~1].parent  # on to the visit that began that load
     if parent != NONE and graph.nodes[parent >> 1].sublot != node.sublot:
         blocker, step = graph.nodes[parent >> 1], graph.tally[0].key_step
         if uniform(random) < 0.5:

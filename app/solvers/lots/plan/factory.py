@@ -4,8 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from functools import reduce
-from operator import and_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +13,9 @@ from app.shop.assignments import NO_ASSIGNMENTS
 from app.shop.calendars import OpenTime, duty_times
 from app.shop.changeovers import Changeovers
 from app.shop.features import Feature, features_of
-from app.shop.model import Instance, Shop, Step
+from app.shop.model import Instance, Shop
 from app.shop.resources import Needs
+from app.shop.staffing import Staffing
 from app.solvers.lots.plan.open_time import HOURS, SpanTable
 from app.solvers.lots.plan.records import NONE, Records, record_type, records_of
 
@@ -83,13 +82,6 @@ def has_factory_rules(instance: Instance) -> bool:
     return bool(features_of(instance) & _RULES or instance.pins or not all(order.split for order in instance.orders))
 
 
-def is_usable(shop: Shop, step: Step, machine: int) -> bool:
-    """Tell whether a copy fits the machine, and the shop has as many people as the work needs there."""
-    needs = shop.work_needs(step, machine) if shop.operators and dict(step.times)[machine] else ()
-    heads = (sum(role in person.roles for person in shop.people) >= amount for role, amount in needs if amount > 1)
-    return bool(shop.copies_at_once(step, machine)) and all(heads)
-
-
 def tabulate_factory(instance: Instance, changeovers: Changeovers, options: Sequence[tuple[int, int, int]]) -> Factory:
     """Return the tables for these options, each a (job type, step, machine). `with_calendars` completes them."""
     shop, crews, materials = instance.shop, _Crews(instance.shop), _Materials(instance)
@@ -139,17 +131,19 @@ def tabulate_factory(instance: Instance, changeovers: Changeovers, options: Sequ
 def with_calendars(factory: Factory, instance: Instance, machines: list[OpenTime], spans: SpanTable) -> Factory:
     """Return the same tables with when people are on duty, given when the machines are open."""
     duty, staff = duty_times(instance, spans.horizon), factory.staff
+    staffing, roles = Staffing(instance), instance.shop.roles
     people, attendances, known = staff.people.copy(), factory.attendances.copy(), dict[object, OpenTime]()
     for person, time in zip(people, duty, strict=True):
         person["first_span"], person["last_span"] = spans.add(time).values()
     for row, machine in zip(attendances, factory.attended_machine.tolist(), strict=True):
-        seats = staff.seats[row["first_seat"] :][: row["seats"]][["first_candidate", "candidates"]].tolist()
+        seats = staff.seats[row["first_seat"] :][: row["seats"]][["role", "share"]].tolist()
         if (key := (machines[machine], *seats)) not in known:
-            manned = (
-                OpenTime.at_least(seats.count(seat), [duty[each] for each in staff.candidates[seat[0] :][: seat[1]]])
-                for seat in set(seats)
+            heads = {roles[role]: Decimal(seats.count((role, share)) * share) / WHOLE_PERSON for role, share in seats}
+            known[key] = (
+                machines[machine] & staffing.attended(tuple(sorted(heads.items())), spans.horizon)
+                if seats
+                else machines[machine]
             )
-            known[key] = reduce(and_, manned, machines[machine])
         row["first_span"], row["last_span"] = spans.add(known[key]).values()
     return factory._replace(attendances=attendances, staff=staff._replace(people=people))
 

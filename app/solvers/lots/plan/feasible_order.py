@@ -5,6 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from app.shop.arrays import Ints
+from app.shop.calendars import FOR_EVER
 from app.solvers.lots.plan.factory import Factory
 from app.solvers.lots.plan.records import NONE
 from app.solvers.lots.plan.supplies import ROUNDING
@@ -16,15 +18,30 @@ def in_feasible_order(shop: LotShop, plan: Plan) -> Plan:
     """Return the plan with each visit put off until it can be timed, and no further.
 
     A visit waits for the visits that make its parts, and for the orders that it must follow. The visits of a bundle
-    go together, once all can, and on one machine.
+    go together, once all can, and on one machine. One whose machine is never attended for it takes another.
     """
     factory = shop.factory
-    if factory is None or not (factory.items or len(factory.after) or (factory.stages["bundle"] != NONE).any()):
+    if factory is None:
+        return plan
+    plan = plan._replace(option=_usable_options(shop, factory)[plan.option])
+    if not (factory.items or len(factory.after) or (factory.stages["bundle"] != NONE).any()):
         return plan
     sequencer = _Sequencer(shop, factory, plan)
     sequence = np.array(sequencer.sequence(), np.int64)
     option, eager = np.array(sequencer.option, np.int64), plan.eager[sequence] if len(plan.eager) else plan.eager
     return plan._replace(sublot=plan.sublot[sequence], option=option[sequence], eager=eager)
+
+
+def _usable_options(shop: LotShop, factory: Factory) -> Ints:
+    """Return for each option itself or, if its machine cannot do it within the horizon, the quickest that can."""
+    spans, options = shop.spans, shop.options
+    lengths = np.where(spans["opens"] < min(shop.horizon, FOR_EVER // 2), spans["closes"] - spans["opens"], 0)
+    firsts = np.flatnonzero(np.r_[True, spans["closes"][:-1] == FOR_EVER])
+    longest = np.maximum.reduceat(lengths, firsts)[np.searchsorted(firsts, factory.attendances["first_span"])]
+    usable = longest[factory.modes["work"]] >= np.where(options["uninterrupted"], options["time"], options["time"] > 0)
+    usable &= (longest[factory.modes["changeover"]] > 0) | (options["first_changeover"] + options["setup"] == 0)
+    best = np.lexsort((options["time"], ~usable, options["step"]))[shop.steps["first_option"][options["step"]]]
+    return np.where(usable | ~usable[best], np.arange(len(options)), best)
 
 
 class _Sequencer:

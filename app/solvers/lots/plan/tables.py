@@ -12,7 +12,7 @@ from app.shop.changeovers import Changeovers
 from app.shop.clock import Clock
 from app.shop.model import Family, Instance, NearLists
 from app.solvers.kernels.compiling import inlined
-from app.solvers.lots.plan.factory import Factory, has_factory_rules, is_usable, tabulate_factory, with_calendars
+from app.solvers.lots.plan.factory import Factory, has_factory_rules, tabulate_factory, with_calendars
 from app.solvers.lots.plan.open_time import HOURS, SPAN, SpanTable
 from app.solvers.lots.plan.records import NONE, Record, Records, record_type, records_of
 
@@ -148,7 +148,7 @@ def _routes(
             idle = (at for at, ticks in step.times if not ticks and not changeovers.takes_turn(at, job_type, position))
             instant_on = NONE if plan_every_step else next(idle, NONE)
             family, setups = shop.family_of(job_type, position), dict(step.setups)
-            times = [each for each in step.times if instant_on == NONE and is_usable(shop, step, each[0])]
+            times = [each for each in step.times if instant_on == NONE and shop.copies_at_once(step, each[0])]
             steps.append(
                 {
                     "position": position,

@@ -94,7 +94,7 @@ def _arrive(
             mode, copies = factory.modes[visit.option], piece_of(visit, cohort, rank)[1]
             if visit.remaining != NONE and not rank:  # what is under way has its parts
                 copies = 0 if mode.capacity else copies - 1
-            take_parts(factory, state, mode, piece, copies, 0 if mode.capacity or visit.pace != 1 else option.time)
+            take_parts(factory, state, mode, piece, copies, 0 if mode.capacity else paced(visit, option.time))
 
 
 @inlined

@@ -112,6 +112,10 @@ class Annealer:
         else:
             self._orders["flow_price"] = tuning.flow_price / len(self._orders) * factors
 
+    def want_slack(self, ticks: int) -> None:
+        """Have orders done so long before they are due, where that is cheap."""
+        self.graph.tally["wanted_slack"] = ticks
+
     def focus(self, factors: Floats | float) -> None:
         """Start so many times as many moves from each order."""
         self._orders["focus"] = factors

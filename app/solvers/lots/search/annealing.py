@@ -89,6 +89,7 @@ def anneal(
             if factory is None:
                 accepted = _try_by_arcs(shop, graph, settings, threshold, idle_threshold)
             else:
+                factory.listing.header[0].matters = kind >> 1 == Move.SORT_BY_START or header.batches > 0
                 accepted = _try_by_list(
                     shop, graph, factory, header, settings, threshold, idle_threshold, emptied, uniform(random) < 0.7
                 )

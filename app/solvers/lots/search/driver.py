@@ -30,9 +30,11 @@ CELLS_PER_ITERATION = 1_000_000  # as long, in a flow line's search
 # The shares of the budget for the priority rules, for the bounds, for plans in rounds, and for a flow line.
 RULES_SHARE, BOUNDS_SHARE, ROUNDS_SHARE, FLOW_LINE_SHARE = 0.15, 0.1, 0.04, 0.8
 MOST_ROUNDS_TRIED = 300
+# A planner who asks for a margin at the start gets so many times as much slack before due dates, where that is cheap.
+SLACK_IN_MARGINS = 2
 # The search over priorities gets up to the first share, half of it at this effort, and is left out below the second.
-# Where the graph times the moves, effort goes so many times as far.
-MOST_PRIORITY_SHARE, LEAST_PRIORITY_SHARE, PRIORITY_EFFORT, GRAPH_ADVANTAGE = 0.6, 0.03, 150, 4
+# It is for factories only: where the graph times the moves, they do better in the same time.
+MOST_PRIORITY_SHARE, LEAST_PRIORITY_SHARE, PRIORITY_EFFORT = 0.6, 0.03, 150
 WORK_PER_TRY, WORK_PER_NODE_DISPATCHED = 3_000, 6
 # Once a plan is proved optimal, so many more iterations go to its changeovers.
 TIDYING_ITERATIONS = 6
@@ -52,7 +54,7 @@ class Search:
 
     def __init__(self, problem: FloorProblem, control: Control, max_iterations: int | None, margin: int) -> None:
         self.problem, self.control, self.budget = problem, control, Budget(control, max_iterations)
-        self.planning = Planning(problem, control, margin)
+        self.planning, self._margin = Planning(problem, control, margin), margin
         self.moves, self.seconds = 0, 0.0
         self._rng, self._lock = np.random.default_rng(control.seed), threading.Lock()
         self._planner: PhasePlanner | None = None
@@ -105,14 +107,14 @@ class Search:
                 warm_plan = self._best[1]
             else:
                 self._try_rounds(starts.in_rounds(problem.instance, shop, problem.bounds.shares, self._rng))
-        if self.by_tardiness and self._best[1] is not warm_plan:
+        if shop.factory and self.by_tardiness and self._best[1] is not warm_plan:
             self._search_priorities()
         self._is_warm = self._best[1] is warm_plan
 
     def _search_priorities(self) -> None:
         """The less work the budget holds for each square of the nodes, the more of it goes to whole orders."""
         nodes, budget = len(self._best[1].sublot), self.budget
-        effort = self._whole_work() / nodes**2 * (1 if self._shop.factory else GRAPH_ADVANTAGE)
+        effort = self._whole_work() / nodes**2
         share = MOST_PRIORITY_SHARE / (1 + effort / PRIORITY_EFFORT)
         if share < LEAST_PRIORITY_SHARE or self.is_over() or self._is_on_time(self._best[0]):
             return
@@ -200,7 +202,9 @@ class Search:
             )  # every later plan comes from these, and so fits
             by_due_date = partial(dispatch_whole_orders, earliest_due_date, self._shop)
             self._planner = PhasePlanner(self._shop, None if self._is_warm else by_due_date, self._rng.spawn(1)[0])
-        return Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
+        annealer = Annealer(self._shop, self._slots, self.by_tardiness, bounds, self._rng.spawn(1)[0])
+        annealer.want_slack(SLACK_IN_MARGINS * self._margin)
+        return annealer
 
     def _work(self, annealer: Annealer, thread: int, until: float) -> None:
         assert self._planner
