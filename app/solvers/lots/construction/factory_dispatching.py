@@ -15,12 +15,12 @@ from app.solvers.kernels.heaps import Heaps, new_heaps, pop_min, push
 from app.solvers.lots.construction.pegging import Pegging
 from app.solvers.lots.construction.queues import MOST_CANDIDATES, Queues, Rule, choices, join, leave, new_queues
 from app.solvers.lots.graph.factory_layout import describe, most_pieces_of, visits_and_state
-from app.solvers.lots.graph.layout import active_nodes, plan_of, ranks_within, snapshot_of
+from app.solvers.lots.graph.layout import active_nodes, plan_of, snapshot_of
 from app.solvers.lots.graph.nodes import Graph
 from app.solvers.lots.plan.factory import Factory
 from app.solvers.lots.plan.feasible_order import in_feasible_order
 from app.solvers.lots.plan.open_time import fit_unbroken, moment_before, span_at, span_ending, to_clock, to_open
-from app.solvers.lots.plan.records import NONE, Record, Records
+from app.solvers.lots.plan.records import NONE, Record, Records, ranks_within
 from app.solvers.lots.plan.staffing import find_crew
 from app.solvers.lots.plan.state import FloorState
 from app.solvers.lots.plan.stints import Output, new_output

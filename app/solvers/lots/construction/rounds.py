@@ -14,8 +14,9 @@ from app.shop.model import Instance
 from app.solvers.lots.construction.dispatching import dispatch
 from app.solvers.lots.construction.queues import Rule
 from app.solvers.lots.construction.rules import Estimates, typical_changeovers
-from app.solvers.lots.graph.layout import active_nodes, ranks_within, set_sublots
+from app.solvers.lots.graph.layout import active_nodes, set_sublots
 from app.solvers.lots.graph.nodes import Graph
+from app.solvers.lots.plan.records import ranks_within
 from app.solvers.lots.plan.tables import LotShop
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from app.shop.arrays import Flags, Floats, Ints
 from app.solvers.lots.construction.pegging import peg_by_due_date
 from app.solvers.lots.construction.queues import Rule
-from app.solvers.lots.graph.layout import clock_per_open_tick, ranks_within, set_sublots
+from app.solvers.lots.graph.layout import clock_per_open_tick, set_sublots
 from app.solvers.lots.graph.nodes import Graph
-from app.solvers.lots.plan.records import NONE
+from app.solvers.lots.plan.records import NONE, ranks_within
 from app.solvers.lots.plan.tables import LotShop
 
 # An order with no due date has this share of the least weight, so that it takes what the others leave.

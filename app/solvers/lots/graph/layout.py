@@ -19,7 +19,7 @@ from app.solvers.lots.graph.nodes import (
     begin_move,
 )
 from app.solvers.lots.graph.propagation import done_of, end_of, set_machine_end, set_sublot_done, time_node
-from app.solvers.lots.plan.records import NONE, Record, Records
+from app.solvers.lots.plan.records import NONE, Record, Records, ranks_within
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 
@@ -35,11 +35,6 @@ class Snapshot(NamedTuple):
     eager: Flags
     batches: Ints  # this and the next by sublot
     rest: Ints
-
-
-def ranks_within(counts: Ints) -> Ints:
-    """Return 0, 1, … up to each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def needs_curves(shop: LotShop) -> bool:

@@ -9,10 +9,9 @@ from app.solvers.kernels.compiling import inlined
 from app.solvers.lots.graph.editing import drag_route, lift
 from app.solvers.lots.graph.listing import Listing
 from app.solvers.lots.graph.nodes import Graph, locate
-from app.solvers.lots.moves.node_moves import option_on
 from app.solvers.lots.plan.factory import Factory
 from app.solvers.lots.plan.records import NONE, Record
-from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.tables import LotShop, option_on
 
 # How far along each oven a load looks for copies.
 FILLING_REACH = 6
@@ -92,10 +91,7 @@ def fill_load(shop: LotShop, factory: Factory, graph: Graph, listing: Listing, n
             if index < 0:
                 break
             other, index = nodes[index], nodes[index].machine_successor
-            if (
-                shop.options[other.option].family != own.family
-                or listing.places[other.index].timed == graph.tally[0].stamp
-            ):
+            if shop.options[other.option].family != own.family or other.key <= node.key:
                 continue
             option, sublot = option_on(shop, other, node.machine), graph.sublots[other.sublot]
             if option == NONE or _arrivals(shop, factory, graph, listing, other, first)[1] > oven.load_closes:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.shop.arrays import Floats, Ints
-from app.solvers.kernels.compiling import inlined
+from app.solvers.kernels.compiling import inlined, shared_kernel
 from app.solvers.lots.graph.critical_paths import CriticalTrees, centre_soft_maximum
 from app.solvers.lots.graph.factory_layout import most_pieces_of, visits_and_state
 from app.solvers.lots.graph.nodes import Graph
@@ -98,7 +98,7 @@ def open_at(shop: LotShop, graph: Graph, header: Record, moment: int) -> int:
     return to_open(shop.spans[header.span], moment)
 
 
-@inlined
+@shared_kernel
 def keep_trial(shop: LotShop, graph: Graph, listing: Listing, first: int, end: int) -> None:
     """Make the trial that was timed between these ranks the list. It must be traced before the next move."""
     header = listing.header[0]

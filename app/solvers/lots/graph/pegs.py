@@ -34,17 +34,18 @@ def index_pegs(pegs: Records, orders: int) -> Pegs:
 
 
 @inlined
-def drag_pegged(shop: LotShop, graph: Graph, pegs: Pegs, with_parts: bool, entry: int, first_side: int) -> None:
+def drag_pegged(shop: LotShop, graph: Graph, pegs: Pegs, with_parts: bool, entry: int, timed_until: float) -> None:
     """Keep each lifted node after the orders that it must follow and, `with_parts`, after those that supply it.
 
-    It takes the lifted nodes from this `entry` on. With `first_side` 1 it only drags consumers later. The timing finds
+    It takes the lifted nodes from this `entry` on. Once the keys up to `timed_until` are timed, it only drags later
+    ones later still. The timing finds
     any that are still out of turn, and may also find other parts.
     """
     nodes, tally = graph.nodes, graph.tally[0]
     while entry < tally.lifted and len(pegs.pegs):
         node, entry = nodes[graph.lifted[entry]], entry + 1
         own, step = np.int64(graph.sublots[node.sublot].order), shop.options[node.option].step
-        for side in range(first_side, 1 + (node.job_successor == NONE)):
+        for side in range(timed_until > -np.inf, 1 + (node.job_successor == NONE)):
             way, row = 2 * side - 1, own + side * len(shop.orders)
             for number in range(pegs.first[row], pegs.first[row + 1]):
                 peg = pegs.pegs[number]
@@ -56,6 +57,7 @@ def drag_pegged(shop: LotShop, graph: Graph, pegs: Pegs, with_parts: bool, entry
                     sublot = graph.sublots[slot]
                     stage = 0 if peg.step == NONE else peg.step - shop.cohorts[sublot.cohort].first_step
                     index = sublot.first_node + (stage if side else sublot.stages - 1)
-                    if sublot.batches and (stage >= 0 or not side) and (nodes[index].key - node.key) * way <= 0:
+                    exists = sublot.batches > 0 and (stage >= 0 or not side)
+                    if exists and (nodes[index].key - node.key) * way <= 0 and nodes[index].key > timed_until:
                         lift(graph, index).key = node.key + way * tally.key_step
                         drag_route(graph, index, way)

@@ -38,17 +38,18 @@ def load_list(shop: LotShop, graph: Graph, listing: Listing, pegs: Pegs, plan: P
     own["machine_successor"][in_turn] = np.r_[np.where(follows, in_turn[1:], NONE), NONE]
     graph.machines["cursor"][machine], graph.lifted[: len(nodes)] = nodes, nodes
     listing.header["size"] = listing.header["pin_misses"] = 0
-    return _load(shop.without_factory(), shop.factory, graph, listing, pegs, len(nodes))
+    listing.header["matters"], tables = True, shop.without_factory()
+    _lift_first(graph, len(nodes))
+    first, end = retime(tables, shop.factory, graph, listing, pegs, NONE, np.inf, 1.0, 0.0)
+    if first != NONE:
+        keep_trial(tables, graph, listing, first, end)
+    return first != NONE
 
 
 @shared_kernel
-def _load(shop: LotShop, factory: Factory, graph: Graph, listing: Listing, pegs: Pegs, size: int) -> bool:
+def _lift_first(graph: Graph, count: int) -> None:
     begin_move(graph)
-    graph.tally[0].lifted, listing.header[0].matters = size, True
-    first, end = retime(shop, factory, graph, listing, pegs, np.int64(NONE), np.inf, 1.0, 0.0)
-    if first != NONE:
-        keep_trial(shop, graph, listing, first, end)
-    return first != NONE
+    graph.tally[0].lifted = count
 
 
 @shared_kernel
@@ -117,8 +118,9 @@ def retime(
             break
         before, node = tally.lifted + 0, nodes[np.uint32(index)]
         if end == begin:
+            timed_until = node.key
             postpone(graph, node, later)
-            drag_pegged(shop, graph, pegs, True, before, 1)
+            drag_pegged(shop, graph, pegs, True, before, timed_until)
         elif repairs and later == NONE and graph.machines[node.machine].is_oven and _is_changed(graph, listing, node):
             fill_load(shop, factory, graph, listing, node, first)
         if tally.lifted > before:

@@ -7,7 +7,7 @@ from app.solvers.kernels.randomness import RandomState, randrange, uniform
 from app.solvers.lots.graph.editing import Proposal, propose
 from app.solvers.lots.graph.nodes import Graph, locate
 from app.solvers.lots.plan.records import NONE, Record
-from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.tables import LotShop, option_on
 
 # How far along a machine a move looks for a node of the same family.
 FAMILY_REACH = 48
@@ -52,16 +52,6 @@ def other_option(shop: LotShop, node: Record, random: RandomState) -> int:
     step = shop.steps[shop.options[node.option].step]
     hop = 1 + randrange(random, step.options - 1)
     return int(step.first_option + (node.option - step.first_option + hop) % step.options)
-
-
-@inlined
-def option_on(shop: LotShop, node: Record, machine: int) -> int:
-    """Return the option of the node's step on a machine, or NONE."""
-    step = shop.steps[shop.options[node.option].step]
-    for option in range(step.first_option, step.first_option + step.options):
-        if shop.options[option].machine == machine:
-            return option
-    return NONE
 
 
 @inlined

@@ -8,8 +8,7 @@ from app.shop.arrays import Floats, Ints
 from app.shop.calendars import FOR_EVER
 from app.shop.model import Instance
 from app.shop.schedule import Schedule, by_copy
-from app.solvers.lots.graph.layout import ranks_within
-from app.solvers.lots.plan.records import NONE
+from app.solvers.lots.plan.records import NONE, ranks_within
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.shop.arrays import Ints
+
 Records = NDArray[np.void]
 Record = Any
 
@@ -28,3 +30,8 @@ def records_of(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
     for name in rows[0] if rows else ():
         records[name] = [row[name] for row in rows]
     return records
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """Return 0, 1, … up to each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

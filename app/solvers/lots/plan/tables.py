@@ -69,6 +69,16 @@ def changeover(shop: LotShop, before: Record, after: Record) -> int:
 
 
 @inlined
+def option_on(shop: LotShop, node: Record, machine: int) -> int:
+    """Return the option of the node's step on a machine, or NONE."""
+    step = shop.steps[shop.options[node.option].step]
+    for option in range(step.first_option, step.first_option + step.options):
+        if shop.options[option].machine == machine:
+            return option
+    return NONE
+
+
+@inlined
 def line_number(order: int, position: int) -> int:
     """Return one number for an order's step on a work list. Numbers sort as the pairs do."""
     return (order << 32) + position

@@ -134,12 +134,20 @@ def _try_by_list(
             if sublot.batches and (slot in (header.giver, header.taker) or giver.segments > 1):
                 for index in range(sublot.first_node, sublot.first_node + sublot.stages):
                     lift(graph, index)
-    drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches, 0, 0)
+    drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches, 0, -np.inf)
     put_down(graph, 0)
     recount_changed(shop, graph, False)
     pruning_factor = settings.repair_pruning_factor if idle_threshold else settings.pruning_factor
     first, end = retime(
-        shop, factory.tables, graph, factory.listing, factory.pegs, emptied, threshold, pruning_factor, idle_threshold
+        shop,
+        factory.tables,
+        graph,
+        factory.listing,
+        factory.pegs,
+        emptied + 0,
+        threshold,
+        pruning_factor,
+        idle_threshold,
     )
     if first == NONE:
         return False
