@@ -18,7 +18,7 @@ RUN python -m venv /opt/fluidshop/venv \
 
 # The kernels are compiled for a generic processor, so they serve wherever the image runs, and need only be read.
 WORKDIR /var/lib/fluidshop
-RUN python -c "from app.solvers.warming_up import warm_up; warm_up()" \
+RUN python -m app.solvers.warming_up \
     && chown -R 10001:10001 /opt/fluidshop/kernels /var/lib/fluidshop
 
 USER 10001:10001

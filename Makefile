@@ -9,6 +9,7 @@ serve: $(VENV)/.installed
 	$(BIN)/fluidshop serve $(ARGS)
 
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m app.solvers.warming_up
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev lint-page
