@@ -20,12 +20,17 @@ class Schedule:
     The columns run over cohorts, then copies, then the steps that remain, so an operation's place says which one it is.
     In a plain instance the cohorts are the job types that have copies. On an oven, the operations that start together
     are a load.
+
+    `turns` is empty, or has for each operation a number that rises with its turn to get people, tools and parts, or -1.
+    It is odd where the lot did not wait to have its copies together. The starts do not tell either, and a later plan
+    needs both to come out the same.
     """
 
     machine: Ints
     start: Ints
     end: Ints
     assignments: Assignments = field(default=NO_ASSIGNMENTS, kw_only=True)
+    turns: Ints = field(default_factory=lambda: np.zeros(0, np.int64), kw_only=True)
 
     def __len__(self) -> int:
         return len(self.machine)

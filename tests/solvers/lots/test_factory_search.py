@@ -13,9 +13,11 @@ from app.shop.lots import lots_of
 from app.shop.model import NearLists
 from app.shop.outcome import outcome_of
 from app.shop.sequences import Sequences
+from app.solvers.lots.construction.continuation import Continuation
 from app.solvers.lots.construction.starts import first_plan
 from app.solvers.lots.graph.factory_layout import most_pieces_of
 from app.solvers.lots.graph.layout import plan_of, snapshot_of
+from app.solvers.lots.plan.holding_back import starts_that_fit
 from app.solvers.lots.plan.tables import tabulate
 from app.solvers.lots.plan.timing import schedule_of, time_plan
 from app.solvers.lots.search.annealer import Annealer
@@ -90,6 +92,28 @@ def test_the_search_beats_the_rules_with_rows_that_a_person_can_read():
     lots = lots_of(Sequences(Layout(instance), result.schedule))
     shifts = len(instance.shop.people) * (1 + result.makespan // 1440)
     assert len(result.schedule.assignments) <= 3 * (len(lots) + shifts)
+
+
+def test_a_schedule_gives_back_the_plan_that_made_it():
+    """Who had the people first cannot be told from the starts alone."""
+    for kind in ("operators", "every-rule"):
+        instance = factory(kind, 1, orders=20)
+        result = search(instance, 20)
+        shop = tabulate(instance, 10**6)
+        again = time_plan(instance, shop, Continuation(instance, result.schedule).shifted(shop))
+        assert again.score.tardiness == pytest.approx(result.tardiness, rel=0.02)
+
+
+def test_a_new_order_is_not_held_back_for_ever():
+    instance = factory("every-rule", 1, orders=12)
+    first = search(instance, 2).schedule
+    lacking = replace(first, machine=np.where(np.arange(len(first)) < instance.first_operations[1], -1, first.machine))
+    shop = tabulate(instance, 10**6)
+    plan = Continuation(instance, lacking).shifted(shop)
+    starts = starts_that_fit(
+        shop, shop.factory, plan, time_plan(instance, shop, plan), np.full(len(plan.option), 2**60)
+    )
+    assert (starts == -1).all()
 
 
 def test_a_load_waits_for_copies_that_are_about_to_come():

@@ -9,7 +9,14 @@ from app.shop.model import Instance
 from app.shop.schedule import Schedule, by_copy
 from app.solvers.lots.construction.whole_orders import WholeOrders
 from app.solvers.lots.plan.feasible_order import in_feasible_order
-from app.solvers.lots.plan.from_schedule import batch_tables, joined, plan_by_batches, with_loads_in_turn
+from app.solvers.lots.plan.from_schedule import (
+    batch_tables,
+    in_their_turns,
+    joined,
+    plan_by_batches,
+    with_loads_in_turn,
+)
+from app.solvers.lots.plan.records import NONE
 from app.solvers.lots.plan.tables import LotShop
 from app.solvers.lots.plan.timing import Plan
 
@@ -22,16 +29,29 @@ class Continuation:
 
     def __init__(self, instance: Instance, earlier: Schedule) -> None:
         self._instance, self._earlier = instance, earlier
-        self._tables = with_loads_in_turn(instance, earlier, batch_tables(instance, earlier))
+        self._has_turns = earlier.turns.max(initial=NONE) != NONE
+        ordered = in_their_turns if self._has_turns else with_loads_in_turn
+        self._tables = ordered(instance, earlier, batch_tables(instance, earlier))
 
     def shifted(self, shop: LotShop, new_work_from: Floats | None = None) -> Plan:
         """Return the earlier plan as it was, with new work from these moments on, by cohort, or else last."""
         moments = float(self._earlier.makespan) if new_work_from is None else new_work_from
-        return in_feasible_order(shop, joined(shop, plan_by_batches(shop, self._tables, moments)[0]))
+        plan = joined(shop, plan_by_batches(shop, self._tables, moments)[0])
+        return in_feasible_order(shop, plan._replace(eager=self._eager(shop, plan)) if self._has_turns else plan)
+
+    def _eager(self, shop: LotShop, plan: Plan) -> Flags:
+        """Tell for each visit whether its cohort was eager at that step on that machine."""
+        earlier, width, options = self._earlier, len(shop.machines), shop.options[plan.option]
+        places = np.flatnonzero((earlier.turns > 0) & (earlier.turns % 2 == 1) & (earlier.machine >= 0))
+        cohort = np.searchsorted(shop.cohorts["first_place"], places, "right") - 1
+        first_place, own = shop.cohorts["first_place"][cohort], shop.cohorts[plan.cohort[plan.sublot]]
+        stages = first_place + (places - first_place) % shop.cohorts["steps"][cohort]  # each by its first copy's place
+        asked = (own["first_place"] + options["step"] - own["entry"]) * width + options["machine"]
+        return np.isin(asked, stages * width + earlier.machine[places])
 
     def others(self, shop: LotShop) -> Iterator[Plan]:
         """Yield it with the other way to wait for copies, and with the new work near its due dates, and first."""
-        if shop.factory:
+        if shop.factory and not self._has_turns:
             plan = self.shifted(shop)
             yield plan._replace(eager=np.ones(len(plan.option), np.bool_))
         if self._earlier.machine.min() < 0 and (estimates := WholeOrders(shop).estimates):

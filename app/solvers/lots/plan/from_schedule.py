@@ -27,6 +27,20 @@ def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
     ]
 
 
+def in_their_turns(instance: Instance, schedule: Schedule, tables: Tables) -> Tables:
+    """Return the tables with the starts dealt out again, in the order of the schedule's `turns`."""
+    turns = [by_copy(instance, schedule.turns, at)[:: each.batch_size] for at, each in enumerate(instance.cohorts)]
+    machine, start, turn = (
+        np.concatenate([each.ravel() for each in column]) for column in (*zip(*tables, strict=True), turns)
+    )
+    known, keys = np.flatnonzero(machine >= 0), start.astype(np.float64)
+    keys[known[np.lexsort((start[known], turn[known]))]] = np.sort(start[known]) + np.arange(len(known)) / (
+        1 + len(known)
+    )
+    parts = np.split(keys, np.cumsum([each.size for each in turns])[:-1])
+    return [(machines, part.reshape(machines.shape)) for (machines, _), part in zip(tables, parts, strict=True)]
+
+
 def with_loads_in_turn(instance: Instance, schedule: Schedule, tables: Tables) -> Tables:
     """Return the tables with the starts of an oven's load told apart by less than a tick.
 

@@ -23,7 +23,7 @@ def starts_that_fit(shop: LotShop, factory: Factory, plan: Plan, timed: Timed, w
 
     All are tried at once, and then one by one from the first. An order that only supplies others may end later.
     """
-    starts = np.full(len(wanted), NONE)
+    starts, wanted = np.full(len(wanted), NONE), np.where(wanted <= timed.score.makespan, wanted, NONE)
     if len(timed.visits) < len(wanted) or not (wanted > timed.starts).any():
         return starts
     supplies = np.zeros(len(shop.orders), np.bool_)

@@ -1,5 +1,6 @@
 """A plan of sublots, and what the exact timing makes of it: a score, or a schedule."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from app.shop.objective import Score, weighted_tardiness
 from app.shop.outcome import deadline_misses
 from app.shop.schedule import Schedule, by_copy
 from app.solvers.lots.plan.factory import WHOLE_PERSON
-from app.solvers.lots.plan.records import NONE, Records
+from app.solvers.lots.plan.records import NONE, Records, ranks_within
 from app.solvers.lots.plan.state import new_state
 from app.solvers.lots.plan.stints import Output, new_output
 from app.solvers.lots.plan.tables import LotShop
@@ -159,9 +160,23 @@ def schedule_of(
         time_plan(instance, shop, plan, earliest_starts, most_pieces, counted := new_output())
         rows = int(counted.stint["rows"][0])
     output = new_output(instance.operation_count, rows)
-    time_plan(instance, shop, plan, earliest_starts, most_pieces, output)
+    timed = time_plan(instance, shop, plan, earliest_starts, most_pieces, output)
     _add_instant_steps(instance, shop, output)
-    return Schedule(machine=output.machine, start=output.start, end=output.end, assignments=assignments_of(output))
+    schedule = Schedule(machine=output.machine, start=output.start, end=output.end, assignments=assignments_of(output))
+    if shop.factory and len(timed.visits) == len(plan.sublot):
+        return replace(schedule, turns=_turns(shop, timed.visits, len(schedule)))
+    return schedule
+
+
+def _turns(shop: LotShop, visits: Records, operations: int) -> Ints:
+    cohorts, turns = shop.cohorts[visits["cohort"]], np.empty(operations, np.int64)
+    first_place = cohorts["first_place"] + shop.options["step"][visits["option"]] - cohorts["entry"]
+    full = visits["first_batch"] * cohorts["size"], visits["batches"] * cohorts["size"]
+    for first, copies in (full, (cohorts["batches"] * cohorts["size"], visits["has_rest"] * cohorts["rest"])):
+        visit = np.repeat(np.arange(len(visits)), copies)
+        places = first_place[visit] + (first[visit] + ranks_within(copies)) * cohorts["steps"][visit]
+        turns[places] = 2 * visit + visits["eager"][visit]
+    return turns
 
 
 def assignments_of(output: Output) -> Assignments:
