@@ -244,6 +244,46 @@ def causes(
 
 
 @cli.command()
+def promise(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    job_type: Annotated[str, typer.Option(metavar="NAME", help="What to make.")],
+    quantity: Annotated[int, typer.Option(metavar="N", help="How many.")],
+    order: Annotated[str | None, typer.Option(metavar="NAME", help="The new order's name.")] = None,
+    at: flags.At = None,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+    output: flags.Output = None,
+    rows: flags.Rows = "operations",
+    save_plan: flags.SavePlan = None,
+    save_instance: flags.SaveInstance = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")] = False,
+) -> None:
+    """Find when one order more can be done, with no harm to those of PLAN."""
+    from app.cli.questions import ask
+
+    given = {"job_type": job_type, "quantity": quantity, "order": order, "at": at, "time_limit": time_limit}
+    writing = flags.Writing(output or [], rows, save_plan, save_instance, as_json, False)
+    ask("promise", file, plan, given | {"seed": seed}, writing)
+
+
+@cli.command()
+def remedies(
+    file: flags.PlannedFile,
+    plan: flags.Plan,
+    order: Annotated[str | None, typer.Option(metavar="NAME", help="Count only this order's lateness.")] = None,
+    at: flags.At = None,
+    time_limit: flags.TimeLimit = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print them as JSON, each with its what-if.")] = False,
+) -> None:
+    """Try overtime, a person or a tool more, and earlier receipts, and list what helps PLAN's late orders."""
+    from app.cli.questions import ask
+
+    given = {"order": order, "at": at, "time_limit": time_limit, "seed": 0}
+    ask("remedies", file, plan, given, flags.Writing([], "operations", None, None, as_json, False))
+
+
+@cli.command()
 def load(
     file: flags.PlannedFile,
     plan: flags.Plan,

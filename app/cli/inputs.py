@@ -151,7 +151,7 @@ def read_fields(flags: Flags, shop: Shop, limits: Limits) -> dict[str, Any]:
         noun, known = ("the news", REPLAN_FIELDS) if basis.kind == "replan" else ("a what-if", WHAT_IF_FIELDS)
         fields = _fields(basis, noun, known, shop, limits)
     if flags.stability is not None:
-        times = {key: _moment(text) for key, text in flags.stability.items() if text}
+        times = {key: moment_of(text) for key, text in flags.stability.items() if text}
         fields["stability"] = given | times if isinstance(given := fields.get("stability", {}), dict) else given
     return fields
 
@@ -171,11 +171,11 @@ def _fields(basis: Basis, noun: str, known: tuple[str, ...], shop: Shop, limits:
             )
             fields[name] = [*(read_list(fields, name, Place()) if name in fields else ()), *added]
         else:
-            fields[name] = _moment(str(value))
+            fields[name] = moment_of(str(value))
     return fields
 
 
-def _moment(text: str) -> object:
+def moment_of(text: str) -> object:
     return to_decimal(text) if _NUMBER.fullmatch(text := text.strip()) else text
 
 
@@ -184,7 +184,7 @@ def _span(shop: Shop, text: str) -> dict[str, object]:
     if not machine or times.count("/") != 1:
         example = '"Mill 2=2027-01-05T10:00/2027-01-05T16:00" or "Saw=120/180"'
         raise Place("MACHINE=FROM/TO").error("invalid_value", f"{quoted(text)} must be like {example}")
-    begins, ends = map(_moment, times.split("/"))
+    begins, ends = map(moment_of, times.split("/"))
     name = machine.strip()
     is_person = name not in shop.machine_names and any(name in (each.name, each.pool) for each in shop.people)
     return {"operator" if is_person else "machine": name, "from": begins, "to": ends}

@@ -12,24 +12,15 @@ from app.api.dependencies import App, Context, Id, IdempotencyKey, RequestBody, 
 from app.api.routes.runs import STARTS_A_RUN, accepted
 from app.api.schemas import json_body
 from app.api.submissions import Choices, idempotency_of
-from app.formats.reading import questions
 from app.formats.reading.fields import read_object, without_nulls
 from app.formats.reading.messages import Place
+from app.formats.reading.questions import QUESTIONS
 from app.solvers.registry import DEFAULT_METHOD
 from app.store.records import Label, Submission
 
 router = APIRouter(prefix="/v1/runs/{id}", tags=["runs"])
 
 _RUN_FIELDS = ("name", "time_limit", "seed")
-_QUESTIONS = {
-    "promise": ("a promise", questions.PROMISE_FIELDS, questions.read_promise, questions.PROMISE_SECONDS),
-    "remedies": (
-        "a request for remedies",
-        questions.REMEDIES_FIELDS,
-        questions.read_remedies,
-        questions.REMEDIES_SECONDS,
-    ),
-}
 
 
 @router.post("/promise", **STARTS_A_RUN, openapi_extra=json_body("PromiseIn", example=examples.PROMISE))
@@ -48,7 +39,7 @@ def _ask(
     kind: Literal["promise", "remedies"], run_id: str, document: object, key: str | None, app: Context
 ) -> Submission:
     """Queue the run that answers a question about another. It searches by `auto`, with that run's `start_margin`."""
-    (noun, fields, read, seconds), service = _QUESTIONS[kind], app.service
+    (noun, fields, read, seconds), service = QUESTIONS[kind], app.service
     given = without_nulls(read_object(document, Place(), noun, optional=(*fields, *_RUN_FIELDS)))
     idempotency = idempotency_of(key, [kind, run_id, given])
     if idempotency and (run := service.replay(idempotency)):

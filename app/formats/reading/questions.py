@@ -1,5 +1,6 @@
 """The requests that ask a plan when an order can be promised, and what would help its late orders."""
 
+from collections.abc import Callable
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -12,8 +13,6 @@ from app.shop.limits import Limits
 from app.shop.model import Instance
 from app.shop.schedule import Schedule
 
-PROMISE_FIELDS = ("job_type", "quantity", "order", "at")
-REMEDIES_FIELDS = ("at", "order")
 # The searches' default time limits. Reading the request and checking the plan come on top.
 PROMISE_SECONDS, REMEDIES_SECONDS = 1.25, 8.0
 
@@ -28,7 +27,7 @@ class Asked(NamedTuple):
 
 def read_promise(fields: dict[str, Any], first: Instance, schedule: Schedule, limits: Limits) -> Asked:
     """Return the replan of a schedule with one order more. With no `at`, it keeps the plan's own past and freeze."""
-    for key in PROMISE_FIELDS[:2]:
+    for key in ("job_type", "quantity"):
         if key not in fields:
             raise Place(key).error("missing_field", f"a promise needs the field {quoted(key)}")
     look_up(fields["job_type"], Place("job_type"), indices([each.name for each in first.shop.job_types]), "job type")
@@ -43,7 +42,8 @@ def read_promise(fields: dict[str, Any], first: Instance, schedule: Schedule, li
     name = name or next(free for number in count(1) if (free := f"Promise {number}") not in taken)
     at, freeze = map(first.shop.to_decimal, (first.now, first.replan.freeze if first.replan else 0))
     moments = {"at": fields["at"]} if "at" in fields else {"at": at, "freeze": freeze}
-    order = {"name": name, "job_type": fields["job_type"], "quantity": fields["quantity"]}
+    # What is promised to a customer is not there for other orders to consume.
+    order = {"name": name, "job_type": fields["job_type"], "quantity": fields["quantity"], "to_stock": False}
     try:
         amendment = read_replan(moments | {"orders": [order]}, first, schedule, limits)
     except InputError as error:  # all that can be wrong with the order by now is that it is too much
@@ -69,3 +69,18 @@ def read_remedies(fields: dict[str, Any], first: Instance, schedule: Schedule, l
         at = -(-timeline.read(fields, "at", Place(), '"at"').ticks // finer)
     sentence = f"Remedies for {'the late orders' if name is None else name}."
     return Asked({"remedies": {"at": at, "order": name}}, first, [sentence])
+
+
+class Question(NamedTuple):
+    """How a kind of question is read, and its search's default time limit. `noun` names its request in a message."""
+
+    noun: str
+    fields: tuple[str, ...]
+    read: Callable[[dict[str, Any], Instance, Schedule, Limits], Asked]
+    seconds: float
+
+
+QUESTIONS = {
+    "promise": Question("a promise", ("job_type", "quantity", "order", "at"), read_promise, PROMISE_SECONDS),
+    "remedies": Question("a request for remedies", ("at", "order"), read_remedies, REMEDIES_SECONDS),
+}
