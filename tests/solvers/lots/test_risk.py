@@ -68,9 +68,10 @@ def test_an_order_that_waits_for_another_gains_and_loses_with_it(routes, shop):
     assert chances(*planned(routes, {"A": 1000, "B": 1800}, **shop)) == pytest.approx([1 / 2, 1 / 8], abs=0.03)
 
 
-def test_a_load_waits_for_its_last_copy_and_has_one_time():
+@pytest.mark.parametrize("uninterrupted", [False, True])
+def test_a_load_waits_for_its_last_copy_and_has_one_time(uninterrupted):
     """The later of the two copies comes 62 after its planned 1000 on average, and the load takes 4000 to 6000."""
-    bake = on("Oven", 5000, family="Bake")
+    bake = on("Oven", 5000, family="Bake", uninterrupted=uninterrupted)
     routes = {"A": [on("M", 1000), bake], "B": [on("N", 990), bake]}
     instance, schedule = planned(
         routes, {"A": 6000, "B": 6001}, "auto", {"max_iterations": 50}, machine_properties={"Oven": {"capacity": 2}}

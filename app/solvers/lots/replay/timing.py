@@ -30,17 +30,20 @@ def time_as_listed(
             _end_changeover(shop, factory, visits, lists, lists.changeovers[changed_over])
             changed_over += 1
         visit, waits = visits[at], lists.waits[at]
+        option = shop.options[visit.option]
+        machine, uninterrupted = state.machines[option.machine], option.uninterrupted
         if waits.before_changeover != NONE:
-            machine = state.machines[shop.options[visit.option].machine]
             machine.free_at = max(machine.free_at, events[waits.before_changeover])
         if waits.before_work != NONE:
             visit.earliest = max(visit.earliest, events[waits.before_work])
         if planned[at].opens:
             _wait_for_members(shop, state, visits, planned, at)
-        elif planned[at].joins and shop.options[visit.option].step != shop.cohorts[visit.cohort].first_step:
-            _put_off_load(state.machines[shop.options[visit.option].machine], state.pieces[visit.first_piece].ready)
+        elif planned[at].joins:
+            option.uninterrupted = False  # or it would take a load at another pace for one that pauses, and stay out
+            if option.step != shop.cohorts[visit.cohort].first_step:
+                _put_off_load(machine, state.pieces[visit.first_piece].ready)
         time_visits(shop, factory, state, output, visits, sequence, at, at + 1)
-        events[2 * at + 1] = visit.end
+        events[2 * at + 1], option.uninterrupted = visit.end, uninterrupted
         if state.totals[0].broken:
             return
 
