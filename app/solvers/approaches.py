@@ -1,8 +1,9 @@
 """How a method meets an instance: as the paper's shop, under the rules, or first the one and then the other."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def approach_for(
     if not (instance.replan or instance.standing):
         return build()
     forced, sooner = moves_of(commitments := Commitments(Layout(instance)))
+    build = partial(build, relaxed=cache(lambda: FloorProver(work_left(instance))))
     waiting = build(HeldWork(commitments, forced))
     return WaitOrMove(instance, waiting, lambda: build(HeldWork(commitments, forced | sooner))) if sooner else waiting
 
@@ -97,22 +99,23 @@ class UnderTheRules:
         guide: Schedule | None,
         feasible: bool,
         held: HeldWork | None = None,
+        relaxed: Callable[[], FloorProver] | None = None,
     ) -> None:
+        """`relaxed` gives the bounds where settling the `held` work loses schedules."""
         self._method, self._unmodelled = method, unmodelled(instance, method, objective)
-        work = relaxed = instance
+        work = instance
         start_from, previous = guide if feasible else None, guide
         self._remainder = remainder = remainder_of(held, time_tasks) if held else None
         self._is_narrowed = bool(held and held.loses_schedules)
         if remainder:
             work, start_from = remainder.instance, None
             previous = remainder.previous if instance.replan else guide and remainder.part_of(guide)
-            relaxed = work_left(instance) if self._is_narrowed else work
         self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
         if features_of(instance) == PLAIN:  # so that every method reports the same bounds
             plain = Problem(PaperShop(instance).instance)
             self._fluid, self._problem.lower_bound = plain.fluid.bound, plain.lower_bound
         else:
-            prover = FloorProver(relaxed)
+            prover = relaxed() if relaxed and self._is_narrowed else FloorProver(work)
             self._problem.prove = partial(prover.tighten, objective)
             self._problem.take_bounds(quick := prover.bounds())
             self._fluid = quick.fluid

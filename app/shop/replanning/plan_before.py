@@ -122,27 +122,40 @@ class PlanBefore:
 
     def carry(self, draft: Draft, instance: Instance, orders: Sequence[int]) -> None:
         """Write into the draft what was planned for the copies of these orders, which have been counted anew."""
-        copies = draft.copies
+        copies, parts = draft.copies, []
         for index in orders:
             order, rows = instance.orders[index], copies[copies.rows_of(index)]
-            steps = self.steps(order)
+            steps, first_places = self.steps(order), rows.source - rows.first_step
             for number, (step, count) in enumerate(zip(steps, counts_of(order, len(steps)), strict=True)):
-                own = np.flatnonzero(rows.first_step <= number)
-                if step and len(step.places) and len(own):
-                    places = rows.source[own] + number - rows.first_step[own]
-                    self._carry_step(draft, places, rows.batch[own], step.aligned(len(own), count))
+                if step and len(step.places) and (left := min(len(rows), order.quantity - count)):
+                    parts.append((first_places[-left:] + number, rows.batch[-left:], step.aligned(left, count)))
+        if parts:
+            places, batch, before = (np.concatenate(column) for column in zip(*parts, strict=True))
+            step_number = np.repeat(np.arange(len(parts)), [len(part[0]) for part in parts])
+            self._write(draft, places, self._by_batches(step_number, batch, before))
 
-    def _carry_step(self, draft: Draft, places: Ints, batch: Ints, before: Ints) -> None:
-        """A batch that the plan had scattered goes where its first copy was, and a running one where it is."""
-        firsts = np.flatnonzero(np.diff(batch, prepend=-1))
-        sizes = np.diff(firsts, append=len(batch))
-        if len(sizes) > 1 and (sizes != sizes[0]).any():  # a short batch may have been planned before whole ones
-            old = np.diff(np.flatnonzero(np.diff(self.layout.batch_step[before], prepend=-1)), append=len(before))
-            if np.array_equal(np.sort(old), np.sort(sizes)):
-                by_size = before[np.argsort(np.repeat(old, old), kind="stable")]
-                before[np.argsort(np.repeat(sizes, sizes), kind="stable")] = by_size
-        leader = np.repeat(before[firsts], sizes)
-        before = np.where(self._lot[before] == self._lot[leader], before, leader)
+    def _by_batches(self, step: Ints, batch: Ints, before: Ints) -> Ints:
+        """Return the planned places, step by step, such that each new batch has those of one lot.
+
+        Where a step's batches are as large as they were, each gets one of its own size. One that the plan had scattered
+        goes where its first copy was.
+        """
+        firsts = np.flatnonzero(np.diff(step, prepend=-1))
+        runs = (
+            np.flatnonzero(np.diff(each, prepend=0) | np.diff(step, prepend=-1))
+            for each in (batch, self.layout.batch_step[before])
+        )
+        new, old = (np.diff(each, append=len(step)) for each in runs)
+        new_sizes, old_sizes = np.repeat(new, new), np.repeat(old, old)
+        if not np.array_equal(new_sizes, old_sizes):
+            by_new, by_old = np.lexsort((new_sizes, step)), np.lexsort((old_sizes, step))
+            same = np.logical_and.reduceat(new_sizes[by_new] == old_sizes[by_old], firsts)[step]
+            before[by_new[same]] = before[by_old[same]]
+        leader = np.repeat(before[np.cumsum(new) - new], new)
+        return np.where(self._lot[before] == self._lot[leader], before, leader)
+
+    def _write(self, draft: Draft, places: Ints, before: Ints) -> None:
+        """A running batch stays where it is, wherever it was planned."""
         planned, now = self.machines[self.schedule.machine[before]], self.moment(self.at)
         start, end = self.moment(self._goes_on[before]), self.moment(self.schedule.end[before])
         elsewhere = (draft.machine[places] >= 0) & (draft.machine[places] != planned)
