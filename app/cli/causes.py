@@ -6,9 +6,10 @@ from pathlib import Path
 from app.cli.saved_plans import answer
 from app.cli.times import duration_text, moment_text
 from app.formats.reading.messages import shortened
-from app.formats.writing.causes import cause_in_words, causes_document, orders_ahead
+from app.formats.writing.causes import causes_document, orders_ahead
 from app.formats.writing.report import Report
 from app.formats.writing.selection import order_named
+from app.shop.causes.words import cause_in_words
 
 _MOST_AHEAD = 5
 

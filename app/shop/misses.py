@@ -6,6 +6,8 @@ from itertools import chain, islice
 import numpy as np
 
 from app.shop.arrays import Ints
+from app.shop.causes.paths import CriticalPaths
+from app.shop.causes.words import cause_in_words
 from app.shop.clock import length_text, moment_text
 from app.shop.errors import Notice
 from app.shop.layout import Layout
@@ -13,7 +15,6 @@ from app.shop.model import Instance
 from app.shop.outcome import deadline_misses, order_done, pin_misses
 from app.shop.schedule import Schedule
 from app.shop.sequences import Sequences
-from app.shop.time_spent import TimeSpent, time_spent
 
 MISS_CODES = ("pin_missed", "deadline_missed")
 MOST_WARNINGS = 20
@@ -81,29 +82,15 @@ def _safe(name: str) -> str:
 
 
 def _deadlines(sequences: Sequences) -> Iterator[Notice]:
-    instance = sequences.instance
+    instance, paths = sequences.instance, None
     misses = deadline_misses(instance, order_done(instance, sequences.schedule))
-    for order, late, spent in zip(
-        instance.orders, misses, time_spent(sequences) if any(misses) else misses, strict=True
-    ):
+    for index, (order, late) in enumerate(zip(instance.orders, misses, strict=True)):
         if late and order.due:
-            cause = _largest_parts(instance, spent) if isinstance(spent, TimeSpent) else "It has no work left"
+            paths = paths or CriticalPaths(sequences)
+            causes = [f"{cause_in_words(it)} ({length_text(instance, it.time)})" for it in paths.causes(index)[:2]]
+            why = f"Most of its time goes to {' and '.join(causes)}" if causes else "It has no work left"
             message = (
                 f'Order "{order.name}" must be done by {moment_text(instance, order.due.ticks)}, and is done '
-                f"{length_text(instance, late)} later. {cause}."
+                f"{length_text(instance, late)} later. {why}."
             )
             yield Notice("deadline_missed", "orders", message)
-
-
-def _largest_parts(instance: Instance, spent: TimeSpent) -> str:
-    parts = [
-        (spent.processing, "its own work"),
-        (spent.release, "the wait for its release"),
-        (spent.changeover, "changeovers"),
-        (spent.closed, "closed hours and downtime"),
-        (spent.wait, "its steps' waits"),
-        (spent.idle, "waiting for parts, people, tools or other orders"),
-        *((ticks, f'other work on "{instance.shop.machine_names[machine]}"') for machine, ticks in spent.queues),
-    ]
-    largest = [f"{what} ({length_text(instance, ticks)})" for ticks, what in sorted(parts, reverse=True)[:2] if ticks]
-    return f"Most of its time goes to {' and '.join(largest)}" if largest else "That moment had passed at the start"

@@ -9,24 +9,10 @@ from app.formats.writing.numbers import exact_time
 from app.formats.writing.report import Report
 from app.formats.writing.words import duration_in_words
 from app.shop.calendars import OpenTime
-from app.shop.causes.paths import Cause, Kind
+from app.shop.causes.paths import Cause
+from app.shop.causes.words import cause_in_words
 
 MOST_AHEAD, MOST_IN_WORDS = 20, 3
-
-_WORDS: dict[Kind, str] = {
-    "machine": "other work on {}",
-    "downtime": "downtime of {}",
-    "operator": "waiting for {}",
-    "tool": "waiting for the tool {}",
-    "material": "waiting for {} to come",
-    "order": "waiting for the order {}",
-    "release": "the release of {}",
-    "wait": "waits after {}",
-    "changeover": "changeovers on {}",
-    "own_work": "its own work on {}",
-    "closed": "off hours of {}",
-    "pin": "a pin of {}",
-}
 
 
 def causes_document(report: Report, order: int) -> dict[str, Any]:
@@ -78,11 +64,6 @@ def orders_ahead(report: Report, order: int, cause: Cause) -> list[int]:
     tasks = report.tasks[np.isin(report.tasks.resource, able)]
     times = np.bincount(report.lots.order[tasks.lot], waited.worked(tasks.end) - waited.worked(tasks.start))
     return [at for at in np.argsort(-times, kind="stable").tolist() if times[at] and at != order]
-
-
-def cause_in_words(cause: Cause) -> str:
-    """Return words such as "other work on Booth"."""
-    return _WORDS[cause.kind].format(cause.name)
 
 
 def largest_causes(report: Report, order: int) -> str:

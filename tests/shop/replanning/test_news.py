@@ -107,7 +107,7 @@ def test_a_pin_lasts_until_its_work_is_done_and_a_miss_has_its_cause():
 
 def test_a_firm_order_that_is_late_is_warned_of():
     replan = plates().replan(at=10, orders=[{"name": "SO-1", "firm": True, "due": 40}])
-    assert "is done 9 min later. Most of its time goes to its own work (44 min)" in replan.warnings["deadline_missed"]
+    assert "is done 9 min later. Most of its time goes to its own work on Mill 1" in replan.warnings["deadline_missed"]
 
 
 def test_overtime_in_downtime_is_not_said_to_be_worked():
