@@ -23,7 +23,7 @@ def untouched_plan(instance: Instance, objective: Objective) -> Schedule | None:
     if (unchanged := previous_plan(instance)) is not None or (remainder := new_work(instance)) is None:
         return unchanged
     with suppress(InputError):  # the plan before waits for parts that are new work, or the new work would never end
-        if not check_schedule(instance, schedule := _continued(remainder, objective)):
+        if not check_schedule(instance, schedule := _continued(remainder, objective, None)):
             return schedule
     return None
 
@@ -36,13 +36,14 @@ def shifted_plan(instance: Instance, objective: Objective) -> Schedule:
     if (untouched := untouched_plan(instance, objective)) is not None:
         return untouched
     commitments = Commitments(Layout(instance))
-    return _continued(remainder_of(HeldWork(commitments, moves_of(commitments)[0]), time_tasks), objective)
+    return _continued(remainder_of(HeldWork(commitments, moves_of(commitments)[0]), time_tasks), objective, 0)
 
 
-def _continued(remainder: Remainder, objective: Objective) -> Schedule:
+def _continued(remainder: Remainder, objective: Objective, margin: int | None) -> Schedule:
+    """With a `margin`, lots keep their starts where they can. With None they start as early as they can."""
     if not remainder.instance.cohorts:
         return remainder.settled
     problem = FloorProblem(remainder.instance, objective, previous=remainder.previous)
-    planning = Planning(problem, Control(objective=objective), margin=0)
+    planning = Planning(problem, Control(objective=objective), margin)
     planning.begin(Continuation(remainder.instance, remainder.previous).shifted)
     return remainder.merged(planning.solution().schedule())
