@@ -101,7 +101,7 @@ def test_a_schedule_gives_back_the_plan_that_made_it():
         result = search(instance, 20)
         shop = tabulate(instance, 10**6)
         again = time_plan(instance, shop, Continuation(instance, result.schedule).shifted(shop))
-        assert again.score.tardiness == pytest.approx(result.tardiness, rel=0.02)
+        assert again.score.tardiness == result.tardiness
 
 
 def test_a_new_order_is_not_held_back_for_ever():

@@ -29,25 +29,20 @@ class Continuation:
 
     def __init__(self, instance: Instance, earlier: Schedule) -> None:
         self._instance, self._earlier = instance, earlier
+        tables, self._eager = batch_tables(instance, earlier), np.zeros(0)
         self._has_turns = earlier.turns.max(initial=NONE) != NONE
-        ordered = in_their_turns if self._has_turns else with_loads_in_turn
-        self._tables = ordered(instance, earlier, batch_tables(instance, earlier))
+        if self._has_turns:
+            self._tables, self._eager = in_their_turns(instance, earlier, tables)
+        else:
+            self._tables = with_loads_in_turn(instance, earlier, tables)
 
     def shifted(self, shop: LotShop, new_work_from: Floats | None = None) -> Plan:
         """Return the earlier plan as it was, with new work from these moments on, by cohort, or else last."""
         moments = float(self._earlier.makespan) if new_work_from is None else new_work_from
-        plan = joined(shop, plan_by_batches(shop, self._tables, moments)[0])
-        return in_feasible_order(shop, plan._replace(eager=self._eager(shop, plan)) if self._has_turns else plan)
-
-    def _eager(self, shop: LotShop, plan: Plan) -> Flags:
-        """Tell for each visit whether its cohort was eager at that step on that machine."""
-        earlier, width, options = self._earlier, len(shop.machines), shop.options[plan.option]
-        places = np.flatnonzero((earlier.turns > 0) & (earlier.turns % 2 == 1) & (earlier.machine >= 0))
-        cohort = np.searchsorted(shop.cohorts["first_place"], places, "right") - 1
-        first_place, own = shop.cohorts["first_place"][cohort], shop.cohorts[plan.cohort[plan.sublot]]
-        stages = first_place + (places - first_place) % shop.cohorts["steps"][cohort]  # each by its first copy's place
-        asked = (own["first_place"] + options["step"] - own["entry"]) * width + options["machine"]
-        return np.isin(asked, stages * width + earlier.machine[places])
+        plan, keys = plan_by_batches(shop, self._tables, moments)
+        if not self._has_turns:
+            return in_feasible_order(shop, joined(shop, plan))
+        return in_feasible_order(shop, joined(shop, plan._replace(eager=np.isin(keys, self._eager)), keys))
 
     def others(self, shop: LotShop) -> Iterator[Plan]:
         """Yield it with the other way to wait for copies, and with the new work near its due dates, and first."""

@@ -274,13 +274,14 @@ def plan_of(shop: LotShop, graph: Graph, snapshot: Snapshot) -> Plan:
     batches = snapshot.batches[slot]
     before = np.cumsum(batches) - batches
     nodes = np.repeat(first_node, stages) + ranks_within(stages)
-    by_key = np.argsort(snapshot.key[nodes], kind="stable")
+    by_key, sublot = np.argsort(snapshot.key[nodes], kind="stable"), np.repeat(np.arange(len(slot)), stages)
+    by_key[np.argsort(sublot[by_key], kind="stable")] = np.arange(len(nodes))  # routes in order, however close the keys
     return Plan(
         cohort=cohort,
         first_batch=before - before[np.searchsorted(cohort, cohort)],
         batches=batches,
         has_rest=snapshot.rest[slot] > 0,
-        sublot=np.repeat(np.arange(len(slot)), stages)[by_key],
+        sublot=sublot[by_key],
         option=snapshot.option[nodes[by_key]].astype(np.int64),
         eager=snapshot.eager[nodes[by_key]],
     )

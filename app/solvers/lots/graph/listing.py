@@ -98,6 +98,13 @@ def open_at(shop: LotShop, graph: Graph, header: Record, moment: int) -> int:
     return to_open(shop.spans[header.span], moment)
 
 
+@inlined
+def break_ties(graph: Graph, first: int) -> None:
+    """Make the keys of the lifted nodes from this entry on unlike all others, so that machines and list agree."""
+    for entry in range(first, graph.tally[0].lifted):
+        graph.nodes[graph.lifted[entry]].key += graph.tally[0].key_step * (1 + graph.lifted[entry] % 509) / 16_384
+
+
 @shared_kernel
 def keep_trial(shop: LotShop, graph: Graph, listing: Listing, first: int, end: int) -> None:
     """Make the trial that was timed between these ranks the list. It must be traced before the next move."""

@@ -12,7 +12,7 @@ from app.solvers.lots.graph.editing import put_down
 from app.solvers.lots.graph.factory_layout import describe
 from app.solvers.lots.graph.layout import nodes_for
 from app.solvers.lots.graph.list_repair import UNKNOWN, fill_load, postpone, postponed_to
-from app.solvers.lots.graph.listing import RUN, WORDS_PER_VISIT, Listing, keep_trial, open_at
+from app.solvers.lots.graph.listing import RUN, WORDS_PER_VISIT, Listing, break_ties, keep_trial, open_at
 from app.solvers.lots.graph.nodes import Graph, begin_move, edit_node
 from app.solvers.lots.graph.pegs import Pegs, drag_pegged
 from app.solvers.lots.graph.propagation import MOST_REPAIRS, set_machine_end, set_sublot_done
@@ -124,6 +124,7 @@ def retime(
         elif repairs and later == NONE and graph.machines[node.machine].is_oven and _is_changed(graph, listing, node):
             fill_load(shop, factory, graph, listing, node, first)
         if tally.lifted > before:
+            break_ties(graph, before)
             put_down(graph, before)
             _sort_in(graph, listing, taken, before)
             repairs -= 1

@@ -27,18 +27,22 @@ def batch_tables(instance: Instance, schedule: Schedule) -> Tables:
     ]
 
 
-def in_their_turns(instance: Instance, schedule: Schedule, tables: Tables) -> Tables:
-    """Return the tables with the starts dealt out again, in the order of the schedule's `turns`."""
+def in_their_turns(instance: Instance, schedule: Schedule, tables: Tables) -> tuple[Tables, Floats]:
+    """Return the tables with the starts dealt out again in the order of the schedule's `turns`, and the eager ones.
+
+    The batches of one turn get one start, which no others have.
+    """
     turns = [by_copy(instance, schedule.turns, at)[:: each.batch_size] for at, each in enumerate(instance.cohorts)]
-    machine, start, turn = (
-        np.concatenate([each.ravel() for each in column]) for column in (*zip(*tables, strict=True), turns)
-    )
+    columns = (*zip(*tables, strict=True), turns)
+    machine, start, turn = (np.concatenate([each.ravel() for each in column]) for column in columns)
     known, keys = np.flatnonzero(machine >= 0), start.astype(np.float64)
-    keys[known[np.lexsort((start[known], turn[known]))]] = np.sort(start[known]) + np.arange(len(known)) / (
-        1 + len(known)
-    )
+    known = known[np.lexsort((start[known], turn[known]))]
+    begins = (np.diff(turn[known], prepend=NONE) != 0) | (turn[known] == NONE)
+    dealt = np.sort(start[known][begins]) + np.arange(begins.sum()) / (1 + begins.sum())
+    keys[known] = dealt[np.cumsum(begins) - 1]
     parts = np.split(keys, np.cumsum([each.size for each in turns])[:-1])
-    return [(machines, part.reshape(machines.shape)) for (machines, _), part in zip(tables, parts, strict=True)]
+    eager = keys[known][(turn[known] > 0) & (turn[known] % 2 == 1)]
+    return [(machines, part.reshape(machines.shape)) for (machines, _), part in zip(tables, parts, strict=True)], eager
 
 
 def with_loads_in_turn(instance: Instance, schedule: Schedule, tables: Tables) -> Tables:
@@ -99,12 +103,15 @@ def plan_by_batches(shop: LotShop, tables: Tables, new_work_from: Floats | float
     return plan, key[by_key]
 
 
-def joined(shop: LotShop, plan: Plan) -> Plan:
+def joined(shop: LotShop, plan: Plan, turns: Floats | None = None) -> Plan:
     """Join into one sublot the batches of `plan_by_batches` that are in the same run on a machine at every step.
 
-    A cohort's smaller batch joins the one before it, so that every sublot has a full batch.
+    With `turns`, by visit, a run also ends where those differ. A cohort's smaller batch that is in no such sublot joins
+    the batch before it, so that every sublot has a full batch.
     """
     by_machine, run_begins = _runs(shop, plan, plan.cohort)
+    if turns is not None:
+        run_begins = run_begins | (np.diff(turns[by_machine], prepend=-1) != 0)
     run_tags = np.random.default_rng(0).integers(2**63, size=int(run_begins.sum()), dtype=np.uint64)
     signature = np.zeros(len(plan.cohort), np.uint64)  # equal only for equal runs, but for a chance in 2^63
     np.add.at(signature, plan.sublot[by_machine], run_tags[np.cumsum(run_begins) - 1])
@@ -113,13 +120,24 @@ def joined(shop: LotShop, plan: Plan) -> Plan:
     leaders, member = full[np.sort(first)], np.argsort(np.argsort(first))[member]
     cohort, batches = plan.cohort[leaders], np.bincount(member, minlength=len(leaders))
     has_rest = np.zeros(len(leaders), np.bool_)
-    has_rest[member[np.r_[plan.has_rest[1:], False][full]]] = True
+    before_rest, with_signature = (
+        np.r_[plan.has_rest[1:], False][full],
+        dict(zip(signature[full].tolist(), member, strict=True)),
+    )
+    rests = zip(signature[full[before_rest] + 1].tolist(), member[before_rest], strict=True)
+    has_rest[[with_signature.get(own, otherwise) for own, otherwise in rests]] = True
     sublot = np.full(len(plan.cohort), NONE)
     sublot[leaders], before = np.arange(len(leaders)), np.cumsum(batches) - batches
     kept = sublot[plan.sublot] != NONE
     first_batch = before - before[np.searchsorted(cohort, cohort)]
     return Plan(
-        cohort, first_batch, batches, has_rest=has_rest, sublot=sublot[plan.sublot[kept]], option=plan.option[kept]
+        cohort,
+        first_batch,
+        batches,
+        has_rest=has_rest,
+        sublot=sublot[plan.sublot[kept]],
+        option=plan.option[kept],
+        eager=plan.eager[kept] if len(plan.eager) else plan.eager,
     )
 
 

@@ -11,7 +11,7 @@ from app.solvers.kernels.randomness import RandomState, randrange, uniform
 from app.solvers.lots.graph.critical_paths import CriticalTrees, latest_end, trace_flows
 from app.solvers.lots.graph.editing import Proposal, carry_out, lift, put_down
 from app.solvers.lots.graph.layout import Snapshot, copy_into
-from app.solvers.lots.graph.listing import Listing, keep_trial, trace_list
+from app.solvers.lots.graph.listing import Listing, break_ties, keep_trial, trace_list
 from app.solvers.lots.graph.near_lists import recount_all, recount_changed
 from app.solvers.lots.graph.nodes import Graph, begin_move, undo_move
 from app.solvers.lots.graph.pegs import Pegs, drag_pegged
@@ -135,6 +135,7 @@ def _try_by_list(
                 for index in range(sublot.first_node, sublot.first_node + sublot.stages):
                     lift(graph, index)
     drag_pegged(shop, graph, factory.pegs, with_parts and not header.batches, 0, -np.inf)
+    break_ties(graph, 0)
     put_down(graph, 0)
     recount_changed(shop, graph, False)
     pruning_factor = settings.repair_pruning_factor if idle_threshold else settings.pruning_factor
