@@ -145,7 +145,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         catalogue = Catalogue(database)
         time_stages(Size(orders=Size.products), catalogue)  # loads the kernels
         usual = time_stages(base, catalogue)
-        rows, ratios = [["As it is, in s", *(figure(each, 2) for each in usual.values())]], {}
+        rows, ratios = [["As it is, in s", *(figure(each, 2) for each in usual.values())]], dict[str, float]()
         for name in given.only:
             grown = time_stages(replace(base, **{name: (count := FACTOR * getattr(base, name))}), catalogue)
             ratios |= {

@@ -48,7 +48,7 @@ def ask(kind: Literal["promise", "remedies"], file: Path, plan: Path, given: dic
         from app.runs.questions import Searcher, answer
         from app.solvers.registry import DEFAULT_METHOD, METHODS
 
-        method, margin = METHODS[DEFAULT_METHOD], saved.start_margin if saved else 0
+        method, margin = METHODS[DEFAULT_METHOD], float(saved.start_margin if saved else 0)
         options, seed = method.options(start_margin=margin), read_seed(fields["seed"])
         with compiling_as_needed(method, asked.instance), on_interrupt(lambda: stopped.append(True)):
             searcher = Searcher(method, options, seconds, seed, "tardiness", lambda: bool(stopped))

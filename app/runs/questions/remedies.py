@@ -53,7 +53,7 @@ def find_remedies(instance: Instance, plan: Schedule, asked: Mapping[str, Any], 
     present, began = _lateness(instance, plan, name).total, searcher.elapsed()
     if options:
         present = min(present, lateness_with(read_baseline(terms, instance, plan, _NO_LIMITS, "tardiness")).total)
-    remedies, tried, seconds_for_one = [], 0, searcher.elapsed() - began
+    remedies, tried, seconds_for_one = list[dict[str, Any]](), 0, searcher.elapsed() - began
     for option in options:
         if searcher.cancelled() or (tried and searcher.remaining() < seconds_for_one):
             break

@@ -179,7 +179,7 @@ class RemedyOptions:
         """Yield one more person of a role, for each set of hours that its people work."""
         for role, at_stake in self._most_at_stake("operator"):
             lost = [loss for loss in self._losses["operator"] if loss.name == role]
-            waits, seen = OpenTime.of([loss.begins for loss in lost], [loss.ends for loss in lost]), set()
+            waits, seen = OpenTime.of([loss.begins for loss in lost], [loss.ends for loss in lost]), set[int]()
             for person in sorted(self._holders(role), key=lambda person: -(self._duty[person] & waits).before[-1]):
                 name, duty = self._shop.people[person].name, self._usual_duty[person]
                 if id(duty) not in seen and len(seen) < 2:
