@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from app.cli.saved_instances import read_saved
+from app.cli.saved_instances import Saved, read_saved
 from app.formats.reading.messages import Place, quoted, shortened
 from app.formats.reading.moments import read_start
 from app.formats.reading.plans import on_tick, read_exact_plan, require_feasible
@@ -28,7 +28,7 @@ def read_earlier_plan(document: object, instance: Instance, limits: Limits, *, f
     fields = document if isinstance(document, dict) else {}
     if (saved := read_saved(document)) and saved.stands_for(instance):
         exact = replace(saved.instance, name=instance.name, warnings=instance.warnings)
-        return read_saved_plan(document, exact, followed=followed)
+        return read_saved_plan(document, saved._replace(instance=exact), followed=followed)
     _require_same_start(fields, instance)
     instance, schedule = read_exact_plan(document, instance, Place())
     if isinstance(replan := fields.get("replan"), dict):
@@ -45,12 +45,12 @@ def read_earlier_plan(document: object, instance: Instance, limits: Limits, *, f
     return Report(instance, schedule, 0)
 
 
-def read_saved_plan(document: object, instance: Instance, *, followed: bool = True) -> Report:
+def read_saved_plan(document: object, saved: Saved, *, followed: bool = True) -> Report:
     """Return a plan of the very instance that was saved with it."""
-    instance, schedule = read_exact_plan(document, instance, Place())
+    instance, schedule = read_exact_plan(document, saved.instance, Place())
     if followed or instance.replan:
         require_feasible(schedule, instance, Place())
-    return Report(instance, schedule, 0)
+    return Report(instance, saved.with_turns(schedule), 0)
 
 
 def _require_same_start(fields: dict[str, Any], instance: Instance) -> None:

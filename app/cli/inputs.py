@@ -121,7 +121,7 @@ def read_followed(basis: Basis, limits: Limits) -> tuple[Report, Saved]:
     def read(document: object) -> tuple[Report, Saved]:
         if (saved := read_saved(document)) is None:
             raise Place().error("invalid_file", "--follows needs a plan that --save-plan wrote, which has its instance")
-        return read_saved_plan(document, saved.instance), saved
+        return read_saved_plan(document, saved), saved
 
     return _in_plan(basis.plan, limits.max_operations, limits, read)
 

@@ -12,16 +12,20 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from app.formats.reading.messages import Place
 from app.formats.writing.instances import instance_document
 from app.formats.writing.numbers import dumps
 from app.shop.model import Instance
+from app.shop.schedule import Schedule
 from app.store.errors import StoreError
 from app.store.packed_plans import pack_plan, unpack_plan
 
 
 class Saved(NamedTuple):
     instance: Instance
+    schedule: Schedule | None
     files: list[str]
     method: str
     start_margin: int | Decimal
@@ -30,11 +34,18 @@ class Saved(NamedTuple):
         """Tell whether this instance, as a file gave it, is the one that was saved."""
         return _digest(instance) in self.files
 
+    def with_turns(self, schedule: Schedule) -> Schedule:
+        """Return a schedule that was read from the operations with the turns that those lack, unless it was edited."""
+        is_same = self.schedule is not None and np.array_equal(self.schedule.start, schedule.start)
+        return replace(schedule, turns=self.schedule.turns) if self.schedule is not None and is_same else schedule
 
-def saved_document(instance: Instance, source: Instance | None, method: str, start_margin: float) -> dict[str, object]:
+
+def saved_document(
+    instance: Instance, schedule: Schedule, source: Instance | None, method: str, start_margin: float
+) -> dict[str, object]:
     """`source` is the instance as its file has it, if the command has added no news to that."""
     return {
-        "instance": base64.b64encode(pack_plan(instance)).decode(),
+        "instance": base64.b64encode(pack_plan(instance, schedule if len(schedule.turns) else None)).decode(),
         "files": [_digest(each) for each in (instance, source) if each],
         "method": method,
         "start_margin": start_margin,
@@ -47,8 +58,8 @@ def read_saved(document: object) -> Saved | None:
     if fields is None:
         return None
     try:
-        instance = unpack_plan(base64.b64decode(fields["instance"], validate=True))[0]
-        return Saved(instance, list(fields["files"]), fields["method"], fields["start_margin"])
+        instance, schedule = unpack_plan(base64.b64decode(fields["instance"], validate=True))
+        return Saved(instance, schedule, list(fields["files"]), fields["method"], fields["start_margin"])
     except (ValueError, LookupError, TypeError, StopIteration, struct.error, zlib.error, StoreError):
         text = 'its field "saved" is damaged, or is of a later release. Write the plan again with --save-plan'
         raise Place("saved").error("invalid_file", text) from None

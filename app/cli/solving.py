@@ -86,7 +86,7 @@ def _deliver(request: Request, result: "Result", search: "Search", writing: Writ
     writers = [(path, partial(write_output, path, report, writing.rows)) for path in writing.files]
     if path := writing.save_plan:
         margin = getattr(request.options, "start_margin", 0)
-        saved = saved_document(request.instance, request.source, request.method.name, margin)
+        saved = saved_document(request.instance, result.schedule, request.source, request.method.name, margin)
         writers.append((path, partial(write_plan, path, report, saved)))
     if path := writing.save_instance:
         writers.append((path, partial(write_instance, path, request.instance)))

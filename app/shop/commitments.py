@@ -24,7 +24,10 @@ class Commitments:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.instance = layout, layout.instance
         if replan := self.instance.replan:
-            self.previous, self.hold = Schedule(replan.machine, replan.start, replan.end), replan.hold
+            self.previous, self.hold = (
+                Schedule(replan.machine, replan.start, replan.end, turns=replan.turns),
+                replan.hold,
+            )
         else:
             self.hold = np.zeros(self.instance.operation_count, np.int64)
             self.previous = Schedule(self.hold - 1, self.hold, self.hold)

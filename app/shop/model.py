@@ -5,13 +5,15 @@ in `app.formats` give users their error messages; the checks here only guard the
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from enum import IntEnum
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple, Self
+
+import numpy as np
 
 from app.shop.arrays import Ints
 from app.shop.assignments import NO_ASSIGNMENTS, Assignments
@@ -351,6 +353,7 @@ class Replan:
     changeovers_begun: tuple[tuple[int, Family, int], ...] = ()  # as in a Resumption
     orders_before: tuple[OrderBefore | None, ...] = ()  # None, or past their end, for a new order
     assignments: Assignments = NO_ASSIGNMENTS  # all of the plan before
+    turns: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # of the plan before, as in a Schedule
     past_assignments: Assignments = NO_ASSIGNMENTS  # those that stay: up to `at`, or the end of what has begun
     tools_in_place: tuple[tuple[int, int], ...] = ()  # as in a Resumption
     near_lists: NearLists | None = None

@@ -35,6 +35,11 @@ class Schedule:
     def __len__(self) -> int:
         return len(self.machine)
 
+    def at(self, places: Ints) -> "Schedule":
+        """Return the operations at these places, with no assignments."""
+        turns = self.turns[places] if len(self.turns) else self.turns
+        return Schedule(self.machine[places], self.start[places], self.end[places], turns=turns)
+
     @cached_property
     def makespan(self) -> int:
         """When the last operation ends, or 0 with none."""

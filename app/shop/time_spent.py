@@ -31,7 +31,8 @@ class TimeSpent:
 def time_spent(sequences: Sequences) -> list[TimeSpent | None]:
     """Return an entry for each order: None for one with no work. A *visit* is its last batch at one step."""
     layout, schedule, instance = sequences.layout, sequences.schedule, sequences.instance
-    places = _last_copies(sequences)
+    if not len(places := _last_copies(sequences)):
+        return [None] * len(instance.orders)
     stage, machine = layout.stage[places], schedule.machine[places]
     order, is_first, wait = layout.stages.order[stage], layout.stages.is_first[stage], layout.wait[stage]
     release = np.array([each.earliest_start for each in instance.orders], np.int64)[order] * is_first

@@ -109,7 +109,7 @@ class UnderTheRules:
         self._is_narrowed = bool(held and held.loses_schedules)
         if remainder:
             work, start_from = remainder.instance, None
-            previous = remainder.previous if instance.replan else guide and remainder.part_of(guide)
+            previous = remainder.previous if instance.replan else guide and guide.at(remainder.places)
         self._problem = FloorProblem(work, objective, start_from=start_from, previous=previous)
         if features_of(instance) == PLAIN:  # so that every method reports the same bounds
             plain = Problem(PaperShop(instance).instance)

@@ -8,7 +8,7 @@ Shop, format 3: a document. Formats 1 and 2 are its JSON in zlib alone.
 Schedule, format 1: the count of operations (u64), then blocks of BLOCK operations. A block holds three columns: the
 machine, the start less the one before it in the block, and the duration. A column is its length in bytes (u32) and
 then, in zlib, its zigzag-coded numbers as planes: all lowest bytes first, and only as many planes as are needed.
-Format 2 has one more piece, which is a document of the assignments. Everything is little-endian.
+Format 2 has two more pieces: documents of the assignments and of the `turns`. Everything is little-endian.
 """
 
 import json
@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.shop.arrays import Ints
-from app.shop.assignments import NO_ASSIGNMENTS, Assignments
+from app.shop.assignments import Assignments
 from app.shop.errors import Notice
 from app.shop.model import Shop
 from app.shop.schedule import Schedule
@@ -86,9 +86,9 @@ def pack_schedule(schedule: Schedule) -> Packed:
         start = schedule.start[block].astype(np.int64)
         columns = schedule.machine[block], np.diff(start, prepend=0), schedule.end[block] - start
         pieces += map(_pack_column, columns)
-    if len(schedule.assignments):
-        pieces.append(pack_document(schedule.assignments))
-    format = SCHEDULE_FORMAT if len(schedule.assignments) else 1
+    format = SCHEDULE_FORMAT if len(schedule.assignments) or len(schedule.turns) else 1
+    if format > 1:
+        pieces += pack_document(schedule.assignments), pack_document({"turns": schedule.turns})
     return Packed(format, len(schedule).to_bytes(8, "little") + join_pieces(pieces))
 
 
@@ -101,8 +101,10 @@ def unpack_schedule(packed: Packed) -> Schedule:
         machine[block] = _unpack_column(next(columns), count)
         start[block] = np.cumsum(_unpack_column(next(columns), count))
         end[block] = start[block] + _unpack_column(next(columns), count)
-    rows = decode(Assignments, unpack_document(next(columns))[0]) if packed.format > 1 else NO_ASSIGNMENTS
-    return Schedule(machine, start, end, assignments=rows)
+    if packed.format == 1:
+        return Schedule(machine, start, end)
+    rows, further = (unpack_document(piece)[0] for piece in columns)
+    return Schedule(machine, start, end, assignments=decode(Assignments, rows), turns=further["turns"])
 
 
 def require_format(packed: Packed, latest: int, what: str) -> None:

@@ -55,7 +55,7 @@ def carry_over(schedule: Schedule, source: Instance, target: Instance, place: Pl
         )
     machine = np.array([index.get(name, -1) for name in source.shop.machine_names])[schedule.machine]
     rows = carried_assignments(schedule.assignments, source.shop, target.shop)
-    carried = on_tick(Schedule(machine, schedule.start, schedule.end, assignments=rows), source, target, place)
+    carried = on_tick(replace(schedule, machine=machine, assignments=rows), source, target, place)
     _refuse([each for each in check_schedule(target, carried) if each.kind in _INCOMPLETE], place)
     return carried
 
@@ -81,7 +81,7 @@ def on_tick(schedule: Schedule, source: Instance, target: Instance, place: Place
     if factor == 1:
         return schedule
     rows = replace(schedule.assignments, start=scaled(schedule.assignments.start), end=scaled(schedule.assignments.end))
-    return Schedule(schedule.machine, scaled(schedule.start), scaled(schedule.end), assignments=rows)
+    return replace(schedule, start=scaled(schedule.start), end=scaled(schedule.end), assignments=rows)
 
 
 def _refuse(violations: list[Violation], place: Place) -> None:

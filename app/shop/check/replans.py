@@ -50,7 +50,7 @@ def under_way(subject: Subject) -> Iterator[Violation]:
     for each in subject.instance.under_way:
         positions, name = resumed.get(each.machine, sequences.places[:0]), subject.shop.machine_names[each.machine]
         others = np.setdiff1d(each.places, sequences.places[positions])
-        for place in others[subject.planned[others] & ~subject.may_move(others)]:
+        for place in others[subject.present[others] & ~(subject.planned[others] & subject.may_move(others))]:
             what = f'{subject.starts(place)} on {subject.machine(place)}, but is running, and so next, on "{name}"'
             yield subject.violation("running", place, what)
         paused = positions[sequences.start[positions] < subject.now]

@@ -76,7 +76,10 @@ def bound(
     draft, commitments = supplied(draft, instance, stock)
     _release_out_of_turn(draft, commitments)
     _refuse_endless(commitments)
-    return commitments.instance
+    instance, turns = commitments.instance, before.schedule.turns
+    assert instance.replan
+    turns = np.where(commitments.past, -1, np.append(turns, -1)[draft.before]) if len(turns) else turns
+    return replace(instance, replan=replace(instance.replan, turns=turns))
 
 
 def _orders_before(before: PlanBefore, instance: Instance, amended: Collection[str]) -> tuple[OrderBefore | None, ...]:

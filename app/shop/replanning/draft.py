@@ -81,6 +81,6 @@ class Draft:
         )
         standing = Standing(self.copies.cohorts(instance.orders), under_way, tuple(stock.items()))
         replan = instance.replan and replace(
-            instance.replan, machine=self.machine, start=self.start, end=self.end, hold=self.hold
+            instance.replan, machine=self.machine, start=self.start, end=self.end, hold=self.hold, turns=self.hold[:0]
         )
         return Commitments(Layout(replace(instance, standing=standing, replan=replan)))

@@ -61,7 +61,9 @@ def replanned(
     factor = amended.shop.ticks_per_unit // first.shop.ticks_per_unit
     first = refine(first, amended.shop.decimals, amended.shop.subdivision)
     times = (each.astype(np.int64) * factor for each in (schedule.start, schedule.end))
-    schedule = Schedule(schedule.machine, *times, assignments=schedule.assignments.rescaled(factor))
+    schedule = Schedule(
+        schedule.machine, *times, assignments=schedule.assignments.rescaled(factor), turns=schedule.turns
+    )
     _refuse_outside_plan(first, at, terms.freeze)
     before = PlanBefore(first, schedule, amended.shop, at)
     return _Replanner(before, replace(amended, replan=None, standing=None), news).instance(terms)

@@ -44,15 +44,16 @@ class Remainder:
     places: Ints
     settled: Schedule
 
-    def part_of(self, whole: Schedule) -> Schedule:
-        """Return the machines and times that a whole schedule gives the remainder."""
-        return Schedule(whole.machine[self.places], whole.start[self.places], whole.end[self.places])
-
     def merged(self, schedule: Schedule) -> Schedule:
         """Return the whole schedule, given one of the remainder."""
         columns = np.array([self.settled.machine, self.settled.start, self.settled.end])
         columns[:, self.places] = schedule.machine, schedule.start, schedule.end
-        return Schedule(*columns, assignments=self.settled.assignments + schedule.assignments)
+        turns = schedule.turns
+        if len(turns):  # they come after the settled work's, and an even number more keeps what the odd ones say
+            turns = self.settled.turns.copy() if len(self.settled.turns) else np.full(len(self.settled), -1)
+            turns[self.places] = -1
+            turns[self.places] = np.where(schedule.turns < 0, -1, schedule.turns + (turns.max() + 2) // 2 * 2)
+        return Schedule(*columns, assignments=self.settled.assignments + schedule.assignments, turns=turns)
 
 
 def remainder_of(work: HeldWork, timing: Timing) -> Remainder:
@@ -71,7 +72,7 @@ def remainder_of(work: HeldWork, timing: Timing) -> Remainder:
     columns[1, paused] = commitments.previous.start[paused]
     settled = commitments.past.copy()
     settled[work.places] = True
-    schedule = Schedule(*columns, assignments=past.schedule.assignments + timed.assignments)
+    schedule = Schedule(*columns, assignments=past.schedule.assignments + timed.assignments, turns=past.schedule.turns)
     return _Floor(commitments, settled, schedule).remainder(work.previous)
 
 
@@ -112,7 +113,7 @@ def previous_plan(instance: Instance) -> Schedule | None:
     """Return the plan before as a schedule of the replan, if the news has left it feasible."""
     if (replan := instance.replan) is None or (replan.machine < 0).any():
         return None
-    schedule = Schedule(replan.machine, replan.start, replan.end, assignments=replan.assignments)
+    schedule = Schedule(replan.machine, replan.start, replan.end, assignments=replan.assignments, turns=replan.turns)
     return None if check_schedule(instance, schedule) else schedule
 
 
@@ -136,7 +137,7 @@ def _splittable(order: Order) -> Order:
 def _past_of(commitments: Commitments) -> Schedule:
     previous, replan = commitments.previous, commitments.instance.replan
     columns = np.array([previous.machine, previous.start, previous.end], np.int64)
-    return Schedule(*columns, assignments=replan.past_assignments if replan else NO_ASSIGNMENTS)
+    return Schedule(*columns, assignments=replan.past_assignments if replan else NO_ASSIGNMENTS, turns=previous.turns)
 
 
 class _Floor:
@@ -166,8 +167,7 @@ class _Floor:
             resumption=replace(instance.resumption, cohorts=cohorts, near_lists=near),
             pins=tuple(self._pins_left()),
         )
-        before = Schedule(previous.machine[places], previous.start[places], previous.end[places])
-        return Remainder(instance, before, places, self.schedule)
+        return Remainder(instance, previous.at(places), places, self.schedule)
 
     def state(self, consumed: Flags | None = None) -> Instance:
         """Return the instance with a resumption that has no work. Further operations may have `consumed` already."""

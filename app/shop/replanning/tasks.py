@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from app.shop.features import PLAIN, Feature, features_of
 from app.shop.model import Hold
 from app.shop.outcome import finished_at
 from app.shop.replanning.settling import settling_of
-from app.shop.schedule import Schedule
 
 
 class Task(NamedTuple):
@@ -80,7 +80,7 @@ class HeldWork:
         freed = self._free_to_go(moved)
         self.resumed: Flags = commitments.under_way & ~np.isin(batch_step, moved)
         plan = commitments.previous
-        self.previous = Schedule(np.where(np.isin(batch_step, freed), -1, plan.machine), plan.start, plan.end)
+        self.previous = replace(plan, machine=np.where(np.isin(batch_step, freed), -1, plan.machine))
         self.tasks: list[Task] = []
         self._pieces: list[Ints] = [np.zeros(0, np.int64)]
         self._last_task: dict[int, int] = {}  # by batch step
