@@ -78,7 +78,11 @@ def _write(report: Report, writing: Writing, margin: float) -> None:
     for path in writing.files:
         write_output(path, report, writing.rows)
     if writing.save_plan:
-        write_plan(writing.save_plan, report, saved_document(report.instance, None, report.method or "", margin))
+        write_plan(
+            writing.save_plan,
+            report,
+            saved_document(report.instance, report.schedule, None, report.method or "", margin),
+        )
     if writing.save_instance:
         write_instance(writing.save_instance, report.instance)
     if writing.to_standard_output:

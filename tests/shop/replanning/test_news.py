@@ -11,6 +11,7 @@ from app.shop.replanning.following import orders_known_to
 from app.shop.replanning.remainder import previous_plan
 from app.solvers.registry import METHODS
 from app.solvers.solving import solve
+from app.store.packing import pack_schedule, unpack_schedule
 from tests.factories import factory_plan, random_factory
 from tests.news import instance_of, parsed, random_export, random_news
 from tests.shop.replanning.stories import Plan, factory
@@ -227,3 +228,13 @@ def test_any_news_and_any_fresh_export_give_a_feasible_plan_again_and_again(seed
             else:
                 schedule, made = solve(instance, METHODS["edd"]).schedule, made + 1
     assert made > 2 * len(seeds)
+
+
+def test_the_turns_of_a_plan_reach_the_work_that_a_replan_leaves():
+    first = lathes()
+    replan = first.replan(at=5, downtime=[{"operator": "Ann", "from": 5, "to": 12}])
+    turns = first.result.schedule.turns
+    assert (len(turns), replan.instance.replan.turns.tolist()) == (4, turns.tolist())
+    stored = unpack_schedule(pack_schedule(replan.result.schedule))
+    assert stored.turns[:2].tolist() == turns[:2].tolist()
+    assert stored.turns[2:].min() > turns[:2].max()

@@ -178,3 +178,8 @@ def test_the_remainder_with_nothing_frozen_loses_no_schedule(seeds):
         instance = replan(first, schedule, at, 8, down=[(0, at, at + 4)])
         held, free = (brute_force(each).makespan for each in (remainder(instance).instance, work_left(instance)))
         assert free <= held, seed
+
+
+def test_an_operation_that_downtime_has_stopped_cannot_keep_its_old_end_in_the_past():
+    first = floor([[step({0: 5})]], [Order("SO-1", 0, 1)])
+    assert kinds(replan(first, [(0, 0, 5)], at=5, down=[(0, 2, 5)]), (0, 0, 5)) == ["running"]
