@@ -69,7 +69,7 @@ def breakdown(given: Namespace, runner: Runner) -> str:
 
 
 def mornings(given: Namespace, runner: Runner) -> str:
-    """Follow a fresh export on twenty mornings, with times off by 15%, scrap, and new and closed orders."""
+    """Follow a fresh export on twenty mornings, with times off by 15 percent, scrap, and new and closed orders."""
     results, third = _run(given, runner, FACTORIES, 3, _mornings, days=given.days), max(1, given.days // 3)
     rows, growth = [], {"seconds": 0.0, "megabytes": 0.0}
     for name, own in results:

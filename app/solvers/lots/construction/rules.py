@@ -40,7 +40,7 @@ class Estimates:
         clock = clock_per_open_tick(shop, hours)
         time, copies = self._mean(shop.options["time"] * clock), copies + self._sublot["rest"]
         self.in_use, self.order = self._sublot["batches"] > 0, self._sublot["order"]
-        self._turns = copies
+        self._turns: Floats = copies.astype(np.float64)
         self.setup: Floats = self._mean(typical_changeovers(shop) * clock)
         self.pace: Floats = time * self._sublot["size"]
         self.weight, self.due = shop.orders["weight"].copy(), shop.orders["due"].astype(np.float64)  # these by order

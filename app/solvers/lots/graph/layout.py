@@ -111,7 +111,7 @@ def _usual_hours(shop: LotShop) -> Records:
     )
     if not len(hours):
         return shop.machines[:1]
-    return hours[hours["first_span"] == np.argmax(np.bincount(hours["first_span"]))][:1]
+    return np.asarray(hours[hours["first_span"] == np.argmax(np.bincount(hours["first_span"]))][:1])
 
 
 def _with_log(dtype: np.dtype[np.void], count: int) -> Records:

@@ -94,7 +94,7 @@ def retime(
             )
             if not is_lifted and source == header.size:
                 break
-            index = np.int64(lifted[taken]) if is_lifted else sequence[source]
+            index = np.int64(lifted[taken]) if is_lifted else sequence[source]  # type: ignore[assignment]
             node = nodes[np.uint32(index)]
             if repairs and end >= header.first_changed:
                 later = postponed_to(shop, factory, graph, listing, node, first, idle_threshold)
@@ -173,7 +173,7 @@ def _sort_in(graph: Graph, listing: Listing, taken: int, newly: int) -> None:
             for each in range(taken, end):
                 lifted[kept], kept = lifted[each], kept + (lifted[each] != index)
             end = kept
-        _take_out(graph, listing, np.int64(index))
+        _take_out(graph, listing, np.int64(index))  # type: ignore[arg-type]
         lifted[end], end = index, end + 1
     tally.lifted = end
     for entry in range(taken + 1, end):

@@ -167,7 +167,7 @@ class _Crews:
         if (machine, needs) not in self.known:
             self.known[machine, needs] = len(self.attendances)
             seats = [
-                self._roles[role] | {"share": max(1, round(min(amount, 1) * WHOLE_PERSON))}
+                self._roles[role] | {"share": max(1, round(min(float(amount), 1) * WHOLE_PERSON))}
                 for role, amount in sorted(needs, key=lambda need: self._roles[need[0]]["candidates"])
                 for _ in range(math.ceil(amount))
             ]

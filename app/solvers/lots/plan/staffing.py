@@ -113,7 +113,7 @@ def _first_free(
         elif bookings[following].at >= min(ends, max(begin + work, wanted)):
             break
         at = following
-    return begin, found
+    return begin, found  # type: ignore[return-value]
 
 
 @subroutine

@@ -60,10 +60,15 @@ def end_stint(staff: Staff | None, roster: Roster, rows: Records, hours: Record,
             held = roster.crew[filled]
             seat, offset, person = staff.seats[held.seat], held.offset, np.int64(held.person)
             book(
-                roster, person, np.int64(seat.share), stint.begins + offset, stint.ends + offset, np.int64(stint.event)
+                roster,
+                person,  # type: ignore[arg-type]
+                np.int64(seat.share),  # type: ignore[arg-type]
+                stint.begins + offset,
+                stint.ends + offset,
+                np.int64(stint.event),  # type: ignore[arg-type]
             )
             roster.diaries[person].last_machine = stint.machine
-            assign(rows, stint, person, seat.role, seat.share, stint.begins, stint.ends)
+            assign(rows, stint, person, seat.role, seat.share, stint.begins, stint.ends)  # type: ignore[arg-type]
     stint.begins = stint.ends = stint.until = 0
 
 
