@@ -18,11 +18,11 @@ from app.formats.reading.choices import read_seed, read_time_limit
 from app.formats.reading.fields import without_nulls
 from app.formats.reading.messages import counted, printable, shortened
 from app.formats.reading.questions import QUESTIONS
-from app.formats.writing.causes import cause_in_words
 from app.formats.writing.numbers import dumps
 from app.formats.writing.report import Report
 from app.formats.writing.selection import order_named
 from app.settings import SettingsError, load_settings
+from app.shop.causes.words import cause_in_words
 from app.shop.errors import InputError
 from app.shop.schedule import fluid_time
 

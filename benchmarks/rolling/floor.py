@@ -101,7 +101,7 @@ class Plan(NamedTuple):
             for order in (*document["orders"], *document.get("added_orders", ()))
             if counts[order["name"]][-1] < order["quantity"]
         ]
-        receipts = []
+        receipts: list[Document] = []
         for each in (*instance.receipts, *instance.purchases):
             if each.at.ticks <= before.at:
                 stock[each.item] += each.quantity
