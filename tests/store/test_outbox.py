@@ -6,6 +6,7 @@ from sqlalchemy import update
 
 from app.runs import webhooks
 from app.runs.webhooks import WebhookSender, pause_after
+from app.settings import SettingsError, load_settings
 from app.store.outbox import Outbox
 from app.store.tables import webhooks as table
 from tests.receiver import SECRET, receiving
@@ -75,3 +76,18 @@ def test_an_event_goes_with_its_transaction_and_to_one_sender_at_a_time(store):
 def test_pauses_double_up_to_ten_minutes_unless_the_receiver_asks_for_more():
     assert [pause_after(attempt) for attempt in (1, 4, 5000)] == pytest.approx([0.9, 7.2, 540], rel=0.12)
     assert [pause_after(1, asked) for asked in ("120", "9" * 400)] == [120, 3600]
+
+
+@pytest.mark.parametrize(
+    ("given", "named"),
+    [
+        ({"webhook_urls": "http://127.0.0.1/hush"}, "WEBHOOK_SECRET"),
+        ({"webhook_urls": "hush", "webhook_secret": SECRET}, "WEBHOOK_URLS"),
+        ({"webhook_secret": "whsec_hush"}, "WEBHOOK_SECRET"),
+        ({"reporting_api_keys": "hush", "api_keys": "hush"}, "REPORTING_API_KEYS"),
+    ],
+)
+def test_settings_that_cannot_work_are_named_and_not_shown(given, named):
+    with pytest.raises(SettingsError, match=f"^FLUIDSHOP_{named}") as refusal:
+        load_settings(**given)
+    assert "hush" not in str(refusal.value)

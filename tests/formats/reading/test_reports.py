@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from app.formats.reading.documents import read_instance
+from app.formats.reading.replans import read_replan
 from app.formats.reading.reports import read_report, with_reports
 from app.shop.limits import Limits
 from app.shop.schedule import Schedule
@@ -85,3 +86,11 @@ def test_reports_keep_their_dates_in_a_plan_with_another_start_and_other_orders(
     fields, _, (warning,) = news([count(1, 2), {"machine": "Saw", "from": 90, "to": 120}], {"at": 0}, export)
     assert (fields["orders"], fields["downtime"][0]["from"]) == ([], "2027-01-04T07:30:00+00:00")
     assert 'no order "A"' in warning.message
+
+
+def test_a_replan_takes_the_news():
+    """The fifth rod goes on the second lathe at once, though the plan had it on the first."""
+    fields = news([count(1, 5, at=52), count(2, 4, at=55, machine="Lathe 2")], {"at": 55}).fields
+    (order,) = read_replan(fields, RODS, PLAN, Limits()).instance.orders
+    assert (order.completed, order.completed_at[0].ticks) == ((5, 4), 52)
+    assert (1, 2) in [(each.step, each.machine) for each in order.running]
