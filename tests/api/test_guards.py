@@ -7,6 +7,7 @@ import pytest
 from starlette.responses import Response
 
 from app.api.guards import Guards
+from app.settings import Settings
 from tests.api.asking import get, problem, shop, stored
 from tests.api.conftest import KEYS, READ_ONLY_KEY
 
@@ -105,7 +106,7 @@ def test_without_keys_no_other_origin_may_write(server, client):
     ],
 )
 def test_allowed_hosts_are_names_or_wildcards(host, status):
-    guards = Guards(Response(), keys=[], read_only_keys=[], hosts=["Plans.example", "*.plant.example"])
+    guards = Guards(Response(), Settings(), hosts=["Plans.example", "*.plant.example"])
     answer = httpx.ASGITransport(guards).handle_async_request(httpx.Request("GET", f"http://{host}/"))
     assert asyncio.run(answer).status_code == status
 

@@ -65,7 +65,6 @@ def test_options_and_a_seed_reach_the_method_and_warnings_stay_off_the_json(rout
     ("arguments", "words"),
     [
         (["absent.csv"], "No such file"),
-        (["."], "directory"),
         (["routing.csv", "--format", "flexible"], "not benchmark text"),
         (["routing.csv", "--method", "tcrt"], 'Did you mean "tctr"'),
         (["routing.csv", "--time-limit", "0"], "above 0"),

@@ -34,7 +34,7 @@ export function shiftEditor(draft) {
       shop.time_zone ??= browserZone();
       await loadZone(shop.time_zone).catch(() => (shop.time_zone = undefined));
       const today = new Timeline("s", new Date().toISOString(), shop.time_zone).wallAt(0);
-      document.start = `${wallParts(today + DAY).date}T06:00`;
+      document.start ||= `${wallParts(today + DAY).date}T06:00`; // one may have been typed meanwhile
     }
     const calendars = shop.calendars ?? [];
     shop.calendars = [...calendars, { name: calendars.length ? undefined : "Working hours", shifts: [nextShift([])] }];
