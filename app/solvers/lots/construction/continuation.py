@@ -17,7 +17,7 @@ from app.solvers.lots.plan.from_schedule import (
     with_loads_in_turn,
 )
 from app.solvers.lots.plan.records import NONE
-from app.solvers.lots.plan.tables import LotShop
+from app.solvers.lots.plan.tables import LotShop, line_number
 from app.solvers.lots.plan.timing import Plan
 
 # New work is tried from so many times its lead time before it is due.
@@ -68,3 +68,25 @@ class Continuation:
             )
             found[cohort.order] |= self._tables[index][0].min() < 0
         return found | ((done > was_done) & (was_done > 0))
+
+
+def behind_near_lists(shop: LotShop, shifted: Plan, plan: Plan) -> Plan:
+    """Return a plan of whole orders with the near lists put first, on the machines and in the turns of the shifted one.
+
+    So a rule may plan the further future afresh, and change no list.
+    """
+    width = len(shop.steps)
+
+    def stages_of(each: Plan) -> Ints:
+        return np.asarray(each.cohort[each.sublot] * width + shop.options["step"][each.option])
+
+    options, cohort = shop.options[shifted.option], shifted.cohort[shifted.sublot]
+    lines = line_number.py_func(shop.cohorts["order"][cohort].astype(np.int64), shop.steps["position"][options["step"]])  # type: ignore[attr-defined]
+    is_near, last_near = np.isin(lines, shop.near_lines), np.full(len(shop.cohorts), NONE)
+    np.maximum.at(last_near, cohort[is_near], options["step"][is_near])
+    stages, firsts = np.unique(stages_of(shifted), return_index=True)
+    twin = firsts[np.searchsorted(stages, stages_of(plan))]
+    is_kept = shop.options["step"][plan.option] <= last_near[plan.cohort[plan.sublot]]
+    sequence = np.argsort(np.where(is_kept, twin - len(shifted.option), np.arange(len(twin))))
+    option = np.where(is_kept, shifted.option[twin], plan.option)
+    return in_feasible_order(shop, plan._replace(sublot=plan.sublot[sequence], option=option[sequence]))

@@ -28,7 +28,9 @@ UNDATED_FLOW_WEIGHT = 0.1  # what an order with no due date weighs in `flow_pric
 MEMORY = 0.95  # what is remembered of each move's record after an iteration
 LEAST_MOVE_WORK = 15  # a move that comes to nothing counts as this much, or it would be drawn again and again
 MISS_PRICE = 30.0  # a tick by which a pin or a deadline is missed, in the dearest ticks of the objective
-LEAST_CHANGE_PRICE = 0.5  # in temperatures, so that a work list is not changed for nothing
+# A list change costs at least so many temperatures, without a price and with one. Heat would otherwise shuffle the
+# lists, and few moves lead back to just what they were.
+LEAST_CHANGE_PRICE, LEAST_CHANGE_PRICE_IF_PRICED = 0.5, 3.0
 LIST_PRUNING_FACTOR = 0.7  # see `retime`
 # Each move's part of the work, before its record counts. A move that is not named has 1.
 EXTRA_WORK = {
@@ -162,7 +164,8 @@ class Annealer:
         by_clock = (progress - SMOOTHED_UNTIL) / (BY_CLOCK_FROM - SMOOTHED_UNTIL) if tuning.is_smoothed else 1.0
         tally["warning_time"], tally["by_clock"] = tuning.warning_time * temperature, min(1.0, max(0.0, by_clock))
         objective_price = tuning.late_price / self._mean_weight if self._by_tardiness else tuning.end_price
-        tally["change_price"] = max(objective_price * self._shop.change_price, LEAST_CHANGE_PRICE * temperature)
+        least = LEAST_CHANGE_PRICE_IF_PRICED if self._shop.change_price else LEAST_CHANGE_PRICE
+        tally["change_price"] = max(objective_price * self._shop.change_price, least * temperature)
         self._share_work()
         before = int(moves["tried"].sum())
         if not self._is_stuck:

@@ -1,7 +1,7 @@
 """The search over lots: a few first plans, and then phases of simulated annealing from the best of them."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -13,7 +13,7 @@ from app.shop.objective import TARDINESS_TOLERANCE, Score
 from app.solvers.control import Budget, Control, FloorSolution
 from app.solvers.floor_problem import FloorProblem
 from app.solvers.lots.construction import flow_line, starts
-from app.solvers.lots.construction.continuation import Continuation
+from app.solvers.lots.construction.continuation import Continuation, behind_near_lists
 from app.solvers.lots.construction.priority_search import PrioritySearch
 from app.solvers.lots.construction.rules import earliest_due_date
 from app.solvers.lots.construction.whole_orders import dispatch_whole_orders
@@ -61,6 +61,7 @@ class Search:
         self._is_warm = self._is_fine = self._is_closed = False
         self._work_per_second = 8e6  # a guess, until the first phase has measured it
         self._slots = np.zeros(0, np.int64)
+        self._with_lists_kept: Callable[[Plan], Plan] = lambda plan: plan
         earlier = problem.start_from or problem.previous
         self._continuation = None if earlier is None else Continuation(problem.instance, earlier)
         shifted, self._focus = self._shifted(), np.ones(len(problem.instance.orders))
@@ -96,8 +97,9 @@ class Search:
             self._focus += NEWS_FOCUS * self._continuation.news(self.planning.done)
             self._offer_all(self._continuation.others(shop))
             warm_plan = self._best[1]
-        if not (self._is_shifted and len(shop.near_lines) and shop.change_price):
-            self._offer_all(starts.dispatched(shop, with_first=self._is_shifted))
+        if keeps_lists := self._is_shifted and bool(len(shop.near_lines) and shop.change_price):
+            self._with_lists_kept = partial(behind_near_lists, shop, self._best[1])
+        self._offer_all(map(self._with_lists_kept, starts.dispatched(shop, with_first=self._is_shifted)))
         if not self.control.cancelled() and not problem.proves_optimal(self.planning.score):
             share = BOUNDS_SHARE * self.control.remaining()
             problem.tighten_bounds(share if budget.max_iterations is None else self.control.remaining())
@@ -109,7 +111,7 @@ class Search:
                 self._try_rounds(starts.in_rounds(problem.instance, shop, problem.bounds.shares, self._rng))
         if shop.factory and self.by_tardiness and self._best[1] is not warm_plan:
             self._search_priorities()
-        self._is_warm = self._best[1] is warm_plan
+        self._is_warm = keeps_lists or self._best[1] is warm_plan
 
     def _search_priorities(self) -> None:
         """The less work the budget holds for each square of the nodes, the more of it goes to whole orders."""
@@ -125,10 +127,10 @@ class Search:
             iterations, work = divmod(work + WORK_PER_TRY + WORK_PER_NODE_DISPATCHED * nodes, WORK_PER_ITERATION)
             budget.spend(iterations)
             if is_fresh and budget.progress() >= offers_at:
-                self._offer(search.best_plan())
+                self._offer(self._with_lists_kept(search.best_plan()))
                 offers_at, is_fresh = budget.progress() + share / 4, False
         if is_fresh:
-            self._offer(search.best_plan())
+            self._offer(self._with_lists_kept(search.best_plan()))
 
     def start_from_fine_plan(self, plan: Plan) -> None:
         """Take a plan of many small sublots with little idle time. If it is the best, it is annealed gently."""
