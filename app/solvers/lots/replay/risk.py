@@ -87,7 +87,7 @@ def _work_to_come(instance: Instance, schedule: Schedule) -> Iterator[tuple[Inst
         moves = dict(zip(batch_step[moved].tolist(), schedule.machine[moved].tolist(), strict=True))
         with suppress(InputError):
             remainder = remainder_of(HeldWork(commitments, moves), time_tasks)
-            yield remainder.instance, replace(remainder.part_of(schedule), assignments=schedule.assignments)
+            yield remainder.instance, replace(schedule.at(remainder.places), assignments=schedule.assignments)
 
 
 def _warnings(errors: Ints) -> tuple[Notice, ...]:
