@@ -1,6 +1,7 @@
 """Plans with one sublot for each cohort, by a priority rule."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -23,9 +24,12 @@ class WholeOrders:
         self._shop, self._graph = shop, new_graph(shop, np.ones(len(shop.cohorts), np.int64))
         cut_evenly(shop, self._graph, 1)
         self.estimates = Estimates(shop, self._graph) if self._graph.size else None
-        self._dispatcher = None
-        if shop.factory and self.estimates:
-            self._dispatcher = FactoryDispatcher(shop, self._graph, self.estimates.pegging)
+
+    @cached_property
+    def _dispatcher(self) -> FactoryDispatcher | None:
+        if self._shop.factory and self.estimates:
+            return FactoryDispatcher(self._shop, self._graph, self.estimates.pegging)
+        return None
 
     def done(self, rule: Rule) -> Ints:
         """Follow a rule, and return about when each order is done."""
